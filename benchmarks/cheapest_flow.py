@@ -13,14 +13,14 @@ import numpy as np
 import pylmcf
 
 from benchmarks.generators import delaunay_edges
-from unsplit._flow.lemon import network_simplex
-from unsplit._flow.simplex import dual_simplex
-from unsplit._flow.solver import solve_transport
-from unsplit._flow.transport import Transport, net_inflow
-from unsplit._flow.tree import tree_order
-from unsplit._graph.clock import Clock
-from unsplit._graph.isolated import Isolated
 from unsplit._graph.shortest import digraph, shortest_tree, tree_paths
+from unsplit._relax.single.lemon import network_simplex
+from unsplit._relax.single.simplex import dual_simplex
+from unsplit._relax.single.solver import solve_transport
+from unsplit._relax.single.transport import Transport, net_inflow
+from unsplit._relax.single.tree import tree_order
+from unsplit._runtime.clock import Clock
+from unsplit._runtime.isolated import Isolated
 
 KINDS = ("tight", "moderate", "loose", "depots")
 HIDDEN_TREES = 8

@@ -6,11 +6,11 @@ import time
 import numpy as np
 
 from benchmarks.generators import _pull, delaunay_edges
-from unsplit import _general
-from unsplit._graph.clock import Clock, OutOfTime
 from unsplit._graph.dag import support_dag
 from unsplit._graph.shortest import digraph, shortest_tree
 from unsplit._model.numbers import dot
+from unsplit._rounding import general
+from unsplit._runtime.clock import Clock, OutOfTime
 
 
 def _outward_mesh(node_count, rng):
@@ -106,7 +106,7 @@ def cpu_seconds(work):
 
 def measure(method, dag, cost, cap):
     """CPU seconds and the length of all paths; None past the cap."""
-    function = getattr(_general, f"round_{method}")
+    function = getattr(general, f"round_{method}")
     given = (dag, cost) if method in ("divisible", "scaling") else (dag,)
     times = []
     try:

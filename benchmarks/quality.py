@@ -13,8 +13,8 @@ import numpy as np
 
 import unsplit
 from benchmarks import families, peers
-from unsplit._graph.clock import Clock, OutOfTime
-from unsplit._graph.isolated import Isolated
+from unsplit._runtime.clock import Clock, OutOfTime
+from unsplit._runtime.isolated import Isolated
 
 PEERS = {"HiGHS": peers.highs, "CP-SAT": peers.cp_sat, "rerouting": peers.rerouting}
 

@@ -20,8 +20,8 @@ import numpy as np
 import unsplit
 from benchmarks import generators
 from benchmarks.walk import round_by_walking
-from unsplit._graph.clock import Clock
-from unsplit._graph.isolated import Isolated
+from unsplit._runtime.clock import Clock
+from unsplit._runtime.isolated import Isolated
 
 
 def timed(work, repeats=3):

@@ -7,11 +7,11 @@ lanes times path length, which is quadratic on a strip.
 import numba
 import numpy as np
 
-from unsplit._planar import find_rotation
-from unsplit._planar.rotation import with_pendants
-from unsplit._planar.tracing import Points, trace
-from unsplit._planar.wiring import END, FIRST, SHIFT, SOURCE, wire
-from unsplit._selection import Line, select_points
+from unsplit._rounding.planar import find_rotation
+from unsplit._rounding.planar.rotation import with_pendants
+from unsplit._rounding.planar.tracing import Points, trace
+from unsplit._rounding.planar.wiring import END, FIRST, SHIFT, SOURCE, wire
+from unsplit._rounding.selection import Line, select_points
 from unsplit._stages.rounding import users_flow
 
 

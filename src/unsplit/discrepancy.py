@@ -28,7 +28,7 @@ from unsplit._model.numbers import (
     sized_for,
     total,
 )
-from unsplit._selection import Line, select_cheaply, select_points
+from unsplit._rounding.selection import Line, select_cheaply, select_points
 
 __all__ = ["Selection", "select"]
 

@@ -8,7 +8,7 @@ import pytest
 from formats.helpers import SAMPLES, put, quietly, refusal, sample, town, warned
 
 import unsplit
-from unsplit._formats import json_stream
+from unsplit._formats.text import json_stream
 
 LABELS = [0, 1, "1", "007", -3, 2**70, 1.5, "", " a", 'é"\n\\', "\ud800", (0, 1), ("a", (2, 3.5))]
 

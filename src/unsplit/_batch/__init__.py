@@ -18,8 +18,8 @@ from unsplit._batch.results import BatchResult
 from unsplit._batch.table import write_summary
 from unsplit._batch.task import Outcome, Task, failure
 from unsplit._formats import read
+from unsplit._model.arguments import seconds, whole_number
 from unsplit._model.errors import InputError
-from unsplit._model.options import seconds, whole_number
 from unsplit._version import __version__
 
 __all__ = ["BatchResult", "batch"]

@@ -16,7 +16,7 @@ from unsplit._batch.results import BatchResult
 from unsplit._batch.table import SUMMARY
 from unsplit._batch.task import Files
 from unsplit._formats import input_files, origins
-from unsplit._formats.text import read_bytes
+from unsplit._formats.text.decoding import read_bytes
 from unsplit._model.errors import InputError
 from unsplit._model.labels import Labels
 from unsplit._model.network import Network

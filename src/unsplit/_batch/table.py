@@ -9,7 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from unsplit._batch.results import BatchResult
-from unsplit._formats.results import FORMULA, decimal_text
+from unsplit._formats.writers.results import FORMULA, decimal_text
 from unsplit._model.output import replacing
 
 SUMMARY = "summary.csv"

@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from unsplit import __version__
-from unsplit._cli import batching, checking, examples, routing
+from unsplit._cli import batching, checking, examples
+from unsplit._cli import solving as routing
 from unsplit._cli.outcome import Exit
 from unsplit._cli.streams import say, tell
 

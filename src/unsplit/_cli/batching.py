@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import unsplit
-from unsplit._cli import options
+from unsplit._cli import flags
 from unsplit._cli.display import Display
 from unsplit._cli.outcome import Exit
 from unsplit._cli.reading import ReadingOptions, with_reading_options
@@ -38,12 +38,12 @@ def batch(
         str | None,
         typer.Option(metavar="ADDRESS", help="Use this Dask cluster, which need not see our disk."),
     ] = None,
-    objective: options.Objective = options.Goal.FIT,
-    time_limit: options.TimeLimit = None,
-    seed: options.Seed = 0,
-    exact: options.Exact = False,
-    no_improve: options.NoImprove = False,
-    max_paths: options.MaxPaths = 1,
+    objective: flags.Objective = flags.Goal.FIT,
+    time_limit: flags.TimeLimit = None,
+    seed: flags.Seed = 0,
+    exact: flags.Exact = False,
+    no_improve: flags.NoImprove = False,
+    max_paths: flags.MaxPaths = 1,
 ) -> Exit:
     """Solve many networks, or every origin of a TNTP or SNDlib file. Run it again to resume.
 

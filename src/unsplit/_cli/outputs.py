@@ -23,7 +23,7 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> Non
 
 
 def check_formats(routing: Path | None, loads: Path | None) -> None:
-    from unsplit._formats.writing import ONLY_READ, OTHER_PROGRAMS
+    from unsplit._formats.writers.writing import ONLY_READ, OTHER_PROGRAMS
 
     if routing and routing.suffix.lower() in (*ONLY_READ, *OTHER_PROGRAMS):
         raise InputError(f"{routing}: a routing is written as .json, .csv, .tsv or .xlsx")

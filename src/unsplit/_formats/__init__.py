@@ -7,11 +7,11 @@ from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
-from unsplit._formats import detect
-from unsplit._formats.assemble import assemble
-from unsplit._formats.graphs import from_networkx
 from unsplit._formats.options import Options
-from unsplit._formats.writing import write
+from unsplit._formats.readers import detect
+from unsplit._formats.readers.graphs import from_networkx
+from unsplit._formats.tables.assemble import assemble
+from unsplit._formats.writers.writing import write
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network
 from unsplit._model.routing import Routing
@@ -52,7 +52,7 @@ def read(
 
 def read_routing(path: str | os.PathLike[str], network: Network) -> Routing:
     """Read a routing for this network as the file claims it. `verify` says if that is true."""
-    from unsplit._formats import routing_reader
+    from unsplit._formats.readers import routing_json as routing_reader
 
     return routing_reader.read(Path(path), network)
 

@@ -1,1 +1,1 @@
-"""The JIT decorator and graph basics on flat arrays. Imports nothing else of ours."""
+"""Adjacency, orders, heaps, shortest paths and planar embedding."""

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from unsplit._graph.jit import kernel
+from unsplit._runtime.jit import kernel
 
 Array: TypeAlias = NDArray[Any]
 

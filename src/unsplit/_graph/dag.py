@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unsplit._graph.adjacency import Array
-from unsplit._graph.jit import kernel, prefetch
+from unsplit._runtime.jit import kernel, prefetch
 
 
 class Dag(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 
 from unsplit._graph.adjacency import Array, Groups, group_by
 from unsplit._graph.heap import Heap, new_heap, pop, push
-from unsplit._graph.jit import kernel
+from unsplit._runtime.jit import kernel
 
 
 class Digraph(NamedTuple):

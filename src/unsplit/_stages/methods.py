@@ -5,9 +5,6 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import NamedTuple
 
-from unsplit import _general
-from unsplit._flow import cancel_cycles
-from unsplit._graph.clock import Clock
 from unsplit._graph.dag import Dag, support_dag
 from unsplit._model.errors import InputError, NotPlanarError
 from unsplit._model.guarantee import Band, Guarantee
@@ -15,7 +12,10 @@ from unsplit._model.network import counted
 from unsplit._model.numbers import Array, Number, short_text, simplest
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._planar import Obstruction, PlanarFlow, find_rotation
+from unsplit._relax.single import cancel_cycles
+from unsplit._rounding import general
+from unsplit._rounding.planar import Obstruction, PlanarFlow, find_rotation
+from unsplit._runtime.clock import Clock
 
 METHODS = ("auto", "divisible", "planar", "upper", "lower", "scaling", "two-sided")
 _KEEPING_COST = ("auto", "divisible", "planar", "scaling")
@@ -78,18 +78,23 @@ def acyclic_support(problem: Problem, flow: Array) -> Support:
 
 
 def round_support(
-    problem: Problem, dag: Dag, method: str, keep_cost: bool, clock: Clock, general: str = "upper"
+    problem: Problem,
+    dag: Dag,
+    method: str,
+    keep_cost: bool,
+    clock: Clock,
+    last_resort: str = "upper",
 ) -> Rounded:
-    """Round by `method`. With no cost to keep, `general` is the last resort of `auto`."""
+    """Round by `method`. With no cost to keep, `auto` may fall back on `last_resort`."""
     reason, planar = "as asked", None
-    if method == "auto" and (not len(dag.demands) or _general.divide_one_another(dag.demands)):
+    if method == "auto" and (not len(dag.demands) or general.divide_one_another(dag.demands)):
         method, reason = "divisible", "the demands divide one another"
     elif method == "auto":
         planar = _wired(problem, dag)
         if isinstance(planar, PlanarFlow):
             method, reason = "planar", "the flow's support is planar"
         else:
-            method, reason = "scaling" if keep_cost else general, _not_planar(problem, planar)
+            method, reason = "scaling" if keep_cost else last_resort, _not_planar(problem, planar)
     elif method == "divisible" and len(dag.demands):
         _check_divisible(problem, dag)
 
@@ -100,13 +105,13 @@ def round_support(
         wired = planar if isinstance(planar, PlanarFlow) else planar_flow(problem, dag)
         paths, load = wired.round_keeping_cost() if keep_cost else wired.round()
     elif method in ("divisible", "scaling"):
-        costed = _general.round_divisible if method == "divisible" else _general.round_scaling
+        costed = general.round_divisible if method == "divisible" else general.round_scaling
         paths = costed(dag, problem.cost[dag.arc], clock)
     else:
         paths = {
-            "upper": _general.round_upper,
-            "lower": _general.round_lower,
-            "two-sided": _general.round_two_sided,
+            "upper": general.round_upper,
+            "lower": general.round_lower,
+            "two-sided": general.round_two_sided,
         }[method](dag, clock)
     if load is None:
         load = paths.loads(problem.demands, len(problem.tail)).astype(problem.demands.dtype)

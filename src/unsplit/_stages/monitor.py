@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from unsplit._graph.clock import Clock
-from unsplit._improve.goal import Bounds, Goal, Solution
-from unsplit._model.options import seconds
+from unsplit._model.arguments import seconds
+from unsplit._model.goal import Bounds, Goal, Solution
 from unsplit._model.progress import Callback, Progress
-from unsplit._stages.assemble import standing
+from unsplit._runtime.clock import Clock
+from unsplit._stages.result import standing
 
 
 class Monitor:

@@ -7,21 +7,20 @@ from dataclasses import replace
 from itertools import islice, repeat
 from typing import Any
 
-from unsplit._flow import clean_flow
-from unsplit._graph.clock import Clock
-from unsplit._improve import Effort, improve_solution
-from unsplit._improve.bound.first import first_bounds
-from unsplit._improve.goal import Bounds, Goal, deviation_goal
+from unsplit._bounds.first import first_bounds
+from unsplit._model.arguments import check_network, whole_number
 from unsplit._model.columns import check_length, read_column
 from unsplit._model.errors import InputError, Interrupted
 from unsplit._model.flow_dicts import from_flow_dict
+from unsplit._model.goal import Bounds, Goal, deviation_goal
 from unsplit._model.network import Network
-from unsplit._model.options import check_network, whole_number
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
 from unsplit._model.progress import Callback
 from unsplit._model.routing import Routing
-from unsplit._stages.assemble import assemble
+from unsplit._relax.single import clean_flow
+from unsplit._runtime.clock import Clock
+from unsplit._stages.improve import Effort, improve_solution
 from unsplit._stages.methods import (
     Rounded,
     Support,
@@ -32,6 +31,7 @@ from unsplit._stages.methods import (
     round_support,
 )
 from unsplit._stages.monitor import Monitor
+from unsplit._stages.result import assemble
 
 
 def round_flow(

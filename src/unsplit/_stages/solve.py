@@ -7,23 +7,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from unsplit._flow import relax, too_wide
-from unsplit._graph.clock import Clock, OutOfTime
-from unsplit._improve import Effort, improve_solution
-from unsplit._improve.bound.first import first_bounds
-from unsplit._improve.goal import Bounds, objective_goal, within_band
+from unsplit._bounds.first import first_bounds
+from unsplit._bounds.widest import too_wide
+from unsplit._model.arguments import check_network, whole_number
 from unsplit._model.errors import InputError, Interrupted
+from unsplit._model.goal import Bounds, objective_goal, within_band
 from unsplit._model.guarantee import Band, Guarantee
 from unsplit._model.network import Network
 from unsplit._model.numbers import Array, Number, dot, simplest
-from unsplit._model.options import check_network, whole_number
 from unsplit._model.problem import Problem
 from unsplit._model.progress import Callback
 from unsplit._model.relaxation import Relaxation
 from unsplit._model.routing import Routing
-from unsplit._stages.assemble import assemble, shortest_paths
+from unsplit._relax.single import relax
+from unsplit._runtime.clock import Clock, OutOfTime
+from unsplit._stages.improve import Effort, improve_solution
 from unsplit._stages.methods import Rounded, acyclic_support, guarantee_of, round_support
 from unsplit._stages.monitor import Monitor
+from unsplit._stages.result import assemble, shortest_paths
 
 OBJECTIVES = ("fit", "cost", "congestion")
 

@@ -1,0 +1,161 @@
+"""`unsplit solve` and `unsplit round`."""
+
+import contextlib
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import unsplit
+from unsplit._cli import flags
+from unsplit._cli.display import Display
+from unsplit._cli.outcome import Exit, leave_now
+from unsplit._cli.outputs import check_formats, check_outputs
+from unsplit._cli.reading import Input, ReadingOptions, with_reading_options
+from unsplit._cli.streams import say, tell
+
+
+class Method(StrEnum):
+    AUTO = "auto"
+    DIVISIBLE = "divisible"
+    PLANAR = "planar"
+    UPPER = "upper"
+    LOWER = "lower"
+    SCALING = "scaling"
+    TWO_SIDED = "two-sided"
+
+
+Output = Annotated[
+    Path | None,
+    typer.Option("-o", "--output", metavar="FILE", help="Write the routing: .json, .csv or .xlsx."),
+]
+Loads = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Write each arc's load, capacity and use: .csv or .xlsx."),
+]
+
+
+@with_reading_options
+def solve(
+    path: Input,
+    reading: ReadingOptions,
+    output: Output = None,
+    loads: Loads = None,
+    objective: flags.Objective = flags.Goal.FIT,
+    time_limit: flags.TimeLimit = None,
+    seed: flags.Seed = 0,
+    exact: flags.Exact = False,
+    no_improve: flags.NoImprove = False,
+    max_paths: flags.MaxPaths = 1,
+) -> None:
+    """Find one path for each demand of a network."""
+
+    def find(network: unsplit.Network, seconds: float | None, show: Display) -> unsplit.Routing:
+        return unsplit.solve(
+            network,
+            objective=objective.value,
+            time_limit=seconds,
+            seed=seed,
+            exact=exact,
+            improve=not no_improve,
+            max_paths=max_paths,
+            callback=show,
+        )
+
+    _route(find, path, reading, time_limit, output, loads)
+
+
+@with_reading_options
+def round_flow(
+    path: Input,
+    reading: ReadingOptions,
+    output: Output = None,
+    loads: Loads = None,
+    keep_cost: Annotated[
+        bool, typer.Option("--keep-cost", help="Cost no more than the flow, for a wider bound.")
+    ] = False,
+    method: Annotated[
+        Method,
+        typer.Option(
+            metavar="NAME",
+            help="divisible, planar, upper, lower, scaling, two-sided, "
+            "or auto for the strongest that applies.",
+        ),
+    ] = Method.AUTO,
+    no_improve: flags.NoImprove = False,
+    time_limit: flags.TimeLimit = None,
+    seed: flags.Seed = 0,
+) -> None:
+    """Round the fractional flow in a network's `flow` column to single paths."""
+
+    def find(network: unsplit.Network, seconds: float | None, show: Display) -> unsplit.Routing:
+        if network._data.flow is None:
+            raise unsplit.InputError(
+                f"{path}: its arcs have no flow to round: add a `flow` column, or use `solve`"
+            )
+        return unsplit.round_flow(
+            network,
+            keep_cost=keep_cost,
+            method=method.value,
+            improve=not no_improve,
+            time_limit=seconds,
+            seed=seed,
+            callback=show,
+        )
+
+    _route(find, path, reading, time_limit, output, loads)
+
+
+def _route(
+    find: Callable[[unsplit.Network, float | None, Display], unsplit.Routing],
+    path: Path,
+    reading: ReadingOptions,
+    time_limit: float | None,
+    output: Path | None,
+    loads: Path | None,
+) -> None:
+    from unsplit._formats import input_files
+
+    began, interrupted = time.monotonic(), False
+    check_outputs([output, loads], input_files(path, reading.demands))
+    check_formats(output, loads)
+    with Display("reading") as display:
+        network = reading.read(path)
+        if time_limit is not None:
+            time_limit = max(0.0, time_limit - (time.monotonic() - began))
+        display.text = "starting"
+        try:
+            routing = find(network, time_limit, display)
+        except unsplit.Interrupted as stop:
+            routing, interrupted = stop.routing, True
+        display.text = "writing"
+        with _despite_one_interrupt():
+            if output is not None:
+                unsplit.write(routing, output)
+            if loads is not None:
+                unsplit.write(routing, loads, table="arcs")
+    if interrupted:
+        written = "" if output is None else f", and it is in {output}"
+        tell(f"interrupted: this is the best routing so far{written}")
+    say(routing.summary())
+    if interrupted:
+        leave_now(Exit.DONE)
+
+
+@contextlib.contextmanager
+def _despite_one_interrupt() -> Iterator[None]:
+    """A Ctrl-C that just misses the search must not throw its result away."""
+    usual = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(usual):
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *_: signal.signal(signal.SIGINT, usual))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)

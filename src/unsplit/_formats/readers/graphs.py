@@ -1,0 +1,86 @@
+"""NetworkX graphs. Only their methods are used, so nothing is imported."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any
+
+from unsplit._formats.options import Options
+from unsplit._formats.tables.assemble import assemble
+from unsplit._formats.tables.attributes import graph_draft
+from unsplit._formats.tables.table import Table, columns_of
+from unsplit._formats.text.cells import Cells
+from unsplit._formats.text.messages import shown, warn
+from unsplit._model.errors import InputError
+from unsplit._model.network import Network
+
+_NAME = "the graph"
+
+
+def from_networkx(
+    graph: Any,
+    demand: Hashable = "demand",
+    capacity: Hashable = "capacity",
+    weight: Hashable = "weight",
+    *,
+    source: Hashable = None,
+    lower: Hashable = "lower",
+    flow: Hashable = "flow",
+    two_way: bool = False,
+) -> Network:
+    """The network of a graph that `networkx.min_cost_flow` would take.
+
+    Arcs follow `graph.edges`, and terminals are the nodes of positive demand in the order of
+    `graph.nodes`. An undirected graph is two-way. Positions come from `pos`, or `x` and `y`.
+
+    Args:
+        demand: The nodes' attribute; a negative value marks a depot and gives its supply.
+        capacity, weight, lower, flow: The edges' attributes. A missing capacity is unlimited,
+            and the others are 0.
+        source: The source, if no node has a negative demand.
+
+    >>> import networkx as nx
+    >>> graph = nx.DiGraph([("s", "t", {"capacity": 4, "weight": 2})])
+    >>> nx.set_node_attributes(graph, {"s": -3, "t": 3}, "demand")
+    >>> from_networkx(graph)
+    <Network: 2 nodes, 1 arc, 1 terminal>
+    """
+    if not hasattr(graph, "is_multigraph"):
+        raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
+    multi = graph.is_multigraph()
+    rows = list(graph.edges(keys=True, data=True) if multi else graph.edges(data=True))
+    parts = ("tail", "head", "key") if multi else ("tail", "head")
+    ends: dict[str, Cells] = {name: [row[i] for row in rows] for i, name in enumerate(parts)}
+    edges = Table(
+        _NAME,
+        dict(columns_of(_NAME, [row[-1] for row in rows])),
+        lambda row: f"edge {shown(rows[row][:-1])}",
+        typed=True,
+        aliases={"capacity": capacity, "cost": weight, "lower": lower, "flow": flow},
+    )
+    for usual, name in (("capacity", capacity), ("weight", weight)):
+        if name not in (usual, None) and name not in edges.columns:
+            warn(f"{_NAME}: no edge has the attribute {shown(name)}")
+    ids = list(graph.nodes)
+    columns = columns_of(_NAME, [data for _, data in graph.nodes(data=True)])
+    nodes = Table(_NAME, {}, lambda row: f"node {shown(ids[row])}", typed=True)
+    if "pos" in columns:
+        points = [_point(pos) for pos in columns.pop("pos")]
+        columns["x"], columns["y"] = [x for x, _ in points], [y for _, y in points]
+    nodes.columns.update(columns)
+    draft = graph_draft(edges, ends, nodes, ids, demand, not graph.is_directed())
+    if draft.demands is None:
+        raise InputError(f"{_NAME}: {draft.no_demands}")
+    try:
+        return assemble(draft, Options(source=source, two_way=two_way))
+    except InputError as error:
+        raise InputError(str(error).replace("--source NODE", "source=")) from None
+
+
+def _point(pos: Any) -> tuple[Any, Any]:
+    try:
+        x, y = (None, None) if pos is None else pos
+    except (TypeError, ValueError):
+        warn(f"{_NAME}: a 'pos' that is not a pair (x, y) is ignored")
+        return None, None
+    return x, y

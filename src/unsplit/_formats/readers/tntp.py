@@ -1,0 +1,162 @@
+"""TNTP, the format of Transportation Networks for Research."""
+
+from __future__ import annotations
+
+import functools
+import re
+from collections import Counter
+from collections.abc import Hashable, Iterator
+from pathlib import Path
+
+from unsplit._formats.options import Options
+from unsplit._formats.tables.matrix import Matrix, refuse_negative
+from unsplit._formats.tables.table import MAX_COLUMNS, Draft, Table, at_lines, declared_count
+from unsplit._formats.text.cells import Cells, text_label
+from unsplit._formats.text.decoding import listing, read_text
+from unsplit._formats.text.messages import shown, warn
+from unsplit._model.errors import InputError
+
+_TIME = "free_flow_time"
+_FIELDS = ("init_node", "term_node", "capacity", "length", _TIME)
+_FURTHER_FIELDS = ("b", "power", "speed", "toll", "link_type")
+_NET = re.compile(r"(.*)_net(?:work)?(.*)", re.IGNORECASE)
+_TAG = re.compile(r"<([^>]*)>(.*)")
+_ORIGIN = re.compile(r"origin\b[ \t]*(\S*)(.*)", re.IGNORECASE)
+_TRIP = re.compile(r"([^\s:,;]++)\s*+[:,]\s*+([^\s:,;]++)\s*+;?\s*+")
+
+_Line = tuple[int, str]
+
+
+def files_beside(path: Path) -> dict[str, Path]:
+    """The net file, and the trips and node files that share its name."""
+    files = {"arcs": path}
+    if parts := _NET.fullmatch(path.name):
+        names = {other.name.casefold(): other for other in listing(path.parent)}
+        for kind, word in (("demands", "trips"), ("nodes", "nodes"), ("nodes", "node")):
+            if found := names.get(f"{parts[1]}_{word}{parts[2]}".casefold()):
+                files[kind] = found
+    return files
+
+
+def parse(path: Path, text: str, options: Options) -> Draft:
+    tags, header, lines = _split(text)
+    if lines and _ORIGIN.match(lines[0][1]):
+        raise InputError(f"{path}: holds trips: give the *_net.tntp file beside it")
+    arcs = _links(path, header, lines, timed=options.cost in (None, _TIME))
+    if "NUMBER OF LINKS" in tags and (count := _count(path, tags, "NUMBER OF LINKS")) != len(arcs):
+        warn(f"{path}: declares {count:,} links, but has {len(arcs):,}")
+    draft = Draft(arcs, no_demands="has no *_trips.tntp file beside it")
+    if "FIRST THRU NODE" in tags:
+        draft.first_thru_node = _count(path, tags, "FIRST THRU NODE")
+    files = files_beside(path)
+    if "nodes" in files:
+        draft.nodes = _nodes(files["nodes"], read_text(files["nodes"], options.encoding))
+    if "demands" in files and options.demands is None:
+        trips = matrix(files["demands"], read_text(files["demands"], options.encoding))
+        draft.source, draft.demands = trips.row_of(options.source)
+    return draft
+
+
+def _split(text: str) -> tuple[dict[str, _Line], str, list[_Line]]:
+    """The metadata, the last comment above the data, and the lines of data."""
+    tags: dict[str, _Line] = {}
+    lines: list[_Line] = []
+    header = ""
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if line.startswith("<") and (tag := _TAG.match(line)):
+            tags[" ".join(tag[1].upper().split())] = number, tag[2]
+        elif line.startswith("~"):
+            header = header if lines else line[1:]
+        elif line := line.partition("~")[0].rstrip("; \t"):
+            lines.append((number, line))
+    return tags, header, lines
+
+
+def _count(path: Path, tags: dict[str, _Line], name: str) -> int:
+    line, text = tags[name]
+    return declared_count(f"{path}, line {line}", f"<{name}>", text.partition("~")[0].strip("; \t"))
+
+
+def _links(path: Path, header: str, lines: list[_Line], timed: bool) -> Table:
+    if not lines:
+        raise InputError(f"{path}: has no links")
+    titles = [title.strip() for title in header.strip("; \t").split("\t")]
+    counts = Counter(len(line.split()) for _, line in lines)
+    width = max(counts, key=lambda count: (counts[count], count))
+    if len(titles) > width and lines[0][1].count("\t") + 1 == len(titles):
+        width = len(titles)  # most rows have an empty field
+    if not len(_FIELDS) <= width <= MAX_COLUMNS:
+        cause = f"a link starts with the fields {', '.join(_FIELDS)}, but this has {width:,}"
+        raise InputError(f"{path}, line {lines[0][0]}: {cause}")
+    flat: list[str] = []
+    for number, line in lines:
+        fields = line.split()
+        if len(fields) < width:  # only tabs can show which field is empty
+            fields = [field.strip() for field in line.split("\t")]
+        if len(fields) != width:
+            cause = f"has {len(line.split())} fields, but the other links have {width}"
+            raise InputError(f"{path}, line {number}: {cause}")
+        flat += fields
+    own = len(titles) == width == len({*_FIELDS, *titles[len(_FIELDS) :]})
+    names = [*_FIELDS, *(titles[len(_FIELDS) :] if own else _FURTHER_FIELDS)][:width]
+    columns = {name: flat[index::width] for index, name in enumerate(names)}
+    place = at_lines(path, [number for number, _ in lines])
+    if "" in columns["capacity"]:
+        raise InputError(f"{place(columns['capacity'].index(''))}: the capacity is missing")
+    times = columns[_TIME]
+    closed = [time.lower() in ("inf", "+inf", "infinity", "") for time in times]
+    cells: dict[str, Cells] = dict(columns)
+    if timed and any(closed):
+        cause = f"links whose {_TIME} is infinite or blank are closed ({sum(closed):,} in all)"
+        cause += "; --cost with another column opens them"
+        warn(f"{place(closed.index(True))}: {cause}")
+        cells[_TIME] = ["0" if shut else time for time, shut in zip(times, closed, strict=True)]
+        cells["closed"] = closed
+    aliases = {"tail": "init_node", "head": "term_node", "capacity": "capacity", "cost": _TIME}
+    return Table(str(path), cells, place, spare=frozenset(names), aliases=aliases)
+
+
+def _nodes(path: Path, text: str) -> Table:
+    rows = [(number, line.split()) for number, line in _split(text)[2]]
+    if rows and not rows[0][1][0].isdigit():
+        del rows[0]
+    for number, fields in rows:
+        if len(fields) < 3:
+            raise InputError(f"{path}, line {number}: expected a node, x and y")
+    names = enumerate(("id", "x", "y"))
+    columns: dict[str, Cells] = {name: [row[index] for _, row in rows] for index, name in names}
+    return Table(str(path), columns, at_lines(path, [number for number, _ in rows]))
+
+
+def matrix(path: Path, text: str) -> Matrix:
+    """A trips file. Only the rows that are asked for are parsed."""
+    blocks: dict[Hashable, list[_Line]] = {}
+    block = None
+    for number, line in _split(text)[2]:
+        if origin := _ORIGIN.match(line):
+            if not origin[1]:
+                raise InputError(f"{path}, line {number}: the origin's number is missing")
+            block, line = blocks.setdefault(text_label(origin[1]), []), origin[2].strip()
+        if block is None:
+            raise InputError(f"{path}, line {number}: expected 'Origin', not {shown(line)}")
+        block.append((number, line))
+    rows = {origin: functools.partial(_trips, path, lines) for origin, lines in blocks.items()}
+    return Matrix(str(path), dict(rows))
+
+
+def _trips(path: Path, lines: list[_Line]) -> Table:
+    trips = [(number, *trip) for number, line in lines for trip in _pairs(path, number, line)]
+    columns: dict[str, Cells] = {"node": [t[1] for t in trips], "demand": [t[2] for t in trips]}
+    place = at_lines(path, [trip[0] for trip in trips])
+    return refuse_negative(Table(str(path), columns, place, sparse=True))
+
+
+def _pairs(path: Path, number: int, line: str) -> Iterator[tuple[str, str]]:
+    at = 0
+    while at < len(line):
+        trip = _TRIP.match(line, at)
+        if trip is None:
+            cause = f"expected 'destination : trips;', not {shown(line[at : at + 30])}"
+            raise InputError(f"{path}, line {number}: {cause}")
+        yield trip[1], trip[2]
+        at = trip.end()

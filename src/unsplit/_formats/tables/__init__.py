@@ -1,0 +1,1 @@
+"""Tables, and the network that they describe."""

@@ -1,0 +1,1 @@
+"""Decoding, numerals, cells and JSON."""

@@ -1,0 +1,120 @@
+"""Files opened and decoded, in the one place that does so."""
+
+from __future__ import annotations
+
+import codecs
+import contextlib
+import io
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from unsplit._formats.text.messages import warn
+from unsplit._model.errors import InputError
+
+_HEAD = 4096
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_PACKED = {
+    b"\x1f\x8b": "is compressed with gzip: unpack it first",
+    b"BZh9": "is compressed with bzip2: unpack it first",
+    b"\xfd7zXZ": "is compressed with xz: unpack it first",
+    b"\xd0\xcf\x11\xe0": "is an old or encrypted Office file: save it as xlsx with no password",
+}
+ZIP = b"PK\x03\x04"
+
+
+@contextlib.contextmanager
+def opened(path: Path) -> Iterator[io.BufferedReader]:
+    try:
+        with path.open("rb") as stream:
+            yield stream
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file or folder") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
+
+
+def is_folder(path: Path) -> bool:
+    return os.path.isdir(path)  # noqa: PTH112  # Path.is_dir raises on a name that is too long
+
+
+def listing(folder: Path) -> list[Path]:
+    try:
+        return sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+
+
+def read_bytes(path: Path) -> bytes:
+    with opened(path) as stream:
+        head = stream.read(_HEAD)
+        if not head.startswith(ZIP):
+            marked_encoding(path, head)  # refuses an endless device before it is read
+        return head + stream.read()
+
+
+def marked_encoding(path: Path, head: bytes) -> str | None:
+    """The encoding that a file's first bytes show, if they show one."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    for mark, cause in _PACKED.items():
+        if head.startswith(mark):
+            raise InputError(f"{path}: {cause}")
+    even, odd = head[:_HEAD:2].count(0), head[1:_HEAD:2].count(0)
+    if not even and not odd:
+        return None
+    if max(even, odd) > max(8 * min(even, odd), min(len(head), _HEAD) // 8):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    line = head.count(b"\n", 0, head.index(0)) + 1
+    raise InputError(f"{path}: is not a text file: line {line} holds a zero byte")
+
+
+def decoded(path: Path, data: bytes, encoding: str | None = None) -> str:
+    """The text, with every line ending as `\\n`."""
+    encoding = marked_encoding(path, data) or encoding or _declared_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeError as error:
+        start = getattr(error, "start", 0)
+        line = data.count(b"\n", 0, start) + 1
+        place = f"{path}, line {line}"
+        if encoding is not None:
+            raise InputError(f"{place}: is not valid {encoding.removesuffix('-sig')}") from None
+        text = _western(place, data, start)
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").removesuffix("\x1a")
+
+
+def _declared_encoding(data: bytes) -> str | None:
+    """What an XML declaration says, unless it says UTF-16 or -32 in a file that is neither."""
+    declared = re.match(rb"""\s{0,99}<\?xml[^>]{0,99}encoding=["']([\w.-]{1,40})""", data)
+    try:
+        name = declared[1].decode() if declared else None
+        return name if name and "<?xml".encode(name) == b"<?xml" else None
+    except (LookupError, ValueError):
+        return None
+
+
+def _western(place: str, data: bytes, start: int) -> str:
+    try:
+        if data[:start].isascii():  # else UTF-8 came first, and this would garble it
+            text = data.decode("cp1252")
+            word = text[max(start - 12, 0) : start + 12]
+            warn(f"{place}: is not UTF-8, so it is read as Windows-1252 ({word!r}); see --encoding")
+            return text
+    except UnicodeError:
+        pass
+    raise InputError(f"{place}: is neither UTF-8 nor Windows-1252: give its --encoding")
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    return decoded(path, read_bytes(path), encoding)

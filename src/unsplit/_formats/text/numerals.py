@@ -1,0 +1,163 @@
+"""Numbers as files spell them: decimal marks, digit groups, and floats printed in full."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from unsplit._formats.text.cells import Cells, Scan, picked, scan
+from unsplit._formats.text.messages import shown
+from unsplit._model.columns import Reading, read_column
+from unsplit._model.errors import InputError
+from unsplit._model.floats import merged
+from unsplit._model.numbers import MAX_SCALE_DIGITS, Array, Column, Number, parse_number
+
+FLOAT_DIGITS = (16, 17)
+_OTHER = {".": ",", ",": "."}
+_NAMES = {".": "point", ",": "comma"}
+_WORDS = {"inf": math.inf, "infinity": math.inf, "unlimited": math.inf, "∞": math.inf}
+_MANTISSA = re.compile(r"[+-]?([0-9]*)\.?([0-9]*)(?:[eE][+-]?[0-9]{1,3})?")
+_GROUPED = re.compile(
+    r"[+-]?[1-9][0-9]{0,2}([.,' ’\xa0\u2009\u202f])[0-9]{3}(?:\1[0-9]{3})*(?:([.,])[0-9]*)?"
+)
+_ONE_MARK = re.compile(r"[+-]?[0-9]*([.,])[0-9]*(?:[eE][+-]?[0-9]+)?")
+
+
+def significant_digits(text: str) -> int:
+    """Of a decimal with a point; 0 for any other text."""
+    parts = _MANTISSA.fullmatch(text)
+    return len((parts[1] + parts[2]).strip("0")) if parts else 0
+
+
+def file_number(text: str) -> Number | float:
+    """A number in a network file: exact, unless it is a float that was printed in full."""
+    if len(text) > 16 and significant_digits(text) in FLOAT_DIGITS:
+        value = float(text)
+        if 1e-300 < abs(value) < 1e300 and not value.is_integer():
+            return value
+    if (word := _WORDS.get(text.lower().removeprefix("+"))) is not None:
+        return word
+    return parse_number(text, MAX_SCALE_DIGITS)
+
+
+def with_point(text: str, mark: str | None) -> str:
+    """The text with no digit groups and a decimal point. With no `mark`, it is taken as it is."""
+    text = text.strip()
+    if mark is None:
+        return text
+    text = text.replace("−", "-")
+    grouped = _GROUPED.fullmatch(text)
+    if grouped and grouped[1] != mark and grouped[2] in (None, mark):
+        text = text.replace(grouped[1], "")
+    elif _ONE_MARK.fullmatch(text) is None:
+        return text
+    elif _OTHER[mark] in text:
+        raise ValueError(f"{shown(text)} is not a number with a decimal {_NAMES[mark]}")
+    return text.replace(",", ".")
+
+
+class Numerals:
+    """A column of cells that should hold numbers. Errors carry its `name` and the row."""
+
+    def __init__(self, name: str, cells: Cells) -> None:
+        self.name = name
+        self.cells = cells
+        self.scan: Scan = scan(cells)
+
+    def marks(self) -> Iterator[tuple[str, bool, int]]:
+        """`(mark, settled, row)`: a cell that proves a decimal mark, or that may be using it."""
+        found = self.scan
+        whole_digits = found.length - found.places
+        open_ = (found.places == 3) & (whole_digits >= 1) & (whole_digits <= 3) & ~found.zero_led
+        for mark in _OTHER:
+            has_mark = found.plain & (found.mark == ord(mark))
+            for settled, rows in ((True, has_mark & ~open_), (False, has_mark & open_)):
+                if rows.any():
+                    yield mark, settled, int(rows.argmax())
+        rest = np.flatnonzero(~found.plain)
+        for row, cell in zip(rest.tolist(), picked(self.cells, rest), strict=True):
+            if isinstance(cell, str) and (evidence := _mark_in(cell.replace("−", "-"))):
+                yield *evidence, row
+
+    def exact(self, mark: str | None, *, unlimited: bool = False) -> Reading:
+        found = self.scan
+        quick = self._quick(mark) & ((found.mark == 0) | (found.length < min(FLOAT_DIGITS)))
+        rest = np.flatnonzero(~quick)
+        values = self._one_by_one(rest, mark)
+        try:
+            slow = read_column(values, self.name, optional=True, unlimited=unlimited, signed=True)
+        except InputError as error:
+            row = None if error.row is None else int(rest[error.row])
+            raise InputError(error.cause, self.name, row) from None
+        parts = [(rest, slow.column)]
+        for places in np.flatnonzero(np.bincount(found.places[quick])).tolist():
+            rows = np.flatnonzero(quick & (found.places == places))
+            parts.append((rows, Column(found.digits[rows], 10**places)))
+        missing = np.zeros(len(quick), bool)
+        missing[rest] = slow.missing
+        return Reading(merged(len(quick), parts).reduced(), missing, slow.notes)
+
+    def floats(self, mark: str | None) -> Array:
+        """The nearest floats, and NaN for blanks."""
+        quick = self._quick(mark) & (np.abs(self.scan.digits) < 2**53)
+        values = self.scan.digits / 10.0**self.scan.places
+        rest = np.flatnonzero(~quick)
+        for row, cell in zip(rest.tolist(), picked(self.cells, rest), strict=True):
+            try:
+                cell = with_point(cell, mark) if isinstance(cell, str) else cell
+                values[row] = math.nan if cell is None or cell == "" else float(cell)
+            except (TypeError, ValueError, OverflowError):
+                raise InputError(f"{shown(cell)} is not a coordinate", self.name, row) from None
+        return values
+
+    def _quick(self, mark: str | None) -> Array:
+        return self.scan.plain & ((self.scan.mark == 0) | (self.scan.mark == ord(mark or ".")))
+
+    def _one_by_one(self, rows: Array, mark: str | None) -> list[Any]:
+        values = list(picked(self.cells, rows))
+        for index, cell in enumerate(values):
+            if isinstance(cell, str):
+                try:
+                    text = with_point(cell, mark)
+                    values[index] = file_number(text) if text else None
+                except ValueError as error:
+                    raise InputError(str(error), self.name, int(rows[index])) from None
+        return values
+
+
+def _mark_in(text: str) -> tuple[str, bool] | None:
+    if grouped := _GROUPED.fullmatch(text):
+        group, mark = grouped.groups()
+        if mark:
+            return None if mark == group else (mark, True)
+        if group in _OTHER:
+            return (group, False) if text.count(group) == 1 else (_OTHER[group], True)
+    lone = _ONE_MARK.fullmatch(text)
+    return (lone[1], True) if lone and len(text) > 1 else None
+
+
+def decimal_mark(columns: list[Numerals], point_is_usual: bool) -> str:
+    """The decimal mark that a table's numbers settle on."""
+    first: dict[tuple[str, bool], tuple[Numerals, int]] = {}
+    for column in columns:
+        for mark, settled, row in column.marks():
+            first.setdefault((mark, settled), (column, row))
+    texts = {key: picked(column.cells, [row])[0] for key, (column, row) in first.items()}
+    proved = [mark for mark in _OTHER if (mark, True) in first]
+    if len(proved) == 2:
+        column, row = first[",", True]
+        cause = f"{shown(texts[',', True])} has a decimal comma, but {shown(texts['.', True])}"
+        raise InputError(f"{cause} in the same table has a decimal point", column.name, row)
+    if proved:
+        return proved[0]
+    for mark in "," if point_is_usual else ",.":
+        if (mark, False) in first:
+            (column, row), text = first[mark, False], texts[mark, False]
+            meanings = f"{text.replace(mark, '')} or the decimal {text.replace(mark, '.')}"
+            cause = f"{shown(text)} may mean {meanings}, and no other number here settles it"
+            raise InputError(f"{cause}: give --decimal point or --decimal comma", column.name, row)
+    return "."

@@ -1,0 +1,50 @@
+"""The fractional flow that `solve` rounds."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from unsplit._model.network import counted
+from unsplit._model.numbers import Array, short_text
+from unsplit._model.problem import Problem
+from unsplit._model.relaxation import Relaxation
+from unsplit._relax.single.cheapest import Cut, cheapest_flow
+from unsplit._relax.single.congestion import at_congestion, least_congestion
+from unsplit._relax.single.cycles import cancel_cycles
+from unsplit._relax.single.reasons import infeasible
+from unsplit._relax.single.transport import lower_by_arc
+from unsplit._runtime.clock import Clock
+
+
+def relax(problem: Problem, *, congestion: bool, clock: Clock) -> Relaxation:
+    """The cheapest flow within the capacities, or within the least multiple of them.
+
+    Raises InfeasibleError where there is none, and OutOfTime at the clock's limit.
+    """
+    alpha, capacity = None, problem.capacity
+    if congestion:
+        alpha = least_congestion(problem, clock)
+        problem, capacity = at_congestion(problem, alpha)
+    cheapest = cheapest_flow(problem, capacity, problem.lower, clock)
+    if isinstance(cheapest, Cut):
+        raise infeasible(problem, cheapest, clock)
+    flow, notes = _without_forced_cycles(problem, cheapest.flow, clock)
+    return Relaxation(problem, flow, cheapest.price, cheapest.cost, alpha, notes)
+
+
+def _without_forced_cycles(
+    problem: Problem, flow: Array, clock: Clock
+) -> tuple[Array, tuple[str, ...]]:
+    lower = lower_by_arc(problem, problem.lower)
+    if not lower.any():
+        return flow, ()
+    flow = cancel_cycles(problem, flow, clock)
+    short = np.maximum(lower - flow, 0)
+    if not short.any():
+        return flow, ()
+    worst = int(short.argmax())
+    return flow, (
+        "the lower bounds put cycles in the cheapest flow, and no route runs in a cycle; "
+        f"cancelling them leaves {counted(len(short[short > 0]), 'arc')} below the lower bound, "
+        f"{problem.row_name(problem.row[worst])} by {short_text(problem.amount(short[worst]))}",
+    )

@@ -1,0 +1,76 @@
+"""The choice of solver for a transport problem."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from unsplit._model.numbers import Array, compact, times
+from unsplit._relax.single.lemon import lemon_takes, network_simplex
+from unsplit._relax.single.simplex import dual_simplex
+from unsplit._relax.single.transport import Optimum, Transport
+from unsplit._relax.single.tree import tree_order
+from unsplit._runtime.clock import Clock
+from unsplit._runtime.isolated import Isolated
+
+SMALL = 500_000_000
+"""Nodes times arcs. Up to here LEMON usually ends before Numba or a child could have started."""
+
+_WORST_SECONDS = 1e-8
+"""For each node times arc: LEMON's time on the worst shape found, a chain of parallel arcs."""
+
+
+def solve_transport(transport: Transport, clock: Clock) -> Optimum | None:
+    """The cheapest flow, or None if there is none."""
+    clock.check()
+    flow = np.zeros_like(transport.capacity)
+    if not transport.volume:
+        return Optimum(flow, np.zeros(len(transport.excess), np.int64))
+    arcs = np.flatnonzero(transport.capacity > 0)
+    if not len(arcs):
+        return None
+    least, unit, cost_unit = _in_lowest_terms(transport.on(arcs))
+    if not least.cost.any():  # any flow is cheapest, so take that of the shortest routes
+        least, cost_unit = least._replace(cost=least.cost + 1), 0
+    optimum = _solve(least, clock)
+    if optimum is None:
+        return None
+    flow[arcs] = times(optimum.flow, unit)
+    return Optimum(flow, times(optimum.potential, cost_unit))
+
+
+def _solve(transport: Transport, clock: Clock) -> Optimum | None:
+    if not lemon_takes(transport):
+        return dual_simplex(transport, clock)
+    size = len(transport.excess) * len(transport.tail)
+    if size <= SMALL:
+        in_time = size * _WORST_SECONDS < clock.remaining() + 1
+        return network_simplex(transport) if in_time else _in_a_child(transport, clock)
+    shortest = tree_order(transport)
+    if shortest.misses_a_deficit(transport):
+        return None
+    fitting = shortest.optimum(transport)
+    return fitting or shortest.restored(_in_a_child(shortest.renumbered(transport), clock))
+
+
+def _in_a_child(transport: Transport, clock: Clock) -> Optimum | None:
+    """LEMON holds the GIL, so only killing its process can stop it."""
+    with Isolated(network_simplex, transport) as call:
+        optimum: Optimum | None = call.result(clock)
+    return optimum
+
+
+def _in_lowest_terms(transport: Transport) -> tuple[Transport, int, int]:
+    """The problem with amounts and costs divided by their common factors, and those factors."""
+    volume = transport.volume
+    binds = transport.capacity < volume
+    unit = _common_factor(np.concatenate([transport.excess, transport.capacity[binds]]))
+    capacity = transport.capacity // unit
+    capacity[~binds] = volume // unit + 1
+    cost_unit = _common_factor(transport.cost)
+    capacity, excess = compact(capacity), compact(transport.excess // unit)
+    cost = compact(transport.cost // cost_unit)
+    return transport._replace(capacity=capacity, cost=cost, excess=excess), unit, cost_unit
+
+
+def _common_factor(ints: Array) -> int:
+    return int(np.gcd.reduce(ints, initial=0)) or 1

@@ -1,0 +1,172 @@
+"""The part of a flow where there is something to choose, and the way back from it.
+
+A terminal on a node with one arc in has to take that arc. Once all such moves are made, chains of
+nodes with one arc in and one out become single arcs. A flow that is a tree but for k arcs leaves
+fewer than 3k. Every bound on the core holds on the whole, as forced moves change x and f alike.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from unsplit._graph.adjacency import Array, Groups
+from unsplit._graph.dag import Dag
+from unsplit._model.numbers import sized_for, total
+from unsplit._model.paths import Paths
+from unsplit._rounding.general.hubs import split_hubs
+from unsplit._rounding.general.moves import Moves
+from unsplit._runtime.clock import Clock
+from unsplit._runtime.jit import kernel
+
+
+class Core(NamedTuple):
+    """A flow on arcs with `tail[a] < head[a]`, few of them into any node. Node 0 is the source."""
+
+    node_count: int
+    tail: Array
+    head: Array
+    flow: Array
+    terminals: Array
+    """Neighbours come together, so that one finds the last one's path in the cache."""
+    demands: Array
+
+
+class _Forced(NamedTuple):
+    """The forest of arcs that are the only way into their heads, by node."""
+
+    arc: Array
+    """−1 at a root."""
+    root: Array
+    depth: Array
+
+
+class Contraction:
+    """A flow's core, with what it takes to turn the core's paths into the caller's."""
+
+    def __init__(self, dag: Dag) -> None:
+        self._dag = dag
+        self._forced, flow = _forced_moves(dag)
+        kept, (start, arcs) = _chains(dag, flow, self._forced.arc < 0)
+        first, last = arcs[start[:-1]], arcs[start[1:] - 1]
+        rank = np.cumsum(kept, dtype=np.int32) - 1
+        tail, head, flow, number = split_hubs(
+            rank[dag.tail[first]], rank[dag.head[last]], flow[first]
+        )
+        self._chains = Groups(np.pad(start, (0, len(tail) - len(first)), "edge"), arcs)
+
+        count = int(number[-1]) + 1
+        homes = number[rank[self._forced.root[dag.terminals]]]
+        free = np.flatnonzero(homes)
+        self._free = free[np.argsort(_preorder(count, tail, head)[homes[free]], kind="stable")]
+        self.core = Core(count, tail, head, flow, homes[self._free], dag.demands[self._free])
+
+    def cost(self, cost: Array) -> Array:
+        """The cost of each arc of the core, in a type that holds the sum of them all."""
+        start, arcs = self._chains
+        along = cost[arcs]
+        sums = np.cumsum(np.concatenate([[0], sized_for(along, 2 * total(along))]))
+        return np.diff(sums[start])
+
+    def paths(self, moves: Moves, clock: Clock) -> Paths:
+        """Each terminal's moves on the core, and then its forced arcs."""
+        dag = self._dag
+        chains = Groups(self._chains.start, dag.arc[self._chains.items])
+        forced_lengths = self._forced.depth[dag.terminals].astype(np.int64)
+        lengths = forced_lengths.copy()
+        lengths[self._free] += moves.sums(np.diff(chains.start).astype(np.int64))
+        paths = Paths.from_lengths(np.empty(lengths.sum(), np.int32), lengths)
+        moves.unfold(chains, paths.start[self._free], paths.arcs, clock)
+        written = np.zeros(dag.node_count, np.int64)
+        write = _write_forced.sized(int(forced_lengths.sum()) + len(lengths))
+        write(dag.tail, dag.arc, dag.terminals, self._forced, written, paths)
+        return paths
+
+
+def _forced_moves(dag: Dag) -> tuple[_Forced, Array]:
+    """The forced arcs, and the flow that is left once the terminals have crossed them."""
+    only_arc = np.full(dag.node_count, -1, np.int32)
+    only_arc[dag.head] = np.arange(len(dag.head), dtype=np.int32)
+    only_arc[np.bincount(dag.head) > 1] = -1
+    forced = _Forced(only_arc, np.arange(dag.node_count, dtype=np.int32), np.zeros_like(only_arc))
+    flow, behind = dag.flow.copy(), np.zeros(dag.node_count, dag.flow.dtype)
+    np.add.at(behind, dag.terminals, dag.demands)
+    _cross_forced.sized(2 * dag.node_count)(dag.tail, forced, behind, flow)
+    return forced, flow
+
+
+def _chains(dag: Dag, flow: Array, roots: Array) -> tuple[Array, Groups]:
+    """Which nodes are roots or forks of the flow, and the chains of arcs between those."""
+    live = np.flatnonzero(flow > 0).astype(np.int32)
+    tails = dag.tail[live]
+    kept = roots | (np.bincount(tails, minlength=dag.node_count) > 1)
+    onward = np.full(dag.node_count, -1, np.int32)
+    onward[tails] = live
+    onward[kept] = -1
+    first = live[kept[tails]]
+    chains = Groups(np.zeros(len(first) + 1, np.int32), np.empty_like(live))
+    _follow_chains.sized(2 * len(live))(first, dag.head, onward, chains)
+    return kept, chains
+
+
+def _preorder(node_count: int, tail: Array, head: Array) -> Array:
+    """Each node's place in a depth-first order of some spanning tree."""
+    parent, place = np.zeros(node_count, np.int32), np.zeros(node_count, np.int32)
+    np.maximum.at(parent, head, tail)
+    _number_tree.sized(2 * node_count)(parent, np.ones_like(parent), place)
+    return place
+
+
+@kernel
+def _number_tree(parent: Array, size: Array, place: Array) -> None:
+    for node in range(len(parent) - 1, 0, -1):
+        place[node] = size[parent[node]]
+        size[parent[node]] += size[node]
+    for node in range(1, len(parent)):
+        place[node] += place[parent[node]]
+
+
+@kernel
+def _cross_forced(tail: Array, forced: _Forced, behind: Array, flow: Array) -> None:
+    for node in range(len(behind) - 1, 0, -1):
+        arc = forced.arc[node]
+        if arc >= 0:
+            flow[arc] -= behind[node]
+            behind[tail[arc]] += behind[node]
+    for node in range(len(behind)):
+        arc = forced.arc[node]
+        if arc >= 0:
+            forced.root[node] = forced.root[tail[arc]]
+            forced.depth[node] = forced.depth[tail[arc]] + 1
+
+
+@kernel
+def _follow_chains(first: Array, head: Array, onward: Array, chains: Groups) -> None:
+    count = 0
+    for chain in range(len(first)):
+        arc = first[chain]
+        while arc >= 0:
+            chains.items[count] = arc
+            count += 1
+            arc = onward[head[arc]]
+        chains.start[chain + 1] = count
+
+
+@kernel
+def _write_forced(
+    tail: Array, name: Array, ends: Array, forced: _Forced, written: Array, paths: Paths
+) -> None:
+    """Walk up only as far as an earlier terminal did, and copy the rest from its path."""
+    arcs = paths.arcs
+    for terminal in range(len(ends)):
+        node, place = ends[terminal], paths.stop[terminal]
+        while forced.arc[node] >= 0 and written[node] == 0:
+            written[node] = place
+            place -= 1
+            arcs[place] = name[forced.arc[node]]
+            node = tail[forced.arc[node]]
+        count = forced.depth[node]
+        origin, target = arcs[written[node] - count :], arcs[place - count :]
+        for i in range(count):
+            target[i] = origin[i]

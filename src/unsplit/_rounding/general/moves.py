@@ -1,0 +1,93 @@
+"""The record of terminals' moves towards the source. Read backward, it gives their paths."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from unsplit._graph.adjacency import Array, Groups
+from unsplit._runtime.clock import Clock
+from unsplit._runtime.jit import kernel
+
+_FIRST_PAGE, _LARGEST_PAGE = 1 << 12, 1 << 23
+
+
+class Page(NamedTuple):
+    """Runs of arcs, each followed by `~terminal` for the one that crossed them."""
+
+    entries: Array
+    used: Array
+
+
+def end_run(page: Page, end: int, terminal: int) -> None:
+    """Close the run of arcs that was written up to `end`."""
+    page.entries[end] = ~terminal
+    page.used[0] = end + 1
+
+
+def has_room(page: Page, node_count: int) -> bool:
+    """Whether the longest possible run fits."""
+    return page.used[0] + node_count <= len(page.entries)
+
+
+class Moves:
+    """The pages so far. Their total length is not known beforehand."""
+
+    def __init__(self, node_count: int, terminal_count: int) -> None:
+        self._node_count, self._terminal_count = node_count, terminal_count
+        self._pages: list[Array] = []
+
+    def record(self, work: Callable[[Page, Array], bool], clock: Clock) -> None:
+        """Call `work(page, stop)` with fresh pages until it says that it is done."""
+
+        def fill(stop: Array) -> None:
+            size, done = _FIRST_PAGE, False
+            while not done and not stop[0]:
+                page = Page(np.empty(size + 2 * self._node_count, np.int32), np.zeros(1, np.int64))
+                done = work(page, stop)
+                self._pages.append(page.entries[: page.used[0]])
+                size = min(4 * size, _LARGEST_PAGE)
+
+        clock.run(fill)
+
+    def sums(self, weight: Array) -> Array:
+        """The total weight of the arcs that each terminal crossed."""
+        sums = np.zeros(self._terminal_count, weight.dtype)
+        add_up = _add_up.sized(sum(map(len, self._pages)))
+        for entries in self._pages:
+            add_up(entries, weight, sums)
+        return sums
+
+    def unfold(self, chains: Groups, places: Array, arcs: Array, clock: Clock) -> None:
+        """Write each terminal's path from its place on, with a chain for each arc it crossed."""
+        for entries in reversed(self._pages):
+            clock.check()
+            _unfold.sized(len(arcs))(entries, chains, places, arcs)
+
+
+@kernel
+def _add_up(entries: Array, weight: Array, sums: Array) -> None:
+    run = 0
+    for entry in entries:
+        if entry >= 0:
+            run += weight[entry]
+        else:
+            sums[~entry] += run
+            run = 0
+
+
+@kernel
+def _unfold(entries: Array, chains: Groups, places: Array, arcs: Array) -> None:
+    index = len(entries) - 1
+    while index >= 0:
+        terminal = ~entries[index]
+        place = places[terminal]
+        index -= 1
+        while index >= 0 and entries[index] >= 0:
+            for link in range(chains.start[entries[index]], chains.start[entries[index] + 1]):
+                arcs[place] = chains.items[link]
+                place += 1
+            index -= 1
+        places[terminal] = place

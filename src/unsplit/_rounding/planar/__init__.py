@@ -1,0 +1,10 @@
+"""Rounding a planar flow: rotation, wiring, lanes, selection, tracing.
+
+V. Traub, L. Vargas Koch and R. Zenklusen, *Single-Source Unsplittable Flows in Planar Graphs*,
+arXiv:2308.02651. docs/method.md has the design and where it departs from the paper.
+"""
+
+from unsplit._rounding.planar.rotation import Obstruction, Rotation, find_rotation
+from unsplit._rounding.planar.rounding import PlanarFlow
+
+__all__ = ["Obstruction", "PlanarFlow", "Rotation", "find_rotation"]

@@ -1,0 +1,114 @@
+"""How the flow into each node goes on into the arcs out, with no two strands crossing.
+
+An arc is a road as wide as its flow, with offsets from right to left. The source is one line,
+which its arcs cut up counter-clockwise. A *piece* is a stretch of an arc that is fed by one stretch
+of one arc before it, or of the source's line.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from unsplit._graph.adjacency import Array
+from unsplit._graph.dag import Dag
+from unsplit._rounding.planar.rotation import Rotation
+from unsplit._runtime.jit import kernel
+
+# Columns of `Wiring.span`: a piece ends at offset END, and its offset o comes from o + SHIFT.
+END, SHIFT = 0, 1
+# Columns of `Wiring.feeder`: the arc before, as its FIRST and LAST piece and the caller's number.
+FIRST, LAST, ARC = 0, 1, 2
+SOURCE = -1
+
+
+class Wiring(NamedTuple):
+    """The pieces, in topological order. An arc's pieces are adjacent, by rising offset."""
+
+    span: Array
+    feeder: Array
+    opens: Array
+    """True for the first piece of an arc."""
+    pendants: Array
+    """The FIRST and LAST piece of each terminal's pendant arc."""
+
+
+class _Arcs(NamedTuple):
+    """The dag's arcs and then the pendants."""
+
+    width: Array
+    number: Array
+    pieces: Array
+
+
+def wire(dag: Dag, rotation: Rotation) -> Wiring:
+    """The paper's good wiring, from a rotation that has the terminals' pendant arcs."""
+    width = np.concatenate([dag.flow, dag.demands])
+    arcs = _Arcs(width, dag.arc, np.empty((len(width), 2), np.int32))
+    # Each piece uses up an arc in or fills an arc out, and a node's last piece does both.
+    room = len(rotation.ring) - dag.node_count + 1
+    wiring = Wiring(
+        np.empty((room, 2), width.dtype),
+        np.empty((room, 3), np.int32),
+        np.zeros(room, bool),
+        arcs.pieces[:0],
+    )
+    widest = int(np.diff(rotation.start).max())
+    count = _wire(rotation, arcs, wiring, np.empty(widest, np.int32), np.empty(widest, width.dtype))
+    span, feeder, opens, _ = (part[:count] for part in wiring)
+    return Wiring(span, feeder, opens, arcs.pieces[len(dag.flow) :].copy())
+
+
+@kernel
+def _wire(rotation: Rotation, arcs: _Arcs, wiring: Wiring, pile: Array, taken: Array) -> int:
+    """Arcs in go on a pile, offset 0 uppermost; arcs out take their width from its top."""
+    start, ring = rotation
+    span, feeder, opens, _ = wiring
+    count = _cut_source_line(rotation, arcs, wiring)
+    for node in range(1, len(start) - 1):
+        first, stop = start[node], start[node + 1]
+        slot, top = _after_lowest_balance(ring, first, stop, arcs.width), -1
+        for _step in range(stop - first):
+            arc, comes_in = ring[slot] >> 1, ring[slot] & 1
+            slot = slot + 1 if slot + 1 < stop else first
+            if comes_in:
+                top += 1
+                pile[top], taken[top] = arc, 0
+                continue
+            arcs.pieces[arc, FIRST], opens[count] = count, True
+            filled: Any = 0
+            while filled < arcs.width[arc]:
+                before = pile[top]
+                width = min(arcs.width[arc] - filled, arcs.width[before] - taken[top])
+                span[count, END], span[count, SHIFT] = filled + width, taken[top] - filled
+                feeder[count, FIRST] = arcs.pieces[before, FIRST]
+                feeder[count, LAST] = arcs.pieces[before, LAST]
+                feeder[count, ARC] = arcs.number[before]
+                count, filled = count + 1, filled + width
+                taken[top] += width
+                top -= taken[top] == arcs.width[before]
+            arcs.pieces[arc, LAST] = count - 1
+    return count
+
+
+def _cut_source_line(rotation: Rotation, arcs: _Arcs, wiring: Wiring) -> int:
+    position = 0
+    for piece in range(rotation.start[1]):
+        arc = rotation.ring[piece] >> 1
+        wiring.span[piece, END], wiring.span[piece, SHIFT] = arcs.width[arc], position
+        wiring.feeder[piece, FIRST], wiring.feeder[piece, ARC] = SOURCE, 0
+        wiring.opens[piece] = True
+        arcs.pieces[arc, FIRST] = arcs.pieces[arc, LAST] = piece
+        position += arcs.width[arc]
+    return len(rotation.ring[: rotation.start[1]])
+
+
+def _after_lowest_balance(ring: Array, first: int, stop: int, width: Array) -> int:
+    """Starting there, the pile never runs dry."""
+    balance, lowest, after = 0, 0, first
+    for slot in range(first, stop):
+        if balance < lowest:
+            lowest, after = balance, slot
+        balance += width[ring[slot] >> 1] if ring[slot] & 1 else -width[ring[slot] >> 1]
+    return after

@@ -1,0 +1,1 @@
+"""Compiling and caching kernels, the clock, and child processes."""

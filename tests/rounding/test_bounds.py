@@ -1,0 +1,128 @@
+"""Every method keeps its promise on seeded random flows."""
+
+import random
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from rounding.flows import METHODS, Flow, call, check, dag_and_cost, random_flow, rounded
+
+from unsplit._rounding.general import divide_one_another, moves, multiples
+from unsplit._rounding.general.core import Contraction
+from unsplit._rounding.general.hubs import MOST_ARCS_IN
+from unsplit._runtime.clock import Clock, OutOfTime
+
+every_method = pytest.mark.parametrize("method", METHODS)
+
+
+def flows_for(method, count, size=9):
+    return (random_flow(seed, method == "divisible", size) for seed in range(count))
+
+
+def parallel_arcs(count, demands):
+    rng = random.Random(count)
+    cuts = [0, *sorted(rng.sample(range(1, sum(demands)), count - 1)), sum(demands)]
+    arcs = [(0, 1, cuts[i + 1] - cuts[i], rng.randrange(9)) for i in range(count)]
+    return Flow(arcs, [(1, demand) for demand in demands])
+
+
+@every_method
+@pytest.mark.parametrize(("count", "size"), [(300, 9), (15, 80)])
+def test_random_flows(method, count, size, jit):
+    for flow in flows_for(method, count, size):
+        check(method, flow, rounded(method, flow))
+
+
+@every_method
+@pytest.mark.parametrize(
+    ("amounts", "costs"), [(10**30 + 1, 1), (1, 10**30), (2**70, 2**70), (2**44, 2**55)]
+)
+def test_huge_numbers(method, amounts, costs):
+    for flow in flows_for(method, 40):
+        flow = flow.magnified(amounts, costs)
+        check(method, flow, rounded(method, flow))
+
+
+@every_method
+def test_compiled_and_interpreted_agree_and_leave_the_input_alone(method, monkeypatch):
+    for flow in flows_for(method, 30, 20):
+        dag, cost = dag_and_cost(flow)
+        before = [column.copy() for column in (*dag, cost)]
+        results = []
+        for mode in ("never", "always"):
+            monkeypatch.setenv("UNSPLIT_JIT", mode)
+            results.append(call(method, dag, cost, Clock()).packed().arcs.tolist())
+        assert results[0] == results[1]
+        assert all(map(np.array_equal, before, (*dag, cost)))
+
+
+@every_method
+def test_a_hub(method, jit):
+    demands = [30, 60, 180] if method == "divisible" else [31, 47, 200]
+    flow = parallel_arcs(300, demands * 40)
+    assert np.bincount(Contraction(dag_and_cost(flow)[0]).core.head).max() <= MOST_ARCS_IN
+    check(method, flow, rounded(method, flow))
+
+
+@every_method
+def test_full_pages_of_moves_change_nothing(method, monkeypatch):
+    flows = list(flows_for(method, 20, 40))
+    expected = [rounded(method, flow) for flow in flows]
+    monkeypatch.setattr(moves, "_FIRST_PAGE", 0)
+    assert [rounded(method, flow) for flow in flows] == expected
+
+
+@pytest.mark.parametrize("scale", [1, 10**30])
+def test_dynamic_trees_in_place_of_the_walk(scale, jit, monkeypatch):
+    monkeypatch.setattr(multiples, "_SPARE_STEPS", -1)
+    for flow in flows_for("divisible", 60, 30):
+        flow = flow.magnified(scale, scale)
+        check("divisible", flow, rounded("divisible", flow))
+
+
+def test_the_core_of_a_near_tree_is_small():
+    """A long path with a terminal on each node, and one shortcut to its end."""
+    arcs = [(node, node + 1, 3 * (500 - node) - 1, 1) for node in range(500)]
+    flow = Flow([*arcs, (0, 500, 1, 1)], [(node, 3) for node in range(1, 501)])
+    core = Contraction(dag_and_cost(flow)[0]).core
+    assert (core.flow.tolist(), core.demands.tolist()) == ([2, 1], [3])
+    check("upper", flow, rounded("upper", flow))
+
+
+def test_a_single_terminal_takes_a_cheapest_path():
+    flow = Flow([(0, 1, 1, 2), (0, 1, 5, 9), (1, 2, 6, 1), (0, 2, 4, 4)], [(2, 10)])
+    assert rounded("divisible", flow) == [[0, 2]]
+
+
+@every_method
+def test_the_time_limit_holds(method):
+    with pytest.raises(OutOfTime):
+        rounded(method, parallel_arcs(3, [4, 8]), limit=0)
+
+
+def test_small_flows_do_not_load_numba(monkeypatch):
+    monkeypatch.delenv("UNSPLIT_JIT", raising=False)
+    script = (
+        "import sys; from rounding.flows import *\n"
+        "for method in METHODS: rounded(method, random_flow(0, True, 30))\n"
+        "assert 'numba' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parents[1], check=True)
+
+
+@pytest.mark.parametrize(
+    ("demands", "expected"),
+    [
+        ([], True),
+        ([7, 7], True),
+        ([12, 3, 6, 3, 60], True),
+        ([2, 4, 6], False),
+        ([1, 2, 3], False),
+        ([3, 3 * 10**30], True),
+        ([3, 10**30], False),
+    ],
+)
+def test_divide_one_another(demands, expected):
+    assert divide_one_another(np.array(demands)) is expected
