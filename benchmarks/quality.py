@@ -13,6 +13,7 @@ import numpy as np
 
 import unsplit
 from benchmarks import families, peers
+from unsplit._model.network import arrays_of
 from unsplit._runtime.clock import Clock, OutOfTime
 from unsplit._runtime.isolated import Isolated
 
@@ -28,7 +29,7 @@ GENERATED = {
 
 
 def as_case(net):
-    data = net._data
+    data = arrays_of(net)
     capacity = np.where(data.limited, net.capacity, net.demands.sum())
     columns = (data.tail, data.head, capacity, net.cost, data.terminals, net.demands)
     return peers.Case(len(net.nodes), int(data.depots[0]), *(c.astype(np.int64) for c in columns))

@@ -7,6 +7,7 @@ lanes times path length, which is quadratic on a strip.
 import numba
 import numpy as np
 
+from unsplit._model.network import arrays_of
 from unsplit._rounding.planar import find_rotation
 from unsplit._rounding.planar.rotation import with_pendants
 from unsplit._rounding.planar.tracing import Points, trace
@@ -19,7 +20,7 @@ def round_by_walking(net, flow):
     """Each arc's load."""
     problem, support = users_flow(net, flow)
     dag = support.dag
-    wiring = wire(dag, with_pendants(dag, find_rotation(dag, net._data.positions[dag.node])))
+    wiring = wire(dag, with_pendants(dag, find_rotation(dag, arrays_of(net).positions[dag.node])))
     lanes = np.array(_walk_every_lane(wiring, dag.demands))
     _, terminal, offset, width = lanes[np.argsort(lanes[:, 0])].T.copy()
     lane, unit = select_points(Line(terminal.astype(np.int32), width, dag.demands))

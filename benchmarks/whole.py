@@ -13,6 +13,7 @@ import numpy as np
 
 import unsplit
 from benchmarks import families
+from unsplit._model.network import arrays_of
 
 STAGES = ("read", "fractional flow", "rounding", "improving", "bounding", "write", "check")
 
@@ -25,7 +26,7 @@ def save_tables(net, folder):
     save("arcs.csv", "tail,head,capacity,cost", (net.tail, net.head, net.capacity, net.cost))
     amounts = np.append(-net.demands.sum(), net.demands)
     save("demands.csv", "node,demand", (np.append(net.source, net.terminals), amounts))
-    save("nodes.csv", "id,x,y", (net.nodes, net._data.positions), ("%d", "%.7f", "%.7f"))
+    save("nodes.csv", "id,x,y", (net.nodes, arrays_of(net).positions), ("%d", "%.7f", "%.7f"))
 
 
 def stage_seconds(folder):

@@ -7,18 +7,19 @@ import pytest
 
 import unsplit
 
-BASE = {"_model", "_graph"}
+BASE = {"_model", "_runtime", "_graph"}
 PUBLIC = {"", "_version"}
 ALLOWED = {
     "_model": set(),
-    "_graph": set(),
-    "_flow": BASE,
-    "_selection": BASE,
-    "discrepancy.py": {*BASE, "_selection"},
-    "_planar": {*BASE, "_selection"},
-    "_general": BASE,
-    "_improve": BASE,
-    "_stages": {*BASE, "_flow", "_planar", "_general", "_improve"},
+    "_runtime": set(),
+    "_graph": {"_runtime"},
+    "_relax": BASE,
+    "_rounding": BASE,
+    "discrepancy.py": {*BASE, "_rounding"},
+    "_search": {*BASE, "_bounds", "_stages"},
+    "_bounds": BASE,
+    "_exact": BASE,
+    "_stages": {*BASE, "_relax", "_rounding", "_search", "_bounds", "_exact"},
     "_verify": {"_model"},
     "_formats": {"_model"},
     "_report": {"_model", *PUBLIC},

@@ -1,4 +1,4 @@
-"""Single-source unsplittable flow: one path for every demand, with a proven bound.
+"""Unsplittable flow: one path for every demand, with a proven bound.
 
 The names in `__all__` are the public interface. Modules that start with `_` are private.
 """
@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 from unsplit._model.errors import (
     InfeasibleError,
     InputError,
-    Interrupted,
     MissingExtraError,
     NotPlanarError,
     UnsplitError,
@@ -19,7 +18,9 @@ from unsplit._model.errors import (
 from unsplit._model.guarantee import Band, Guarantee
 from unsplit._model.network import Network
 from unsplit._model.progress import Progress
-from unsplit._model.routing import Route, Routing
+from unsplit._model.record import Route
+from unsplit._model.routing import Interrupted, Routing
+from unsplit._model.start import Changes
 from unsplit._version import __version__
 
 if TYPE_CHECKING:
@@ -55,6 +56,7 @@ _HOMES = {
 __all__ = [
     "Band",
     "BatchResult",
+    "Changes",
     "Guarantee",
     "InfeasibleError",
     "InputError",

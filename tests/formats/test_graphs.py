@@ -9,6 +9,7 @@ import pytest
 from formats.helpers import POSITIONS, SAMPLES, put, quietly, refusal, sample, town, warned
 
 import unsplit
+from unsplit._model.network import arrays_of
 
 
 def diamond(kind):
@@ -48,7 +49,7 @@ def test_graphml_by_networkx_equals_the_graph(tmp_path, kind):
     nx.write_graphml(graph, tmp_path / "a.graphml")
     net, loaded = unsplit.from_networkx(graph), quietly(tmp_path / "a.graphml")
     assert loaded == net
-    assert loaded._data.keys == net._data.keys
+    assert arrays_of(loaded).keys == arrays_of(net).keys
     assert net.two_way == (not graph.is_directed())
 
 

@@ -9,6 +9,7 @@ from formats.helpers import SAMPLES, put, quietly, refusal, sample, town, warned
 
 import unsplit
 from unsplit._formats.text import json_stream
+from unsplit._model.network import arrays_of
 
 LABELS = [0, 1, "1", "007", -3, 2**70, 1.5, "", " a", 'é"\n\\', "\ud800", (0, 1), ("a", (2, 3.5))]
 
@@ -57,7 +58,7 @@ def test_random_networks_load_equal(tmp_path):
         json.loads((tmp_path / "net.json").read_text("utf-8"))
         loaded = quietly(tmp_path / "net.json")
         assert loaded == net, seed
-        assert (loaded.source, loaded._data.keys) == (net.source, net._data.keys), seed
+        assert (loaded.source, arrays_of(loaded).keys) == (net.source, arrays_of(net).keys), seed
         assert set(loaded.nodes.tolist()) == set(net.nodes.tolist()), seed
 
 

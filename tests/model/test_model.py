@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import unsplit
+from unsplit._model.network import arrays_of
 from unsplit._model.numbers import dot, exact_text, total
 
 
@@ -41,7 +42,7 @@ def test_other_floats_are_snapped_and_the_change_is_stated():
     net = parallel(cost=given)
     assert max(abs(net.cost - given)) < 1e-12
     assert "largest change" in net.notes[0]
-    assert net._data.cost.ints.dtype == np.int64
+    assert arrays_of(net).cost.ints.dtype == np.int64
 
 
 def test_snapped_demands_still_balance_their_sum():

@@ -154,7 +154,7 @@ def test_with_no_costs_routes_are_short():
     net = Network([0, 1, 2, 0], [1, 2, 3, 3], source=0, terminals=[3], demands=[5],
                   capacity=[9, 9, 9, 4])  # fmt: skip
     relaxed = relax(Problem.of(net), congestion=False, clock=Clock())
-    assert (relaxed.flow.tolist(), relaxed.price.any()) == ([1, 1, 1, 4], False)
+    assert (relaxed.flow.tolist(), relaxed.price.ints.any()) == ([1, 1, 1, 4], False)
 
 
 @pytest.mark.parametrize(("count", "method"), [(15_000, "lemon"), (100_000, "lemon"),
@@ -170,13 +170,15 @@ def test_small_inputs_need_no_compiler():
 import sys, unsplit._relax.single as flow
 assert not {"numba", "pylmcf"} & set(sys.modules)
 from unsplit import Network
+from unsplit._bounds.widest import too_wide
+from unsplit._model.network import arrays_of
 from unsplit._runtime.clock import Clock
 from unsplit._model.problem import Problem
 net = Network([0, 0], [1, 1], source=0, terminals=[1], demands=[3], capacity=[2, 2],
               flow=[1.2345678, 1.7654323])
 flow.relax(Problem.of(net), congestion=True, clock=Clock())
-flow.too_wide(Problem.of(net))
-flow.cancel_cycles(*flow.clean_flow(net, net._data.flow)[:2])
+too_wide(Problem.of(net))
+flow.cancel_cycles(*flow.clean_flow(net, arrays_of(net).flow)[:2])
 assert "numba" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", script], check=True, env={"UNSPLIT_JIT": "auto"})

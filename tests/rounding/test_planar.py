@@ -10,6 +10,7 @@ from support.brute import deviation, every_routing
 from support.random_cases import random_flow
 
 import unsplit
+from unsplit._model.network import arrays_of
 from unsplit._rounding.planar import PlanarFlow, find_rotation
 from unsplit._rounding.planar.rotation import with_pendants
 from unsplit._stages.rounding import users_flow
@@ -71,7 +72,7 @@ def test_lanes_of_figure_2(jit):
 def test_wrap_around_with_every_first_arc_and_pendant_place(jit):
     problem, support = users_flow(known.WRAP_AROUND, None)
     dag = support.dag
-    rotation = find_rotation(dag, known.WRAP_AROUND._data.positions[dag.node])
+    rotation = find_rotation(dag, arrays_of(known.WRAP_AROUND).positions[dag.node])
     degree = np.diff(rotation.start)
     for turn, *places in itertools.product(*map(range, degree[[0, *dag.terminals]])):
         ring = rotation.ring.copy()

@@ -13,8 +13,7 @@ from benchmarks import families, generators
 from unsplit._bounds.knapsack import Sizes, pack_rows
 from unsplit._runtime.clock import OutOfTime
 from unsplit._search import rounds
-from unsplit._stages import proving, strategy
-from unsplit._stages import solve as solving
+from unsplit._stages import first, proving, strategy
 
 
 @pytest.fixture(autouse=True)
@@ -24,7 +23,7 @@ def short_search(monkeypatch):
 
 @pytest.fixture
 def no_highs(monkeypatch):
-    monkeypatch.setattr(strategy, "prove_if_tiny", lambda run: False)
+    monkeypatch.setattr(strategy, "prove_if_tiny", lambda *_: False)
 
 
 def changed(net, **changes):
@@ -44,13 +43,11 @@ def test_the_search_alone_mostly_finds_the_best(jit, no_highs, objective):
 
 @pytest.mark.parametrize("unit", [1, 10**9 + 7, 10**30 + 1])
 def test_priced_bounds_are_true_and_beat_the_fractional_optimum(jit, monkeypatch, unit):
-    def bound_and_prove(run):
-        run.raise_bound(run.best.level, run.best.cost * 2, 30_000, surcharges=True)
-        raised.append(
-            run.bounds.cost_at(0) > run.goal.relaxed.optimum + run.goal.problem.cost_grain
-        )
+    def bound_and_prove(run, bounder):
+        bounder.advance(30_000)
+        raised.append(run.bounds.cost_at(0) > run.relaxed.optimum + run.goal.problem.cost_grain)
         if len(raised) % 2:
-            proving.prove_if_tiny(run)  # on a model shrunk by these prices
+            proving.prove_if_tiny(run, bounder)  # on a model shrunk by these prices
         return True
 
     raised = []
@@ -166,12 +163,12 @@ def test_a_model_too_large_is_refused_and_the_search_kept(monkeypatch):
     assert "was not built" in routing.summary()
 
 
-@pytest.mark.parametrize("objective", solving.OBJECTIVES)
+@pytest.mark.parametrize("objective", ["fit", "cost", "congestion"])
 def test_with_no_time_for_a_flow_nothing_is_promised(monkeypatch, objective):
     def too_slow(*_, **__):
         raise OutOfTime
 
-    monkeypatch.setattr(solving, "relax", too_slow)
+    monkeypatch.setattr(first, "relax", too_slow)
     net = unsplit.Network(
         [0, 0], [1, 1], source=0, terminals=[1], demands=[5], capacity=[0, 4], cost=[1, 2]
     )

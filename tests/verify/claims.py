@@ -8,7 +8,7 @@ import numpy as np
 from unsplit import Guarantee, Routing
 from unsplit._model.columns import read_column
 from unsplit._model.paths import Paths
-from unsplit._model.routing import Routes
+from unsplit._model.routes import Routes
 
 
 def column(values):

@@ -19,7 +19,7 @@ from unsplit._formats import input_files, origins
 from unsplit._formats.text.decoding import read_bytes
 from unsplit._model.errors import InputError
 from unsplit._model.labels import Labels
-from unsplit._model.network import Network
+from unsplit._model.network import Network, arrays_of
 
 Input: TypeAlias = str | os.PathLike[str] | Network
 Inputs: TypeAlias = Input | Iterable[Input] | Mapping[str, Input]
@@ -100,7 +100,7 @@ def _jobs_of(
 
 def pack(source: Path | Network, demands: str | os.PathLike[str] | None) -> Packed:
     if isinstance(source, Network):
-        return _packed(source, source._data)
+        return _packed(source, arrays_of(source))
     is_folder = os.path.isdir(source)  # noqa: PTH112
     files = [path for path in input_files(source) if not (is_folder and path == source)]
     contents = {path.name: read_bytes(path) for path in files}

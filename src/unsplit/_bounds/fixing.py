@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
@@ -11,17 +11,6 @@ from unsplit._bounds.distances import FAR
 from unsplit._bounds.prices import Priced, Pricing
 from unsplit._graph.shortest import digraph, shortest_tree
 from unsplit._model.numbers import Array
-from unsplit._model.paths import Paths
-
-
-def pairs_of(paths: Paths, arc_count: int) -> Array:
-    """The pairs on these paths, each as `piece·arc_count + arc`."""
-    packed = paths.packed()
-    return np.repeat(np.arange(len(packed.start)), packed.lengths) * arc_count + packed.arcs
-
-
-def union(pairs: Iterable[Array]) -> Array:
-    return np.unique(np.concatenate(list(pairs)))
 
 
 def useful_pairs(

@@ -83,9 +83,11 @@ class Pricing:
         self.steps = (8 + len(self.large)) * len(cost) + paths
         """The work of one evaluation."""
 
-    def start(self, price: Array) -> Priced:
+    def start(self, price: Column) -> Priced:
         """Evaluate prices that are in the problem's own units."""
-        scaled = Column(times(price, self.unit.denominator), self.unit.numerator).floats()
+        scaled = Column(
+            times(price.ints, self.unit.denominator), self.unit.numerator * price.scale
+        ).floats()
         return self._evaluate(scaled, np.zeros((len(self.large), len(price))), 1)
 
     def adopt(self, other: Priced) -> Priced:

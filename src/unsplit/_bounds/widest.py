@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unsplit._graph.shortest import digraph, widest_tree
+from unsplit._model.network import arrays_of
 from unsplit._model.numbers import magnitude, short_text
 from unsplit._model.problem import Problem
 
@@ -39,7 +40,7 @@ def too_wide(problem: Problem) -> Bottleneck | None:
 
 
 def _message(problem: Problem, piece: int, row: int) -> str:
-    data, owner = problem.network._data, int(problem.owner[piece])
+    data, owner = arrays_of(problem.network), int(problem.owner[piece])
     terminal = data.labels.text(problem.terminals[piece])
     demand = f"the demand of {short_text(data.demands.at(owner))} at terminal {terminal}"
     if problem.max_paths > 1:

@@ -38,7 +38,7 @@ def batch(
         str | None,
         typer.Option(metavar="ADDRESS", help="Use this Dask cluster, which need not see our disk."),
     ] = None,
-    objective: flags.Objective = flags.Goal.FIT,
+    objective: flags.Objective = flags.DEFAULT_GOAL,
     time_limit: flags.TimeLimit = None,
     seed: flags.Seed = 0,
     exact: flags.Exact = False,

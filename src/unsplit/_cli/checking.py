@@ -10,7 +10,7 @@ from unsplit._cli.display import Display
 from unsplit._cli.outputs import check_outputs
 from unsplit._cli.reading import Input, ReadingOptions, with_reading_options
 from unsplit._cli.streams import one_line, say, say_rows
-from unsplit._model.network import counted
+from unsplit._model.network import arrays_of, counted
 from unsplit._model.numbers import Column, short_text
 
 RoutingFile = Annotated[
@@ -68,4 +68,4 @@ def report(
 
 def _rounded_flow(routing: unsplit.Routing) -> Column | None:
     """The input's flow, if the routing claims to be a rounding; `solve` ignores that flow."""
-    return routing.network._data.flow if routing.objective is None else None
+    return arrays_of(routing.network).flow if routing.objective is None else None

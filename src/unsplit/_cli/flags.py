@@ -5,11 +5,10 @@ from typing import Annotated
 
 import typer
 
+from unsplit._model.objectives import OBJECTIVES
 
-class Goal(StrEnum):
-    FIT = "fit"
-    COST = "cost"
-    CONGESTION = "congestion"
+Goal = StrEnum("Goal", {name: name for name in OBJECTIVES})  # type: ignore[misc]
+DEFAULT_GOAL = Goal("fit")
 
 
 def _seconds(value: float | None) -> float | None:
@@ -21,8 +20,7 @@ def _seconds(value: float | None) -> float | None:
 Objective = Annotated[
     Goal,
     typer.Option(
-        help="fit: least overload, then least cost. cost: no dearer than the fractional optimum, "
-        "then least overload. congestion: least load/capacity, then least cost."
+        metavar="NAME", help=" ".join(f"{name}: {goal.help}." for name, goal in OBJECTIVES.items())
     ),
 ]
 TimeLimit = Annotated[

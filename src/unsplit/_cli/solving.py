@@ -18,6 +18,7 @@ from unsplit._cli.outcome import Exit, leave_now
 from unsplit._cli.outputs import check_formats, check_outputs
 from unsplit._cli.reading import Input, ReadingOptions, with_reading_options
 from unsplit._cli.streams import say, tell
+from unsplit._model.network import arrays_of
 
 
 class Method(StrEnum):
@@ -46,7 +47,7 @@ def solve(
     reading: ReadingOptions,
     output: Output = None,
     loads: Loads = None,
-    objective: flags.Objective = flags.Goal.FIT,
+    objective: flags.Objective = flags.DEFAULT_GOAL,
     time_limit: flags.TimeLimit = None,
     seed: flags.Seed = 0,
     exact: flags.Exact = False,
@@ -94,7 +95,7 @@ def round_flow(
     """Round the fractional flow in a network's `flow` column to single paths."""
 
     def find(network: unsplit.Network, seconds: float | None, show: Display) -> unsplit.Routing:
-        if network._data.flow is None:
+        if arrays_of(network).flow is None:
             raise unsplit.InputError(
                 f"{path}: its arcs have no flow to round: add a `flow` column, or use `solve`"
             )

@@ -7,7 +7,6 @@ from fractions import Fraction
 
 import numpy as np
 
-from unsplit._bounds.fixing import pairs_of, union
 from unsplit._exact.highs import Builder
 from unsplit._model.goal import Goal, Solution
 from unsplit._model.numbers import Array, Column, magnitude, to_float
@@ -16,6 +15,12 @@ from unsplit._model.paths import Paths
 _LARGEST_AMOUNT = 10**6
 _LARGEST_COST = 10**9
 _CONGESTION_STEPS = 10**6
+
+
+def pairs_of(paths: Paths, arc_count: int) -> Array:
+    """The pairs on these paths, each as `piece·arc_count + arc`."""
+    packed = paths.packed()
+    return np.repeat(np.arange(len(packed.start)), packed.lengths) * arc_count + packed.arcs
 
 
 class ArcModel:
@@ -28,7 +33,7 @@ class ArcModel:
         problem = goal.problem
         self._goal, self.for_level, self.level = goal, for_level, start.level
         used = pairs_of(start.paths, len(problem.tail))
-        pairs = union([pairs, used])
+        pairs = np.union1d(pairs, used)
         self._piece, self._arc = np.divmod(pairs, len(problem.tail))
         taken = np.isin(pairs, used)
         grain = int(np.gcd.reduce(problem.demands))

@@ -6,10 +6,6 @@ import importlib
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from types import ModuleType
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from unsplit._model.routing import Routing
 
 
 class UnsplitError(Exception):
@@ -77,17 +73,6 @@ class VerificationError(UnsplitError):
 
 class MissingExtraError(UnsplitError, ImportError):
     """An optional dependency is not installed."""
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C ended a search. `routing` is the best found, with its guarantee."""
-
-    def __init__(self, routing: Routing) -> None:
-        super().__init__(routing)
-        self.routing = routing
-
-    def __str__(self) -> str:
-        return "the best routing so far is in this exception's `routing`"
 
 
 class UnsplitWarning(UserWarning):

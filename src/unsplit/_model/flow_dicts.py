@@ -4,18 +4,16 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from unsplit._model.columns import Reading, read_column
 from unsplit._model.errors import InputError
 from unsplit._model.labels import label_text
+from unsplit._model.network import Network, arrays_of
 from unsplit._model.numbers import Column, compact
-
-if TYPE_CHECKING:
-    from unsplit._model.network import Network
-    from unsplit._model.routing import Routing
+from unsplit._model.record import Record
 
 _Entry = tuple[Hashable, Hashable, Hashable]
 
@@ -43,7 +41,7 @@ def from_flow_dict(network: Network, flow: Mapping[Any, Any]) -> Reading:
     return Reading(Column(net, both.scale), np.zeros(len(arcs), bool), notes)
 
 
-def to_flow_dict(routing: Routing) -> dict[Hashable, dict[Hashable, Any]]:
+def to_flow_dict(routing: Record) -> dict[Hashable, dict[Hashable, Any]]:
     network = routing.network
     arcs, parallel = _arc_entries(network)
     amounts: Counter[_Entry] = Counter()
@@ -57,7 +55,7 @@ def to_flow_dict(routing: Routing) -> dict[Hashable, dict[Hashable, Any]]:
         amounts.update(dict(zip(arcs, routing.load.tolist(), strict=True)))
     flow: dict[Hashable, dict[Hashable, Any]] = {node: {} for node in network.nodes.tolist()}
     for tail, head, key in arcs:
-        if parallel or network._data.keys is not None:
+        if parallel or arrays_of(network).keys is not None:
             flow[tail].setdefault(head, {})[key] = amounts[tail, head, key]
         else:
             flow[tail][head] = amounts[tail, head, key]
@@ -77,7 +75,7 @@ def _entries(flow: Mapping[Any, Any]) -> dict[_Entry, Any]:
 
 def _arc_entries(network: Network) -> tuple[list[_Entry], bool]:
     """Each arc's ends and key (by default 0, 1, … among parallel arcs), and if any are parallel."""
-    keys = network._data.keys
+    keys = arrays_of(network).keys
     seen: Counter[Hashable] = Counter()
     arcs: list[_Entry] = []
     for arc, ends in enumerate(zip(network.tail.tolist(), network.head.tolist(), strict=True)):

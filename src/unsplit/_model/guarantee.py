@@ -29,6 +29,9 @@ class Guarantee:
         capacity: `f ≤ factor·capacity + slack`.
         shortfall: No arc is further than this below its lower bound.
         reason: Why the method was chosen.
+        per_origin: On each arc the slack of `upper` is only the sum, over the origins whose split
+            flow uses the arc, of each one's largest split demand. `slack` is the largest such sum.
+        total_overload: The loads above the capacities sum to no more.
     """
 
     largest_demand: Number
@@ -38,11 +41,17 @@ class Guarantee:
     capacity: Band | None = None
     shortfall: Number | None = None
     reason: str = ""
+    per_origin: bool = False
+    total_overload: Number | None = None
 
     def statements(self) -> list[str]:
         """Each claim in plain words."""
         claims = []
-        if self.capacity and self.capacity.factor == 1:
+        if self.total_overload is not None:
+            claims.append(f"the total overload is at most {short_text(self.total_overload)}")
+        if self.capacity == Band(1, 0):
+            claims.append("no arc is overloaded")
+        elif self.capacity and self.capacity.factor == 1:
             claims.append(f"no arc is overloaded by more than {short_text(self.capacity.slack)}")
         elif self.capacity:
             claims.append(_limit("more", self.capacity, "its capacity plus"))
@@ -51,6 +60,11 @@ class Guarantee:
         if self.upper and self.upper == self.lower and self.upper.factor == 1:
             slack = short_text(self.upper.slack)
             claims.append(f"every arc's load is within {slack} of its fractional flow")
+        elif self.upper and self.per_origin:
+            sums = (
+                "its fractional flow plus the sum of D over the origins that split there, at most"
+            )
+            claims.append(_limit("more", self.upper, sums))
         else:
             if self.upper:
                 claims.append(_limit("more", self.upper, "its fractional flow plus"))
@@ -69,4 +83,5 @@ class Guarantee:
 
 def _limit(side: str, band: Band, reference: str) -> str:
     factor = "" if band.factor == 1 else f"{short_text(band.factor)} times "
-    return f"no arc carries {side} than {factor}{reference} {short_text(band.slack)}"
+    limit = f"{reference} {short_text(band.slack)}"
+    return f"no arc carries {side} than {factor}{limit.removesuffix(' plus 0')}"

@@ -1,9 +1,10 @@
-"""The network: arcs, a source or depots, and the demands."""
+"""The network: arcs, the demands, and where they start."""
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -17,7 +18,7 @@ from unsplit._model.numbers import Array, Column, Number, short_text, times
 
 
 @dataclass(frozen=True, eq=False)
-class NetworkData:
+class NetworkArrays:
     """A checked network, with nodes as int32 numbers and values as exact columns."""
 
     labels: Labels
@@ -32,26 +33,38 @@ class NetworkData:
     flow: Column | None
     keys: list[Hashable] | None
     depots: Array
-    """One node for a plain source."""
+    """One node for a plain source, and none where there are several origins."""
     supply: Column
     """0 where `supply_limited` is False."""
     supply_limited: Array
     terminals: Array
     demands: Column
+    origins: Array | None
+    """By demand; None unless at least two differ."""
+    values: Column | None
+    """By demand: what serving it is worth, where that is not its size."""
+    closed_nodes: Array
+    """By node: True where a route may start or end, but not pass."""
     positions: Array | None
     """Shape (nodes, 2), NaN where unknown."""
     two_way: bool
 
     @property
+    def worth(self) -> Column:
+        return self.demands if self.values is None else self.values
+
+    @property
     def supplies_matter(self) -> bool:
         """False for one depot that covers the demand: that is a plain source."""
+        if self.origins is not None:
+            return False
         return len(self.depots) > 1 or (
             bool(self.supply_limited[0]) and self.supply.at(0) < self.demands.sum()
         )
 
 
 class Network:
-    """Arcs, a source and the demands to be routed from it.
+    """Arcs, and the demands to be routed over them from one source or from many origins.
 
     Columns are lists, NumPy arrays or pandas columns. Nodes are any hashable labels. Arcs are
     known by their position, so parallel arcs work. Numbers are kept exactly.
@@ -59,13 +72,16 @@ class Network:
     Args:
         tail, head: Each arc's ends.
         source: A node, or a mapping from depot to supply (None: unlimited).
+        origins: In place of `source`: where each demand starts. All share the capacities.
         terminals, demands: Where each demand goes, and its size.
+        values: What serving each demand is worth to the `serve` objective; by default its size.
         capacity: None or infinity is unlimited.
         lower: The least load of each arc.
         cost: The cost of one unit of load.
         positions: A mapping from node to (x, y), or an (n, 2) array for nodes 0…n−1.
         two_way: Each row is an edge, and its two directions share its capacity.
         closed: True for arcs that no route may use.
+        closed_nodes: Nodes at which a route may start or end, but which it may not pass.
         flow: A fractional flow to keep with the network, for `round_flow`.
         nodes: Further nodes, which need not lie on an arc.
         keys: Each arc's key in a NetworkX multigraph.
@@ -80,7 +96,8 @@ class Network:
         tail: Any,
         head: Any,
         *,
-        source: Hashable | Mapping[Any, Any],
+        source: Hashable | Mapping[Any, Any] = None,
+        origins: Any = None,
         terminals: Any,
         demands: Any,
         capacity: Any = None,
@@ -92,7 +109,13 @@ class Network:
         flow: Any = None,
         nodes: Any = None,
         keys: Any = None,
+        values: Any = None,
+        closed_nodes: Any = None,
     ) -> None:
+        if (source is None) == (origins is None):
+            raise InputError("give either a source or each demand's origin (origins)", "source")
+        if origins is not None:
+            origins = as_sequence(origins, "origins")
         supplies = source if isinstance(source, Mapping) else None
         depots = [source] if supplies is None else list(supplies)
         if not depots:
@@ -100,9 +123,15 @@ class Network:
         ends = {"tail": as_sequence(tail, "tail"), "head": as_sequence(head, "head")}
         count = len(ends["tail"])
         check_length(len(ends["head"]), "head", count, "tail")
-        lone = as_sequence(nodes, "nodes") if nodes is not None else [] if count else depots
+        senders = depots if origins is None else origins
+        lone = as_sequence(nodes, "nodes") if nodes is not None else [] if count else senders
         labels, (tails, heads, _) = number_nodes({**ends, "nodes": lone})
         terminal_nodes = _known_nodes(labels, as_sequence(terminals, "terminals"), "terminals")
+        if origins is None:
+            starts, depot_nodes = None, _known_nodes(labels, depots, "source", supplies is not None)
+        else:
+            check_length(len(origins), "origins", len(terminal_nodes), "terminals")
+            starts, depot_nodes = _origins_or_source(labels, origins)
 
         read = {
             "demands": read_column(demands, "demands"),
@@ -117,13 +146,16 @@ class Network:
         if flow is not None:
             read["flow"] = _arc_column(flow, "flow", count, signed=True)
         check_length(len(read["demands"].column), "demands", len(terminal_nodes), "terminals")
+        if values is not None:
+            read["values"] = read_column(values, "values")
+            check_length(len(read["values"].column), "values", len(terminal_nodes), "terminals")
         if keys is not None:
             keys = list(as_sequence(keys, "keys"))
             check_length(len(keys), "keys", count, "tail")
 
         self.notes = tuple(note for reading in read.values() for note in reading.notes)
         """What was adjusted on the way in."""
-        self._data = NetworkData(
+        self._arrays = NetworkArrays(
             labels=labels,
             tail=tails,
             head=heads,
@@ -134,63 +166,88 @@ class Network:
             closed=_flags(closed, "closed", count),
             flow=None if flow is None else read["flow"].column,
             keys=keys,
-            depots=_known_nodes(labels, depots, "source", rows=supplies is not None),
-            supply=read["source"].column,
-            supply_limited=~read["source"].missing,
+            depots=depot_nodes,
+            supply=read["source"].column.take(slice(len(depot_nodes))),
+            supply_limited=~read["source"].missing[: len(depot_nodes)],
             terminals=terminal_nodes,
             demands=read["demands"].column,
+            origins=starts,
+            values=None if values is None else read["values"].column,
+            closed_nodes=_node_flags(labels, closed_nodes, "closed_nodes"),
             positions=None if positions is None else _positions(labels, positions),
             two_way=bool(two_way),
         )
-        _check_lower_bounds(self._data)
+        _check_lower_bounds(self._arrays)
+        _check_closed_depots(self._arrays)
 
     @property
     def nodes(self) -> Array:
-        return self._data.labels.values
+        return self._arrays.labels.values
 
     @cached_property
     def tail(self) -> Array:
-        return self.nodes[self._data.tail]
+        return self.nodes[self._arrays.tail]
 
     @cached_property
     def head(self) -> Array:
-        return self.nodes[self._data.head]
+        return self.nodes[self._arrays.head]
 
     @cached_property
     def terminals(self) -> Array:
-        return self.nodes[self._data.terminals]
+        return self.nodes[self._arrays.terminals]
+
+    @cached_property
+    def origins(self) -> Array | None:
+        """Where each demand starts; None where any of several depots may serve it."""
+        data = self._arrays
+        if data.origins is not None:
+            return self.nodes[data.origins]
+        return (
+            self.nodes[data.depots.repeat(len(data.terminals))] if len(data.depots) == 1 else None
+        )
+
+    @cached_property
+    def values(self) -> Array:
+        """What serving each demand is worth."""
+        return self._arrays.worth.values()
 
     @cached_property
     def demands(self) -> Array:
-        return self._data.demands.values()
+        return self._arrays.demands.values()
 
     @cached_property
     def capacity(self) -> Array:
         """Each arc's capacity, None where it is unlimited."""
-        values, limited = self._data.capacity.values(), self._data.limited
+        values, limited = self._arrays.capacity.values(), self._arrays.limited
         return values if limited.all() else np.where(limited, values.astype(object), np.array(None))
 
     @cached_property
     def lower(self) -> Array:
-        return self._data.lower.values()
+        return self._arrays.lower.values()
 
     @cached_property
     def cost(self) -> Array:
-        return self._data.cost.values()
+        return self._arrays.cost.values()
 
     @cached_property
     def flow(self) -> Array | None:
         """The flow that came with the network, if one did."""
-        return None if self._data.flow is None else self._data.flow.values()
+        return None if self._arrays.flow is None else self._arrays.flow.values()
 
     @property
     def closed(self) -> Array:
-        return self._data.closed.copy()
+        return self._arrays.closed.copy()
+
+    @property
+    def closed_nodes(self) -> Array:
+        return self.nodes[self._arrays.closed_nodes]
 
     @property
     def source(self) -> Hashable | dict[Hashable, Number | None]:
-        """The source, or a mapping from depot to supply where supplies were given."""
-        data = self._data
+        """The source, or a mapping from depot to supply; None where there are several origins."""
+        data = self._arrays
+        if data.origins is not None:
+            return None
         if len(data.depots) == 1 and not data.supply_limited[0]:
             return data.labels[data.depots[0]]
         return {
@@ -200,18 +257,18 @@ class Network:
 
     @property
     def positions(self) -> dict[Hashable, tuple[float, float]] | None:
-        if self._data.positions is None:
+        if self._arrays.positions is None:
             return None
-        rows = zip(self.nodes.tolist(), self._data.positions.tolist(), strict=True)
+        rows = zip(self.nodes.tolist(), self._arrays.positions.tolist(), strict=True)
         return {label: (x, y) for label, (x, y) in rows if x == x}
 
     @property
     def two_way(self) -> bool:
-        return self._data.two_way
+        return self._arrays.two_way
 
     def arc_name(self, arc: int) -> str:
         """An arc for a message, such as `arc 4 (u -> v)`."""
-        data = self._data
+        data = self._arrays
         tail, head = data.labels.text(data.tail[arc]), data.labels.text(data.head[arc])
         return f"edge {arc} ({tail} -- {head})" if data.two_way else f"arc {arc} ({tail} -> {head})"
 
@@ -222,20 +279,39 @@ class Network:
         return bool(self._content() == other._content())
 
     def _content(self) -> list[Any]:
-        data = self._data
-        source = self.source if data.supplies_matter else data.labels[data.depots[0]]
+        data = self._arrays
+        if data.origins is not None:
+            source: Any = self.nodes[data.origins].tolist()
+        else:
+            source = self.source if data.supplies_matter else data.labels[data.depots[0]]
         arrays = (self.tail, self.head, self.terminals, data.limited, data.closed)
-        columns = (data.capacity, data.lower, data.cost, data.flow, data.demands)
-        return [source, data.two_way, self.positions, *columns, *(a.tolist() for a in arrays)]
+        columns = (data.capacity, data.lower, data.cost, data.flow, data.demands, data.worth)
+        nodes = self.positions, set(self.closed_nodes.tolist())
+        return [source, data.two_way, *nodes, *columns, *(a.tolist() for a in arrays)]
 
     def __repr__(self) -> str:
-        data = self._data
-        counts = (
+        data = self._arrays
+        counts: tuple[str, ...] = (
             counted(len(data.labels), "node"),
             counted(len(data.tail), "edge" if data.two_way else "arc"),
             counted(len(data.terminals), "terminal"),
         )
+        if data.origins is not None:
+            counts = (*counts[:2], counted(len(np.unique(data.origins)), "origin"))
+            counts += (counted(len(data.terminals), "demand"),)
         return f"<Network: {', '.join(counts)}>"
+
+
+def arrays_of(network: Network) -> NetworkArrays:
+    """The way in to a network's arrays, for the rest of the package."""
+    return network._arrays
+
+
+def placed_at(network: Network, positions: Array) -> Network:
+    """The same network with these positions, by node."""
+    placed = copy.copy(network)
+    placed._arrays = replace(network._arrays, positions=positions)
+    return placed
 
 
 def counted(count: int, noun: str) -> str:
@@ -278,6 +354,32 @@ def _known_nodes(labels: Labels, column: Array | list[Any], name: str, rows: boo
     return nodes
 
 
+def _origins_or_source(labels: Labels, origins: Array | list[Any]) -> tuple[Array | None, Array]:
+    """Each demand's origin and no depot; or, where all start at one node, that as the source."""
+    starts = _known_nodes(labels, origins, "origins")
+    if len(starts) and (starts != starts[0]).any():
+        return starts, starts[:0]
+    if not len(labels):
+        raise InputError("there is no arc and no demand", "origins")
+    return None, starts[:1] if len(starts) else np.zeros(1, np.int32)
+
+
+def _node_flags(labels: Labels, nodes: Any, name: str) -> Array:
+    flags = np.zeros(len(labels), bool)
+    if nodes is not None:
+        nodes = list(nodes) if isinstance(nodes, set | frozenset) else as_sequence(nodes, name)
+        flags[_known_nodes(labels, nodes, name)] = True
+    return flags
+
+
+def _check_closed_depots(data: NetworkArrays) -> None:
+    closed = data.depots[data.closed_nodes[data.depots]]
+    both = np.intersect1d(closed, data.terminals) if len(data.depots) > 1 else closed[:0]
+    if len(both):
+        cause = "is one of several depots and has a demand, so it cannot be closed"
+        raise InputError(f"node {data.labels.text(both[0])} {cause}", "closed_nodes")
+
+
 def _positions(labels: Labels, positions: Any) -> Array | None:
     is_mapping = isinstance(positions, Mapping)
     try:
@@ -300,7 +402,7 @@ def _positions(labels: Labels, positions: Any) -> Array | None:
     return placed if usable.any() else None
 
 
-def _check_lower_bounds(data: NetworkData) -> None:
+def _check_lower_bounds(data: NetworkArrays) -> None:
     lower, capacity = data.lower, data.capacity
     if not lower.ints.any():
         return

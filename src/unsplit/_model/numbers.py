@@ -152,6 +152,13 @@ class Column:
     def at(self, index: int) -> Number:
         return ratio(self.ints[index], self.scale)
 
+    def take(self, which: Array | slice) -> Column:
+        return Column(self.ints[which], self.scale)
+
+    def minus(self, other: Column) -> Column:
+        scale = math.lcm(self.scale, other.scale)
+        return Column(self.over(scale) - other.over(scale), scale)
+
     def over(self, scale: int) -> Array:
         """The numerators over `scale`, a multiple of this column's."""
         return times(self.ints, scale // self.scale)

@@ -13,7 +13,7 @@ _BLOCK = 1 << 21
 
 
 class Paths(NamedTuple):
-    """Path `i` is `arcs[start[i]:stop[i]]`, from the source. Paths lie in any order."""
+    """Path `i` is `arcs[start[i]:stop[i]]`, in travel order. Paths lie in any order."""
 
     arcs: Array
     start: Array

@@ -1,4 +1,4 @@
-"""A network as the algorithms see it: directed, one source, every amount an integer."""
+"""A network as the algorithms see it: directed, with every amount an integer."""
 
 from __future__ import annotations
 
@@ -9,8 +9,17 @@ from functools import cached_property
 
 import numpy as np
 
-from unsplit._model.network import Network
-from unsplit._model.numbers import Array, Number, magnitude, ratio, simplest, sized_for, total
+from unsplit._model.network import Network, NetworkArrays, arrays_of
+from unsplit._model.numbers import (
+    Array,
+    Column,
+    Number,
+    magnitude,
+    ratio,
+    simplest,
+    sized_for,
+    total,
+)
 
 HEADROOM = 8
 """Amounts are int64 only if this many times their sum fits a word."""
@@ -22,20 +31,24 @@ class Problem:
 
     Rows are the network's arcs, in order, and then one row for each depot whose supply matters;
     a root node, the last, then feeds each depot by one arc. A two-way edge is one row and two
-    arcs. Closed arcs and loops have a row and no arc.
+    arcs. Closed arcs and loops have a row and no arc. No arc leads on from a closed node; if it is
+    one of several origins, its routes start at a copy of it, which no arc enters.
 
     *Pieces* are what is routed: each positive demand, cut into `max_paths` equal and adjacent
-    parts, but for those that sit on the source. Amounts are multiples of `1 / scale`, all int64
+    parts, but for those that end where they start. Amounts are multiples of `1 / scale`, all int64
     or all Python integers. Costs are multiples of `1 / cost_scale`; they are int64 unless one
     alone passes a word, so a sum of them may still overflow.
     """
 
     network: Network
     node_count: int
-    source: int
+    departure: Array
+    """By the network's demand: the node at which its routes start."""
     tail: Array
     head: Array
     row: Array
+    backward: Array
+    """True for the arcs that run from an edge's head to its tail."""
     cost: Array
     capacity: Array
     """By row, and cut down to all demands plus all lower bounds, which no flow needs to pass."""
@@ -52,23 +65,24 @@ class Problem:
     @classmethod
     def of(cls, network: Network, *, scale: int = 1, max_paths: int = 1) -> Problem:
         """The problem over a multiple of `scale`."""
-        data = network._data
+        data = arrays_of(network)
         columns = [data.demands, data.capacity, data.lower]
         columns += [data.supply] * data.supplies_matter
         scale = math.lcm(scale, max_paths * data.demands.scale, *(c.scale for c in columns))
-        tail, head, cost = data.tail, data.head, data.cost.ints
         capacity, limited, lower = data.capacity.over(scale), data.limited, data.lower.over(scale)
-        row = np.arange(len(tail), dtype=np.int32)
-        usable = ~data.closed & (tail != head)
-        if not usable.all():
-            tail, head, cost, row = tail[usable], head[usable], cost[usable], row[usable]
-        if data.two_way:
-            tail, head = np.concatenate([tail, head]), np.concatenate([head, tail])
-            cost, row = np.tile(cost, 2), np.tile(row, 2)
-        node_count, source = len(data.labels), int(data.depots[0])
+        tail, head, cost, row, backward = _open_arcs(data)
+        node_count = len(data.labels)
+        if data.origins is None:
+            starts = departure = data.depots[:1].repeat(len(data.terminals))
+        else:
+            starts, leaving = data.origins, _leaving(data, data.origins)
+            tail, departure, node_count = leaving[tail], leaving[starts], int(leaving.max()) + 1
+            node_count = max(node_count, len(data.labels))
         if data.supplies_matter:
-            node_count, source, count = node_count + 1, node_count, len(data.depots)
-            tail = np.append(tail, np.full(count, source, np.int32))
+            node_count, root, count = node_count + 1, node_count, len(data.depots)
+            starts = departure = np.full_like(departure, root)
+            tail = np.append(tail, np.full(count, root, np.int32))
+            backward = np.append(backward, np.zeros(count, bool))
             head = np.append(head, data.depots)
             cost = np.append(cost, np.zeros(count, cost.dtype))
             row = np.append(row, np.arange(count, dtype=np.int32) + len(data.tail))
@@ -76,7 +90,7 @@ class Problem:
             limited = np.append(limited, data.supply_limited)
             lower = np.append(lower, np.zeros(count, lower.dtype))
 
-        routed = np.flatnonzero((data.demands.ints > 0) & (data.terminals != source))
+        routed = np.flatnonzero((data.demands.ints > 0) & (data.terminals != starts))
         owner = np.repeat(routed, max_paths)
         demands = data.demands.over(scale // max_paths)[owner]
         most = total(demands) + total(lower)
@@ -87,10 +101,11 @@ class Problem:
         return cls(
             network=network,
             node_count=node_count,
-            source=source,
+            departure=departure,
             tail=tail,
             head=head,
             row=row,
+            backward=backward,
             cost=cost,
             capacity=capacity,
             limited=limited,
@@ -103,6 +118,27 @@ class Problem:
             max_paths=max_paths,
         )
 
+    @property
+    def has_one_source(self) -> bool:
+        return arrays_of(self.network).origins is None
+
+    @cached_property
+    def source(self) -> int:
+        """Where all routes start. There must be one such node."""
+        data = arrays_of(self.network)
+        return self.node_count - 1 if data.supplies_matter else int(data.depots[0])
+
+    @cached_property
+    def origins(self) -> Array:
+        """By piece: the node at which it starts."""
+        origins: Array = self.departure[self.owner]
+        return origins
+
+    @cached_property
+    def values(self) -> Column:
+        """By piece: what serving its demand is worth."""
+        return arrays_of(self.network).worth.take(self.owner)
+
     @cached_property
     def total_demand(self) -> int:
         return total(self.demands)
@@ -110,7 +146,7 @@ class Problem:
     @cached_property
     def true_capacity(self) -> Array:
         """By row and not cut down, so perhaps Python integers; 0 where `limited` is False."""
-        data = self.network._data
+        data = arrays_of(self.network)
         columns = [data.capacity, *[data.supply] * data.supplies_matter]
         return np.concatenate([column.over(self.scale) for column in columns])
 
@@ -120,15 +156,6 @@ class Problem:
         need = np.zeros(self.node_count, self.demands.dtype)
         np.add.at(need, self.terminals, self.demands)
         return need
-
-    @cached_property
-    def backward(self) -> Array:
-        """True for the arcs that run from an edge's head to its tail."""
-        data, backward = self.network._data, np.zeros(len(self.row), bool)
-        if data.two_way:
-            edge_count = int((self.row < len(data.tail)).sum()) // 2
-            backward[edge_count : 2 * edge_count] = True
-        return backward
 
     @property
     def arcs_are_rows(self) -> bool:
@@ -155,6 +182,9 @@ class Problem:
         """The most by which a row's load exceeds its capacity."""
         return int((load - self.capacity).max(initial=0))
 
+    def total_overload(self, load: Array) -> int:
+        return total(np.maximum(load - self.capacity, 0))
+
     def shortfall(self, load: Array) -> int:
         return int((self.lower - load).max(initial=0))
 
@@ -168,18 +198,56 @@ class Problem:
         return simplest(max((Fraction(*pair) for pair in pairs), default=Fraction(0)))
 
     @cached_property
+    def grain(self) -> int:
+        """Every load is a multiple of this."""
+        return int(np.gcd.reduce(self.demands, initial=0)) or 1 if self.max_paths == 1 else 1
+
+    @cached_property
     def cost_grain(self) -> int:
         """While pieces keep their amounts, every routing's cost is a multiple of this."""
         return int(np.gcd.reduce(self.demands)) * int(np.gcd.reduce(self.cost)) or 1
 
     @cached_property
     def row_cost(self) -> Array:
-        cost = self.network._data.cost.ints
+        cost = arrays_of(self.network).cost.ints
         depots = len(self.capacity) - len(cost)
         return np.append(cost, np.zeros(depots, cost.dtype)) if depots else cost
 
     def row_name(self, row: int) -> str:
-        data = self.network._data
+        data = arrays_of(self.network)
         if row < len(data.tail):
             return self.network.arc_name(row)
         return f"the supply of depot {data.labels.text(data.depots[row - len(data.tail)])}"
+
+
+def _open_arcs(data: NetworkArrays) -> tuple[Array, Array, Array, Array, Array]:
+    """The tail, head, cost, row and direction of each arc that a route may use."""
+    columns = [data.tail, data.head, data.cost.ints, np.arange(len(data.tail), dtype=np.int32)]
+    columns = _where(
+        ~data.closed & (data.tail != data.head), [*columns, np.zeros_like(data.closed)]
+    )
+    if data.two_way:
+        tail, head, cost, row, forward = columns
+        turned = zip(columns, (head, tail, cost, row, ~forward), strict=True)
+        columns = [np.concatenate(pair) for pair in turned]
+    if data.closed_nodes.any():
+        sends = np.zeros_like(data.closed_nodes)
+        sends[data.depots if data.origins is None else data.origins] = True
+        barred = (data.closed_nodes & ~sends)[columns[0]]
+        if data.origins is None:
+            barred |= (data.closed_nodes & sends)[columns[1]]
+        columns = _where(~barred, columns)
+    tail, head, cost, row, backward = columns
+    return tail, head, cost, row, backward
+
+
+def _where(kept: Array, columns: list[Array]) -> list[Array]:
+    return columns if kept.all() else [column[kept] for column in columns]
+
+
+def _leaving(data: NetworkArrays, origins: Array) -> Array:
+    """By node: the node that its arcs out leave from, which is a copy for a closed origin."""
+    leaving = np.arange(len(data.labels), dtype=np.int32)
+    copied = np.unique(origins[data.closed_nodes[origins]])
+    leaving[copied] = len(leaving) + np.arange(len(copied))
+    return leaving

@@ -4,20 +4,17 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from unsplit._model.network import counted
+from unsplit._model.network import arrays_of, counted
 from unsplit._model.numbers import Array, Column, Number, short_text, to_float
-
-if TYPE_CHECKING:
-    from unsplit._model.routing import Routing
+from unsplit._model.record import Record, depot_load_of, flow_of, load_of
 
 _MEASURES = {"overload": "overload", "congestion": "congestion", "deviation": "largest deviation"}
 
 
-def summary_rows(routing: Routing) -> list[tuple[str, str]]:
+def summary_rows(routing: Record) -> list[tuple[str, str]]:
     """`(label, text)` rows."""
     reason = routing.guarantee.reason
     rows = [
@@ -36,8 +33,8 @@ def percent(share: Number | float) -> str:
     return "under 0.01%" if 0 < value < 0.01 else f"{value:.2f}%"
 
 
-def _verdict(routing: Routing) -> str:
-    routed = counted(len(routing.network._data.terminals), "demand") + " routed"
+def _verdict(routing: Record) -> str:
+    routed = counted(len(arrays_of(routing.network).terminals), "demand") + " routed"
     if routing.fits:
         proof = ", and are proved optimal" if routing.status == "optimal" else ""
         return f"{routed}; the routes fit every capacity{proof}"
@@ -56,20 +53,20 @@ def _excess(more: Column, less: Column) -> Array:
     return more.over(scale) - less.over(scale)
 
 
-def _worst(routing: Routing) -> str:
-    network, data, load = routing.network, routing.network._data, routing._load
+def _worst(routing: Record) -> str:
+    network, data, load = routing.network, arrays_of(routing.network), load_of(routing)
     if routing.max_shortfall > routing.max_overload:
         arc = int(_excess(data.lower, load).argmax())
         return _carries(routing, arc, "with a lower bound of", data.lower)
     if routing.max_overload and data.supplies_matter:
         for i in np.flatnonzero(data.supply_limited).tolist():
-            sent, supply = routing._depot_load.at(i), data.supply.at(i)
+            sent, supply = depot_load_of(routing).at(i), data.supply.at(i)
             if sent - supply == routing.max_overload and routing.objective != "congestion":
                 depot = data.labels.text(data.depots[i])
                 return f"depot {depot} sends {short_text(sent)} of {short_text(supply)}"
     used = np.flatnonzero(data.limited & (load.ints > 0))
     if routing.objective is None and routing.fits and len(load):
-        flow = Column(np.abs(routing._flow.ints), routing._flow.scale)
+        flow = Column(np.abs(flow_of(routing).ints), flow_of(routing).scale)
         arc = int(np.abs(_excess(load, flow)).argmax())
         return _carries(routing, arc, "for a fractional flow of", flow)
     if not len(used):
@@ -85,17 +82,17 @@ def _worst(routing: Routing) -> str:
     return _carries(routing, arc, "of", data.capacity) + use
 
 
-def _carries(routing: Routing, arc: int, relation: str, other: Column) -> str:
-    load, value = short_text(routing._load.at(arc)), short_text(other.at(arc))
+def _carries(routing: Record, arc: int, relation: str, other: Column) -> str:
+    load, value = short_text(load_of(routing).at(arc)), short_text(other.at(arc))
     return f"{routing.network.arc_name(arc)} carries {load} {relation} {value}"
 
 
-def _cost(routing: Routing) -> str:
+def _cost(routing: Record) -> str:
     cost, fractional = routing.cost, routing.fractional_cost
     if routing.method == "shortest-paths":
         return short_text(cost)
     # Cancelling a cycle that lower bounds forced takes the flow below the optimum's cost.
-    is_optimum = routing.objective and not routing.network._data.lower.ints.any()
+    is_optimum = routing.objective and not arrays_of(routing.network).lower.ints.any()
     name = "the fractional optimum" if is_optimum else "the fractional flow's cost"
     if cost == fractional:
         return f"{short_text(cost)}, equal to {name}"
@@ -104,7 +101,7 @@ def _cost(routing: Routing) -> str:
     return f"{short_text(cost)}, {size}{side} {name} of {short_text(fractional)}"
 
 
-def _bound(routing: Routing) -> str:
+def _bound(routing: Record) -> str:
     bound, gap = short_text(routing.lower_bound), percent(routing.gap)
     if routing.bound_on == "cost":
         return f"no routing that fits costs less than {bound} (gap {gap})"

@@ -9,7 +9,9 @@ from fractions import Fraction
 import numpy as np
 
 from unsplit._model.guarantee import Band
+from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array, Column, Number, short_text, times, to_float
+from unsplit._model.record import flow_of, load_of, routes_of
 from unsplit._model.routing import Routing
 from unsplit._report.palette import EMPTIEST, OVERLOADED, STEPS, UNLIMITED, UNUSED
 
@@ -39,10 +41,10 @@ class Amounts:
     """Each arc's exact amounts as integers over `scale`; `flow` has lost its sign."""
 
     def __init__(self, routing: Routing) -> None:
-        data = routing.network._data
+        data = arrays_of(routing.network)
         self._guarantee = routing.guarantee
-        columns = (routing._load, routing._flow, data.capacity, data.lower)
-        others = (data.demands, data.supply, routing._routes.amounts)
+        columns = (load_of(routing), flow_of(routing), data.capacity, data.lower)
+        others = (data.demands, data.supply, routes_of(routing).amounts)
         self.scale = math.lcm(*(column.scale for column in (*columns, *others)))
         self.load, flow, self.capacity, self.lower = (c.over(self.scale) for c in columns)
         self.flow, self.backward = np.abs(flow), flow < 0

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._model.network import Network, counted
+from unsplit._model.network import Network, arrays_of, counted
 from unsplit._model.numbers import Array
 from unsplit._report.stress import Graph, lay_out, shelve
 
@@ -37,7 +37,7 @@ class Fan(NamedTuple):
 
 
 def draw(network: Network) -> Drawing:
-    data = network._data
+    data = arrays_of(network)
     count, given = len(data.labels), data.positions
     points = np.full(count, np.nan, complex) if given is None else given[:, 0] + 1j * given[:, 1]
     known = ~np.isnan(points)
@@ -61,7 +61,7 @@ def draw(network: Network) -> Drawing:
 
 
 def fan_out(network: Network) -> Fan:
-    data = network._data
+    data = arrays_of(network)
     tail, head, count = data.tail.astype(np.int64), data.head.astype(np.int64), len(data.labels)
     flipped = (tail > head) & data.two_way
     pair = np.where(flipped, head * count + tail, tail * count + head)
@@ -77,7 +77,7 @@ def fan_out(network: Network) -> Fan:
 
 def node_names(network: Network) -> list[str]:
     """Each node's label as text; quoted only where it is unprintable or reads like another."""
-    labels = network._data.labels
+    labels = arrays_of(network).labels
     names = [str(label) for label in labels.values.tolist()]
     clash = len(set(names)) < len(names)
     return [

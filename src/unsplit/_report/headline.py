@@ -6,7 +6,7 @@ import re
 from fractions import Fraction
 from html import escape
 
-from unsplit._model.network import counted
+from unsplit._model.network import arrays_of, counted
 from unsplit._model.numbers import Number, exact_text, short_text
 from unsplit._model.routing import Routing
 from unsplit._model.summary import percent, summary_rows
@@ -55,7 +55,7 @@ def _worst(words: str) -> str:
 
 
 def _size(routing: Routing) -> str:
-    data = routing.network._data
+    data = arrays_of(routing.network)
     counts = [
         counted(len(data.labels), "node"),
         counted(len(data.tail), "two-way edge" if data.two_way else "arc"),

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array, magnitude, sized_for
+from unsplit._model.record import depot_load_of, routes_of
 from unsplit._model.routing import Routing
 from unsplit._report import palette
 from unsplit._report.amounts import Amounts
@@ -18,7 +20,7 @@ _GRID = 999_999
 
 
 def payload(routing: Routing, drawing: Drawing) -> dict[str, Any]:
-    network, data, amounts = routing.network, routing.network._data, Amounts(routing)
+    network, data, amounts = routing.network, arrays_of(routing.network), Amounts(routing)
     fan, scale = fan_out(network), amounts.scale
     x, y = _on_grid(drawing.square)
     return {
@@ -50,7 +52,7 @@ def payload(routing: Routing, drawing: Drawing) -> dict[str, Any]:
             "node": data.depots.tolist(),
             "supply": _exact(data.supply.over(scale)),
             "limited": _digits(data.supply_limited),
-            "sent": _exact(routing._depot_load.over(scale)),
+            "sent": _exact(depot_load_of(routing).over(scale)),
             "matter": data.supplies_matter,
         },
         **_routes(routing, scale),
@@ -58,7 +60,7 @@ def payload(routing: Routing, drawing: Drawing) -> dict[str, Any]:
 
 
 def _routes(routing: Routing, scale: int) -> dict[str, Any]:
-    data, routes = routing.network._data, routing._routes
+    data, routes = arrays_of(routing.network), routes_of(routing)
     paths, amount = routes.paths.packed(), routes.amounts.over(scale)
     costs = sized_for(data.cost.ints, magnitude(data.cost.ints) * max(len(paths.arcs), 1))
     unit_cost = _run_sums(costs[paths.arcs], np.append(0, paths.stop))

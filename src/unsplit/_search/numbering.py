@@ -9,9 +9,9 @@ import numpy as np
 from unsplit._graph.adjacency import group_by
 from unsplit._graph.preorder import parents, preorder, ranks
 from unsplit._graph.shortest import digraph, shortest_tree
-from unsplit._model.goal import Window
 from unsplit._model.numbers import Array
 from unsplit._model.problem import Problem
+from unsplit._model.windows import Window
 
 
 class Numbering(NamedTuple):

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from unsplit._bounds import Bounder
 from unsplit._model.numbers import Column
 from unsplit._runtime.jit import INTERPRETED_STEPS, jit_mode
 from unsplit._search.team import Team
@@ -24,18 +25,18 @@ _PATIENCE = 30
 
 
 class Search:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, bounder: Bounder | None) -> None:
         problem, routed = run.goal.problem, int(run.best.paths.lengths.sum())
         size = 10 * len(problem.tail) + routed
-        self._run = run
+        self._run, self._bounder = run, bounder
         self.usual = max(min(_USUAL_WORK, 10_000 * size), 5 * size)
         """The work of a search with no time limit."""
-        if run.goal.objective is None:  # deviations settle sooner than costs
+        if run.goal.name is None:  # deviations settle sooner than costs
             self.usual //= 10
         walkers, slice_work = 2, max(_SLICE, routed)  # each meeting reads every route
         if len(problem.tail) * len(problem.demands) <= _TINY:
             self.usual, walkers = (
-                min(INTERPRETED_STEPS, (100 if run.goal.objective else 30) * size),
+                min(INTERPRETED_STEPS, (100 if run.goal.name else 30) * size),
                 1,
             )
         elif problem.demands.dtype == object:
@@ -58,7 +59,7 @@ class Search:
             if not run.level_is_least:
                 self._timed(team.lower_level, length)
             settled = run.level_is_least or (run.best.level == best.level and not team.repairing)
-            if settled and run.goal.objective and not run.is_optimal:
+            if settled and run.goal.name and not run.is_optimal:
                 self._timed(team.lower_cost, length if run.level_is_least else length // 4)
             if run.best is not best:
                 self._last_gain = team.work
@@ -95,10 +96,7 @@ class Search:
     def _prices(self) -> Column:
         """Prices to guide the search, from a short first go at the bound on cost."""
         run = self._run
-        if run.goal.relaxed is None:
+        if self._bounder is None:
             return Column(np.zeros(len(run.goal.problem.capacity), np.int64))
         level = run.best.level if run.goal.budget is not None else run.bounds.level
-        guess = run.prices_at(level)[1].bound * 101 // 100 + 1
-        run.raise_bound(level, guess, self.usual // 8, surcharges=False)
-        pricing, priced = run.prices_at(level)
-        return pricing.unscaled(priced.price)
+        return self._bounder.guide(level, self.usual // 8)

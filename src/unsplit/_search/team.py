@@ -32,11 +32,11 @@ class Team:
     def __init__(self, run: Run, prices: Column, size: int, steps: int, slice_work: int) -> None:
         """`size` walkers, which expect `steps` of work and meet after each `slice_work`."""
         self._run, self._slice = run, slice_work
-        self._terrain = Terrain(run.goal, prices, run.check)
+        self._terrain = Terrain(run.goal, run.best, prices, run.check)
         self.walkers = [Walker(self._terrain, f"{run.effort.seed} {i}", steps) for i in range(size)]
         self.work = 0
         # A routing that fits usually exists; the other goals' bounds are seldom met.
-        self._stride = Fraction(1, 1 if run.goal.objective == "fit" else 8)
+        self._stride = Fraction(1, 1 if run.goal.aims_at_zero else 8)
         self.repairing = self._stride == 1
         """The first go, straight for a fit, is still gaining."""
         self.go_to(run.effort.hint or run.best)
@@ -68,8 +68,15 @@ class Team:
     def lower_cost(self, work: int) -> None:
         """One cooling from the best routing, at its level, and then repair."""
         run, best = self._run, self._run.best
-        assert run.goal.relaxed is not None
-        spare = max(abs(best.cost - run.goal.relaxed.optimum), best.cost // 10**6, 1)
+        assert run.relaxed is not None
+        spare = max(
+            abs(
+                best.cost
+                - int(run.relaxed.cost * run.goal.problem.scale * run.goal.problem.cost_scale)
+            ),
+            best.cost // 10**6,
+            1,
+        )
         share = spare / self._terrain.cost_scale / len(best.amounts)
         scales = [share * _HEAT_SPREAD ** walker.random.uniform(-1, 1) for walker in self.walkers]
         self.go_to(best)

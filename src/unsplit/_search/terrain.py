@@ -8,7 +8,7 @@ import numpy as np
 
 from unsplit._graph.adjacency import group_by
 from unsplit._graph.shortest import Digraph, digraph, shortest_tree
-from unsplit._model.goal import Goal
+from unsplit._model.goal import Goal, Solution
 from unsplit._model.numbers import Array, Column, magnitude, total
 from unsplit._search.numbering import numbering_of
 from unsplit._search.state import Gauge, Guides, Map
@@ -23,17 +23,19 @@ def traffic(places: Array, amounts: Array, count: int) -> Array:
 
 
 class Terrain:
-    def __init__(self, goal: Goal, prices: Column, check: Callable[[], None]) -> None:
+    def __init__(
+        self, goal: Goal, first: Solution, prices: Column, check: Callable[[], None]
+    ) -> None:
         """`prices` are what a unit of each row's capacity is worth. `check` may end the work."""
         problem = goal.problem
         usable = (goal.allowed.high[problem.row] > 0) & (problem.head != problem.source)
-        if goal.objective is None:  # an edge is used only in the flow's direction
-            usable &= goal.arc_flow > 0
+        if goal.usable is not None:
+            usable &= goal.usable
         self.goal = goal
         self.cost_scale = 1 << max(magnitude(problem.cost).bit_length() - _COST_BITS, 0)
-        self.costs_count = goal.objective is not None or goal.budget is not None
+        self.costs_count = goal.name is not None or goal.budget is not None
         cost = Column(problem.cost, self.cost_scale).floats() * self.costs_count
-        in_use = cost[usable & (goal.flow[problem.row] > 0)]
+        in_use = cost[usable & (first.load[problem.row] > 0)]
         self.typical_cost = float(in_use.mean()) or float(cost[usable].mean()) or 1.0
         hop = 1e-6 * self.typical_cost  # with equal costs, fewer arcs are better
         price = Column(prices.ints, prices.scale * self.cost_scale).floats()
@@ -47,7 +49,7 @@ class Terrain:
 
         self.least_weight = 0.85 * price + 0.2 * self.typical_cost
         # Low weights find cheaper routes, but on very long paths they break more than is mended.
-        path_length = total(goal.arc_flow) / problem.total_demand
+        path_length = total(first.load) / problem.total_demand
         self.first_weight = self.least_weight + max(2, path_length / 10 - 10) * self.typical_cost
         if goal.budget is not None:  # cost need only stay within it, so must not lead at first
             self.first_weight *= 30

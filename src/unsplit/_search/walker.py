@@ -74,7 +74,7 @@ class Walker:
         rows.broken[: len(broken)], rows.place[broken] = broken, np.arange(len(broken))
         state.tally[at.BROKEN], state.tally[at.SAVED] = len(broken), 0
         state.real[at.AIM], state.real[at.BEST_LEVEL] = to_float(level), to_float(best.level)
-        state.real[at.BEST_COST] = self._float_cost(best) if goal.objective else -math.inf
+        state.real[at.BEST_COST] = self._float_cost(best) if goal.name else -math.inf
 
     def begin(self, mood: Mood, work: int) -> None:
         """Plan a cooling of this length."""

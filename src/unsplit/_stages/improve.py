@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from unsplit._model.goal import Bounds, Goal, Solution
+from unsplit._bounds import first_bounds
+from unsplit._model.bounds import Bounds
+from unsplit._model.goal import Goal, Solution
+from unsplit._model.relaxation import Relaxation
 from unsplit._runtime.clock import OutOfTime
 from unsplit._stages.run import Effort, Run
-
-__all__ = ["Effort", "improve_solution"]
 
 
 class Outcome(NamedTuple):
@@ -17,9 +18,12 @@ class Outcome(NamedTuple):
     interrupted: bool = False
 
 
-def improve_solution(goal: Goal, start: Solution, bounds: Bounds, effort: Effort) -> Outcome:
-    """Never worse than `start`, and never outside the goal's guarantee."""
-    run = Run(goal, start, bounds, effort)
+def improve_solution(
+    goal: Goal, relaxed: Relaxation | None, first: Solution, effort: Effort
+) -> Outcome:
+    """Never worse than `first`, and never outside the goal's guarantee."""
+    run = Run(goal, relaxed, first, effort)
+    run.bounds = first_bounds(goal, relaxed, first)
     try:
         if (effort.search or effort.exact) and not run.is_optimal:
             from unsplit._stages.strategy import improve  # spares a plain rounding its imports
@@ -29,4 +33,6 @@ def improve_solution(goal: Goal, start: Solution, bounds: Bounds, effort: Effort
         pass
     except KeyboardInterrupt:
         return Outcome(run.best, run.bounds, interrupted=True)
+    finally:
+        run.end()
     return Outcome(run.best, run.bounds)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
-from unsplit._model.network import Network
+from unsplit._model.network import Network, arrays_of
 from unsplit._model.numbers import Number
-from unsplit._model.routing import path_nodes
+from unsplit._model.routes import path_nodes
 from unsplit._stages.methods import planar_flow
 from unsplit._stages.rounding import users_flow
 
@@ -36,7 +36,7 @@ def lanes(net: Network, flow: Any = None) -> list[Lane]:
     if not len(problem.demands):
         return []
     planar = planar_flow(problem, support.dag, "round_flow does not")
-    strips, data = planar.lanes(), net._data
+    strips, data = planar.lanes(), arrays_of(net)
     paths = planar.paths_of(strips)
     found = []
     for lane, piece in enumerate(strips.terminal.tolist()):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from unsplit._graph.dag import Dag, support_dag
 from unsplit._model.errors import InputError, NotPlanarError
 from unsplit._model.guarantee import Band, Guarantee
-from unsplit._model.network import counted
+from unsplit._model.network import arrays_of, counted
 from unsplit._model.numbers import Array, Number, short_text, simplest
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
@@ -120,7 +120,7 @@ def round_support(
 
 
 def guarantee_of(problem: Problem, method: str, keep_cost: bool, reason: str) -> Guarantee:
-    largest = simplest(Fraction(problem.network._data.demands.max(), problem.max_paths))
+    largest = simplest(Fraction(arrays_of(problem.network).demands.max(), problem.max_paths))
     if method not in _FACTORS:
         return Guarantee(largest, reason=reason)
     doubled = method == "sample" or (method == "planar" and keep_cost)
@@ -136,7 +136,7 @@ def planar_flow(problem: Problem, dag: Dag, hint: str = 'method "auto" needs non
     if isinstance(wired, PlanarFlow):
         return wired
     rows = sorted(problem.row[wired.arcs].tolist())
-    arcs = [row for row in rows if row < len(problem.network._data.tail)]
+    arcs = [row for row in rows if row < len(arrays_of(problem.network).tail)]
     shown = ", ".join(map(problem.network.arc_name, arcs[:4]))
     raise NotPlanarError(
         f"{_not_planar(problem, wired)}: {counted(len(arcs), 'arc')} form an obstruction, among "
@@ -146,7 +146,7 @@ def planar_flow(problem: Problem, dag: Dag, hint: str = 'method "auto" needs non
 
 
 def _wired(problem: Problem, dag: Dag) -> PlanarFlow | Obstruction:
-    data = problem.network._data
+    data = arrays_of(problem.network)
     # The depots' root has no place on the map.
     placed = None if data.positions is None or data.supplies_matter else data.positions
     rotation = find_rotation(dag, None if placed is None else placed.take(dag.node, axis=0))
@@ -156,7 +156,7 @@ def _wired(problem: Problem, dag: Dag) -> PlanarFlow | Obstruction:
 
 
 def _not_planar(problem: Problem, obstruction: Obstruction) -> str:
-    joined = (problem.row[obstruction.arcs] >= len(problem.network._data.tail)).any()
+    joined = (problem.row[obstruction.arcs] >= len(arrays_of(problem.network).tail)).any()
     return "the flow's support is not planar" + " once the depots are joined" * bool(joined)
 
 

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
+from unsplit._bounds import Bounder
 from unsplit._bounds.first import whole_cost
-from unsplit._bounds.fixing import useful_pairs
 from unsplit._exact.highs import Answer, solve_programme
 from unsplit._exact.model import ArcModel
 from unsplit._model.numbers import Number, magnitude
@@ -26,30 +26,31 @@ _WIDEST_RANGE = 10**8
 _NOTE = "HiGHS proved the bound, in floating point; the routes were checked exactly"
 
 
-def prove_if_tiny(run: Run) -> bool:
+def prove_if_tiny(run: Run, bounder: Bounder) -> bool:
     """Settle a tiny problem in this process. True if it is settled."""
     problem = run.goal.problem
     if len(problem.tail) * len(problem.demands) <= _TINY_BINARIES:
         _each_stage(
             run,
+            bounder,
             _TINY_BINARIES,
             lambda model: _take(run, model, solve_programme(model.programme, _TINY_OPTIONS)),
         )
     return run.is_optimal
 
 
-def prove(run: Run, meanwhile: Callable[[], None] | None) -> None:
+def prove(run: Run, bounder: Bounder, meanwhile: Callable[[], None] | None) -> None:
     """Run HiGHS in a child process until it ends, calling `meanwhile` as often as it can."""
     problem, exact = run.goal.problem, run.effort.exact
     if not exact and len(problem.tail) * len(problem.demands) > _HOPEFUL_BINARIES:
         return
     run.stage = "proving"
-    if not _each_stage(run, MOST_BINARIES, lambda model: _in_child(run, model, meanwhile)):
+    if not _each_stage(run, bounder, MOST_BINARIES, lambda model: _in_child(run, model, meanwhile)):
         note = f"the exact model needs over {MOST_BINARIES:,} binaries, so it was not built"
         run.bounds = run.bounds.with_note(note)
 
 
-def _each_stage(run: Run, room: int, solve: Callable[[ArcModel], None]) -> bool:
+def _each_stage(run: Run, bounder: Bounder, room: int, solve: Callable[[ArcModel], None]) -> bool:
     """False if a model was too large."""
     for for_level in (True, False):
         if run.is_optimal or for_level == run.level_is_least:
@@ -57,9 +58,8 @@ def _each_stage(run: Run, room: int, solve: Callable[[ArcModel], None]) -> bool:
         run.check()
         goal, best, problem = run.goal, run.best, run.goal.problem
         most_cost = goal.budget if for_level else best.cost
-        pricing, priced = run.prices_at(best.level)
-        pairs = useful_pairs(
-            pricing, priced, most_cost, room // min(problem.max_paths, 2), run.check
+        pairs = bounder.useful_pairs(
+            best.level, most_cost, room // min(problem.max_paths, 2), run.check
         )
         if pairs is None:
             return False

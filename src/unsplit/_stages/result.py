@@ -7,24 +7,31 @@ from fractions import Fraction
 import numpy as np
 
 from unsplit._graph.shortest import digraph, shortest_tree, tree_paths
-from unsplit._model.goal import Bounds, Goal, Solution
+from unsplit._model.bounds import Bounds
+from unsplit._model.goal import Goal, Solution
 from unsplit._model.guarantee import Guarantee
-from unsplit._model.numbers import Array, Column, Number, compact, dot, simplest
+from unsplit._model.network import arrays_of
+from unsplit._model.numbers import Array, Column, Number, compact, dot, times
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.routing import Measure, Routes, Routing, Status
+from unsplit._model.record import Measure, Status
+from unsplit._model.relaxation import Relaxation
+from unsplit._model.routes import FlowByOrigin, Prices, Routes
+from unsplit._model.routing import Routing
+from unsplit._model.start import Changes
 
 
 def assemble(
     goal: Goal,
+    relaxed: Relaxation,
     solution: Solution,
     bounds: Bounds,
     *,
     method: str,
     guarantee: Guarantee,
-    notes: tuple[str, ...],
+    changes: Changes | None = None,
 ) -> Routing:
-    problem, flow = goal.problem, goal.arc_flow
+    problem = goal.problem
     overload, shortfall = problem.overload(solution.load), problem.shortfall(solution.load)
     fits = not (overload or shortfall)
     measure, bound, gap = standing(goal, solution, bounds)
@@ -33,51 +40,84 @@ def assemble(
         status = "optimal" if goal.is_optimal(solution, bounds) else "fits"
     elif bounds.cannot_fit:
         status = "cannot-fit"
-    signed = np.where(problem.backward, -flow, flow) if problem.network.two_way else flow
     return Routing(
         network=problem.network,
         method=method,
-        objective=goal.objective,
+        objective=goal.name,
         max_paths=problem.max_paths,
         fits=fits,
         max_overload=problem.amount(overload),
         max_shortfall=problem.amount(shortfall),
         cost=problem.price(solution.cost),
-        fractional_cost=problem.price(dot(flow, problem.cost)),
+        fractional_cost=relaxed.cost,
         guarantee=guarantee,
         status=status,
         bound_on=measure,
         lower_bound=bound,
         gap=gap,
         cost_bound=problem.price(bounds.cost_at(solution.level)),
-        notes=(*problem.network.notes, *notes, *bounds.notes),
-        _routes=_routes(problem, solution),
-        _flow=_by_network_arc(problem, problem.by_row(signed)),
+        notes=(*problem.network.notes, *relaxed.notes, *bounds.notes),
+        changes=changes,
+        _routes=_routes(goal, solution),
+        _flow=_flow(relaxed),
+        _by_origin=_by_origin(relaxed),
+        _prices=None if goal.name is None else _prices(goal, relaxed),
     )
 
 
 def standing(goal: Goal, solution: Solution, bounds: Bounds) -> tuple[Measure, Number, float]:
     """The measure that counts now, its lower bound, and the gap."""
-    problem, measure = goal.problem, goal.measure
-    value: Number = solution.level
-    if goal.objective == "fit" and solution.level == 0:
-        measure, value, least = "cost", solution.cost, Fraction(bounds.cost_at(0))
-        bound = problem.price(bounds.cost_at(0))
-    else:
-        least = Fraction(bounds.level)
-        bound = simplest(least if measure == "congestion" else least / problem.scale)
-    return measure, bound, float(1 - least / value) if value else 0.0
+    if goal.aims_at_zero and solution.level == 0:
+        least, cost = bounds.cost_at(0), solution.cost
+        return "cost", goal.problem.price(least), float(1 - Fraction(least, cost)) if cost else 0.0
+    return goal.measure, goal.in_units(bounds.level), goal.gap(solution.level, bounds.level)
+
+
+def _flow(relaxed: Relaxation) -> Column:
+    problem, flow = relaxed.problem, relaxed.flow
+    if problem.network.two_way and problem.has_one_source:
+        flow = np.where(problem.backward, -flow, flow)
+    return _by_network_arc(problem, problem.by_row(flow))
+
+
+def _by_origin(relaxed: Relaxation) -> FlowByOrigin | None:
+    problem, flows = relaxed.problem, relaxed.by_origin
+    origins = arrays_of(problem.network).origins
+    if flows is None or origins is None:
+        return None
+    network_node = np.arange(problem.node_count, dtype=np.int32)
+    network_node[problem.departure] = origins
+    signed = np.where(problem.backward[flows.arcs], -flows.flow, flows.flow)
+    flow = Column(compact(signed), problem.scale).reduced()
+    return FlowByOrigin(network_node[flows.origins], flows.first, problem.row[flows.arcs], flow)
+
+
+def _prices(goal: Goal, relaxed: Relaxation) -> Prices:
+    problem, level_price = relaxed.problem, relaxed.level_price
+    arcs = slice(len(arrays_of(problem.network).tail))
+    if level_price is None:
+        price = Column(relaxed.price.ints, relaxed.price.scale * problem.cost_scale)
+        return Prices("cost", price.take(arcs))
+    if relaxed.congestion and (rent := dot(level_price.ints, problem.true_capacity)):
+        per_unit = relaxed.congestion * problem.scale / rent
+        level_price = Column(times(level_price.ints, per_unit.numerator), per_unit.denominator)
+    return Prices(goal.measure, level_price.take(arcs))
 
 
 def _by_network_arc(problem: Problem, by_row: Array) -> Column:
-    return Column(compact(by_row[: len(problem.network._data.tail)]), problem.scale).reduced()
+    return Column(compact(by_row[: len(arrays_of(problem.network).tail)]), problem.scale).reduced()
 
 
-def _routes(problem: Problem, solution: Solution) -> Routes:
-    demands = problem.network._data.demands
+def _routes(goal: Goal, solution: Solution) -> Routes:
+    problem, served = goal.problem, None
+    demands = arrays_of(problem.network).demands
     owner, paths, amounts = problem.owner, solution.paths, solution.amounts
     if problem.max_paths > 1:
         owner, paths, amounts = _merge_pieces(owner, paths, amounts)
+    if goal.may_leave_out:
+        served, kept = np.ones(len(demands), bool), np.flatnonzero(amounts)
+        served[owner] = amounts > 0
+        owner, paths, amounts = owner[kept], paths.select(kept), amounts[kept]
     unrouted = np.flatnonzero(np.bincount(problem.owner, minlength=len(demands)) == 0)
     if len(unrouted):
         paths = _joined(paths, _cheapest_paths(problem, unrouted))
@@ -87,13 +127,14 @@ def _routes(problem: Problem, solution: Solution) -> Routes:
         owner, paths, amounts = owner[order], paths.select(order), amounts[order]
     if not problem.arcs_are_rows:
         paths = paths._replace(arcs=problem.row[paths.arcs])
-    if problem.network._data.supplies_matter:  # drop the arc from the root
+    if arrays_of(problem.network).supplies_matter:  # drop the arc from the root
         paths = paths._replace(start=np.minimum(paths.start + 1, paths.stop))
     return Routes(
         first=np.searchsorted(owner, np.arange(len(demands) + 1)),
         paths=paths,
         amounts=Column(compact(amounts), problem.scale).reduced(),
         load=_by_network_arc(problem, solution.load),
+        served=served,
     )
 
 
@@ -108,19 +149,30 @@ def _merge_pieces(owner: Array, paths: Paths, amounts: Array) -> tuple[Array, Pa
     return owner[kept], paths.select(kept), merged[kept]
 
 
-def _cheapest_paths(problem: Problem, terminals: Array) -> Paths:
-    """For demands of zero and those on the source; a path is empty where none leads."""
-    ends = problem.network._data.terminals[terminals]
-    if (ends == problem.source).all():
-        return Paths.from_lengths(np.zeros(0, np.int32), np.zeros(len(ends), np.int64))
-    return shortest_paths(problem, ends, np.ones(len(problem.tail), bool))
+def _cheapest_paths(problem: Problem, demands: Array) -> Paths:
+    """For demands of zero and those that end where they start; empty where no path leads."""
+    data = arrays_of(problem.network)
+    starts, ends = problem.departure[demands], data.terminals[demands]
+    if data.origins is not None:  # a closed origin's routes start at its copy
+        starts = np.where(data.origins[demands] == ends, ends, starts)
+    return shortest_paths(problem, starts, ends, np.ones(len(problem.tail), bool))
 
 
-def shortest_paths(problem: Problem, ends: Array, usable: Array) -> Paths:
+def shortest_paths(problem: Problem, starts: Array, ends: Array, usable: Array) -> Paths:
+    """A cheapest path over the usable arcs for each pair of nodes; empty where none leads."""
+    start, stop = np.zeros((2, len(ends)), np.int64)
+    parts, apart = [np.zeros(0, np.int32)], np.flatnonzero(starts != ends)
+    if not len(apart):
+        return Paths(parts[0], start, stop)
     graph = digraph(problem.node_count, problem.tail[usable], problem.head[usable])
-    tree = shortest_tree(graph, problem.source, problem.cost[usable])
-    arcs, lengths = tree_paths(graph, tree, ends)
-    return Paths.from_lengths(np.flatnonzero(usable).astype(np.int32)[arcs], lengths)
+    apart, cost, used = apart[np.argsort(starts[apart], kind="stable")], problem.cost[usable], 0
+    for group in np.split(apart, np.flatnonzero(np.diff(starts[apart])) + 1):
+        tree = shortest_tree(graph, int(starts[group[0]]), cost)
+        arcs, lengths = tree_paths(graph, tree, ends[group])
+        stop[group] = used + np.cumsum(lengths)
+        start[group], used = stop[group] - lengths, used + len(arcs)
+        parts.append(arcs)
+    return Paths(np.flatnonzero(usable).astype(np.int32)[np.concatenate(parts)], start, stop)
 
 
 def _joined(paths: Paths, more: Paths) -> Paths:

@@ -7,20 +7,22 @@ from dataclasses import replace
 from itertools import islice, repeat
 from typing import Any
 
-from unsplit._bounds.first import first_bounds
 from unsplit._model.arguments import check_network, whole_number
 from unsplit._model.columns import check_length, read_column
-from unsplit._model.errors import InputError, Interrupted
+from unsplit._model.errors import InputError
 from unsplit._model.flow_dicts import from_flow_dict
-from unsplit._model.goal import Bounds, Goal, deviation_goal
-from unsplit._model.network import Network
+from unsplit._model.goal import Goal
+from unsplit._model.network import Network, arrays_of
+from unsplit._model.numbers import Column
+from unsplit._model.objectives.deviation import Deviation
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
 from unsplit._model.progress import Callback
-from unsplit._model.routing import Routing
+from unsplit._model.relaxation import Relaxation
+from unsplit._model.routing import Interrupted, Routing
 from unsplit._relax.single import clean_flow
 from unsplit._runtime.clock import Clock
-from unsplit._stages.improve import Effort, improve_solution
+from unsplit._stages.improve import improve_solution
 from unsplit._stages.methods import (
     Rounded,
     Support,
@@ -32,6 +34,7 @@ from unsplit._stages.methods import (
 )
 from unsplit._stages.monitor import Monitor
 from unsplit._stages.result import assemble
+from unsplit._stages.run import Effort
 
 
 def round_flow(
@@ -68,12 +71,12 @@ def round_flow(
     monitor.stage("rounding")
     problem, support = users_flow(net, flow)
     rounded = round_support(problem, support.dag, method, keep_cost, Clock())
-    goal = deviation_goal(problem, support.flow, rounded.guarantee)
+    goal = Deviation.from_flow(problem, support.flow, rounded.guarantee)
     effort = Effort(improve, exact=False, seed=seed, clock=monitor.clock, report=monitor.found)
     if improve and keep_cost and rounded.method == "planar":
         # Cheapening the plain rounding is far easier than halving this one's deviations.
         plain = round_support(problem, support.dag, "planar", False, Clock())
-        if goal.level(plain.load) < goal.level(rounded.load):
+        if goal.level(plain.load, problem.demands) < goal.level(rounded.load, problem.demands):
             effort = replace(effort, hint=goal.solution(plain.paths, problem.demands, plain.load))
     return _finish(goal, support, rounded, effort)
 
@@ -88,7 +91,7 @@ def sample(net: Network, flow: Any = None, count: int = 100, seed: int = 0) -> l
     count, seed = whole_number(count, "count", 0), whole_number(seed, "seed")
     problem, support = users_flow(net, flow)
     guarantee = guarantee_of(problem, "sample", False, "drawn from the planar flow's lanes")
-    goal = deviation_goal(problem, support.flow, guarantee)
+    goal = Deviation.from_flow(problem, support.flow, guarantee)
     draws: Any = repeat((Paths.from_lists([]), support.flow))
     if len(problem.demands):
         draws = planar_flow(problem, support.dag, "round_flow does not").draws(seed)
@@ -101,14 +104,17 @@ def sample(net: Network, flow: Any = None, count: int = 100, seed: int = 0) -> l
 def users_flow(net: Network, flow: Any) -> tuple[Problem, Support]:
     """The flow made exact, conserved and acyclic."""
     check_network(net)
-    column, notes = net._data.flow, tuple[str, ...]()
+    if arrays_of(net).origins is not None:
+        cause = "a flow is rounded from one source, but the demands have several; use solve"
+        raise InputError(cause, "origins")
+    column, notes = arrays_of(net).flow, tuple[str, ...]()
     if isinstance(flow, Mapping):
         column, _, notes = from_flow_dict(net, flow)
     elif flow is not None:
         column, _, notes = read_column(flow, "flow", signed=True)
     if column is None:
         raise InputError("there is none to round; give each arc's flow, or use solve", "flow")
-    check_length(len(column), "flow", len(net._data.tail), "the network's tail")
+    check_length(len(column), "flow", len(arrays_of(net).tail), "the network's tail")
     clean = clean_flow(net, column)
     support = acyclic_support(clean.problem, clean.flow)
     return clean.problem, support._replace(notes=(*notes, *clean.notes, *support.notes))
@@ -116,14 +122,15 @@ def users_flow(net: Network, flow: Any) -> tuple[Problem, Support]:
 
 def _finish(goal: Goal, support: Support, rounded: Rounded, effort: Effort) -> Routing:
     start = goal.solution(rounded.paths, goal.problem.demands, rounded.load)
-    outcome = improve_solution(goal, start, first_bounds(goal, start, Bounds()), effort)
+    outcome = improve_solution(goal, None, start, effort)
+    given = Relaxation(goal.problem, support.flow, Column(support.flow[:0]), 0, notes=support.notes)
     routing = assemble(
         goal,
+        given,
         outcome.best,
         outcome.bounds,
         method=rounded.method,
         guarantee=rounded.guarantee,
-        notes=support.notes,
     )
     if outcome.interrupted:
         raise Interrupted(routing)

@@ -7,6 +7,7 @@ from typing import Any
 
 from unsplit._model.network import Network
 from unsplit._model.numbers import Number
+from unsplit._model.record import flow_of, routes_of
 from unsplit._model.routing import Routing
 from unsplit._verify.claims import check_figures, check_kinds, check_loads
 from unsplit._verify.exact import Exact, plain
@@ -49,8 +50,8 @@ def verify(net: Network, routing: Routing, flow: Any = None) -> Verification:
     check_labels(routing, found)
     found.raise_any()
 
-    stated_flow = Exact.of(routing._flow)
-    by_routes = check_routes(net, routing._routes, routing.max_paths, found)
+    stated_flow = Exact.of(flow_of(routing))
+    by_routes = check_routes(net, routes_of(routing), routing.max_paths, found)
     by_flow = check_flow(net, stated_flow, found)
     found.raise_any()  # figures from broken routes or a broken flow would only mislead
 

@@ -6,6 +6,7 @@ import math
 from fractions import Fraction
 
 from unsplit._model.numbers import Number, exact_text
+from unsplit._model.record import routes_of
 from unsplit._model.routing import Routing
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
@@ -60,9 +61,9 @@ def check_figures(routing: Routing, ledger: Ledger, found: Findings) -> None:
 
 
 def check_loads(routing: Routing, load: Exact, ledger: Ledger, found: Findings) -> None:
-    if routing._routes.load is None:
+    if (column := routes_of(routing).load) is None:
         return
-    stated = Exact.of(routing._routes.load)
+    stated = Exact.of(column)
     if len(stated) != len(load):
         found.add(f"{len(stated):,} loads are stated for {len(load):,} arcs")
         return

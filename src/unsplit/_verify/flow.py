@@ -10,7 +10,7 @@ import numpy as np
 
 from unsplit._model.columns import check_length, read_column
 from unsplit._model.flow_dicts import from_flow_dict
-from unsplit._model.network import Network, counted
+from unsplit._model.network import Network, arrays_of, counted
 from unsplit._model.numbers import exact_text, short_text
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
@@ -25,7 +25,7 @@ ARC_NOISE = Fraction(1, 10**6)
 
 def check_flow(network: Network, flow: Exact, found: Findings) -> Carried:
     """Check the flow, and return what it carries."""
-    data = network._data
+    data = arrays_of(network)
     if len(flow) != len(data.tail):
         found.add(f"the flow has {len(flow):,} values for {counted(len(data.tail), 'arc')}")
         found.raise_any()
@@ -57,7 +57,7 @@ def check_flow(network: Network, flow: Exact, found: Findings) -> Carried:
 
 def _made(network: Network, flow: Exact) -> Exact:
     """At each node, the outflow and the demand less the inflow."""
-    data, count = network._data, len(network._data.labels)
+    data, count = arrays_of(network), len(arrays_of(network).labels)
     demand = Exact.of(data.demands).sum_by(data.terminals, count)
     return flow.sum_by(data.tail, count) + demand - flow.sum_by(data.head, count)
 
@@ -66,7 +66,7 @@ def read_given(network: Network, flow: Any) -> Exact:
     if isinstance(flow, Mapping):
         return Exact.of(from_flow_dict(network, flow).column)
     column = read_column(flow, "flow", optional=True, signed=True).column
-    check_length(len(column), "flow", len(network._data.tail), "tail")
+    check_length(len(column), "flow", len(arrays_of(network).tail), "tail")
     return Exact.of(column)
 
 
@@ -76,7 +76,7 @@ def check_descent(network: Network, flow: Exact, given: Exact, found: Findings) 
     That is so when both put the same into each node, and no arc gained any flow: what was taken
     away is then a circulation along the given flow.
     """
-    data = network._data
+    data = arrays_of(network)
     noise = NOISE * Exact.of(data.demands).sum()
     moved = abs(_made(network, given) - _made(network, flow))
     is_depot = np.zeros(len(data.labels), bool)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from unsplit._model.network import Network
+from unsplit._model.network import Network, arrays_of
 from unsplit._verify.exact import Exact, largest_ratio
 from unsplit._verify.routes import Carried
 
@@ -16,7 +16,7 @@ class Ledger:
     """One depot that covers the whole demand is a plain source, and has no row."""
 
     def __init__(self, network: Network, routes: Carried, flow: Carried) -> None:
-        data, self.network = network._data, network
+        data, self.network = arrays_of(network), network
         price, supply = Exact.of(data.cost), Exact.of(data.supply)
         self.cost, self.fractional_cost = routes.arcs.priced(price), flow.arcs.priced(price)
         self.load, self.flow = routes.arcs, flow.arcs
@@ -30,7 +30,7 @@ class Ledger:
             self.limited = np.concatenate([self.limited, data.supply_limited])
 
     def name(self, row: int) -> str:
-        data = self.network._data
+        data = arrays_of(self.network)
         if row < len(data.tail):
             return self.network.arc_name(row)
         return f"depot {data.labels.text(data.depots[row - len(data.tail)])}"
@@ -47,5 +47,5 @@ class Ledger:
 
     def forced_congestion(self) -> Fraction:
         """The largest lower bound/capacity, which a flow with its cycles cancelled may not show."""
-        data = self.network._data
+        data = arrays_of(self.network)
         return largest_ratio(Exact.of(data.lower), Exact.of(data.capacity).where(data.limited))

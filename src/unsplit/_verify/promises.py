@@ -5,6 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from unsplit._model.guarantee import Band, Guarantee
+from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Number, exact_text
 from unsplit._model.routing import Routing
 from unsplit._verify.exact import Exact
@@ -26,7 +27,7 @@ def check_labels(routing: Routing, found: Findings) -> None:
 
 def check_promises(routing: Routing, ledger: Ledger, found: Findings) -> None:
     stated = routing.guarantee
-    largest = Exact.of(ledger.network._data.demands).peak() / routing.max_paths
+    largest = Exact.of(arrays_of(ledger.network).demands).peak() / routing.max_paths
     if stated.largest_demand != largest:
         found.add(
             f"the guarantee's largest_demand is {exact_text(stated.largest_demand)}, "

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._model.network import Network, counted
+from unsplit._model.network import Network, arrays_of, counted
 from unsplit._model.numbers import Array, exact_text
 from unsplit._model.paths import Paths
-from unsplit._model.routing import Routes, Stated
+from unsplit._model.routes import Routes, Stated
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
 
@@ -53,7 +53,7 @@ def check_routes(network: Network, routes: Routes, max_paths: int, found: Findin
 
 
 def _check_shape(network: Network, routes: Routes, found: Findings) -> None:
-    data, first, paths = network._data, routes.first, routes.paths
+    data, first, paths = arrays_of(network), routes.first, routes.paths
     stated, count = routes.stated, len(first) - 1
     if count != len(data.terminals):
         problem = f"there are {count:,} routes for {counted(len(data.terminals), 'demand')}"
@@ -80,7 +80,9 @@ def _well_formed(lists: Paths, count: int) -> bool:
 
 
 def _route_name(network: Network, route: int) -> str:
-    return f"route {route} (to {network._data.labels.text(network._data.terminals[route])})"
+    return (
+        f"route {route} (to {arrays_of(network).labels.text(arrays_of(network).terminals[route])})"
+    )
 
 
 def _blocks(lengths: Array) -> Iterator[_Block]:
@@ -95,7 +97,12 @@ def _blocks(lengths: Array) -> Iterator[_Block]:
 
 class _Walk:
     def __init__(self, network: Network, routes: Routes, found: Findings) -> None:
-        self.network, self.data, self.routes, self.found = network, network._data, routes, found
+        self.network, self.data, self.routes, self.found = (
+            network,
+            arrays_of(network),
+            routes,
+            found,
+        )
         self.route = np.repeat(np.arange(len(routes.first) - 1), np.diff(routes.first))
         self.goal = self.data.terminals[self.route]
         self.lengths = (routes.paths.stop - routes.paths.start).astype(np.int64)

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import copy
-import dataclasses
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 import unsplit
-from unsplit._model.network import Network, counted
+from unsplit._model.network import Network, arrays_of, counted, placed_at
 from unsplit._model.numbers import short_text
 from unsplit._report.drawing import draw, fan_out, node_names
 from unsplit._report.palette import INK, SHADES, UNUSED
@@ -40,11 +38,11 @@ def lanes(network: Network, flow: Any = None, ax: Axes | None = None) -> Axes:
     """
     _axes.matplotlib("patches")  # a missing extra is named before any work is done
     found = unsplit.lanes(network, flow)
-    if network._data.positions is None:
+    if arrays_of(network).positions is None:
         network = _laid_out(network, [arc for lane in found for arc in lane.arcs])
         found = unsplit.lanes(network, flow)
     ax = _axes.axes_or_new(ax, (9, 7))
-    data, points, bend = network._data, draw(network).square, fan_out(network).bend
+    data, points, bend = arrays_of(network), draw(network).square, fan_out(network).bend
     total, tracks, roads = sum(lane.width for lane in found), [], []
     for lane in found:
         nodes, arcs = data.labels.find(lane.nodes), np.array(lane.arcs, int)
@@ -83,7 +81,7 @@ def lanes(network: Network, flow: Any = None, ax: Axes | None = None) -> Axes:
 def _draw_nodes(
     ax: Axes, network: Network, ribbons: Ribbons, names: list[str], rims: dict[int, str]
 ) -> None:
-    depots = set(network._data.depots.tolist())
+    depots = set(arrays_of(network).depots.tolist())
     nodes = sorted(depots | set(ribbons.radius))
     for node in nodes:
         spot = ribbons.points[node].real, ribbons.points[node].imag
@@ -108,9 +106,7 @@ def _draw_nodes(
 
 def _laid_out(network: Network, arcs: list[int]) -> Network:
     """The network, placed so that these arcs do not cross."""
-    data = network._data
+    data = arrays_of(network)
     points = plane_layout(Graph(len(data.labels), data.tail[arcs], data.head[arcs]))
-    placed = copy.copy(network)
     # Centred, so that the layout is never taken for longitude and latitude.
-    placed._data = dataclasses.replace(data, positions=_axes.pairs(points - points.mean()))
-    return placed
+    return placed_at(network, _axes.pairs(points - points.mean()))

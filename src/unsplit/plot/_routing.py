@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from unsplit._model.network import Network
+from unsplit._model.network import Network, arrays_of
 from unsplit._model.numbers import Array, short_text
+from unsplit._model.record import depot_load_of
 from unsplit._model.routing import Routing
 from unsplit._report.amounts import Amounts
 from unsplit._report.drawing import Drawing, draw, fan_out, node_names
@@ -45,7 +46,7 @@ def routing(routing: Routing, ax: Axes | None = None) -> Axes:
 
 def _shapes(network: Network, drawing: Drawing, used: Array) -> list[Array]:
     """Each arc's points in the network's coordinates."""
-    data, points, fan = network._data, drawing.square, fan_out(network)
+    data, points, fan = arrays_of(network), drawing.square, fan_out(network)
     start, end = points[data.tail], points[data.head]
     lengths = np.abs(end - start)
     typical = float(np.median(lengths[lengths > 0])) if lengths.any() else 1.0
@@ -65,7 +66,7 @@ def _shapes(network: Network, drawing: Drawing, used: Array) -> list[Array]:
 
 def _draw_arcs(ax: Axes, network: Network, amounts: Amounts, drawing: Drawing) -> dict[str, Any]:
     shades, load = amounts.shades(amounts.load), amounts.floats(amounts.load)
-    used, closed = shades != UNUSED, network._data.closed
+    used, closed = shades != UNUSED, arrays_of(network).closed
     shapes = _shapes(network, drawing, used)
     fine = float(np.clip(25 / np.sqrt(len(shapes) + 1), 0.3, 1))
     widths = np.where(used, 1.3 + 6 * np.sqrt(load / (load.max(initial=0) or 1)), 0.8)
@@ -109,7 +110,7 @@ def _draw_arrow(ax: Axes, shape: Array, colour: str, width: float, aspect: float
 
 
 def _draw_nodes(ax: Axes, routing: Routing, amounts: Amounts, points: Array) -> dict[str, Any]:
-    data, legend = routing.network._data, {}
+    data, legend = arrays_of(routing.network), {}
     ax.update_datalim(_axes.pairs(points))
     demand = np.bincount(data.terminals, amounts.floats(data.demands.over(amounts.scale)))
     terminals = np.unique(data.terminals)
@@ -123,7 +124,7 @@ def _draw_nodes(ax: Axes, routing: Routing, amounts: Amounts, points: Array) -> 
     legend["depot" if len(depots) > 1 else "source"] = ax.scatter(
         depots.real, depots.imag, 110, INK, marker="s", edgecolor="white", zorder=5
     )
-    sent, supply = routing._depot_load.over(amounts.scale), data.supply.over(amounts.scale)
+    sent, supply = depot_load_of(routing).over(amounts.scale), data.supply.over(amounts.scale)
     overdrawn = data.supply_limited & (sent > supply)
     if overdrawn.any():
         legend["over its supply"] = _axes.mark_faults(ax, depots[overdrawn], "^", 50)

@@ -38,7 +38,8 @@ _KNOWN = "JSON, CSV, TSV, xlsx, GraphML, DIMACS, TNTP and SNDlib native"
 
 def _reader(name: str) -> Any:
     """Readers load on use, so that one format pays nothing for the others."""
-    return importlib.import_module(f"unsplit._formats.{name}")
+    room = "tables" if name in ("delimited", "workbook") else "readers"
+    return importlib.import_module(f"unsplit._formats.{room}.{name}")
 
 
 def _format_of(path: Path, text: str) -> str | None:

@@ -18,7 +18,7 @@ from unsplit._formats.text.json_values import column_texts, label_json, number_j
 from unsplit._formats.text.messages import shown, warn_unknown
 from unsplit._formats.text.numerals import FLOAT_DIGITS, significant_digits
 from unsplit._model.errors import InputError
-from unsplit._model.network import Network, NetworkData
+from unsplit._model.network import Network, NetworkArrays, arrays_of
 from unsplit._model.numbers import Number
 
 FORMAT = "unsplit-network/1"
@@ -82,7 +82,7 @@ def _table(stream: JsonStream, schema: Schema) -> Table:
 
 def pieces(network: Network) -> Iterator[str]:
     """The network's file."""
-    data = network._data
+    data = arrays_of(network)
     names = np.array([label_json(label) for label in network.nodes.tolist()], object)
     demands = _records(node=names[data.terminals], demand=column_texts(data.demands, _number))
     yield f'{{\n  "format": "{FORMAT}"'
@@ -110,7 +110,7 @@ def _number(number: Number) -> str:
     return f'"{number}"' if looks_like_a_float else text
 
 
-def _arcs(data: NetworkData) -> dict[str, Iterable[str]]:
+def _arcs(data: NetworkArrays) -> dict[str, Iterable[str]]:
     columns: dict[str, Iterable[str]] = {}
     if data.keys is not None:
         columns["key"] = [label_json(key) for key in data.keys]
@@ -125,7 +125,7 @@ def _arcs(data: NetworkData) -> dict[str, Iterable[str]]:
     return columns
 
 
-def _nodes(data: NetworkData, names: Any) -> list[str]:
+def _nodes(data: NetworkArrays, names: Any) -> list[str]:
     """The nodes that have a position or no arc."""
     wanted = np.ones(len(names), bool)
     wanted[data.tail] = wanted[data.head] = False

@@ -14,10 +14,10 @@ from unsplit._formats.text.cells import scan
 from unsplit._formats.text.json_stream import JsonStream, Numeral, json_label
 from unsplit._formats.text.messages import shown, warn_unknown
 from unsplit._model.floats import column_of, merged
-from unsplit._model.network import Network
+from unsplit._model.network import Network, arrays_of
 from unsplit._model.numbers import Array, Column, Number, compact, parse_number
 from unsplit._model.paths import Paths
-from unsplit._model.routing import Routes, Stated, path_nodes
+from unsplit._model.routes import Routes, Stated, path_nodes
 
 MAX_DIGITS = 4200
 _LARGEST = 10**MAX_DIGITS
@@ -163,14 +163,14 @@ class RouteLists:
     def _implied(self, arcs: _List, end: Any) -> list[Any]:
         """The nodes of a path that does not list them, which is then no false claim."""
         network, (last,) = self._network, self._node_numbers([end])
-        if last < 0 or not all(0 <= arc < len(network._data.tail) for arc in arcs):
+        if last < 0 or not all(0 <= arc < len(arrays_of(network).tail) for arc in arcs):
             return []
         nodes = path_nodes(network, np.array(arcs, np.int64), last)
         labels: list[Any] = network.nodes.take(nodes, mode="clip").tolist()
         return labels
 
     def _node_numbers(self, values: _List) -> Array:
-        labels = self._network._data.labels
+        labels = arrays_of(self._network).labels
         if not isinstance(values, list):
             return labels.find(values)
         kinds = set(map(type, values))

@@ -21,9 +21,10 @@ from unsplit._formats.text.messages import listed, shown, warn_unknown
 from unsplit._formats.writers.routing_json import CLAIMS, FORMAT
 from unsplit._model.errors import InputError
 from unsplit._model.guarantee import Band, Guarantee
-from unsplit._model.network import Network
+from unsplit._model.network import Network, arrays_of
 from unsplit._model.numbers import Column, to_float
-from unsplit._model.routing import Measure, Routing, Status
+from unsplit._model.record import Measure, Status
+from unsplit._model.routing import Routing
 
 _KEYS = {key: key for key in ("format", *CLAIMS, "two_way", "guarantee", "flow", "routes")}
 _REQUIRED = ("routes", "flow", "method", "fits", "max_overload", "cost", "fractional_cost")
@@ -42,7 +43,7 @@ def read(path: Path, network: Network) -> Routing:
     known = {name: name for name in (*_GUARANTEE, "statement")}
     warn_unknown(f"{path}, guarantee", "key", [key for key in stated if key not in known], known)
     max_paths = claims.get("max_paths", 1)
-    demands = network._data.demands
+    demands = arrays_of(network).demands
     guarantee = Guarantee(Column(demands.ints, demands.scale * max(max_paths, 1)).max())
     lower_bound = claims.get("lower_bound", 0)
     fields = {
@@ -158,6 +159,8 @@ _GUARANTEE: dict[str, Callable[[Any], Any]] = {
     "capacity": _band,
     "shortfall": exact_number,
     "reason": _text,
+    "per_origin": _flag,
+    "total_overload": exact_number,
 }
 _READERS: dict[str, Callable[[Any], Any]] = {
     "format": _format,

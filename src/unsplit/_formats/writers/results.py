@@ -13,6 +13,7 @@ import numpy as np
 
 from unsplit._formats.text.json_values import column_texts
 from unsplit._model.errors import InputError, import_extra
+from unsplit._model.network import arrays_of
 from unsplit._model.numbers import (
     Column,
     Number,
@@ -22,7 +23,9 @@ from unsplit._model.numbers import (
     ratio,
     times,
 )
-from unsplit._model.routing import Routing, path_nodes
+from unsplit._model.record import flow_of, load_of, routes_of
+from unsplit._model.routes import path_nodes
+from unsplit._model.routing import Routing
 
 _TEXT_COLUMNS = ("node", "source", "tail", "head", "arcs", "nodes")
 _LONGEST_CELL = 32_767
@@ -46,8 +49,8 @@ def _names(routing: Routing) -> Any:
 
 
 def _routes(routing: Routing) -> Iterator[list[str]]:
-    network, routes, names = routing.network, routing._routes, _names(routing)
-    data = network._data
+    network, routes, names = routing.network, routes_of(routing), _names(routing)
+    data = arrays_of(network)
     yield ["node", "demand", "amount", "source", "cost", "arcs", "nodes"]
     amounts, demands = (
         column_texts(routes.amounts, decimal_text),
@@ -64,7 +67,7 @@ def _routes(routing: Routing) -> Iterator[list[str]]:
 
 
 def _arcs(routing: Routing) -> Iterator[list[str]]:
-    data, load, names = routing.network._data, routing._load, _names(routing)
+    data, load, names = arrays_of(routing.network), load_of(routing), _names(routing)
     scale = load.scale * data.capacity.scale
     carried = times(load.ints, data.capacity.scale)
     room = times(data.capacity.ints, load.scale)
@@ -81,7 +84,7 @@ def _arcs(routing: Routing) -> Iterator[list[str]]:
         "overload": column_texts(overload, decimal_text),
         "lower": column_texts(data.lower, decimal_text),
         "cost": column_texts(data.cost, decimal_text),
-        "flow": column_texts(routing._flow, decimal_text),
+        "flow": column_texts(flow_of(routing), decimal_text),
     }
     yield list(columns)
     yield from map(list, zip(*columns.values(), strict=True))

@@ -11,9 +11,12 @@ from typing import Any
 import numpy as np
 
 from unsplit._formats.text.json_values import column_texts, label_json, number_json, string_json
-from unsplit._model.guarantee import Band
+from unsplit._model.guarantee import Band, Guarantee
+from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array, Column
-from unsplit._model.routing import Routing, path_nodes
+from unsplit._model.record import flow_of, routes_of
+from unsplit._model.routes import path_nodes
+from unsplit._model.routing import Routing
 
 FORMAT = "unsplit-routing/1"
 CLAIMS = (
@@ -44,11 +47,14 @@ def pieces(routing: Routing) -> Iterator[str]:
         "statement": str(guarantee),
         **{field.name: getattr(guarantee, field.name) for field in dataclasses.fields(guarantee)},
     }
+    for later in ("per_origin", "total_overload"):
+        if getattr(guarantee, later) is getattr(Guarantee, later):
+            del claims["guarantee"][later]
     yield "{\n"
     for key, value in claims.items():
         yield f'  "{key}": {_json(value)},\n'
     yield '  "flow": ['
-    flow = routing._flow
+    flow = flow_of(routing)
     for first in range(0, len(flow), _BLOCK):
         block = Column(flow.ints[first : first + _BLOCK], flow.scale)
         yield ("," if first else "") + ",".join(column_texts(block))
@@ -84,8 +90,8 @@ def _joiner(labels: Array) -> Callable[[Array], str]:
 
 
 def _routes(routing: Routing) -> Iterator[str]:
-    network, routes = routing.network, routing._routes
-    data = network._data
+    network, routes = routing.network, routes_of(routing)
+    data = arrays_of(network)
     arc_list, node_list = _joiner(np.arange(len(data.tail))), _joiner(network.nodes)
     amounts, first = column_texts(routes.amounts), routes.first.tolist()
 

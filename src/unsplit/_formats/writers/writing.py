@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from unsplit._model.errors import InputError
-from unsplit._model.network import Network
+from unsplit._model.network import Network, arrays_of
 from unsplit._model.output import replacing
+from unsplit._model.record import flow_of, routes_of
 from unsplit._model.routing import Routing
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
@@ -60,10 +61,10 @@ def _write_text(pieces: Iterable[str], path: str | os.PathLike[str]) -> None:
 
 def _check_shape(routing: Routing) -> None:
     """A routing that was read from a file need not even have its network's shape."""
-    routes, data = routing._routes, routing.network._data
+    routes, data = routes_of(routing), arrays_of(routing.network)
     if routes.stated is None:
         return
     arcs, count = routes.paths.arcs, len(data.tail)
     inside = arcs.min(initial=0) >= 0 and arcs.max(initial=-1) < count
-    if not inside or len(routes.first) != len(data.terminals) + 1 or len(routing._flow) != count:
+    if not inside or len(routes.first) != len(data.terminals) + 1 or len(flow_of(routing)) != count:
         raise InputError("the routing does not belong to its network: `verify` says why")

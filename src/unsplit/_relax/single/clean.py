@@ -9,7 +9,7 @@ import numpy as np
 
 from unsplit._model.columns import check_length
 from unsplit._model.errors import InputError
-from unsplit._model.network import Network, counted
+from unsplit._model.network import Network, arrays_of, counted
 from unsplit._model.numbers import Array, Column, magnitude, short_text, sized_for, total
 from unsplit._model.problem import Problem
 from unsplit._relax.single.repair import Noise, imbalance, repaired
@@ -33,7 +33,7 @@ class CleanFlow(NamedTuple):
 
 def clean_flow(network: Network, flow: Column) -> CleanFlow:
     """Check a flow, signed on two-way edges, and repair its noise. Cycles are not cancelled."""
-    data = network._data
+    data = arrays_of(network)
     check_length(len(flow), "flow", len(data.tail), "tail")
     problem = Problem.of(network, scale=flow.scale)
     given = flow.over(problem.scale)
@@ -58,7 +58,7 @@ def clean_flow(network: Network, flow: Column) -> CleanFlow:
 
 def _check_arcs(problem: Problem, given: Array, noise: Noise) -> list[str]:
     """Refuse flow that is negative or on a closed arc; returns a note on any loops."""
-    network, data = problem.network, problem.network._data
+    network, data = problem.network, arrays_of(problem.network)
 
     def refuse(wrong: Array, cause: str) -> None:
         if wrong.any():
@@ -70,6 +70,11 @@ def _check_arcs(problem: Problem, given: Array, noise: Noise) -> list[str]:
         refuse(given < -noise.tolerance, "carries {}, which is negative")
     if data.closed.any():
         refuse(data.closed & (abs(given) > noise.tolerance), "is closed, but carries {}")
+    if data.closed_nodes.any():
+        barred = ~np.isin(np.arange(len(given)), problem.row[problem.backward == 0])
+        turned = ~np.isin(np.arange(len(given)), problem.row[problem.backward])
+        barred = np.where(given > 0, barred, turned) & (data.tail != data.head)
+        refuse(barred & (abs(given) > noise.tolerance), "carries {} through a closed node")
     loops = np.flatnonzero(data.tail == data.head)
     loops = loops[given[loops] != 0]
     if not len(loops):
@@ -85,7 +90,7 @@ def _on_arcs(problem: Problem, given: Array) -> Array:
     """The flow by arc, with each depot's supply as the flow implies it."""
     if problem.arcs_are_rows and len(given) == len(problem.row):
         return given
-    data = problem.network._data
+    data = arrays_of(problem.network)
     flow = given[problem.row[problem.row < len(given)]]
     if data.two_way:
         flow = np.maximum(np.where(problem.backward[: len(flow)], -flow, flow), 0)
@@ -96,7 +101,7 @@ def _on_arcs(problem: Problem, given: Array) -> Array:
 
 
 def _check_nodes(problem: Problem, flow: Array, error: Array, noise: Noise) -> None:
-    data = problem.network._data
+    data = arrays_of(problem.network)
     error = error.copy()
     error[problem.source] = 0
     if data.supplies_matter:
@@ -124,7 +129,7 @@ def _check_total(problem: Problem, error: Array, noise: Noise) -> None:
     """Many nodes, each off by little, must not hide that much of the demand is unmet."""
     unsent = int(error[problem.source])
     if abs(unsent) > _ADDED_UP * noise.tolerance + len(problem.row) * noise.per_arc:
-        data = problem.network._data
+        data = arrays_of(problem.network)
         origin = (
             "the depots" if len(data.depots) > 1 else f"node {data.labels.text(data.depots[0])}"
         )

@@ -9,7 +9,7 @@ import numpy as np
 
 from unsplit._model.errors import InfeasibleError
 from unsplit._model.labels import label_text
-from unsplit._model.network import counted
+from unsplit._model.network import arrays_of, counted
 from unsplit._model.numbers import Array, short_text, total
 from unsplit._model.problem import Problem
 from unsplit._relax.single.cheapest import Cut
@@ -38,7 +38,7 @@ def infeasible(problem: Problem, cut: Cut, clock: Clock) -> InfeasibleError:
 def _unreachable(problem: Problem, lost: Array) -> InfeasibleError:
     terminals = _terminals_in(problem, lost)
     demand = problem.amount(total(problem.need[lost]))
-    data = problem.network._data
+    data = arrays_of(problem.network)
     origin = (
         "any depot" if len(data.depots) > 1 else f"the source {data.labels.text(data.depots[0])}"
     )
@@ -81,7 +81,7 @@ def _surplus(problem: Problem, behind: Array) -> tuple[str, dict[str, Any]]:
     need, lower = total(problem.need[~behind]), total(problem.lower[forced])
     onward = total(problem.true_capacity[rows])
     fields = _fields(problem, rows, _terminals_in(problem, ~behind), lower, need + onward)
-    nodes = [problem.network._data.labels[node] for node in np.flatnonzero(~behind)]
+    nodes = [arrays_of(problem.network).labels[node] for node in np.flatnonzero(~behind)]
     way_out = "no arc leads on"
     if len(rows):
         most = _text(problem, onward)
@@ -103,7 +103,7 @@ def _crossing(problem: Problem, behind: Array) -> tuple[Array, Array]:
 def _fields(
     problem: Problem, rows: Array, terminals: list[Hashable], demand: int, capacity: int
 ) -> dict[str, Any]:
-    data = problem.network._data
+    data = arrays_of(problem.network)
     arcs, depots = rows[rows < len(data.tail)].tolist(), rows[rows >= len(data.tail)]
     return {
         "cut": arcs,
@@ -127,7 +127,7 @@ def _more_capacity_helps(problem: Problem, slots: Slots, clock: Clock) -> bool:
 
 def _terminals_in(problem: Problem, nodes: Array) -> list[Hashable]:
     inside = dict.fromkeys(problem.terminals[nodes[problem.terminals]].tolist())
-    return [problem.network._data.labels[node] for node in inside]
+    return [arrays_of(problem.network).labels[node] for node in inside]
 
 
 def _text(problem: Problem, amount: int) -> str:
@@ -136,7 +136,7 @@ def _text(problem: Problem, amount: int) -> str:
 
 def _rows(problem: Problem, rows: Array) -> str:
     """Depots come first, so that a long list of arcs does not hide them."""
-    is_arc = rows < len(problem.network._data.tail)
+    is_arc = rows < len(arrays_of(problem.network).tail)
     return _some([*rows[~is_arc], *rows[is_arc]], problem.row_name)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from unsplit._model.network import counted
-from unsplit._model.numbers import Array, short_text
+from unsplit._model.numbers import Array, Column, short_text
 from unsplit._model.problem import Problem
 from unsplit._model.relaxation import Relaxation
 from unsplit._relax.single.cheapest import Cut, cheapest_flow
@@ -29,7 +29,7 @@ def relax(problem: Problem, *, congestion: bool, clock: Clock) -> Relaxation:
     if isinstance(cheapest, Cut):
         raise infeasible(problem, cheapest, clock)
     flow, notes = _without_forced_cycles(problem, cheapest.flow, clock)
-    return Relaxation(problem, flow, cheapest.price, cheapest.cost, alpha, notes)
+    return Relaxation(problem, flow, Column(cheapest.price), cheapest.cost, alpha, notes)
 
 
 def _without_forced_cycles(

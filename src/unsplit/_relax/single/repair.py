@@ -10,6 +10,7 @@ import numpy as np
 from unsplit._graph.preorder import parents
 from unsplit._graph.shortest import digraph, widest_tree
 from unsplit._model.errors import InputError
+from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array, magnitude, short_text, sized_for, total
 from unsplit._model.problem import Problem
 from unsplit._relax.single.basis import new_basis, subtree_sums
@@ -55,7 +56,10 @@ def repaired(problem: Problem, flow: Array, error: Array, noise: Noise) -> Array
         if not error.any():
             return flow
     node = int(np.flatnonzero(error < 0)[0])
-    name, amount = problem.network._data.labels.text(node), short_text(problem.amount(-error[node]))
+    name, amount = (
+        arrays_of(problem.network).labels.text(node),
+        short_text(problem.amount(-error[node])),
+    )
     raise InputError(f"node {name} lacks {amount}, and no path leads there to make it up", "flow")
 
 
@@ -67,7 +71,7 @@ def _on_grid(problem: Problem, flow: Array, near: int) -> Array | None:
     step = problem.scale // Problem.of(problem.network).scale
     flow = sized_for(flow, magnitude(flow) + step)
     rounded: Array = (flow + step // 2) // step * step
-    change = (rounded - flow)[problem.row < len(problem.network._data.tail)]
+    change = (rounded - flow)[problem.row < len(arrays_of(problem.network).tail)]
     return None if magnitude(change) > near or imbalance(problem, rounded).any() else rounded
 
 

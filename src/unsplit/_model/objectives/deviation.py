@@ -1,0 +1,34 @@
+"""The goal of `round_flow`: the least distance of a load from the user's flow."""
+
+from __future__ import annotations
+
+from typing import Self
+
+import numpy as np
+
+from unsplit._model.goal import Goal, Solution
+from unsplit._model.guarantee import Guarantee
+from unsplit._model.numbers import Array, Number, dot
+from unsplit._model.problem import Problem
+from unsplit._model.windows import Window, within_band
+
+
+class Deviation(Goal):
+    name = None
+    measure = "deviation"
+    noun = "largest deviation"
+
+    @classmethod
+    def from_flow(cls, problem: Problem, flow: Array, guarantee: Guarantee) -> Self:
+        """`flow` is by arc. An edge may be used only in its direction."""
+        budget = dot(flow, problem.cost) if guarantee.keeps_cost else None
+        by_row = problem.by_row(flow)
+        low, high = within_band(problem, by_row, guarantee)
+        allowed = Window(low, np.where(by_row > 0, high, 0))
+        return cls(problem, Window(by_row, by_row), allowed, budget, flow > 0)
+
+    def round_up(self, bound: Number) -> Number:
+        return bound
+
+    def rank(self, solution: Solution) -> tuple[Number, int]:
+        return solution.level, 0

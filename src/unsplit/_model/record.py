@@ -1,0 +1,198 @@
+"""What a routing holds: its routes, its flow and its claims."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from unsplit._model.errors import InputError
+from unsplit._model.guarantee import Guarantee
+from unsplit._model.network import Network, arrays_of
+from unsplit._model.numbers import Array, Column, Number, simplest
+from unsplit._model.routes import FlowByOrigin, Prices, Routes, depot_loads, path_nodes
+from unsplit._model.start import Changes
+
+Status = Literal["optimal", "fits", "overloaded", "cannot-fit"]
+Measure = Literal["cost", "overload", "congestion", "deviation", "total-overload", "unserved"]
+
+
+class Route(NamedTuple):
+    """One path of a demand, and the amount that takes it."""
+
+    amount: Number
+    arcs: list[int]
+    nodes: list[Hashable]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Record:
+    """The fields of `Routing`, which documents them."""
+
+    network: Network
+    method: str
+    objective: str | None
+    max_paths: int
+    fits: bool
+    max_overload: Number
+    max_shortfall: Number
+    cost: Number
+    fractional_cost: Number
+    guarantee: Guarantee
+    status: Status
+    bound_on: Measure
+    lower_bound: Number
+    gap: float
+    cost_bound: Number
+    notes: tuple[str, ...]
+    _routes: Routes
+    _flow: Column
+    proved_bound: Number | None = None
+    certificate: Mapping[str, Any] | None = None
+    changes: Changes | None = None
+    _by_origin: FlowByOrigin | None = None
+    _prices: Prices | None = None
+
+    @cached_property
+    def served(self) -> Array:
+        """For each demand, whether it is routed. Only `serve` leaves any out."""
+        served = self._routes.served
+        return np.ones(len(self._routes.first) - 1, bool) if served is None else served.copy()
+
+    @cached_property
+    def served_value(self) -> Number:
+        """What the served demands are worth."""
+        return arrays_of(self.network).worth.take(self.served).sum()
+
+    @property
+    def upper_bound(self) -> Number | None:
+        """Under `serve`, no routing that fits serves more value."""
+        if self.bound_on != "unserved":
+            return None
+        return simplest(arrays_of(self.network).worth.sum() - self.lower_bound)
+
+    @cached_property
+    def total_overload(self) -> Number:
+        """The sum of the loads above a capacity or a supply."""
+        data = arrays_of(self.network)
+        arcs = self._load.minus(data.capacity).take(data.limited)
+        depots = self._depot_load.minus(data.supply).take(data.supply_limited)
+        return simplest(sum(over.take(over.ints > 0).sum() for over in (arcs, depots)))
+
+    @cached_property
+    def prices(self) -> Array | None:
+        """Each arc's dual price: what one more unit of capacity is worth to the fractional flow."""
+        return None if self._prices is None else self._prices.by_arc.floats()
+
+    @cached_property
+    def load(self) -> Array:
+        """What the routes put on each arc; on an edge, both directions together."""
+        return self._load.values()
+
+    @cached_property
+    def flow(self) -> Array:
+        """The fractional flow of the guarantee; on an edge, negative from head to tail.
+
+        With several origins it is the sum of their flows, in both directions together.
+        """
+        return self._flow.values()
+
+    @cached_property
+    def depot_load(self) -> dict[Hashable, Number]:
+        """What each depot sends."""
+        labels, depots = arrays_of(self.network).labels, arrays_of(self.network).depots
+        return {labels[node]: self._depot_load.at(i) for i, node in enumerate(depots)}
+
+    def arcs(self, terminal: int) -> list[int]:
+        """The arcs to the terminal at this position, in order; none if it is left out."""
+        if not self.served[terminal]:
+            return []
+        arcs: list[int] = self._routes.paths.path(self._only_path(terminal)).tolist()
+        return arcs
+
+    def nodes(self, terminal: int) -> list[Hashable]:
+        """The nodes on the way to the terminal at this position, in travel order."""
+        if not self.served[terminal]:
+            return []
+        return self._route(terminal, self._only_path(terminal)).nodes
+
+    def paths(self, terminal: int) -> list[Route]:
+        """Every path of this terminal, with its amount: one unless `max_paths` is above 1."""
+        return [self._route(terminal, path) for path in self._path_range(terminal)]
+
+    def paths_by_node(self) -> dict[Hashable, list[Route]]:
+        """The paths that end at each terminal node, by its label."""
+        by_node: dict[Hashable, list[Route]] = {}
+        for terminal, label in enumerate(self.network.terminals.tolist()):
+            by_node.setdefault(label, []).extend(self.paths(terminal))
+        return by_node
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Record):
+            return NotImplemented
+        return bool(self._content() == other._content())
+
+    def _content(self) -> list[Any]:
+        routes, packed = self._routes, self._routes.paths.packed()
+        claims = [getattr(self, field.name) for field in fields(self) if field.name not in _APART]
+        arrays = (routes.first, packed.stop, packed.arcs, self.served)
+        return [*claims, routes.amounts, *(array.tolist() for array in arrays)]
+
+    @cached_property
+    def _load(self) -> Column:
+        routes, arc_count = self._routes, len(arrays_of(self.network).tail)
+        if routes.load is not None:
+            return routes.load
+        return Column(routes.paths.loads(routes.amounts.ints, arc_count), routes.amounts.scale)
+
+    @cached_property
+    def _depot_load(self) -> Column:
+        return depot_loads(self.network, self._routes)
+
+    def _path_range(self, terminal: int) -> range:
+        first = self._routes.first
+        terminal = range(len(first) - 1)[terminal]
+        return range(first[terminal], first[terminal + 1])
+
+    def _only_path(self, terminal: int) -> int:
+        paths = self._path_range(terminal)
+        if len(paths) != 1:
+            raise InputError(f"terminal {terminal} has {len(paths)} paths: use paths({terminal})")
+        return paths[0]
+
+    def _route(self, terminal: int, path: int) -> Route:
+        data, arcs = arrays_of(self.network), self._routes.paths.path(path)
+        nodes = path_nodes(self.network, arcs, data.terminals[terminal])
+        labels = data.labels.values[nodes].tolist()
+        return Route(self._routes.amounts.at(path), arcs.tolist(), labels)
+
+
+_APART = ("_routes", "_by_origin", "_prices")
+
+
+# The way in to a routing's exact arrays, for the rest of the package.
+def routes_of(routing: Record) -> Routes:
+    return routing._routes
+
+
+def flow_of(routing: Record) -> Column:
+    return routing._flow
+
+
+def flow_by_origin_of(routing: Record) -> FlowByOrigin | None:
+    return routing._by_origin
+
+
+def prices_of(routing: Record) -> Prices | None:
+    return routing._prices
+
+
+def load_of(routing: Record) -> Column:
+    return routing._load
+
+
+def depot_load_of(routing: Record) -> Column:
+    return routing._depot_load

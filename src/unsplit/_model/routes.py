@@ -1,0 +1,79 @@
+"""Routes and flows in the network's own terms, as a routing holds them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from unsplit._model.network import Network, arrays_of
+from unsplit._model.numbers import Array, Column
+from unsplit._model.paths import Paths
+
+
+class Stated(NamedTuple):
+    """What a file says of its routes beside their arcs. A node that the network lacks is −1."""
+
+    terminals: Array
+    demands: Column
+    nodes: Paths
+    """One list of node numbers for each path."""
+    origins: Array | None = None
+    """By demand, where the file gives them."""
+
+
+class Routes(NamedTuple):
+    """Terminal `i` has the paths `first[i]:first[i + 1]`. Arcs are the network's positions."""
+
+    first: Array
+    paths: Paths
+    amounts: Column
+    load: Column | None = None
+    """Each arc's load, where the maker already has it."""
+    stated: Stated | None = None
+    served: Array | None = None
+    """By demand, under `serve`. One that is left out has no path."""
+
+
+class FlowByOrigin(NamedTuple):
+    """Origin `origins[k]` sends `flow[i]` over `arcs[i]`, for i in `first[k]:first[k + 1]`.
+
+    Each origin's flow is acyclic. On an edge it is negative from head to tail.
+    """
+
+    origins: Array
+    first: Array
+    arcs: Array
+    flow: Column
+
+
+class Prices(NamedTuple):
+    """By arc: how far one more unit of capacity lowers the fractional flow's `measure`."""
+
+    measure: str
+    by_arc: Column
+
+
+def path_nodes(network: Network, arcs: Array, end: int) -> Array:
+    """The node numbers along a path that ends at node `end`."""
+    data = arrays_of(network)
+    if not data.two_way:
+        return np.append(data.tail[arcs], end)
+    # XOR with both ends of an edge leads from either end to the other.
+    steps = np.append(data.tail[arcs] ^ data.head[arcs], end)
+    return np.bitwise_xor.accumulate(steps[::-1])[::-1]
+
+
+def depot_loads(network: Network, routes: Routes) -> Column:
+    """What each depot sends, in the order of the network's depots."""
+    data, paths = arrays_of(network), routes.paths
+    amounts = routes.amounts.ints.astype(object)
+    if data.origins is not None:
+        return Column(np.zeros(0, np.int64))
+    if len(data.depots) == 1:
+        return Column(np.array([amounts.sum()], object), routes.amounts.scale)
+    ends = np.repeat(data.terminals, np.diff(routes.first))
+    sent = dict.fromkeys(data.depots.tolist(), 0)
+    for path in np.flatnonzero(amounts).tolist():
+        sent[path_nodes(network, paths.path(path), ends[path])[0]] += amounts[path]
+    return Column(np.array(list(sent.values()), object), routes.amounts.scale)

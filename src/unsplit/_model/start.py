@@ -1,0 +1,59 @@
+"""An earlier routing to start from, and what became of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple
+
+from unsplit._model.numbers import Array
+from unsplit._model.routes import Routes
+
+
+class Standing(IntEnum):
+    """What the start holds for a demand of this network."""
+
+    INTACT = 0
+    BROKEN = 1
+    """It had a route, but that is no longer one."""
+    NEW = 2
+    LEFT_OUT = 3
+    """The start did not serve it."""
+
+
+class Start(NamedTuple):
+    """An earlier routing, matched to this network by labels."""
+
+    routes: Routes
+    """On this network's demands and arcs, with the earlier amounts. Only INTACT ones have paths."""
+    standing: Array
+    dropped: int
+    """How many of its demands this network lacks."""
+
+
+@dataclass(frozen=True)
+class Changes:
+    """How a routing differs from its start. Demands are given by their positions.
+
+    Attributes:
+        kept: How many demands have the path that they had.
+        mended: Those whose path was gone.
+        moved: Those whose path was still there, or that were left out, and that were changed.
+        new: Those that the start did not have.
+        dropped: How many of the start's demands are gone.
+        limit: The most changes that were allowed.
+        before: For each of `moved`, the arcs that it used.
+    """
+
+    kept: int
+    mended: tuple[int, ...]
+    moved: tuple[int, ...]
+    new: tuple[int, ...]
+    dropped: int
+    limit: int | None = None
+    before: tuple[tuple[int, ...], ...] = ()
+
+    @property
+    def count(self) -> int:
+        """The demands of both versions whose path differs."""
+        return len(self.mended) + len(self.moved)
