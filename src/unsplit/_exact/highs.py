@@ -9,6 +9,7 @@ import numpy as np
 
 from unsplit._model.numbers import Array
 from unsplit._runtime.isolated import report
+from unsplit._runtime.quiet_highs import quiet_highs, run_highs
 
 
 class Programme(NamedTuple):
@@ -70,10 +71,7 @@ def solve_programme(programme: Programme, options: dict[str, Any]) -> Answer:
     """Solve to a gap of zero. Better values and bounds are reported as they come."""
     import highspy
 
-    highs: Any = highspy.Highs()
-    settings = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0, **options}
-    for name, value in settings.items():
-        highs.setOptionValue(name, value)
+    highs = quiet_highs(mip_rel_gap=0.0, mip_abs_gap=0.0, **options)
     rows, columns, values = programme.entries
     order = np.argsort(columns, kind="stable")
     count = len(programme.objective)
@@ -106,7 +104,7 @@ def solve_programme(programme: Programme, options: dict[str, Any]) -> Answer:
 
     highs.cbMipImprovingSolution.subscribe(report_values)
     highs.cbMipInterrupt.subscribe(report_bound)
-    highs.run()
+    run_highs(highs)
     solution, info = highs.getSolution(), highs.getInfo()
     if not solution.value_valid:  # the start is feasible, so nothing that HiGHS says here is sound
         return Answer(None, -math.inf)
