@@ -12,7 +12,7 @@ def backbone(node_count=50, seed=0, slack=0.05):
     """A telecom core: a sparse mesh with a few long links, and skewed demands at every node."""
     rng = np.random.default_rng(seed)
     points = rng.random((node_count, 2))
-    one, other = _sparse_edges(points, 1.6, rng)
+    one, other = sparse_edges(points, 1.6, rng)
     links = rng.choice(node_count, (node_count // 8, 2), replace=False)
     one, other = np.append(one, links[:, 0]), np.append(other, links[:, 1])
     demands = np.ceil(100 * rng.lognormal(0, 1, node_count - 1)).astype(int)
@@ -24,14 +24,14 @@ def dense_backbone(node_count=40, seed=0):
     rng = np.random.default_rng(seed)
     points = rng.random((node_count, 2))
     demands = rng.integers(20, 400, node_count - 1)
-    return _planted(points, *_sparse_edges(points, 2.2, rng), demands, 0.02, rng, margin=0.1)
+    return _planted(points, *sparse_edges(points, 2.2, rng), demands, 0.02, rng, margin=0.1)
 
 
 def roads(node_count=6000, terminal_count=None, seed=0, slack=0.05, skew=1.1, wander=0.7):
     """A road map with fast and slow streets; by default, a terminal on every node."""
     rng = np.random.default_rng(seed)
     points = rng.random((node_count, 2))
-    one, other = _sparse_edges(points, 1.55, rng)
+    one, other = sparse_edges(points, 1.55, rng)
     count = terminal_count or node_count - 1
     demands = np.ceil(300 * rng.lognormal(0, skew, count)).astype(int)
     return _planted(points, one, other, demands, slack, rng, wander=wander)
@@ -54,7 +54,7 @@ def overfull(node_count=40, seed=0):
     )
 
 
-def _sparse_edges(points, edges_per_node, rng):
+def sparse_edges(points, edges_per_node, rng):
     """A spanning tree of the triangulation, and then its shorter edges."""
     one, other = delaunay_edges(points)
     length = np.hypot(*(points[one] - points[other]).T) * rng.uniform(0.5, 1.5, len(one))
