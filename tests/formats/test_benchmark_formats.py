@@ -95,7 +95,7 @@ def test_bad_tntp(tmp_path):
 @pytest.mark.parametrize("name", ["town_net.tntp", "town.sndlib.txt"])
 def test_many_origins_list_the_busiest(name):
     assert origins(SAMPLES / name) == [1, 2]
-    assert "--source; the busiest are 1 (sends 1,500.5), 2 (sends 10)" in refusal(SAMPLES / name)
+    assert quietly(SAMPLES / name).origins.tolist() == [1, 1, 2]
     assert "--source 3 is not one of its origins" in refusal(SAMPLES / name, source="3")
     assert quietly(SAMPLES / name, source="2").demands.tolist() == [10]
 

@@ -40,13 +40,19 @@ def assemble(draft: Draft, options: Options) -> Network:
         draft, _demand_table(draft, options), options.source, options.mark, [*ends.values(), nodes]
     )
     two_way = draft.two_way or options.two_way
-    if draft.first_thru_node is not None:
+    zones = None
+    if draft.first_thru_node is not None and demands.origins:
+        zones = [node for node in np.union1d(*ends.values()) if node < draft.first_thru_node]
+    elif draft.first_thru_node is not None:
         barred = _through_zones(draft, ends, list(demands.supplies), two_way)
         closed = barred if closed is None else barred | closed
     try:
         network = Network(
             *ends.values(),
-            source=demands.supplies,
+            source=None if demands.origins else demands.supplies,
+            origins=demands.origins or None,
+            values=demands.values,
+            closed_nodes=zones,
             terminals=demands.terminals,
             demands=demands.amounts,
             positions=positions,

@@ -53,6 +53,8 @@ class Demands(NamedTuple):
     supplies: dict[Hashable, Number | None]
     depot_places: list[str]
     notes: tuple[str, ...]
+    origins: list[Any] | None = None
+    values: Column | None = None
 
 
 def read_demands(
@@ -60,6 +62,13 @@ def read_demands(
 ) -> Demands:
     """`given` is the source that the user named, and `nodes` holds every label."""
     fields = Fields(table, DEMANDS)
+    origins = None
+    if "origin" in fields:
+        origins = np.array(fields.labels("origin"), object).tolist()
+        if given is not None:
+            kept = [row for row, origin in enumerate(origins) if str(origin) == str(given)]
+            fields.table = table = table.take(kept)
+            origins = None
     with fields.located():
         column = fields.labels("node")
         check_labels(column, "node")
@@ -90,15 +99,20 @@ def read_demands(
         _check_only_depot(source, places, supplies)
         supplies.setdefault(source, None)
         places[source] = f"{draft.arcs.name}, {'source' if given is None else '--source'}"
-    if not supplies:
+    if not supplies and origins is None:
         cause = "names no source: give --source NODE, or give the source a negative demand"
         raise InputError(f"{table.name}: {cause}")
     rows = np.flatnonzero(amounts.ints > 0 if table.sparse else amounts.ints >= 0)
     amounts = Column(amounts.ints[rows], amounts.scale).reduced()
-    if notes:
+    if notes and supplies:
         notes += balance_supplies(supplies, amounts)
     terminals = [labels[row] for row in rows.tolist()]
-    return Demands(fields, rows, terminals, amounts, supplies, list(places.values()), notes)
+    origins = origins and [origins[row] for row in rows.tolist()]
+    values = next(
+        (c.exact(mark).column.take(rows) for c in fields.numerals(["value"], mark)[0]), None
+    )
+    where = list(places.values())
+    return Demands(fields, rows, terminals, amounts, supplies, where, notes, origins, values)
 
 
 def _typed_source(given: Hashable, known: KnownNodes) -> Hashable:

@@ -26,6 +26,16 @@ class Matrix(NamedTuple):
         busiest = sorted(totals, key=totals.__getitem__, reverse=True)
         return {origin: totals[origin] for origin in busiest if totals[origin] > 0}
 
+    def whole(self) -> Table:
+        parts = [(origin, row()) for origin, row in self.rows.items()]
+        places = [(part, row) for _, part in parts for row in range(len(part))]
+        columns = {"origin": [str(origin) for origin, part in parts for _ in range(len(part))]}
+        for name in ("node", "demand"):
+            columns[name] = [cell for _, part in parts for cell in picked(part.columns[name])]
+        return Table(
+            self.name, dict(columns), lambda i: places[i][0].place(places[i][1]), sparse=True
+        )
+
     def row_of(self, source: Hashable) -> tuple[Hashable, Table]:
         """The origin and its demands. Where there is only one, `source` may be None."""
         origin = text_label(source.strip() if isinstance(source, str) else source)
@@ -36,6 +46,8 @@ class Matrix(NamedTuple):
             raise InputError(f"{self.name}: has no demand above 0")
         if source is None and len(totals) == 1:
             return self.row_of(*totals)
+        if source is None:
+            return None, self.whole()
         busiest = ", ".join(
             f"{label_text(label)} (sends {total:,.10g})"
             for label, total in list(totals.items())[:_MOST_LISTED]

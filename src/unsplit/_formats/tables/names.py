@@ -51,6 +51,8 @@ DEMANDS = _schema(
     ("node", "demand"),
     node="id nodeid terminal customer destination",
     demand="amount quantity qty",
+    origin="",
+    value="",
 )
 NODES = _schema(
     "nodes", ("id",), id="node nodeid", x="lon lng longitude xcoord", y="lat latitude ycoord"

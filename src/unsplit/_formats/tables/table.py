@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any, Literal
 
@@ -54,6 +54,11 @@ class Table:
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), ()))
+
+    def take(self, rows: Array | list[int]) -> Table:
+        """These rows, which keep their places."""
+        columns: dict[Any, Cells] = {name: picked(c, rows) for name, c in self.columns.items()}
+        return replace(self, columns=columns, place=lambda row: self.place(int(rows[row])))
 
     def named(self, name: Any) -> Any:
         """The column that a user means by this name, or None."""
