@@ -9,7 +9,8 @@ from fractions import Fraction
 from pathlib import Path
 
 from unsplit._batch.results import BatchResult
-from unsplit._formats.writers.results import FORMULA, decimal_text
+from unsplit._formats.text.formulas import spreadsheet_text
+from unsplit._formats.writers.results import decimal_text
 from unsplit._model.output import replacing
 
 SUMMARY = "summary.csv"
@@ -35,5 +36,4 @@ def _cell(value: object) -> str:
         return decimal_text(value)
     if isinstance(value, tuple):
         value = "; ".join(value)
-    text = value.name if isinstance(value, Path) else str(value)
-    return "'" + text if FORMULA.match(text) else text
+    return spreadsheet_text(value.name if isinstance(value, Path) else str(value))
