@@ -2,157 +2,117 @@
 
 from __future__ import annotations
 
-import csv
-import re
-from collections.abc import Iterator
-from decimal import Context, Decimal
-from pathlib import Path
-from typing import Any
-
 import numpy as np
 
 from unsplit._formats.text.json_values import column_texts
-from unsplit._model.errors import InputError, import_extra
+from unsplit._formats.writers.spreadsheet import Sheet, decimal_text
 from unsplit._model.network import arrays_of
-from unsplit._model.numbers import (
-    Column,
-    Number,
-    decimal_places,
-    dot,
-    exact_text,
-    ratio,
-    times,
-)
-from unsplit._model.record import flow_of, load_of, routes_of
+from unsplit._model.numbers import Array, Column, dot, ratio, times
+from unsplit._model.obstacles import Obstacles
+from unsplit._model.record import flow_of, load_of, prices_of, routes_of
 from unsplit._model.routes import path_nodes
 from unsplit._model.routing import Routing
+from unsplit._model.start import Changes
 
-_TEXT_COLUMNS = ("node", "source", "tail", "head", "arcs", "nodes")
-_LONGEST_CELL = 32_767
-_MOST_ROWS = 1 << 20
-_CELL_DIGITS = 15
-FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]{0,14}")
+_MOST_OBSTACLES = 20
 
 
-def decimal_text(number: Number) -> str:
-    """Exact, or to 15 digits where the decimals never end: a spreadsheet takes 1/3 for a date."""
-    places = decimal_places(number.denominator)
-    if places is not None and places <= 1000:
-        return exact_text(number)
-    return str(Context(_CELL_DIGITS).divide(Decimal(number.numerator), number.denominator))
-
-
-def _names(routing: Routing) -> Any:
-    return np.array(list(map(str, routing.network.nodes.tolist())), object)
-
-
-def _routes(routing: Routing) -> Iterator[list[str]]:
+def routes_table(routing: Routing) -> Sheet:
+    """A row for each path, and one for each demand that is left out."""
     network, routes, names = routing.network, routes_of(routing), _names(routing)
     data = arrays_of(network)
-    yield ["node", "demand", "amount", "source", "cost", "arcs", "nodes"]
-    amounts, demands = (
-        column_texts(routes.amounts, decimal_text),
-        column_texts(data.demands, decimal_text),
-    )
-    for terminal, end in enumerate(data.terminals.tolist()):
-        for path in range(routes.first[terminal], routes.first[terminal + 1]):
+    amounts, rows = _texts(routes.amounts), []
+    for demand, end in enumerate(data.terminals.tolist()):
+        if not routing.served[demand]:
+            rows.append(("0", "", "0", "", ""))
+        for path in range(routes.first[demand], routes.first[demand + 1]):
             arcs = routes.paths.path(path)
             nodes = names[path_nodes(network, arcs, end)].tolist()
             length = ratio(dot(data.cost.ints[arcs], np.ones(len(arcs), int)), data.cost.scale)
             cost = decimal_text(length * routes.amounts.at(path))
-            way = " ".join(map(str, arcs.tolist())), " > ".join(nodes)
-            yield [names[end], demands[terminal], amounts[path], nodes[0], cost, *way]
+            rows.append((amounts[path], nodes[0], cost, _spaced(arcs), " > ".join(nodes)))
+    owner = np.repeat(np.arange(len(data.terminals)), np.diff(routes.first) + ~routing.served)
+    by_path = ("amount", "source", "cost", "arcs", "nodes")
+    columns = {
+        "node": names[data.terminals[owner]].tolist(),
+        "demand": _texts(data.demands.take(owner)),
+        **{title: [row[i] for row in rows] for i, title in enumerate(by_path)},
+    }
+    if data.origins is not None:
+        columns["origin"] = names[data.origins[owner]].tolist()
+    by_demand = _service(routing) if routing.upper_bound is not None else {}
+    if routing.changes:
+        by_demand |= _changes(routing.changes, len(data.terminals))
+    columns |= {title: cells[owner].tolist() for title, cells in by_demand.items()}
+    texts = ("arcs", "nodes", "served", "blocked_by", "changed", "arcs_before")
+    return Sheet(columns, ("node", "source", "origin"), texts)
 
 
-def _arcs(routing: Routing) -> Iterator[list[str]]:
+def arcs_table(routing: Routing) -> Sheet:
     data, load, names = arrays_of(routing.network), load_of(routing), _names(routing)
     scale = load.scale * data.capacity.scale
     carried = times(load.ints, data.capacity.scale)
     room = times(data.capacity.ints, load.scale)
     limits = zip(carried.tolist(), room.tolist(), data.limited.tolist(), strict=True)
-    capacity = np.array(column_texts(data.capacity, decimal_text), object)
     overload = Column(np.where(data.limited, np.maximum(carried - room, 0), 0), scale)
     columns = {
-        "arc": map(str, range(len(load))),
-        "tail": names[data.tail],
-        "head": names[data.head],
-        "load": column_texts(load, decimal_text),
-        "capacity": np.where(data.limited, capacity, ""),
-        "use": [_use(used, most) if limited and most else "" for used, most, limited in limits],
-        "overload": column_texts(overload, decimal_text),
-        "lower": column_texts(data.lower, decimal_text),
-        "cost": column_texts(data.cost, decimal_text),
-        "flow": column_texts(flow_of(routing), decimal_text),
+        "arc": list(map(str, range(len(load)))),
+        "tail": names[data.tail].tolist(),
+        "head": names[data.head].tolist(),
+        "load": _texts(load),
+        "capacity": np.where(data.limited, np.array(_texts(data.capacity), object), "").tolist(),
+        "use": [_share(used, most) if limited and most else "" for used, most, limited in limits],
+        "overload": _texts(overload),
+        "lower": _texts(data.lower),
+        "cost": _texts(data.cost),
+        "flow": _texts(flow_of(routing)),
     }
-    yield list(columns)
-    yield from map(list, zip(*columns.values(), strict=True))
+    if prices := prices_of(routing):
+        ints, scale = prices.by_arc.ints.tolist(), prices.by_arc.scale
+        columns["dual_price"] = [_share(price, scale) if price else "0" for price in ints]
+    if routing.upper_bound is not None:
+        columns["blocks"] = _texts(Column(Obstacles.of(routing).counts[: len(load)]))
+    return Sheet(columns, ("tail", "head"))
 
 
-def _use(load: int, capacity: int) -> str:
+TABLES = {"routes": routes_table, "arcs": arcs_table}
+
+
+def _service(routing: Routing) -> dict[str, Array]:
+    obstacles = Obstacles.of(routing)
+    blocked_by = np.full(len(routing.served), "", object)
+    for i, demand in enumerate(obstacles.demands.tolist()):
+        blocked_by[demand] = obstacles.words(i, _MOST_OBSTACLES)
+    return {
+        "served": np.where(routing.served, "true", "false"),
+        "value": np.array(_texts(arrays_of(routing.network).worth), object),
+        "blocked_by": blocked_by,
+    }
+
+
+def _changes(changes: Changes, count: int) -> dict[str, Array]:
+    changed, before = np.full(count, "no", object), np.full(count, "", object)
+    for kind in ("mended", "moved", "new"):
+        changed[list(getattr(changes, kind))] = kind
+    for demand, arcs in zip(changes.moved, changes.before, strict=False):
+        before[demand] = _spaced(np.array(arcs))
+    return {"changed": changed, "arcs_before": before}
+
+
+def _names(routing: Routing) -> Array:
+    return np.array(list(map(str, routing.network.nodes.tolist())), object)
+
+
+def _texts(column: Column) -> list[str]:
+    return column_texts(column, decimal_text)
+
+
+def _spaced(arcs: Array) -> str:
+    return " ".join(map(str, arcs.tolist()))
+
+
+def _share(part: int, whole: int) -> str:
     try:
-        return f"{load / capacity:.15g}"
+        return f"{part / whole:.15g}"
     except OverflowError:
-        return decimal_text(ratio(load, capacity))
-
-
-TABLES = {"routes": _routes, "arcs": _arcs}
-
-
-def write_delimited(routing: Routing, path: Path, table: str, delimiter: str) -> None:
-    # Excel needs the byte-order mark to see UTF-8, and some programs choke on it.
-    encoding = "utf-8" if all(map(str.isascii, _names(routing))) else "utf-8-sig"
-    with path.open("w", encoding=encoding, errors="backslashreplace", newline="") as stream:
-        writer = csv.writer(stream, delimiter=delimiter)
-        rows = TABLES[table](routing)
-        header = next(rows)
-        writer.writerow(header)
-        texts = [index for index, name in enumerate(header) if name in _TEXT_COLUMNS]
-        for row in rows:
-            for index in texts:
-                if FORMULA.match(row[index]):
-                    row[index] = "'" + row[index]
-            writer.writerow(row)
-
-
-def write_workbook(routing: Routing, path: Path, tables: list[str]) -> None:
-    openpyxl = import_extra("openpyxl", "excel", "writing xlsx")
-    sheets = {table: _fitting(table, TABLES[table](routing)) for table in tables}
-    with path.open("wb") as stream:
-        book = openpyxl.Workbook(write_only=True)
-        for table, (header, *rows) in sheets.items():
-            sheet = book.create_sheet(table)
-            sheet.freeze_panes = "A2"
-            sheet.append(header)
-            for row in rows:
-                cells = zip(header, row, strict=True)
-                sheet.append([_cell(openpyxl, sheet, name, text) for name, text in cells])
-        book.save(stream)
-
-
-def _fitting(table: str, rows: Iterator[list[str]]) -> list[list[str]]:
-    kept = []
-    for row in rows:
-        kept.append([_NOT_IN_XML.sub(lambda sign: ascii(sign[0])[1:-1], text) for text in row])
-        if len(kept) > _MOST_ROWS or max(map(len, kept[-1])) > _LONGEST_CELL:
-            limits = f"{_MOST_ROWS:,} rows and {_LONGEST_CELL:,} characters a cell"
-            raise InputError(f"the {table} pass a workbook's limits of {limits}: write CSV")
-    return kept
-
-
-def _cell(openpyxl: Any, sheet: Any, column: str, text: str) -> Any:
-    """A number where a cell holds it with nothing lost, and else text that is never a formula."""
-    if not text:
-        return None
-    if column not in _TEXT_COLUMNS:
-        digits = text.lower().partition("e")[0].replace(".", "").strip("-0")
-        if len(digits) <= _CELL_DIGITS and (not digits or 1e-300 < abs(float(text)) < 1e300):
-            return float(text)
-    elif column not in ("arcs", "nodes") and _PLAIN_INTEGER.fullmatch(text):
-        return int(text)
-    cell = openpyxl.cell.WriteOnlyCell(sheet, text)
-    cell.data_type = "s"
-    if FORMULA.match(text):
-        cell.quotePrefix = True
-    return cell
+        return decimal_text(ratio(part, whole))

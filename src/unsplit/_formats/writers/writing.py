@@ -46,12 +46,14 @@ def write(
         from unsplit._formats.writers import routing_json as routing_writer
 
         return _write_text(routing_writer.pieces(value), path)
-    from unsplit._formats.writers import results
+    from unsplit._formats.writers.results import TABLES
+    from unsplit._formats.writers.spreadsheet import write_delimited, write_workbook
 
     with replacing(path) as draft:
         if suffix == ".xlsx":
-            return results.write_workbook(value, draft, [table] if table else list(_TABLES))
-        return results.write_delimited(value, draft, table or "routes", _DELIMITERS[suffix])
+            names = [table] if table else _TABLES
+            return write_workbook({name: TABLES[name](value) for name in names}, draft)
+        return write_delimited(TABLES[table or "routes"](value), draft, _DELIMITERS[suffix])
 
 
 def _write_text(pieces: Iterable[str], path: str | os.PathLike[str]) -> None:
