@@ -36,3 +36,18 @@ def _counting_sort(keys: Array, groups: Groups) -> None:
     for item in range(len(keys)):
         items[start[keys[item] + 1]] = item
         start[keys[item] + 1] += 1
+
+
+def sort_run(keys: Array, first: int, stop: int) -> None:
+    """In a kernel: Shell's sort, which is insertion at most nodes and not quadratic at a hub."""
+    gap = 1
+    while 9 * gap < stop - first:
+        gap = 3 * gap + 1
+    while gap:
+        for place in range(first + gap, stop):
+            key = keys[place]
+            while place - gap >= first and keys[place - gap] > key:
+                keys[place] = keys[place - gap]
+                place -= gap
+            keys[place] = key
+        gap //= 3

@@ -5,7 +5,11 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import NamedTuple
 
+import numpy as np
+
 from unsplit._graph.dag import Dag, support_dag
+from unsplit._graph.kuratowski import kuratowski_edges
+from unsplit._graph.planarity import is_planar
 from unsplit._model.errors import InputError, NotPlanarError
 from unsplit._model.guarantee import Band, Guarantee
 from unsplit._model.network import arrays_of, counted
@@ -14,7 +18,7 @@ from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
 from unsplit._relax.single import cancel_cycles
 from unsplit._rounding import general
-from unsplit._rounding.planar import Obstruction, PlanarFlow, find_rotation
+from unsplit._rounding.planar import PlanarFlow, find_rotation
 from unsplit._runtime.clock import Clock
 
 METHODS = ("auto", "divisible", "planar", "upper", "lower", "scaling", "two-sided")
@@ -91,10 +95,10 @@ def round_support(
         method, reason = "divisible", "the demands divide one another"
     elif method == "auto":
         planar = _wired(problem, dag)
-        if isinstance(planar, PlanarFlow):
+        if planar:
             method, reason = "planar", "the flow's support is planar"
         else:
-            method, reason = "scaling" if keep_cost else last_resort, _not_planar(problem, planar)
+            method, reason = "scaling" if keep_cost else last_resort, _not_planar(problem, dag)[0]
     elif method == "divisible" and len(dag.demands):
         _check_divisible(problem, dag)
 
@@ -102,7 +106,7 @@ def round_support(
     if not len(dag.demands):
         paths = Paths.from_lists([])
     elif method == "planar":
-        wired = planar if isinstance(planar, PlanarFlow) else planar_flow(problem, dag)
+        wired = planar or planar_flow(problem, dag)
         paths, load = wired.round_keeping_cost() if keep_cost else wired.round()
     elif method in ("divisible", "scaling"):
         costed = general.round_divisible if method == "divisible" else general.round_scaling
@@ -132,32 +136,35 @@ def guarantee_of(problem: Problem, method: str, keep_cost: bool, reason: str) ->
 
 def planar_flow(problem: Problem, dag: Dag, hint: str = 'method "auto" needs none') -> PlanarFlow:
     """The wired flow; NotPlanarError shows the obstruction."""
-    wired = _wired(problem, dag)
-    if isinstance(wired, PlanarFlow):
+    if wired := _wired(problem, dag):
         return wired
-    rows = sorted(problem.row[wired.arcs].tolist())
+    reason, at_fault = _not_planar(problem, dag)
+    edges = at_fault[kuratowski_edges(dag.node_count, dag.tail[at_fault], dag.head[at_fault])]
+    rows = sorted(problem.row[dag.arc[edges]].tolist())
     arcs = [row for row in rows if row < len(arrays_of(problem.network).tail)]
     shown = ", ".join(map(problem.network.arc_name, arcs[:4]))
     raise NotPlanarError(
-        f"{_not_planar(problem, wired)}: {counted(len(arcs), 'arc')} form an obstruction, among "
-        f"them {shown}; this needs a planar support, and {hint}",
+        f"{reason}: {counted(len(arcs), 'arc')} form an obstruction, among them {shown}; this "
+        f"needs a planar support, and {hint}",
         arcs,
     )
 
 
-def _wired(problem: Problem, dag: Dag) -> PlanarFlow | Obstruction:
+def _wired(problem: Problem, dag: Dag) -> PlanarFlow | None:
     data = arrays_of(problem.network)
     # The depots' root has no place on the map.
     placed = None if data.positions is None or data.supplies_matter else data.positions
     rotation = find_rotation(dag, None if placed is None else placed.take(dag.node, axis=0))
-    return (
-        rotation if isinstance(rotation, Obstruction) else PlanarFlow(dag, rotation, problem.cost)
-    )
+    return rotation and PlanarFlow(dag, rotation, problem.cost)
 
 
-def _not_planar(problem: Problem, obstruction: Obstruction) -> str:
-    joined = (problem.row[obstruction.arcs] >= len(arrays_of(problem.network).tail)).any()
-    return "the flow's support is not planar" + " once the depots are joined" * bool(joined)
+def _not_planar(problem: Problem, dag: Dag) -> tuple[str, Array]:
+    """The reason, and the dag's arcs at fault: the network's own, if they suffice."""
+    reason = "the flow's support is not planar"
+    own = np.flatnonzero(problem.row[dag.arc] < len(arrays_of(problem.network).tail))
+    if len(own) < len(dag.arc) and is_planar(dag.node_count, dag.tail[own], dag.head[own]):
+        return f"{reason} once the depots are joined", np.arange(len(dag.arc))
+    return reason, own
 
 
 def _check_divisible(problem: Problem, dag: Dag) -> None:

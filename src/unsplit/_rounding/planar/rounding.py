@@ -8,9 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from unsplit._graph.dag import Dag
+from unsplit._graph.embedding import Rotation
 from unsplit._model.numbers import Array, sized_for, total
 from unsplit._model.paths import Paths
-from unsplit._rounding.planar.rotation import Rotation, with_pendants
+from unsplit._rounding.planar.rotation import with_pendants
 from unsplit._rounding.planar.sweep import Strips, find_lanes, find_runs
 from unsplit._rounding.planar.tracing import Points, trace
 from unsplit._rounding.planar.wiring import wire

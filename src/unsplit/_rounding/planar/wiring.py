@@ -13,7 +13,7 @@ import numpy as np
 
 from unsplit._graph.adjacency import Array
 from unsplit._graph.dag import Dag
-from unsplit._rounding.planar.rotation import Rotation
+from unsplit._graph.embedding import Rotation
 from unsplit._runtime.jit import kernel
 
 # Columns of `Wiring.span`: a piece ends at offset END, and its offset o comes from o + SHIFT.
