@@ -4,15 +4,30 @@ import dataclasses
 from fractions import Fraction
 
 import numpy as np
+import pytest
 
-from unsplit import Guarantee, Routing
+from unsplit import Guarantee, Routing, VerificationError, verify
 from unsplit._model.columns import read_column
 from unsplit._model.paths import Paths
-from unsplit._model.routes import Routes
+from unsplit._model.routes import FlowByOrigin, Routes
 
 
 def column(values):
     return read_column(list(values), "values", signed=True).column
+
+
+def refused(net, routing, named, **options):
+    with pytest.raises(VerificationError) as caught:
+        verify(net, routing, **options)
+    assert named in "\n".join(caught.value.problems)
+
+
+def by_origin(net, flows):
+    """`flows[origin][arc]` is an amount."""
+    origins = np.array([net.nodes.tolist().index(origin) for origin in flows])
+    arcs = np.array([arc for flow in flows.values() for arc in flow])
+    amounts = column(amount for flow in flows.values() for amount in flow.values())
+    return FlowByOrigin(origins, np.cumsum([0, *map(len, flows.values())]), arcs, amounts)
 
 
 def routes_of(shares):

@@ -5,10 +5,10 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
-from verify.claims import claimed, column
+from verify.claims import claimed, column, refused
 
 import unsplit._verify
-from unsplit import Band, Guarantee, InputError, Network, VerificationError, verify
+from unsplit import Band, Guarantee, InputError, Network, verify
 
 
 def bundle(demands=(2, 2, 2, 2), arcs=2, **more):
@@ -21,12 +21,6 @@ def bundle(demands=(2, 2, 2, 2), arcs=2, **more):
 
 def on_first(count, total=4):
     return [[0]] * count + [[1]] * (total - count)
-
-
-def refused(net, routing, named, **options):
-    with pytest.raises(VerificationError) as caught:
-        verify(net, routing, **options)
-    assert named in "\n".join(caught.value.problems)
 
 
 @pytest.mark.parametrize(
@@ -199,7 +193,7 @@ def test_the_flow_may_lose_its_cycles_but_not_turn_round():
 
 
 def test_the_checker_imports_only_the_model():
-    for path in Path(unsplit._verify.__file__).parent.glob("*.py"):
+    for path in Path(unsplit._verify.__file__).parent.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("unsplit"):
                 assert node.module.split(".")[1] in ("_model", "_verify")

@@ -155,7 +155,7 @@ def test_every_short_list_of_arcs_against_a_plain_walk(two_way):
 
 @pytest.mark.parametrize("two_way", [False, True])
 def test_paths_in_many_blocks_and_any_order(two_way, monkeypatch):
-    monkeypatch.setattr("unsplit._verify.routes.BLOCK", 16)
+    monkeypatch.setattr("unsplit._verify.walk.BLOCK", 16)
     goals = random.Random(0).choices(range(41), k=300)
     line = {"source": 0, "terminals": goals, "demands": [1] * 300, "cost": [1] * 40}
     net = Network(range(40), range(1, 41), two_way=two_way, **line)

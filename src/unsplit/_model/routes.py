@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from unsplit._model.network import Network, arrays_of
-from unsplit._model.numbers import Array, Column
+from unsplit._model.numbers import Array, Column, Number
 from unsplit._model.paths import Paths
+
+UNSTATED = -2
+"""In place of a node that a file does not name."""
 
 
 class Stated(NamedTuple):
@@ -19,7 +23,10 @@ class Stated(NamedTuple):
     nodes: Paths
     """One list of node numbers for each path."""
     origins: Array | None = None
-    """By demand, where the file gives them."""
+    """By demand, where the file gives any."""
+    values: Column | None = None
+    figures: Mapping[str, Number] = {}
+    """Those that a routing works out for itself, such as `total_overload`."""
 
 
 class Routes(NamedTuple):

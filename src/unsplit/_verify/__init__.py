@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from unsplit._model.network import Network
 from unsplit._model.numbers import Number
 from unsplit._model.record import flow_of, routes_of
 from unsplit._model.routing import Routing
+from unsplit._verify.changes import check_changes
 from unsplit._verify.claims import check_figures, check_kinds, check_loads
 from unsplit._verify.exact import Exact, plain
 from unsplit._verify.findings import Findings
@@ -26,6 +27,8 @@ class Verification:
     max_overload: Number
     max_shortfall: Number
     cost: Number
+    total_overload: Number = field(default=0, compare=False)
+    served_value: Number = field(default=0, compare=False)
 
 
 def verify(net: Network, routing: Routing, flow: Any = None) -> Verification:
@@ -50,17 +53,24 @@ def verify(net: Network, routing: Routing, flow: Any = None) -> Verification:
     check_labels(routing, found)
     found.raise_any()
 
-    stated_flow = Exact.of(flow_of(routing))
-    by_routes = check_routes(net, routes_of(routing), routing.max_paths, found)
-    by_flow = check_flow(net, stated_flow, found)
+    by_routes = check_routes(net, routing, found)
+    by_flow = check_flow(net, routing, found)
     found.raise_any()  # figures from broken routes or a broken flow would only mislead
 
-    ledger = Ledger(net, by_routes, by_flow)
+    ledger = Ledger(net, by_routes, by_flow, routes_of(routing).served)
     if given is not None:
-        check_descent(net, stated_flow, given, found)
+        check_descent(net, Exact.of(flow_of(routing)), given, found)
     check_loads(routing, by_routes.arcs, ledger, found)
     check_figures(routing, ledger, found)
     check_promises(routing, ledger, found)
+    check_changes(routing, found)
     found.raise_any()
     overload, shortfall = plain(ledger.overload.peak()), plain(ledger.shortfall.peak())
-    return Verification(not (overload or shortfall), overload, shortfall, plain(ledger.cost))
+    return Verification(
+        fits=not (overload or shortfall),
+        max_overload=overload,
+        max_shortfall=shortfall,
+        cost=plain(ledger.cost),
+        total_overload=plain(ledger.overload.sum_above_zero()),
+        served_value=plain(ledger.served_value),
+    )

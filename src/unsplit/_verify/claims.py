@@ -14,7 +14,7 @@ from unsplit._verify.ledger import Ledger
 
 _FIGURES = ("cost", "fractional_cost", "max_overload", "max_shortfall", "lower_bound", "cost_bound")
 _STATUS_FITS = {"optimal": True, "fits": True, "overloaded": False, "cannot-fit": False}
-_MEASURES = ("cost", "overload", "congestion", "deviation")
+_MEASURES = ("cost", "overload", "congestion", "deviation", "total-overload", "unserved")
 _GAP_ROUNDING = 1e-9
 
 
@@ -23,8 +23,11 @@ def check_kinds(routing: Routing, found: Findings) -> None:
     guarantee = routing.guarantee
     numbers = {name: getattr(routing, name) for name in _FIGURES}
     numbers["the guarantee's largest_demand"] = guarantee.largest_demand
-    if guarantee.shortfall is not None:
-        numbers["the guarantee's shortfall"] = guarantee.shortfall
+    if routing.proved_bound is not None:
+        numbers["proved_bound"] = routing.proved_bound
+    for name in ("shortfall", "total_overload"):
+        if (number := getattr(guarantee, name)) is not None:
+            numbers[f"the guarantee's {name}"] = number
     for name in ("upper", "lower", "capacity"):
         if (band := getattr(guarantee, name)) is not None:
             numbers[f"the guarantee's {name} factor"] = band.factor
@@ -38,6 +41,8 @@ def check_kinds(routing: Routing, found: Findings) -> None:
         found.add(f"the status {routing.status!r:.60} is unknown")
     if routing.bound_on not in _MEASURES:
         found.add(f"bound_on {routing.bound_on!r:.60} is unknown")
+    elif (routing.bound_on == "unserved") != (routing.objective == "serve"):
+        found.add(f"bound_on is {routing.bound_on}, but the objective is {routing.objective}")
 
 
 def check_figures(routing: Routing, ledger: Ledger, found: Findings) -> None:
@@ -51,6 +56,14 @@ def check_figures(routing: Routing, ledger: Ledger, found: Findings) -> None:
     compare("fractional_cost", routing.fractional_cost, ledger.fractional_cost)
     compare("max_overload", routing.max_overload, overload, ledger.overload)
     compare("max_shortfall", routing.max_shortfall, shortfall, ledger.shortfall)
+    stated = routes_of(routing).stated
+    derived = {
+        "total_overload": ledger.overload.sum_above_zero(),
+        "served_value": ledger.served_value,
+        "upper_bound": ledger.whole_value - routing.lower_bound,
+    }
+    for name, figure in stated.figures.items() if stated else ():
+        compare(name, figure, derived[name])
     fits = not overload and not shortfall
     truth = "the routes fit" if fits else "the routes do not fit"
     if routing.fits != fits:
@@ -83,11 +96,15 @@ def _measured(measure: str, ledger: Ledger) -> Fraction | None:
         return max(ledger.overload.peak(), ledger.shortfall.peak())
     if measure == "congestion":
         return ledger.congestion(ledger.load)
+    if measure == "total-overload":
+        return ledger.overload.sum_above_zero()
+    if measure == "unserved":
+        return ledger.whole_value - ledger.served_value
     return abs(ledger.load - ledger.flow).peak()
 
 
 def _check_bounds(routing: Routing, ledger: Ledger, found: Findings) -> None:
-    """The bounds are the solver's claims; these routes can only refute them."""
+    """The bounds agree with the routes, and with one another."""
     measure, bound = routing.bound_on, routing.lower_bound
     if routing.cost_bound > ledger.cost:
         stated, cost = exact_text(routing.cost_bound), exact_text(ledger.cost)
@@ -101,7 +118,8 @@ def _check_bounds(routing: Routing, ledger: Ledger, found: Findings) -> None:
             f"the routes' own {measure} of {exact_text(value)}"
         )
         return
-    gap = float((value - bound) / value) if value else 0.0
+    base = ledger.whole_value - bound if measure == "unserved" else value
+    gap = float((value - bound) / base) if base else 0.0
     if not math.isclose(routing.gap, gap, abs_tol=_GAP_ROUNDING):
         found.add(f"gap is stated as {routing.gap}, but lower_bound and the {measure} give {gap}")
     if routing.status == "optimal" and bound != value:

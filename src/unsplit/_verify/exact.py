@@ -91,6 +91,15 @@ class Exact:
         np.add.at(sums, group, ints)
         return Exact(sums, self.denominator)
 
+    def max_by(self, group: Array, count: int) -> Exact:
+        """Each group's largest, or 0 if that is larger."""
+        largest = np.zeros(count, self.ints.dtype)
+        np.maximum.at(largest, group, self.ints)
+        return Exact(largest, self.denominator)
+
+    def sum_above_zero(self) -> Fraction:
+        return self.take(self.above(0)).sum()
+
     def priced(self, price: Exact) -> Fraction:
         """The sum of each number times its price."""
         used = self.nonzero()

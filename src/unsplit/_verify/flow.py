@@ -12,9 +12,12 @@ from unsplit._model.columns import check_length, read_column
 from unsplit._model.flow_dicts import from_flow_dict
 from unsplit._model.network import Network, arrays_of, counted
 from unsplit._model.numbers import exact_text, short_text
+from unsplit._model.record import flow_by_origin_of, flow_of
+from unsplit._model.routing import Routing
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
-from unsplit._verify.routes import Carried
+from unsplit._verify.ledger import Carried
+from unsplit._verify.origins import check_origin_flows
 
 NOISE = Fraction(2, 10**6)
 """Of the total demand: twice what a user's flow may miss conservation by."""
@@ -23,12 +26,15 @@ ARC_NOISE = Fraction(1, 10**6)
 """Solvers' tolerances are absolute, so each arc may add this much at its ends."""
 
 
-def check_flow(network: Network, flow: Exact, found: Findings) -> Carried:
-    """Check the flow, and return what it carries."""
-    data = arrays_of(network)
+def check_flow(network: Network, routing: Routing, found: Findings) -> Carried:
+    """Check the flow, and return what it carries. Under `serve` it may deliver less."""
+    data, flow = arrays_of(network), Exact.of(flow_of(routing))
+    partial = routing.objective == "serve"
     if len(flow) != len(data.tail):
         found.add(f"the flow has {len(flow):,} values for {counted(len(data.tail), 'arc')}")
         found.raise_any()
+    if data.origins is not None:
+        return check_origin_flows(network, flow, flow_by_origin_of(routing), partial, found)
 
     def on(arc: int) -> str:
         return f"the flow is {exact_text(flow[arc])} on {network.arc_name(arc)}"
@@ -38,7 +44,8 @@ def check_flow(network: Network, flow: Exact, found: Findings) -> Carried:
     found.add_each(flow.nonzero() & data.closed, lambda arc: f"{on(arc)}, which is closed")
 
     made = _made(network, flow)
-    leaks = made.nonzero()
+    demand = Exact.of(data.demands).sum_by(data.terminals, len(made))
+    leaks = (made * -1).above(0) | (made - demand if partial else made).above(0)
     leaks[data.depots] = False
     found.add_each(
         leaks,
@@ -47,6 +54,13 @@ def check_flow(network: Network, flow: Exact, found: Findings) -> Carried:
             f"it is {exact_text(abs(made[node]))} {'short' if made[node] > 0 else 'over'}"
         ),
     )
+    if data.closed_nodes.any():
+        entered = abs(flow).sum_by(np.where(flow.above(0), data.head, data.tail), len(made))
+        delivered = demand - made.where(~np.isin(np.arange(len(made)), data.depots))
+        found.add_each(
+            (entered - delivered).above(0) & data.closed_nodes,
+            lambda node: f"the flow passes {data.labels.text(node)}, a closed node",
+        )
     sent = made.take(data.depots)
     found.add_each(
         (sent * -1).above(0),

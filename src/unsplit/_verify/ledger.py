@@ -4,25 +4,40 @@ from __future__ import annotations
 
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from unsplit._model.network import Network, arrays_of
+from unsplit._model.numbers import Array
 from unsplit._verify.exact import Exact, largest_ratio
-from unsplit._verify.routes import Carried
+
+
+class Carried(NamedTuple):
+    """An amount on each arc, and the amount that each depot sends."""
+
+    arcs: Exact
+    depots: Exact
+    split: Exact | None = None
+    """For the flow of several origins, by arc: the sum of D over those that split there."""
 
 
 class Ledger:
     """One depot that covers the whole demand is a plain source, and has no row."""
 
-    def __init__(self, network: Network, routes: Carried, flow: Carried) -> None:
+    def __init__(
+        self, network: Network, routes: Carried, flow: Carried, served: Array | None
+    ) -> None:
         data, self.network = arrays_of(network), network
         price, supply = Exact.of(data.cost), Exact.of(data.supply)
         self.cost, self.fractional_cost = routes.arcs.priced(price), flow.arcs.priced(price)
-        self.load, self.flow = routes.arcs, flow.arcs
+        self.load, self.flow, self.split = routes.arcs, flow.arcs, flow.split
+        worth = Exact.of(data.worth)
+        self.whole_value = worth.sum()
+        self.served_value = self.whole_value if served is None else worth.take(served).sum()
         self.capacity, self.limited = Exact.of(data.capacity), data.limited
         self.shortfall = Exact.of(data.lower) - routes.arcs
-        scarce = data.supply_limited[0] and supply[0] < Exact.of(data.demands).sum()
+        scarce = data.supply_limited.any() and supply[0] < Exact.of(data.demands).sum()
         if len(data.depots) > 1 or scarce:
             self.load = self.load.followed_by(routes.depots)
             self.flow = self.flow.followed_by(flow.depots)

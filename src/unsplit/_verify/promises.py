@@ -3,24 +3,30 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import partial
 
 from unsplit._model.guarantee import Band, Guarantee
 from unsplit._model.network import arrays_of
-from unsplit._model.numbers import Number, exact_text
+from unsplit._model.numbers import Array, Number, exact_text
 from unsplit._model.routing import Routing
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
 from unsplit._verify.ledger import Ledger
 
 ROUNDINGS = ("divisible", "planar", "upper", "lower", "scaling", "two-sided")
-OBJECTIVES = ("fit", "cost", "congestion")
+OBJECTIVES = ("fit", "cost", "congestion", "total-overload", "serve")
+_UNROUNDED = ("shortest-paths", "start")
+"""Methods of `solve` that promise only what they state."""
 
 
 def check_labels(routing: Routing, found: Findings) -> None:
     objective, method = routing.objective, routing.method
     if objective is not None and objective not in OBJECTIVES:
         found.add(f"the objective {objective!r:.60} is unknown")
-    if method not in (*ROUNDINGS, "sample" if objective is None else "shortest-paths"):
+    others = (
+        ["sample"] if objective is None else [*_UNROUNDED, *["greedy"] * (objective == "serve")]
+    )
+    if method not in (*ROUNDINGS, *others):
         result = "a rounded flow" if objective is None else "a solved network"
         found.add(f"the method {method!r:.60} is unknown for {result}")
 
@@ -35,14 +41,30 @@ def check_promises(routing: Routing, ledger: Ledger, found: Findings) -> None:
         )
     count = found.count
     _check(stated, "the stated guarantee", ledger, found)
+    if stated.per_origin and stated.upper is not None:
+        _check_per_origin(stated.upper, routing.max_paths, ledger, found)
     if found.count > count:
         return  # the labels would name the same arcs again
     if routing.objective is None:
         promised = _of_method(routing.method, largest, stated.keeps_cost)
         _check(promised, f"method {routing.method}", ledger, found)
-    elif routing.method != "shortest-paths":
+    elif routing.objective == "serve" or routing.method not in _UNROUNDED:
         promised = _of_objective(routing, largest, ledger, found)
         _check(promised, f"objective {routing.objective}", ledger, found)
+
+
+def _check_per_origin(upper: Band, max_paths: int, ledger: Ledger, found: Findings) -> None:
+    if ledger.split is None:
+        found.add("the guarantee is stated by origin, but the demands have one source")
+        return
+    slack = ledger.split * Fraction(1, max_paths)
+    if slack.peak() > upper.slack:
+        found.add(
+            f"the guarantee's upper slack is {exact_text(upper.slack)}, but the origins' D sum "
+            f"to {exact_text(slack.peak())} on {ledger.name(int(slack.ints.argmax()))}"
+        )
+    most = ledger.flow * upper.factor + slack
+    _within(ledger.load - most, 0, 1, "the stated guarantee", ledger, found)
 
 
 def _of_method(method: str, d: Fraction, keeps_cost: bool) -> Guarantee:
@@ -60,39 +82,52 @@ def _of_method(method: str, d: Fraction, keeps_cost: bool) -> Guarantee:
 
 
 def _of_objective(routing: Routing, d: Fraction, ledger: Ledger, found: Findings) -> Guarantee:
+    if routing.objective == "serve":
+        return Guarantee(d, capacity=Band(1, 0))
+    if ledger.split is not None or routing.objective == "total-overload":
+        return _of_level(routing, d, ledger, found)
     alpha = ledger.congestion(ledger.flow) if routing.objective == "congestion" else None
     if alpha is not None:
         return Guarantee(d, capacity=Band(max(alpha, ledger.forced_congestion()), d))
     excess = (ledger.flow - ledger.capacity).above(0) & ledger.limited
     if routing.objective == "congestion":
         excess &= ~ledger.capacity.nonzero()
-    found.add_each(
-        excess,
-        lambda row: (
-            f"the flow puts {exact_text(ledger.flow[row])} on {ledger.name(row)}, "
-            f"above its limit of {exact_text(ledger.capacity[row])}"
-        ),
-    )
+    _refuse_flow(excess, ledger, found)
     if routing.objective == "cost":
         band = {"planar": Band(1, 2 * d), "divisible": Band(1, d)}.get(routing.method, Band(2, d))
         return Guarantee(d, keeps_cost=True, capacity=band)
     return Guarantee(d, capacity=Band(1, d) if routing.objective == "fit" else None)
 
 
+def _of_level(routing: Routing, d: Fraction, ledger: Ledger, found: Findings) -> Guarantee:
+    """No worse, for the objective, than the most that rounding can put on every row at once."""
+    if ledger.split is None:
+        slack = Exact(ledger.flow.nonzero().astype(int)) * d
+    else:
+        slack = ledger.split * Fraction(1, routing.max_paths)
+    most = ledger.flow * (2 if routing.method == "scaling" else 1) + slack
+    excess = (most - ledger.capacity).where(ledger.limited)
+    if routing.objective == "total-overload":
+        return Guarantee(d, total_overload=excess.sum_above_zero())
+    if routing.objective != "congestion":
+        return Guarantee(d, keeps_cost=routing.objective == "cost", capacity=Band(1, excess.peak()))
+    _refuse_flow(excess.above(0) & ~ledger.capacity.nonzero(), ledger, found)
+    alpha = ledger.congestion(most)
+    return Guarantee(d, capacity=None if alpha is None else Band(alpha, 0))
+
+
+def _refuse_flow(rows: Array, ledger: Ledger, found: Findings) -> None:
+    found.add_each(
+        rows,
+        lambda row: (
+            f"the flow puts {exact_text(ledger.flow[row])} on {ledger.name(row)}, "
+            f"above its limit of {exact_text(ledger.capacity[row])}"
+        ),
+    )
+
+
 def _check(claim: Guarantee, author: str, ledger: Ledger, found: Findings) -> None:
-    load = ledger.load
-
-    def within(excess: Exact, slack: Number, side: int) -> None:
-        """No excess is above the slack. `side` is 1 for an upper limit, −1 for a lower."""
-        found.add_each(
-            excess.above(slack),
-            lambda row: (
-                f"{ledger.name(row)} carries {exact_text(load[row])}, but {author} "
-                f"promises at {'most' if side > 0 else 'least'} "
-                f"{exact_text(load[row] - side * (excess[row] - slack))}"
-            ),
-        )
-
+    load, within = ledger.load, partial(_within, author=author, ledger=ledger, found=found)
     if claim.upper is not None:
         within(load - ledger.flow * claim.upper.factor, claim.upper.slack, 1)
     if claim.lower is not None:
@@ -102,8 +137,28 @@ def _check(claim: Guarantee, author: str, ledger: Ledger, found: Findings) -> No
         within(excess.where(ledger.limited), claim.capacity.slack, 1)
     if claim.shortfall is not None:
         within(ledger.shortfall, claim.shortfall, -1)
+    most = claim.total_overload
+    if most is not None and (overload := ledger.overload.sum_above_zero()) > most:
+        found.add(
+            f"the total overload is {exact_text(overload)}, "
+            f"but {author} promises at most {exact_text(most)}"
+        )
     if claim.keeps_cost and ledger.cost > ledger.fractional_cost:
         found.add(
             f"the routes cost {exact_text(ledger.cost)}, but {author} promises at most "
             f"the fractional flow's cost of {exact_text(ledger.fractional_cost)}"
         )
+
+
+def _within(
+    excess: Exact, slack: Number, side: int, author: str, ledger: Ledger, found: Findings
+) -> None:
+    """No excess is above the slack. `side` is 1 for an upper limit, −1 for a lower."""
+    found.add_each(
+        excess.above(slack),
+        lambda row: (
+            f"{ledger.name(row)} carries {exact_text(ledger.load[row])}, but {author} "
+            f"promises at {'most' if side > 0 else 'least'} "
+            f"{exact_text(ledger.load[row] - side * (excess[row] - slack))}"
+        ),
+    )
