@@ -40,7 +40,7 @@ def _thinned(edges: Array, ends: Array, doubtful: Array) -> tuple[Array, Array]:
             continue
         rest = _renumbered(ends[:, kept])
         count = int(rest.max(initial=0)) + 1
-        if not is_planar(count, *rest, calls=_TESTS):
+        if not is_planar(count, rest[0], rest[1], _TESTS):
             steps = _TESTS * STEPS_PER_EDGE * rest.shape[1]
             cyclic = on_cycles(palm_tree(*any_rotation(count, *rest), steps))
             edges, ends = edges[kept][cyclic], rest[:, cyclic]

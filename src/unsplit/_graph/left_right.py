@@ -48,7 +48,7 @@ def _test(tree: PalmTree, sides: Sides, stacks: _Stacks) -> bool:
     """The pairs are `pairs[1:top + 1]`, above an empty one."""
     edges, (pairs, path) = tree.edges, stacks
     for root in range(tree.first_root, len(edges)):
-        level, top, edge = 0, 0, np.int64(edges[root, FIRST])
+        level, top, edge = 0, 0, edges[root, FIRST]
         path[0, _EDGE] = root
         while True:
             if edge == edges[path[level, _EDGE], STOP]:

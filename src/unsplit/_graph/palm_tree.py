@@ -71,7 +71,7 @@ def _search(rotation: Rotation, neighbours: Array, search: _Search, edges: Array
     for root in range(len(height)):
         if height[root] >= 0:
             continue
-        level, count, node, end = -1, 0, np.int64(root), np.int64(-2)
+        level, count, node, end = -1, 0, root, -2
         while True:
             if node >= 0:
                 level += 1

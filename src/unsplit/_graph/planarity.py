@@ -96,7 +96,7 @@ def _resolve(sides: Sides) -> None:
     ref, flipped = sides
     ref[0] = 0
     for first in range(1, len(ref)):
-        edge, before = np.int64(first), 0
+        edge, before = first, 0
         while ref[edge]:
             ref[edge], before, edge = before, edge, ref[edge]
         while before:
