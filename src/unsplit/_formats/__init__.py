@@ -7,10 +7,10 @@ from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
-from unsplit._formats.options import Options
-from unsplit._formats.readers import detect
-from unsplit._formats.readers.graphs import from_networkx
-from unsplit._formats.tables.assemble import assemble
+from unsplit._formats.read_options import ReadOptions
+from unsplit._formats.readers import registry
+from unsplit._formats.readers.networkx_graph import from_networkx
+from unsplit._formats.tables.to_network import to_network
 from unsplit._formats.writers.writing import write
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network
@@ -46,8 +46,8 @@ def read(
         InputError: It names the file, the line and the cause.
     """
     table = None if demands is None else Path(demands)
-    options = Options(source, two_way, table, capacity, cost, encoding, decimal)
-    return assemble(detect.draft_of(Path(path), options), options)
+    options = ReadOptions(source, two_way, table, capacity, cost, encoding, decimal)
+    return to_network(registry.draft_of(Path(path), options), options)
 
 
 def read_routing(path: str | os.PathLike[str], network: Network) -> Routing:
@@ -59,7 +59,7 @@ def read_routing(path: str | os.PathLike[str], network: Network) -> Routing:
 
 def origins(path: str | os.PathLike[str]) -> list[Hashable]:
     """The origins of a TNTP or SNDlib network that send anything, busiest first."""
-    return list(detect.matrix_of(Path(path)).totals())
+    return list(registry.matrix_of(Path(path)).totals())
 
 
 def input_files(
@@ -67,7 +67,7 @@ def input_files(
 ) -> list[Path]:
     """Every file that `read` would open."""
     try:
-        files = detect.files_of(Path(path))
+        files = registry.files_of(Path(path))
     except InputError:  # `read` will say why
         files = {"arcs": Path(path)}
     if demands is not None:

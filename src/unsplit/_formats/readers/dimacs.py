@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from unsplit._formats.options import Options
+from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables.names import ARCS
 from unsplit._formats.tables.table import Draft, Fields, Table, at_lines, declared_count
 from unsplit._formats.text.cells import Cells, picked, scan
@@ -18,7 +18,7 @@ from unsplit._model.numbers import times
 _FIELDS = {"n": ("id", "supply"), "a": ("tail", "head", "low", "cap", "cost")}
 
 
-def parse(path: Path, text: str, options: Options) -> Draft:
+def parse(path: Path, text: str, options: ReadOptions) -> Draft:
     sizes = None
     flat: dict[str, list[str]] = {kind: [] for kind in _FIELDS}
     lines: dict[str, list[int]] = {kind: [] for kind in _FIELDS}

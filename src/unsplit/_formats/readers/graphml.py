@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 from xml.parsers import expat
 
-from unsplit._formats.options import Options
+from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables.attributes import graph_draft
 from unsplit._formats.tables.table import MAX_DEPTH, Draft, Table, at_lines, columns_of
 from unsplit._formats.text.cells import Cells
@@ -24,7 +24,7 @@ class _Elements(NamedTuple):
     defaults: dict[str, str]
 
 
-def parse(path: Path, text: str, options: Options) -> Draft:
+def parse(path: Path, text: str, options: ReadOptions) -> Draft:
     document = _Document(path)
     document.parse(text)
     nodes, edges = document.elements["node"], document.elements["edge"]

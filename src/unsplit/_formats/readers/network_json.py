@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from unsplit._formats.options import Options
+from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables.names import ARCS, DEMANDS, DEPOTS, NODES, Schema
 from unsplit._formats.tables.table import Draft, Table, columns_of
 from unsplit._formats.text.json_stream import JsonStream, json_label
@@ -27,7 +27,7 @@ _KEYS = {key: key for key in ("format", "source", "two_way", *_TABLES)}
 _LABELS = ("tail", "head", "key", "node", "id")
 
 
-def parse(path: Path, text: str, options: Options) -> Draft:
+def parse(path: Path, text: str, options: ReadOptions) -> Draft:
     stream = JsonStream(path, io.StringIO(text))
     tables: dict[str, Table] = {}
     values: dict[str, Any] = {}

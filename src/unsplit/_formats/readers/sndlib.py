@@ -7,8 +7,8 @@ import re
 from collections.abc import Hashable
 from pathlib import Path
 
-from unsplit._formats.options import Options
-from unsplit._formats.tables.matrix import Matrix, refuse_negative
+from unsplit._formats.read_options import ReadOptions
+from unsplit._formats.tables.matrices import Matrix, refuse_negative
 from unsplit._formats.tables.table import MAX_DEPTH, Draft, Table, at_lines
 from unsplit._formats.text.cells import Cells, text_label
 from unsplit._formats.text.messages import shown, warn
@@ -34,7 +34,7 @@ _Record = tuple[int, tuple[str, ...]]
 """A line number and the fields."""
 
 
-def parse(path: Path, text: str, options: Options) -> Draft:
+def parse(path: Path, text: str, options: ReadOptions) -> Draft:
     sections = _sections(path, text)
     if "LINKS" not in sections:
         raise InputError(f"{path}: has no LINKS section")
@@ -127,7 +127,7 @@ def _check_ends(path: Path, sections: dict[str, list[_Record]]) -> None:
                 raise InputError(f"{path}, line {line}: the node {shown(end)} is not in NODES")
 
 
-def _links(path: Path, records: list[_Record], options: Options) -> Table:
+def _links(path: Path, records: list[_Record], options: ReadOptions) -> Table:
     table = _table(path, records, ("source", "target", *_LINK_FIELDS))
     modules = [_largest_module(path, line, fields[-1]) or fields[2] for line, fields in records]
     table.columns["module_capacity"] = modules

@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Hashable, Iterator
 from pathlib import Path
 
-from unsplit._formats.options import Options
-from unsplit._formats.tables.matrix import Matrix, refuse_negative
+from unsplit._formats.read_options import ReadOptions
+from unsplit._formats.tables.matrices import Matrix, refuse_negative
 from unsplit._formats.tables.table import MAX_COLUMNS, Draft, Table, at_lines, declared_count
 from unsplit._formats.text.cells import Cells, text_label
 from unsplit._formats.text.decoding import listing, read_text
@@ -38,7 +38,7 @@ def files_beside(path: Path) -> dict[str, Path]:
     return files
 
 
-def parse(path: Path, text: str, options: Options) -> Draft:
+def parse(path: Path, text: str, options: ReadOptions) -> Draft:
     tags, header, lines = _split(text)
     if lines and _ORIGIN.match(lines[0][1]):
         raise InputError(f"{path}: holds trips: give the *_net.tntp file beside it")

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from unsplit._formats.options import Options
+from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables import grid
 from unsplit._formats.tables.names import ARCS, DEMANDS, NODES, TABLE_NAMES, Schema
 from unsplit._formats.tables.table import Draft, Place, Table, at_lines
@@ -49,7 +49,7 @@ def files_beside(path: Path) -> dict[str, Path]:
     return {**folder_files(path.parent), "arcs": path}
 
 
-def parse_folder(folder: Path, options: Options) -> Draft:
+def parse_folder(folder: Path, options: ReadOptions) -> Draft:
     files = folder_files(folder)
     others = [path for path in _tables_in(folder) if path not in (*files.values(), options.demands)]
     if "arcs" not in files:
@@ -62,11 +62,11 @@ def parse_folder(folder: Path, options: Options) -> Draft:
     return _draft(files, read_text(files["arcs"], options.encoding), options)
 
 
-def parse(path: Path, text: str, options: Options) -> Draft:
+def parse(path: Path, text: str, options: ReadOptions) -> Draft:
     return _draft(files_beside(path), text, options)
 
 
-def _draft(files: dict[str, Path], arcs: str, options: Options) -> Draft:
+def _draft(files: dict[str, Path], arcs: str, options: ReadOptions) -> Draft:
     def beside(schema: Schema) -> Table | None:
         path = files.get(schema.kind)
         return None if path is None else table(path, read_text(path, options.encoding), schema)

@@ -14,7 +14,7 @@ _MARKS = {None: None, ".": ".", "point": ".", ",": ",", "comma": ","}
 
 
 @dataclass(frozen=True)
-class Options:
+class ReadOptions:
     """The keyword arguments of `read`."""
 
     source: Hashable = None

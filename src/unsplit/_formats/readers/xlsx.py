@@ -11,11 +11,11 @@ from itertools import repeat
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from unsplit._formats.options import Options
+from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables import grid
 from unsplit._formats.tables.names import ARCS, DEMANDS, NODES, TABLE_NAMES, Schema, simplified
 from unsplit._formats.tables.table import MAX_COLUMNS, Draft, Table
-from unsplit._formats.text import archive
+from unsplit._formats.text import xlsx_package
 from unsplit._formats.text.cells import picked
 from unsplit._formats.text.messages import listed, shown, warn_unknown
 from unsplit._model.errors import InputError, UnsplitError, UnsplitWarning, import_extra
@@ -29,7 +29,7 @@ class _Fault(NamedTuple):
     cause: str
 
 
-def parse(path: Path, data: bytes, options: Options) -> Draft:
+def parse(path: Path, data: bytes, options: ReadOptions) -> Draft:
     with _guarded(path):
         book = _Book(path, data)
         titles = book.titles("arcs")
@@ -67,7 +67,7 @@ class _Book:
     def __init__(self, path: Path, data: bytes) -> None:
         self.path = path
         self._data = data
-        self._merged = archive.inspect(path, data)
+        self._merged = xlsx_package.inspect(path, data)
         self._openpyxl = import_extra("openpyxl", "excel", "reading xlsx")
         self.formulas = self._load(data_only=False)
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Any
 
-from unsplit._formats.options import Options
-from unsplit._formats.tables.assemble import assemble
+from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables.attributes import graph_draft
 from unsplit._formats.tables.table import Table, columns_of
+from unsplit._formats.tables.to_network import to_network
 from unsplit._formats.text.cells import Cells
 from unsplit._formats.text.messages import shown, warn
 from unsplit._model.errors import InputError
@@ -72,7 +72,7 @@ def from_networkx(
     if draft.demands is None:
         raise InputError(f"{_NAME}: {draft.no_demands}")
     try:
-        return assemble(draft, Options(source=source, two_way=two_way))
+        return to_network(draft, ReadOptions(source=source, two_way=two_way))
     except InputError as error:
         raise InputError(str(error).replace("--source NODE", "source=")) from None
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from unsplit._formats.options import Options
+from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables.demands import Demands, read_demands
 from unsplit._formats.tables.names import ARCS, NODES
 from unsplit._formats.tables.table import Draft, Fields, Table
@@ -24,7 +24,7 @@ _TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--", "\u200b\xad")
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False, "": False}
 
 
-def assemble(draft: Draft, options: Options) -> Network:
+def to_network(draft: Draft, options: ReadOptions) -> Network:
     chosen, readings = _choices(draft.arcs, options)
     arcs = Fields(draft.arcs, ARCS, chosen)
     with arcs.located():
@@ -83,7 +83,7 @@ def _warn_of_twins(name: str, labels: list[Any]) -> None:
                 return
 
 
-def _choices(table: Table, options: Options) -> tuple[dict[str, Any], dict[str, Reading]]:
+def _choices(table: Table, options: ReadOptions) -> tuple[dict[str, Any], dict[str, Reading]]:
     """The columns that `--capacity` and `--cost` name, and the constants that they give."""
     chosen, constants = {}, {}
     for field, choice in (("capacity", options.capacity), ("cost", options.cost)):
@@ -176,7 +176,7 @@ def _nodes(table: Table | None, mark: str | None) -> tuple[LabelColumn, Any]:
     return nodes, positions
 
 
-def _demand_table(draft: Draft, options: Options) -> Table:
+def _demand_table(draft: Draft, options: ReadOptions) -> Table:
     if draft.demands is not None:
         return draft.demands
     name = draft.arcs.name

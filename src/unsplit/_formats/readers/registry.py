@@ -7,8 +7,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-from unsplit._formats.options import Options
-from unsplit._formats.tables.matrix import Matrix
+from unsplit._formats.read_options import ReadOptions
+from unsplit._formats.tables.matrices import Matrix
 from unsplit._formats.tables.names import ARCS, DEMANDS
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.text.decoding import ZIP, decoded, is_folder, read_bytes, read_text
@@ -38,7 +38,7 @@ _KNOWN = "JSON, CSV, TSV, xlsx, GraphML, DIMACS, TNTP and SNDlib native"
 
 def _reader(name: str) -> Any:
     """Readers load on use, so that one format pays nothing for the others."""
-    room = "tables" if name in ("delimited", "workbook") else "readers"
+    room = "tables" if name == "delimited" else "readers"
     return importlib.import_module(f"unsplit._formats.{room}.{name}")
 
 
@@ -50,7 +50,7 @@ def _format_of(path: Path, text: str) -> str | None:
     return _SUFFIXES.get(path.suffix.lower())
 
 
-def draft_of(path: Path, options: Options) -> Draft:
+def draft_of(path: Path, options: ReadOptions) -> Draft:
     draft = _network(path, options)
     if options.demands is not None:
         table = _demands(options.demands, options)
@@ -63,12 +63,12 @@ def draft_of(path: Path, options: Options) -> Draft:
     return draft
 
 
-def _network(path: Path, options: Options) -> Draft:
+def _network(path: Path, options: ReadOptions) -> Draft:
     draft: Draft
     if is_folder(path):
         draft = _reader("delimited").parse_folder(path, options)
     elif (data := read_bytes(path)).startswith(ZIP):
-        draft = _reader("workbook").parse(path, data, options)
+        draft = _reader("xlsx").parse(path, data, options)
     else:
         text = decoded(path, data, options.encoding)
         del data
@@ -81,10 +81,10 @@ def _network(path: Path, options: Options) -> Draft:
     return draft
 
 
-def _demands(path: Path, options: Options) -> Table | Matrix:
+def _demands(path: Path, options: ReadOptions) -> Table | Matrix:
     table: Table | Matrix
     if (data := read_bytes(path)).startswith(ZIP):
-        table = _reader("workbook").demand_table(path, data)
+        table = _reader("xlsx").demand_table(path, data)
     elif (name := _format_of(path, text := decoded(path, data, options.encoding))) in _MATRICES:
         table = _reader(str(name)).matrix(path, text)
     elif name not in (None, "delimited"):
