@@ -83,7 +83,7 @@ def test_random_routings_load_equal(tmp_path, monkeypatch):
         assert loaded == routing, seed
         unsplit.verify(net, loaded)
         route = json.loads((tmp_path / "routing.json").read_text("utf-8"))["routes"][0]
-        assert set(route) - {"node", "demand"} == ({"paths"} if seed % 3 else {"arcs", "nodes"})
+        assert set(route) - {"origin", "node", "demand"} == ({"paths"} if seed % 3 else {"arcs", "nodes"})
 
 
 def test_samples_of_version_1_open_whole(tmp_path):
@@ -94,7 +94,9 @@ def test_samples_of_version_1_open_whole(tmp_path):
     again = json.loads((tmp_path / "again.json").read_text())
     saved = json.loads(sample("town.routing.json"))
     del again["guarantee"]["statement"], saved["guarantee"]["statement"]
-    assert (net, again) == (town(), saved)
+    for route in again["routes"]:
+        assert route.pop("origin") == 1
+    assert (net, {key: again[key] for key in saved}) == (town(), saved)
 
 
 def test_label_that_json_cannot_hold_leaves_the_file_alone(tmp_path):

@@ -138,7 +138,10 @@ class Record:
     def _content(self) -> list[Any]:
         routes, packed = self._routes, self._routes.paths.packed()
         claims = [getattr(self, field.name) for field in fields(self) if field.name not in _APART]
-        arrays = (routes.first, packed.stop, packed.arcs, self.served)
+        arrays = [routes.first, packed.stop, packed.arcs, self.served]
+        if (flows := self._by_origin) is not None:
+            arrays += [self.network.nodes[flows.origins], flows.first, flows.arcs]
+            claims.append(flows.flow)
         return [*claims, routes.amounts, *(array.tolist() for array in arrays)]
 
     @cached_property
@@ -170,7 +173,7 @@ class Record:
         return Route(self._routes.amounts.at(path), arcs.tolist(), labels)
 
 
-_APART = ("_routes", "_by_origin", "_prices")
+_APART = ("_routes", "_by_origin")
 
 
 # The way in to a routing's exact arrays, for the rest of the package.

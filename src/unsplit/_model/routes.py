@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unsplit._model.marks import ArcMarks
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.numbers import Array, Column, Number
 from unsplit._model.paths import Paths
@@ -23,8 +24,9 @@ class Stated(NamedTuple):
     nodes: Paths
     """One list of node numbers for each path."""
     origins: Array | None = None
-    """By demand, where the file gives any."""
+    """By demand."""
     values: Column | None = None
+    marks: ArcMarks | None = None
     figures: Mapping[str, Number] = {}
     """Those that a routing works out for itself, such as `total_overload`."""
 
@@ -69,6 +71,19 @@ def path_nodes(network: Network, arcs: Array, end: int) -> Array:
     # XOR with both ends of an edge leads from either end to the other.
     steps = np.append(data.tail[arcs] ^ data.head[arcs], end)
     return np.bitwise_xor.accumulate(steps[::-1])[::-1]
+
+
+def nodes_along(network: Network, packed: Paths, ends: Array) -> Paths:
+    """`path_nodes` for many paths, which lie end to end."""
+    data, arcs = arrays_of(network), packed.arcs
+    steps = data.tail[arcs] ^ data.head[arcs] if data.two_way else data.tail[arcs]
+    nodes = Paths.from_lengths(np.insert(steps, packed.stop, ends), packed.lengths + 1)
+    if not data.two_way:
+        return nodes
+    so_far = np.bitwise_xor.accumulate(nodes.arcs)
+    return nodes._replace(
+        arcs=np.repeat(so_far[nodes.stop - 1], nodes.lengths) ^ so_far ^ nodes.arcs
+    )
 
 
 def depot_loads(network: Network, routes: Routes) -> Column:

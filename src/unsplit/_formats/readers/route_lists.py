@@ -3,67 +3,32 @@
 from __future__ import annotations
 
 import contextlib
-import math
 from array import array
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from unsplit._formats.text.cells import scan
-from unsplit._formats.text.json_stream import JsonStream, Numeral, json_label
+from unsplit._formats.readers.routing_members import (
+    common_column,
+    common_scale,
+    exact_number,
+    flag,
+    origin_flow,
+    whole_number,
+)
+from unsplit._formats.text.json_stream import JsonStream, json_label
 from unsplit._formats.text.messages import shown, warn_unknown
-from unsplit._model.floats import column_of, merged
 from unsplit._model.network import Network, arrays_of
-from unsplit._model.numbers import Array, Column, Number, compact, parse_number
+from unsplit._model.numbers import Array, Column, Number, compact
 from unsplit._model.paths import Paths
-from unsplit._model.routes import Routes, Stated, path_nodes
+from unsplit._model.routes import UNSTATED, FlowByOrigin, Routes, Stated, path_nodes
 
-MAX_DIGITS = 4200
-_LARGEST = 10**MAX_DIGITS
 _BATCH = 1 << 16
 _INT32 = np.iinfo(np.int32)
 _List: TypeAlias = list[Any] | Array
-_KEYS = {key: key for key in ("node", "demand", "arcs", "nodes", "paths", "amount")}
-
-
-def exact_number(value: Any) -> Number:
-    """A number exactly as it is written. A ValueError gives the cause."""
-    if type(value) is int:
-        return value
-    if not isinstance(value, str):
-        raise ValueError(f"{shown(value)} is not a number")
-    return parse_number(value, MAX_DIGITS)
-
-
-def whole_number(value: Any, what: str = "a whole number") -> int:
-    number = exact_number(value) if isinstance(value, Numeral) else value
-    if type(number) is not int:
-        raise ValueError(f"expected {what}, not {shown(value)}")
-    return number
-
-
-def exact_column(values: list[Any]) -> Column:
-    kinds = list(map(type, values))
-    if kinds.count(int) == len(values):
-        return Column(compact(np.array(values, object)))
-    found = scan([str(v) if kind is int else v for v, kind in zip(values, kinds, strict=True)])
-    quick = found.plain & (found.mark != ord(","))
-    rest = np.flatnonzero(~quick)
-    parts = [(rest, _common([exact_number(values[row]) for row in rest.tolist()]))]
-    for places in np.unique(found.places[quick]).tolist():
-        rows = np.flatnonzero(quick & (found.places == places))
-        parts.append((rows, Column(found.digits[rows], 10**places)))
-    return merged(len(values), parts).reduced()
-
-
-def _common(numbers: list[Number]) -> Column:
-    scale = 1
-    for denominator in {number.denominator for number in numbers}:
-        scale = math.lcm(scale, denominator)
-        if scale > _LARGEST:
-            raise ValueError(f"the common denominator passes {MAX_DIGITS} digits")
-    return column_of(numbers)
+_KEYS = {key: key for key in "origin node demand value served arcs nodes paths amount".split()}  # noqa: SIM905
 
 
 class _Flat:
@@ -110,19 +75,22 @@ def _positions(arcs: _List) -> Array:
 
 
 class RouteLists:
-    """Collects the routes of one file."""
+    """Collects the routes of one file, and its origins' flows."""
 
-    def __init__(self, network: Network) -> None:
-        self._network = network
+    def __init__(self, network: Network, by_text: bool) -> None:
+        self._network, self._by_text = network, by_text
         self._arcs = _Flat(_positions)
         self._nodes = _Flat(self._node_numbers)
-        self._terminals = _Flat(self._node_numbers)
+        self._terminals: list[Any] = []
+        self._origins: list[Any] = []
+        self._served: list[bool] = []
+        self._values: list[Number] = []
         self._demands: list[Number] = []
         self._amounts: list[Number] = []
         self._first = [0]
         self._keys: set[str] = set()
 
-    def read(self, stream: JsonStream) -> Routes:
+    def read_routes(self, stream: JsonStream) -> Routes:
         for index, (line, route) in enumerate(stream.records("routes", arrays=True)):
             try:
                 self._add_route(route)
@@ -130,19 +98,48 @@ class RouteLists:
                 raise stream.error(f"routes[{index}]: {error}", line) from None
         warn_unknown(f"{stream.path}, routes", "key", sorted(self._keys - set(_KEYS)), _KEYS)
         try:
-            demands, amounts = _common(self._demands), _common(self._amounts)
+            demands, amounts = common_column(self._demands), common_column(self._amounts)
+            values = common_column(self._values) if "value" in self._keys else None
         except ValueError as error:
             raise stream.error(f"routes: {error}") from None
-        stated = Stated(self._terminals.paths().arcs, demands, self._nodes.paths())
-        return Routes(np.array(self._first, np.int64), self._arcs.paths(), amounts, None, stated)
+        origins = self._node_numbers([0 if label is None else label for label in self._origins])
+        origins[[label is None for label in self._origins]] = UNSTATED
+        terminals = self._node_numbers(self._terminals)
+        return Routes(
+            np.array(self._first, np.int64),
+            self._arcs.paths(),
+            amounts,
+            stated=Stated(terminals, demands, self._nodes.paths(), origins, values),
+            served=np.array(self._served, bool) if "served" in self._keys else None,
+        )
+
+    def read_origin_flows(self, stream: JsonStream) -> FlowByOrigin:
+        flows, scale = [], 1
+        for index, (line, record) in enumerate(stream.records("origin_flows")):
+            try:
+                flows.append(origin_flow(record))
+                scale = common_scale({scale, flows[-1][2].scale})
+            except ValueError as error:
+                raise stream.error(f"origin_flows[{index}]: {error}", line) from None
+        none = np.zeros(0, np.int64)
+        return FlowByOrigin(
+            self._node_numbers([origin for origin, _, _ in flows]),
+            np.cumsum([0, *(len(arcs) for _, arcs, _ in flows)]),
+            np.concatenate([none, *(arcs for _, arcs, _ in flows)]),
+            Column(compact(np.concatenate([none, *(f.over(scale) for _, _, f in flows)])), scale),
+        )
 
     def _add_route(self, route: dict[str, Any]) -> None:
         self._keys.update(route)
         node, demand = _member(route, "node"), exact_number(_member(route, "demand"))
-        self._terminals.add([node])
+        self._terminals.append(node)
+        self._origins.append(route.get("origin"))
         self._demands.append(demand)
+        self._values.append(exact_number(route["value"]) if "value" in route else demand)
+        self._served.append(served := flag(route.get("served", True)))
         if "paths" not in route:
-            self._add_path(route, node, demand)
+            if served or len(_list(route, "arcs")):
+                self._add_path(route, node, demand)
         elif "arcs" in route:
             raise ValueError("has both 'arcs' and 'paths'")
         for path in _list(route, "paths") if "paths" in route else ():
@@ -170,6 +167,16 @@ class RouteLists:
         return labels
 
     def _node_numbers(self, values: _List) -> Array:
+        nodes = self._find(values)
+        if self._by_text and len(lacking := np.flatnonzero(nodes < 0)):
+            nodes[lacking] = [self._written.get(str(values[i]), -1) for i in lacking.tolist()]
+        return nodes
+
+    @cached_property
+    def _written(self) -> dict[str, int]:
+        return {str(label): node for node, label in enumerate(self._network.nodes.tolist())}
+
+    def _find(self, values: _List) -> Array:
         labels = arrays_of(self._network).labels
         if not isinstance(values, list):
             return labels.find(values)

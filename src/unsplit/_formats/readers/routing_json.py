@@ -1,184 +1,195 @@
-"""Reads the format `unsplit-routing/1`, keeping false claims for the checker to name."""
+"""Reads the format `unsplit-routing`, keeping false claims for the checker to name."""
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import io
-from collections.abc import Callable
+import math
+from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
-from unsplit._formats.readers.route_lists import (
-    RouteLists,
-    exact_column,
-    exact_number,
-    whole_number,
-)
+import numpy as np
+
+from unsplit._formats.readers.route_lists import RouteLists
+from unsplit._formats.readers.routing_members import GUARANTEE, READERS
 from unsplit._formats.text.decoding import ZIP, marked_encoding, opened
-from unsplit._formats.text.json_stream import JsonStream, Numeral
+from unsplit._formats.text.json_stream import JsonStream
 from unsplit._formats.text.messages import listed, shown, warn_unknown
-from unsplit._formats.writers.routing_json import CLAIMS, FORMAT
+from unsplit._formats.writers.routing_json import CLAIMS, FIGURES, FORMATS, PROOF_FORMAT
 from unsplit._model.errors import InputError
-from unsplit._model.guarantee import Band, Guarantee
+from unsplit._model.guarantee import Guarantee
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.numbers import Column, to_float
-from unsplit._model.record import Measure, Status
+from unsplit._model.routes import Prices
 from unsplit._model.routing import Routing
 
-_KEYS = {key: key for key in ("format", *CLAIMS, "two_way", "guarantee", "flow", "routes")}
+_KEYS = {key: key for key in ("format", *READERS, "origin_flows", "routes")}
 _REQUIRED = ("routes", "flow", "method", "fits", "max_overload", "cost", "fractional_cost")
+_CERTIFICATE_CHARACTERS = 1 << 22
+_CHARACTERS_PER_ITEM = 200
+"""What a certificate may take beyond those, for each arc and demand."""
 
 
-def read(path: Path, network: Network) -> Routing:
-    claims = _claims(path, network)
+class _Text(io.TextIOWrapper):
+    """A file's text, of which only so much more may be read."""
+
+    room = math.inf
+
+    def read(self, size: int | None = -1) -> str:
+        if self.room < 0:
+            raise OverflowError
+        text = super().read(size)
+        self.room -= len(text)
+        return text
+
+
+def read(path: Path, network: Network, *, by_text: bool = False) -> Routing:
+    """With `by_text`, a label that the network lacks may match one that is written alike."""
+    claims = _claims(path, network, FORMATS, by_text)
     absent = [key for key in _REQUIRED if key not in claims]
     if absent:
-        raise InputError(f"{path}: is not a routing in {FORMAT}: it has no {listed(absent)}")
+        raise InputError(f"{path}: is not a routing in {FORMATS[0]}: it has no {listed(absent)}")
     warn_unknown(str(path), "key", [key for key in claims if key not in _KEYS], _KEYS)
     if claims.get("two_way", network.two_way) != network.two_way:
         made, advice = ("one-way arcs", "drop") if network.two_way else ("two-way edges", "pass")
         raise InputError(f"{path}: this routing is for {made}: {advice} --two-way")
-    stated = claims.get("guarantee", {})
-    known = {name: name for name in (*_GUARANTEE, "statement")}
-    warn_unknown(f"{path}, guarantee", "key", [key for key in stated if key not in known], known)
-    max_paths = claims.get("max_paths", 1)
-    demands = arrays_of(network).demands
-    guarantee = Guarantee(Column(demands.ints, demands.scale * max(max_paths, 1)).max())
-    lower_bound = claims.get("lower_bound", 0)
-    fields = {
-        "objective": None,
-        "max_paths": max_paths,
-        "max_shortfall": 0,
-        "status": "fits" if claims["fits"] else "overloaded",
-        "bound_on": "cost" if claims["fits"] else "overload",
-        "lower_bound": lower_bound,
-        "cost_bound": 0,
-        "notes": (),
-        **{key: claims[key] for key in CLAIMS if key in claims},
-    }
-    if "gap" not in fields:
-        overload = max(fields["max_overload"], fields["max_shortfall"])
-        value = fields["cost"] if fields["bound_on"] == "cost" else overload
-        fields["gap"] = to_float(Fraction(value - lower_bound, value)) if value else 0.0
+    routes, fields = claims["routes"], _fields(claims, network)
+    figures = {key: claims[key] for key in FIGURES if key in claims}
+    stated = routes.stated._replace(figures=figures, marks=claims.get("arc_marks"))
     return Routing(
         network=network,
-        guarantee=dataclasses.replace(
-            guarantee, **{k: stated[k] for k in _GUARANTEE if k in stated}
-        ),
-        _routes=claims["routes"],
-        _flow=claims["flow"],
+        guarantee=_guarantee(path, claims.get("guarantee", {}), network, fields["max_paths"]),
         **fields,
+        _routes=routes._replace(stated=stated),
+        _flow=claims["flow"],
+        _by_origin=claims.get("origin_flows"),
+        _prices=_prices(claims["prices"], len(claims["flow"])) if "prices" in claims else None,
     )
 
 
-def _claims(path: Path, network: Network) -> dict[str, Any]:
-    claims: dict[str, Any] = {}
+def read_proof(path: Path, network: Network) -> dict[str, Any]:
+    """The certificate in a proof that no flow exists."""
+    claims = _claims(path, network, (PROOF_FORMAT,), False)
+    if "certificate" not in claims:
+        raise InputError(f"{path}: is not a proof in {PROOF_FORMAT}: it has no 'certificate'")
+    certificate: dict[str, Any] = claims["certificate"]
+    return certificate
+
+
+def is_proof(path: Path) -> bool:
+    """The file says that it is a proof. A pipe is not looked into, as it can be read only once."""
+    with contextlib.suppress(InputError), contextlib.ExitStack() as stack:
+        if path.is_file():
+            stream, text = stack.enter_context(_json(path))
+            text.room = _CERTIFICATE_CHARACTERS
+            with contextlib.suppress(OverflowError):
+                for key in stream.keys():  # noqa: SIM118
+                    if key not in ("certificate", "statement"):
+                        return key == "format" and stream.value() == PROOF_FORMAT
+                    stream.value()
+    return False
+
+
+def _fields(claims: dict[str, Any], network: Network) -> dict[str, Any]:
+    """The routing's plain fields. Those that the file leaves out claim nothing."""
+    fits, serves = claims["fits"], claims.get("objective") == "serve"
+    fields = {
+        "objective": None,
+        "max_paths": 1,
+        "max_shortfall": 0,
+        "status": "fits" if fits else "overloaded",
+        "bound_on": "unserved" if serves else "cost" if fits else "overload",
+        "lower_bound": 0,
+        "cost_bound": 0,
+        "notes": (),
+        **{
+            key: claims[key]
+            for key in (*CLAIMS, "proved_bound", "certificate", "changes")
+            if key in claims
+        },
+    }
+    if "gap" not in fields:
+        bound, overload = (
+            fields["lower_bound"],
+            max(fields["max_overload"], fields["max_shortfall"]),
+        )
+        values = {"cost": fields["cost"], "total-overload": claims.get("total_overload", overload)}
+        base = value = values.get(fields["bound_on"], overload)
+        if serves:
+            whole = arrays_of(network).worth.sum()
+            base, value = whole - bound, whole - claims.get("served_value", whole)
+        fields["gap"] = to_float(Fraction(value - bound, base)) if base else 0.0
+    return fields
+
+
+def _guarantee(path: Path, stated: dict[str, Any], network: Network, max_paths: int) -> Guarantee:
+    known = {name: name for name in (*GUARANTEE, "statement")}
+    warn_unknown(f"{path}, guarantee", "key", [key for key in stated if key not in known], known)
+    demands = arrays_of(network).demands
+    least = Guarantee(Column(demands.ints, demands.scale * max(max_paths, 1)).max())
+    return dataclasses.replace(least, **{key: stated[key] for key in GUARANTEE if key in stated})
+
+
+def _prices(stated: dict[str, Any], arc_count: int) -> Prices:
+    arcs, values = stated["arcs"], stated["values"]
+    by_arc = np.zeros(arc_count, values.ints.dtype)
+    within = arcs < arc_count  # the checker names a flow that is too short
+    by_arc[arcs[within]] = values.ints[within]
+    return Prices(stated["measure"], Column(by_arc, values.scale))
+
+
+@contextlib.contextmanager
+def _json(path: Path) -> Iterator[tuple[JsonStream, _Text]]:
     with opened(path) as binary:
         head = binary.peek(4096)[:4096]
         if head.startswith(ZIP) or path.suffix.lower() in (".csv", ".tsv"):
             raise InputError(f"{path}: a table cannot be read as a routing: save that as JSON")
-        encoding = marked_encoding(path, head) or "utf-8"
-        stream = JsonStream(path, io.TextIOWrapper(binary, encoding))
+        text = _Text(binary, marked_encoding(path, head) or "utf-8")
+        yield JsonStream(path, text), text
+
+
+def _claims(
+    path: Path, network: Network, formats: tuple[str, ...], by_text: bool
+) -> dict[str, Any]:
+    claims: dict[str, Any] = {}
+    data, lists = arrays_of(network), RouteLists(network, by_text)
+    most = _CERTIFICATE_CHARACTERS + _CHARACTERS_PER_ITEM * (len(data.tail) + len(data.terminals))
+    long_lists = {"routes": lists.read_routes, "origin_flows": lists.read_origin_flows}
+    with _json(path) as (stream, text):
         for key in stream.keys():  # noqa: SIM118
             if stream.is_null():
                 continue
-            if key == "routes":
-                claims[key] = RouteLists(network).read(stream)
+            if key in long_lists:
+                claims[key] = long_lists[key](stream)
                 continue
-            line, value = stream.line, stream.value()
+            line, text.room = stream.line, most if key == "certificate" else math.inf
             try:
-                claims[key] = _READERS.get(key, _as_is)(value)
+                value = stream.value()
+            except OverflowError:
+                cause = f"has over {most:,} characters, more than any for this network needs"
+                raise stream.error(f"certificate: {cause}", line) from None
+            text.room = math.inf
+            try:
+                if key == "format":
+                    _check_format(value, formats)
+                claims[key] = READERS[key](value) if key in READERS else value
             except ValueError as error:
                 raise stream.error(f"{key}: {error}", line) from None
     return claims
 
 
-def _as_is(value: Any) -> Any:
-    return value
-
-
-def _typed(kind: type, what: str) -> Callable[[Any], Any]:
-    def check(value: Any) -> Any:
-        if type(value) is not kind:
-            raise ValueError(f"expected {what}, not {shown(value)}")
-        return value
-
-    return check
-
-
-def _one_of(*choices: str) -> Callable[[Any], Any]:
-    def check(value: Any) -> Any:
-        if value not in choices:
-            raise ValueError(f"expected one of {listed(choices)}, not {shown(value)}")
-        return value
-
-    return check
-
-
-_text = _typed(str, "a string")
-_flag = _typed(bool, "true or false")
-_list = _typed(list, "a list")
-_object = _typed(dict, "an object")
-
-
-def _format(value: Any) -> str:
-    if str(value).startswith("unsplit-network/"):
-        raise ValueError("this is a network, where a routing is expected")
-    if value != FORMAT:
-        raise ValueError(f"{shown(value)} is not {FORMAT!r}, which this version reads")
-    return FORMAT
-
-
-def _gap(value: Any) -> float:
-    return float(value) if isinstance(value, Numeral) else to_float(exact_number(value))
-
-
-def _band(value: Any) -> Band:
-    if set(_object(value)) != set(Band._fields):
-        raise ValueError(f"expected the keys 'factor' and 'slack', not {listed(value)}")
-    return Band(exact_number(value["factor"]), exact_number(value["slack"]))
-
-
-def _guarantee(value: Any) -> dict[str, Any]:
-    fields = {}
-    for key, member in _object(value).items():
-        try:
-            if member is not None:
-                fields[key] = _GUARANTEE.get(key, _as_is)(member)
-        except ValueError as error:
-            raise ValueError(f"{key}: {error}") from None
-    return fields
-
-
-_GUARANTEE: dict[str, Callable[[Any], Any]] = {
-    "largest_demand": exact_number,
-    "upper": _band,
-    "lower": _band,
-    "keeps_cost": _flag,
-    "capacity": _band,
-    "shortfall": exact_number,
-    "reason": _text,
-    "per_origin": _flag,
-    "total_overload": exact_number,
-}
-_READERS: dict[str, Callable[[Any], Any]] = {
-    "format": _format,
-    "method": _text,
-    "objective": _text,
-    "max_paths": whole_number,
-    "status": _one_of(*get_args(Status)),
-    "fits": _flag,
-    "max_overload": exact_number,
-    "max_shortfall": exact_number,
-    "cost": exact_number,
-    "fractional_cost": exact_number,
-    "bound_on": _one_of(*get_args(Measure)),
-    "lower_bound": exact_number,
-    "gap": _gap,
-    "cost_bound": exact_number,
-    "notes": lambda value: tuple(map(_text, _list(value))),
-    "two_way": _flag,
-    "guarantee": _guarantee,
-    "flow": lambda value: exact_column(_list(value)),
-}
+def _check_format(value: Any, formats: tuple[str, ...]) -> None:
+    if value in formats:
+        return
+    kinds = {"network": "a network", "routing": "a routing", "proof": "a proof that no flow exists"}
+    given, wanted = (
+        str(name).partition("/")[0].removeprefix("unsplit-") for name in (value, formats[0])
+    )
+    if given in kinds and given != wanted:
+        raise ValueError(f"this is {kinds[given]}, where {kinds[wanted]} is expected")
+    raise ValueError(
+        f"{shown(value)} is not {' or '.join(map(repr, formats))}, which this version reads"
+    )

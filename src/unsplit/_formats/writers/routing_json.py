@@ -1,24 +1,27 @@
-"""Writes the format `unsplit-routing/1`."""
+"""Writes the format `unsplit-routing`, and the proof that no flow exists."""
 
 from __future__ import annotations
 
 import dataclasses
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from unsplit._formats.text.json_values import column_texts, label_json, number_json, string_json
+from unsplit._formats.writers.route_lines import route_lines
+from unsplit._model.errors import InfeasibleError
 from unsplit._model.guarantee import Band, Guarantee
+from unsplit._model.marks import marks_around
 from unsplit._model.network import arrays_of
-from unsplit._model.numbers import Array, Column
-from unsplit._model.record import flow_of, routes_of
-from unsplit._model.routes import path_nodes
+from unsplit._model.numbers import Column
+from unsplit._model.record import flow_by_origin_of, flow_of, prices_of, routes_of
 from unsplit._model.routing import Routing
 
-FORMAT = "unsplit-routing/1"
+FORMATS = ("unsplit-routing/1", "unsplit-routing/2")
+PROOF_FORMAT = "unsplit-proof/1"
 CLAIMS = (
     "method",
     "objective",
@@ -35,77 +38,122 @@ CLAIMS = (
     "cost_bound",
     "notes",
 )
+FIGURES = ("total_overload", "served_value", "upper_bound")
+"""What a routing works out for itself. The file states them for its readers."""
 _BLOCK = 1 << 18
 
 
 def pieces(routing: Routing) -> Iterator[str]:
-    """The routing's file, a route at a time."""
-    guarantee = routing.guarantee
-    claims = {"format": FORMAT, **{key: getattr(routing, key) for key in CLAIMS}}
-    claims["two_way"] = routing.network.two_way
-    claims["guarantee"] = {
-        "statement": str(guarantee),
-        **{field.name: getattr(guarantee, field.name) for field in dataclasses.fields(guarantee)},
-    }
-    for later in ("per_origin", "total_overload"):
-        if getattr(guarantee, later) is getattr(Guarantee, later):
-            del claims["guarantee"][later]
+    """The routing's file, a part at a time."""
     yield "{\n"
-    for key, value in claims.items():
+    for key, value in _claims(routing).items():
         yield f'  "{key}": {_json(value)},\n'
     yield '  "flow": ['
     flow = flow_of(routing)
     for first in range(0, len(flow), _BLOCK):
-        block = Column(flow.ints[first : first + _BLOCK], flow.scale)
-        yield ("," if first else "") + ",".join(column_texts(block))
-    yield '],\n  "routes": ['
-    for index, route in enumerate(_routes(routing)):
-        yield f"{',' if index else ''}\n    {route}"
-    yield "\n  ]\n}\n"
+        yield ("," if first else "") + ",".join(
+            column_texts(flow.take(slice(first, first + _BLOCK)))
+        )
+    yield "],\n"
+    if flow_by_origin_of(routing) is not None:
+        yield from _list_of_lines("origin_flows", _origin_flows(routing))
+        yield ",\n"
+    yield from _list_of_lines("routes", route_lines(routing))
+    evidence = {
+        "certificate": routing.certificate,
+        "prices": _prices(routing),
+        "arc_marks": _marks(routing),
+    }
+    for key, value in evidence.items():
+        if value is not None:
+            yield f',\n  "{key}": {_json(value)}'
+    yield "\n}\n"
+
+
+def proof_text(error: InfeasibleError) -> str:
+    claims = {"format": PROOF_FORMAT, "statement": str(error), "certificate": error.certificate}
+    members = ",\n".join(f'  "{key}": {_json(value)}' for key, value in claims.items())
+    return f"{{\n{members}\n}}\n"
+
+
+def _format(routing: Routing) -> str:
+    """Version 1 wherever a reader of that version draws no wrong conclusion."""
+    has_origins = arrays_of(routing.network).origins is not None
+    is_known = routing.objective in (None, "fit", "cost", "congestion")
+    return FORMATS[has_origins or not is_known or routing.method == "start"]
+
+
+def _claims(routing: Routing) -> dict[str, Any]:
+    guarantee, figures = routing.guarantee, FIGURES if routing.objective == "serve" else FIGURES[:1]
+    claims = {"format": _format(routing)}
+    claims |= {key: getattr(routing, key) for key in (*CLAIMS, *figures)}
+    promised = {"statement": str(guarantee), **dataclasses.asdict(guarantee)}
+    for later in ("per_origin", "total_overload"):
+        if promised[later] is getattr(Guarantee, later):
+            del promised[later]
+    further = {
+        "proved_bound": routing.proved_bound,
+        "two_way": routing.network.two_way,
+        "guarantee": promised,
+        "changes": routing.changes and vars(routing.changes),
+    }
+    return claims | {key: value for key, value in further.items() if value is not None}
+
+
+def _prices(routing: Routing) -> dict[str, Any] | None:
+    if (prices := prices_of(routing)) is None:
+        return None
+    arcs = np.flatnonzero(prices.by_arc.ints)
+    return {"measure": prices.measure, "arcs": Column(arcs), "values": prices.by_arc.take(arcs)}
+
+
+def _marks(routing: Routing) -> dict[str, Any]:
+    used = np.zeros(len(arrays_of(routing.network).tail), bool)
+    for _, block in routes_of(routing).paths.blocks():
+        used[block.arcs] = True
+    marks = marks_around(routing.network, used)
+    written: dict[str, Any] = {"arcs": Column(marks.arcs)}
+    if (marks.parallel_to != marks.arcs).any():
+        written["parallel_to"] = Column(marks.parallel_to)
+    if marks.keys is not None:
+        written["keys"] = marks.keys
+    return written | {name: column for name, column in marks.traits.items() if column.ints.any()}
+
+
+def _origin_flows(routing: Routing) -> Iterator[str]:
+    flows, labels = flow_by_origin_of(routing), arrays_of(routing.network).labels
+    assert flows is not None
+    for origin, first, last in zip(flows.origins, flows.first, flows.first[1:], strict=False):
+        own = flows.flow.take(slice(first, last)).reduced()
+        yield (
+            f'{{"origin": {label_json(labels[origin])}, "denominator": {own.scale}, '
+            f'"arcs": {_json(flows.arcs[first:last].tolist())}, '
+            f'"flow": {_json(own.ints.tolist())}}}'
+        )
+
+
+def _list_of_lines(key: str, lines: Iterator[str]) -> Iterator[str]:
+    yield f'  "{key}": ['
+    for index, line in enumerate(lines):
+        yield f"{',' if index else ''}\n    {line}"
+    yield "\n  ]"
 
 
 def _json(value: Any) -> str:
+    """An object has a line for each member; all else is on one line."""
     if isinstance(value, np.generic):
         value = value.item()
     if isinstance(value, Band):
         return f'{{"factor": {_json(value.factor)}, "slack": {_json(value.slack)}}}'
-    if isinstance(value, dict):
-        members = ",\n".join(f'    "{key}": {_json(member)}' for key, member in value.items())
+    if isinstance(value, Mapping):
+        members = ",\n".join(f"    {string_json(key)}: {_json(v)}" for key, v in value.items())
         return f"{{\n{members}\n  }}"
+    if isinstance(value, Column):
+        return f"[{','.join(column_texts(value))}]"
     if isinstance(value, tuple):
         return f"[{', '.join(map(_json, value))}]"
     if isinstance(value, str):
         return string_json(value)
-    return number_json(value) if isinstance(value, Fraction) else json.dumps(value)
-
-
-def _joiner(labels: Array) -> Callable[[Array], str]:
-    """A function from positions to those labels' JSON, with commas between."""
-    if labels.dtype == object:
-        texts = np.array([label_json(label) for label in labels.tolist()], object)
-        return lambda which: ",".join(texts[which].tolist())
-    width = max(len(str(labels.min(initial=0))), len(str(labels.max(initial=0))))
-    padded = np.strings.add(labels.astype(f"S{width}"), b",")
-    return lambda which: padded[which].tobytes().translate(None, b"\0")[:-1].decode()
-
-
-def _routes(routing: Routing) -> Iterator[str]:
-    network, routes = routing.network, routes_of(routing)
-    data = arrays_of(network)
-    arc_list, node_list = _joiner(np.arange(len(data.tail))), _joiner(network.nodes)
-    amounts, first = column_texts(routes.amounts), routes.first.tolist()
-
-    def path_json(path: int, end: int) -> str:
-        arcs = routes.paths.path(path)
-        nodes = path_nodes(network, arcs, end)
-        return f'"arcs": [{arc_list(arcs)}], "nodes": [{node_list(nodes)}]'
-
-    ends = zip(data.terminals.tolist(), column_texts(data.demands), strict=True)
-    for terminal, (end, demand) in enumerate(ends):
-        head = f'"node": {label_json(data.labels[end])}, "demand": {demand}'
-        paths = range(first[terminal], first[terminal + 1])
-        if routing.max_paths == 1 and len(paths) == 1:
-            yield f"{{{head}, {path_json(paths[0], end)}}}"
-        else:
-            parts = (f'{{"amount": {amounts[path]}, {path_json(path, end)}}}' for path in paths)
-            yield f'{{{head}, "paths": [{", ".join(parts)}]}}'
+    if isinstance(value, Fraction):
+        return number_json(value)
+    return json.dumps(value, separators=(",", ":"))
