@@ -9,6 +9,8 @@ from unsplit._model.objectives import OBJECTIVES
 from unsplit._model.objectives.deviation import Deviation
 from unsplit._model.record import Record
 
+_UNCERTIFIED = {"optimal": "no routing as good costs less", "cannot-fit": "nothing fits"}
+
 
 def goal_of(routing: Record) -> type[Goal]:
     return OBJECTIVES.get(routing.objective or "", Deviation)
@@ -39,6 +41,14 @@ def is_certified(routing: Record) -> bool:
     return routing.proved_bound is not None and routing.proved_bound >= routing.lower_bound
 
 
+def status_is_certified(routing: Record) -> bool:
+    """`optimal` or `cannot-fit` follows from `proved_bound`, with no further claim."""
+    if routing.status == "optimal":
+        return is_certified(routing) and (routing.bound_on == "cost" or not routing.cost)
+    fitting = 1 if routing.bound_on == "congestion" else 0
+    return not goal_of(routing).keeps_cost and (routing.proved_bound or 0) > fitting
+
+
 def proof_words(routing: Record) -> str:
     """Where the bound comes from; nothing for a bound of 0, which needs no proof."""
     if not routing.lower_bound:
@@ -46,7 +56,9 @@ def proof_words(routing: Record) -> str:
     if routing.proved_bound is None:
         return "the bound is the solver's claim, with no certificate"
     if is_certified(routing):
-        return "a certificate proves the bound, and `unsplit check` derives it again"
+        proved = "a certificate proves the bound, and `unsplit check` derives it again"
+        claim = _UNCERTIFIED.get(routing.status) if not status_is_certified(routing) else None
+        return f"{proved}; that {claim} is the solver's claim" if claim else proved
     if not routing.proved_bound:
         return "the bound rests on HiGHS's search, which `unsplit check` cannot repeat"
     proved = bound_words(routing, routing.proved_bound)

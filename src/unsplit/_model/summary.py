@@ -48,6 +48,16 @@ def congestion_of(routing: Record) -> Number:
     return problem.congestion(load)
 
 
+def changed_demands(routing: Record) -> list[tuple[int, str, tuple[int, ...]]]:
+    """Each demand whose route is not the start's, how it changed, and its old arcs if known."""
+    changes = routing.changes
+    if changes is None:
+        return []
+    before = dict(zip(changes.moved, changes.before, strict=False))
+    kinds = {"mended": changes.mended, "moved": changes.moved, "new": changes.new}
+    return [(demand, kind, before.get(demand, ())) for kind in kinds for demand in kinds[kind]]
+
+
 def changes_words(routing: Record) -> str:
     changes = routing.changes
     if changes is None:

@@ -5,11 +5,11 @@ from __future__ import annotations
 import dataclasses
 import os
 
-import unsplit
 from unsplit._model.network import Network
 from unsplit._model.output import replacing
 from unsplit._model.routing import Routing
 from unsplit._report.page import render
+from unsplit._verify import verify
 
 
 def write_report(
@@ -21,7 +21,7 @@ def write_report(
         VerificationError: The routing is not what it claims. Nothing is written.
         InputError: `path` cannot be written.
     """
-    unsplit.verify(network, routing)
+    verify(network, routing)
     # The checker ignores `routing.network`, so the page must show the network that was checked.
     page = render(dataclasses.replace(routing, network=network), title or "Routing report")
     with replacing(path) as draft:

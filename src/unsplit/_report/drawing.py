@@ -45,7 +45,7 @@ def draw(network: Network) -> Drawing:
     if (placed == placed[:1]).all():
         note = "The network gives no positions, so this is a schematic layout."
         points = lay_out(Graph(count, data.tail, data.head))
-        if points[data.depots].real.mean() > points.real.mean():
+        if len(data.depots) and points[data.depots].real.mean() > points.real.mean():
             points = -points.conj()  # routes then run from left to right
         return Drawing(points, note=note)
     aspect, notes = 1.0, []

@@ -7,11 +7,12 @@ from fractions import Fraction
 from html import escape
 
 from unsplit._model.network import arrays_of, counted
-from unsplit._model.numbers import Number, exact_text, short_text
+from unsplit._model.numbers import Number, exact_text
+from unsplit._model.proofs import bound_words, figure, goal_of, is_certified, noun_of, status_is_certified
 from unsplit._model.routing import Routing
-from unsplit._model.summary import percent, summary_rows
+from unsplit._model.summary import changes_words, congestion_of, percent, summary_rows
 
-_PROOFS = {"optimal": "These routes are optimal", "cannot-fit": "No routing can fit"}
+_STATUS = {"optimal": "These routes are optimal", "cannot-fit": "No routing can fit"}
 _LONGEST_LARGE_FIGURE = 19
 _WHOLE_PART = re.compile(r"(?<![\d./])\d{4,}(?![\d/])")
 
@@ -21,16 +22,22 @@ def headline(routing: Routing) -> dict[str, str]:
     rows = summary_rows(routing)
     words = dict(rows)
     method = [f"Method: {words['Method']}", *(text for label, text in rows if label == "Note")]
+    verdict = "The routes fit" if routing.fits else "The routes do not fit"
+    fit = _figure(verdict) + _sentences([*_faults(routing), _worst(words["Worst arc"])])
+    cost = _figure(_grouped(routing.cost)) + _sentences([_against_flow(routing)])
+    verified = [
+        _tile("fit", "Fit", fit, "fits" if routing.fits else "fails"),
+        _level(routing),
+        _tile("cost", "Cost", cost),
+        _proved(routing),
+        _tile("guarantee", "Guarantee", _guarantee(routing)),
+    ]
+    claimed = _claimed(routing)
     return {
         "size": escape(_size(routing)),
-        "verdict": "fits" if routing.fits else "fails",
-        "fit": _figure("The routes fit" if routing.fits else "The routes do not fit")
-        + _sentences([*_faults(routing), _worst(words["Worst arc"])]),
-        "cost": _figure(_grouped(routing.cost)) + _sentences([_against_flow(routing)]),
-        "guarantee": _guarantee(routing),
-        "measure": routing.bound_on,
-        "gap": _figure(percent(routing.gap))
-        + _sentences([_PROOFS.get(routing.status, ""), _bound(routing)]),
+        "verified": "".join(verified),
+        "claimed": claimed,
+        "hide_claimed": "" if claimed else " hidden",
         "method": _sentences(method),
     }
 
@@ -61,6 +68,8 @@ def _size(routing: Routing) -> str:
         counted(len(data.tail), "two-way edge" if data.two_way else "arc"),
         f"{counted(len(data.terminals), 'demand')}, {_grouped(data.demands.sum())} in all",
     ]
+    if data.origins is not None:
+        counts.append(counted(len(set(data.origins.tolist())), "origin"))
     if len(data.depots) > 1:
         counts.append(counted(len(data.depots), "depot"))
     if routing.max_paths > 1:
@@ -70,6 +79,7 @@ def _size(routing: Routing) -> str:
 
 def _faults(routing: Routing) -> list[str]:
     faults = {
+        "The total overload is": routing.total_overload if goal_of(routing).sums_rows else 0,
         "The largest overload is": routing.max_overload,
         "The largest shortfall under a lower bound is": routing.max_shortfall,
     }
@@ -78,6 +88,8 @@ def _faults(routing: Routing) -> list[str]:
 
 def _against_flow(routing: Routing) -> str:
     cost, fractional = routing.cost, routing.fractional_cost
+    if goal_of(routing).may_leave_out:
+        return "For the demands that are served"
     if cost == fractional:
         return "Equal to the cost of the fractional flow"
     size = f"{percent(abs(Fraction(cost, fractional) - 1))} " if fractional else ""
@@ -87,15 +99,57 @@ def _against_flow(routing: Routing) -> str:
     )
 
 
-def _bound(routing: Routing) -> str:
-    bound = routing.lower_bound
-    if routing.bound_on == "cost":
-        return f"No routing that fits costs less than {_grouped(bound)}"
-    if not bound:
-        return "No lower bound above 0 is known" if routing.gap else ""
-    among = " at this cost" if routing.objective == "cost" else ""
-    measure = "congestion" if routing.bound_on == "congestion" else f"largest {routing.bound_on}"
-    return f"The {measure}{among} cannot be below {with_commas(short_text(bound))}"
+def _level(routing: Routing) -> str:
+    """What the objective puts before cost, where that is not the overload."""
+    if routing.bound_on == "congestion":
+        congestion = congestion_of(routing)
+        exactly = f"The largest load/capacity is {figure(congestion)}"
+        return _tile("level", "Congestion", _figure(percent(congestion)) + _sentences([exactly]))
+    if routing.upper_bound is None:
+        return ""
+    whole, left_out = arrays_of(routing.network).worth.sum(), int((~routing.served).sum())
+    rest = f"with {counted(left_out, 'demand')} left out" if left_out else "with nothing left out"
+    served = _figure(_grouped(routing.served_value)) + _sentences([f"of {_grouped(whole)}, {rest}"])
+    return _tile("level", "Value served", served)
+
+
+def _proved(routing: Routing) -> str:
+    """What the checker derived from the certificate."""
+    status = _STATUS.get(routing.status, "") if status_is_certified(routing) else ""
+    if is_certified(routing):
+        return _tile("proved", _gap_title(routing), _gap(routing) + _sentences([status]))
+    if not routing.proved_bound:
+        return ""
+    proved = _sentences([with_commas(bound_words(routing, routing.proved_bound))], "claim")
+    return _tile("proved", "Proved bound", proved + _sentences([status]))
+
+
+def _claimed(routing: Routing) -> str:
+    status = "" if status_is_certified(routing) else _STATUS.get(routing.status, "")
+    tiles = []
+    if not is_certified(routing):
+        basis = "This rests on HiGHS’s search" if routing.proved_bound is not None else ""
+        words = _gap(routing) + _sentences([status, basis])
+        tiles.append(_tile("gap", _gap_title(routing), words))
+    elif status:
+        tiles.append(_tile("status", "Status", _sentences([status], "claim")))
+    if routing.changes:
+        counts = changes_words(routing).partition(": ")[2]
+        changed = _figure(f"{routing.changes.count:,}") + _sentences([counts])
+        tiles.append(_tile("changed", "Routes changed", changed))
+    return "".join(tiles)
+
+
+def _gap_title(routing: Routing) -> str:
+    served = routing.upper_bound is not None
+    return f"Gap in {'value served' if served else noun_of(routing, routing.bound_on)}"
+
+
+def _gap(routing: Routing) -> str:
+    words = with_commas(bound_words(routing, routing.lower_bound))
+    if not routing.lower_bound and routing.bound_on not in ("cost", "unserved"):
+        words = "No lower bound above 0 is known" if routing.gap else ""
+    return _figure(percent(routing.gap)) + _sentences([words])
 
 
 def _guarantee(routing: Routing) -> str:
@@ -105,6 +159,10 @@ def _guarantee(routing: Routing) -> str:
     share = f" divided by {routing.max_paths}" if routing.max_paths > 1 else ""
     largest = f"D, the largest demand{share}, is {_grouped(routing.guarantee.largest_demand)}"
     return _sentences(claims, "claim") + _sentences([largest])
+
+
+def _tile(name: str, title: str, body: str, kind: str = "") -> str:
+    return f'<div id="{name}" class="tile {kind}"><h3>{title}</h3>{body}</div>'
 
 
 def _figure(text: str) -> str:

@@ -21,7 +21,9 @@ _SCRIPTS = (
     "numbers",
     "dom",
     "network",
+    "demands",
     "choice",
+    "highlight",
     "canvas",
     "view",
     "gestures",
@@ -29,6 +31,7 @@ _SCRIPTS = (
     "paint-nodes",
     "map",
     "legend",
+    "lists",
     "inspector",
     "table",
     "tables",
@@ -67,7 +70,7 @@ def _asset(name: str) -> str:
 def _colours() -> str:
     return (
         f":root {{ --ink: {palette.INK}; --fault: {palette.FAULT}; --dot: {palette.DOT}; "
-        f"--band: {palette.BAND}; --band-edge: {palette.BAND_EDGE}; }}\n"
+        f"--band: {palette.BAND}; --band-edge: {palette.BAND_EDGE}; --pick: {palette.PICK}; }}\n"
     )
 
 

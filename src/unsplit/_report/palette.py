@@ -16,6 +16,7 @@ INK = "#1b2430"
 FAULT = "#d55e00"
 BAND = "#e3f1ee"
 BAND_EDGE = "#1d7f6e"
+PICK = "#ffd84d"
 DOT = "#2468ae"
 
 STEPS = (50, 75, 90)

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from unsplit._model.network import arrays_of
-from unsplit._model.numbers import Array, magnitude, sized_for
-from unsplit._model.record import depot_load_of, routes_of
+from unsplit._model.numbers import Array, Column, magnitude, sized_for
+from unsplit._model.obstacles import Obstacles
+from unsplit._model.record import depot_load_of, prices_of, routes_of
 from unsplit._model.routing import Routing
+from unsplit._model.summary import changed_demands, price_words
 from unsplit._report import palette
 from unsplit._report.amounts import Amounts
 from unsplit._report.drawing import Drawing, fan_out, node_names
@@ -23,10 +25,14 @@ def payload(routing: Routing, drawing: Drawing) -> dict[str, Any]:
     network, data, amounts = routing.network, arrays_of(routing.network), Amounts(routing)
     fan, scale = fan_out(network), amounts.scale
     x, y = _on_grid(drawing.square)
+    prices, meaning = prices_of(routing), price_words(routing)
+    obstacles = None if routing.served.all() else Obstacles.of(routing)
     return {
         "twoWay": data.two_way,
         "scale": str(scale),
         "costScale": str(data.cost.scale),
+        "valueScale": str(data.worth.scale),
+        "priceMeaning": f"A dual price is {meaning}. Prices are the solver’s, and not checked.",
         "exponent": amounts.exponent,
         "unit": amounts.unit,
         "shades": [shade._asdict() for shade in palette.SHADES],
@@ -40,6 +46,8 @@ def payload(routing: Routing, drawing: Drawing) -> dict[str, Any]:
             "capacity": _exact(amounts.capacity),
             "lower": _exact(amounts.lower) if amounts.lower.any() else None,
             "cost": _exact(data.cost.ints),
+            "price": _rough(prices.by_arc) if prices and meaning else None,
+            "blocks": obstacles and obstacles.counts[: len(data.tail)].tolist(),
             "bend": fan.bend.round(4).tolist() if fan.bend.any() else None,
             "loadShade": _digits(amounts.shades(amounts.load)),
             "flowShade": _digits(amounts.shades(amounts.flow)),
@@ -55,8 +63,34 @@ def payload(routing: Routing, drawing: Drawing) -> dict[str, Any]:
             "sent": _exact(depot_load_of(routing).over(scale)),
             "matter": data.supplies_matter,
         },
+        "leftOut": _left_out(obstacles, len(data.tail)),
+        "changes": changed_demands(routing),
         **_routes(routing, scale),
     }
+
+
+def _left_out(obstacles: Obstacles | None, arc_count: int) -> dict[str, Any]:
+    """Many demands have the same obstacles, so each set is given once."""
+    if obstacles is None:
+        return {"demand": [], "withRoom": []}
+    cuts: dict[tuple[int, ...], int] = {}
+    rows = (tuple(obstacles.rows.path(i).tolist()) for i in range(len(obstacles.demands)))
+    return {
+        "demand": obstacles.demands.tolist(),
+        "withRoom": obstacles.demands[obstacles.has_room].tolist(),
+        "cut": [cuts.setdefault(cut, len(cuts)) for cut in rows],
+        "cuts": [
+            {
+                "arcs": [row for row in cut if row < arc_count],
+                "depots": [row - arc_count for row in cut if row >= arc_count],
+            }
+            for cut in cuts
+        ],
+    }
+
+
+def _rough(column: Column) -> list[float]:
+    return [float(f"{value:.6g}") or 0 for value in column.floats().clip(max=1e300).tolist()]
 
 
 def _routes(routing: Routing, scale: int) -> dict[str, Any]:
@@ -68,7 +102,9 @@ def _routes(routing: Routing, scale: int) -> dict[str, Any]:
     return {
         "terminals": {
             "node": data.terminals.tolist(),
+            "origin": None if data.origins is None else data.origins.tolist(),
             "demand": _exact(data.demands.over(scale)),
+            "value": None if data.values is None else _exact(data.values.ints),
             "cost": _exact(cost),
             "first": routes.first.tolist(),
         },

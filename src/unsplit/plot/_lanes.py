@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-import unsplit
 from unsplit._model.network import Network, arrays_of, counted, placed_at
 from unsplit._model.numbers import short_text
 from unsplit._report.drawing import draw, fan_out, node_names
 from unsplit._report.palette import INK, SHADES, UNUSED
 from unsplit._report.stress import Graph
+from unsplit._stages.lanes import lanes as find_lanes
 from unsplit.plot import _axes
 from unsplit.plot._ribbons import Ribbons, Track
 from unsplit.plot._untangle import plane_layout
@@ -37,10 +37,10 @@ def lanes(network: Network, flow: Any = None, ax: Axes | None = None) -> Axes:
         NotPlanarError: The arcs that carry flow do not form a planar graph.
     """
     _axes.matplotlib("patches")  # a missing extra is named before any work is done
-    found = unsplit.lanes(network, flow)
+    found = find_lanes(network, flow)
     if arrays_of(network).positions is None:
         network = _laid_out(network, [arc for lane in found for arc in lane.arcs])
-        found = unsplit.lanes(network, flow)
+        found = find_lanes(network, flow)
     ax = _axes.axes_or_new(ax, (9, 7))
     data, points, bend = arrays_of(network), draw(network).square, fan_out(network).bend
     total, tracks, roads = sum(lane.width for lane in found), [], []

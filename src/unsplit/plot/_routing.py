@@ -2,43 +2,55 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.numbers import Array, short_text
-from unsplit._model.record import depot_load_of
 from unsplit._model.routing import Routing
 from unsplit._report.amounts import Amounts
-from unsplit._report.drawing import Drawing, draw, fan_out, node_names
+from unsplit._report.drawing import Drawing, draw, fan_out
 from unsplit._report.headline import with_commas
-from unsplit._report.palette import INK, OVERLOADED, SHADES, UNUSED
+from unsplit._report.palette import FAULT, INK, OVERLOADED, PICK, SHADES, UNUSED
 from unsplit.plot import _axes
+from unsplit.plot._chosen import Chosen, choose
+from unsplit.plot._nodes import draw_nodes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_NAMES = 40
 _MOST_ARROWS = 80
 
 
-def routing(routing: Routing, ax: Axes | None = None) -> Axes:
+def routing(
+    routing: Routing, ax: Axes | None = None, *, origin: Hashable = None, arc: int | None = None
+) -> Axes:
     """Draw the network, with each arc as wide as its load and coloured by its use of capacity.
 
-    Triangles mark overloads (▲) and missed lower bounds (▼). Positions keep their coordinates,
-    so other layers can be added; a network with none is laid out.
+    Triangles mark overloads (▲) and missed lower bounds (▼), crosses the demands that are left
+    out, and dashes the old routes of those that were moved. Positions keep their coordinates, so
+    other layers can be added; a network with none is laid out.
+
+    Args:
+        origin: Draw only the routes from this node.
+        arc: Draw only the routes over the arc at this position.
     """
+    chosen = choose(routing, origin, arc)
     ax = _axes.axes_or_new(ax, (9, 7))
     amounts, drawing = Amounts(routing), draw(routing.network)
-    legend = _draw_arcs(ax, routing.network, amounts, drawing)
-    legend |= _draw_nodes(ax, routing, amounts, drawing.points)
+    carried = chosen.load.over(amounts.scale)
+    shapes = _shapes(routing.network, drawing, carried > 0)
+    legend = _draw_arcs(ax, routing.network, amounts, carried, shapes, drawing.aspect)
+    legend |= _draw_marks(ax, chosen, shapes)
+    legend |= draw_nodes(ax, routing, chosen, amounts, drawing.points)
     ax.set_aspect(drawing.aspect)
     ax.margins(x=0.1)  # room for names
     ax.autoscale_view()
     ax.set_axis_off()
     verdict = "The routes fit" if routing.fits else "The routes do not fit"
-    _axes.set_title(ax, f"{verdict}; cost {with_commas(short_text(routing.cost))}")
+    _axes.set_title(ax, chosen.title or f"{verdict}; cost {with_commas(short_text(routing.cost))}")
     handles, labels = list(legend.values()), list(legend)
     _axes.add_legend(ax, handles, labels, loc="upper left", bbox_to_anchor=(1, 1))
     return ax
@@ -64,10 +76,33 @@ def _shapes(network: Network, drawing: Drawing, used: Array) -> list[Array]:
     return shapes
 
 
-def _draw_arcs(ax: Axes, network: Network, amounts: Amounts, drawing: Drawing) -> dict[str, Any]:
-    shades, load = amounts.shades(amounts.load), amounts.floats(amounts.load)
-    used, closed = shades != UNUSED, arrays_of(network).closed
-    shapes = _shapes(network, drawing, used)
+def _draw_lines(ax: Axes, shapes: list[Array], arcs: Array, widths: Any, **style: Any) -> Any:
+    """Returns a handle for the legend."""
+    lines = [shapes[arc].view(float).reshape(-1, 2) for arc in arcs.tolist()]
+    collection = _axes.matplotlib("collections").LineCollection
+    ax.add_collection(collection(lines, linewidths=widths, capstyle="round", **style))
+    return _axes.matplotlib("lines").Line2D([], [], linewidth=min(np.max(widths), 4), **style)
+
+
+def _draw_marks(ax: Axes, chosen: Chosen, shapes: list[Array]) -> dict[str, Any]:
+    marks = [
+        ("this arc", chosen.arcs, 13, {"color": PICK, "zorder": 1}),
+        ("in their way", chosen.obstacles, 11, {"color": FAULT, "alpha": 0.55, "zorder": 1}),
+        ("old route", chosen.old_arcs, 1.3, {"color": INK, "linestyle": "--", "zorder": 3}),
+    ]
+    return {
+        label: _draw_lines(ax, shapes, arcs, width, label=label, **style)
+        for label, arcs, width, style in marks
+        if len(arcs)
+    }
+
+
+def _draw_arcs(
+    ax: Axes, network: Network, amounts: Amounts, carried: Array, shapes: list[Array], aspect: float
+) -> dict[str, Any]:
+    """As wide as what they carry of the chosen routes, and coloured by their whole load."""
+    used, closed, load = carried > 0, arrays_of(network).closed, amounts.floats(carried)
+    shades = np.where(used, amounts.shades(amounts.load), UNUSED)
     fine = float(np.clip(25 / np.sqrt(len(shapes) + 1), 0.3, 1))
     widths = np.where(used, 1.3 + 6 * np.sqrt(load / (load.max(initial=0) or 1)), 0.8)
     widths *= np.where(used, max(fine, 0.7), fine)
@@ -78,15 +113,11 @@ def _draw_arcs(ax: Axes, network: Network, amounts: Amounts, drawing: Drawing) -
     for label, colour, members, dashes in [("closed", "grey", closed, ":"), *groups]:
         arcs = np.flatnonzero(members)
         if len(arcs):
-            lines = [shapes[arc].view(float).reshape(-1, 2) for arc in arcs.tolist()]
             style = {"color": colour, "linestyle": dashes, "label": label}
-            collection = _axes.matplotlib("collections").LineCollection
-            ax.add_collection(collection(lines, linewidths=widths[arcs], capstyle="round", **style))
-            line = _axes.matplotlib("lines").Line2D
-            legend[label] = line([], [], linewidth=4 if used[arcs[0]] else 1, **style)
+            legend[label] = _draw_lines(ax, shapes, arcs, widths[arcs], **style)
     if not network.two_way and used.sum() <= _MOST_ARROWS:
         for arc in np.flatnonzero(used).tolist():
-            _draw_arrow(ax, shapes[arc], SHADES[shades[arc]].colour, widths[arc], drawing.aspect)
+            _draw_arrow(ax, shapes[arc], SHADES[shades[arc]].colour, widths[arc], aspect)
     faults = [
         (SHADES[OVERLOADED].label, shades == OVERLOADED, "^"),
         ("under its lower bound", amounts.load < amounts.lower, "v"),
@@ -107,44 +138,3 @@ def _draw_arrow(ax: Axes, shape: Array, colour: str, width: float, aspect: float
     step = _along(shape, 0.67) - at
     turn = np.degrees(np.arctan2(step.imag * aspect, step.real)) - 90
     ax.plot(at.real, at.imag, marker=(3, 0, turn), markersize=6 + 1.6 * width, color=colour, mew=0)
-
-
-def _draw_nodes(ax: Axes, routing: Routing, amounts: Amounts, points: Array) -> dict[str, Any]:
-    data, legend = arrays_of(routing.network), {}
-    ax.update_datalim(_axes.pairs(points))
-    demand = np.bincount(data.terminals, amounts.floats(data.demands.over(amounts.scale)))
-    terminals = np.unique(data.terminals)
-    if len(terminals):
-        largest = np.clip(3500 / len(terminals) - 0.02 * len(points), 7, 130)
-        area = largest * (0.25 + 0.75 * demand[terminals] / (demand.max() or 1))
-        x, y = points[terminals].real, points[terminals].imag
-        rim = float(np.clip(largest / 80, 0.3, 1))
-        legend["terminal"] = ax.scatter(x, y, area, "white", edgecolor=INK, linewidth=rim, zorder=4)
-    depots = points[data.depots]
-    legend["depot" if len(depots) > 1 else "source"] = ax.scatter(
-        depots.real, depots.imag, 110, INK, marker="s", edgecolor="white", zorder=5
-    )
-    sent, supply = depot_load_of(routing).over(amounts.scale), data.supply.over(amounts.scale)
-    overdrawn = data.supply_limited & (sent > supply)
-    if overdrawn.any():
-        legend["over its supply"] = _axes.mark_faults(ax, depots[overdrawn], "^", 50)
-
-    choices = (np.arange(len(points)), np.union1d(data.depots, terminals), data.depots)
-    named = next((nodes for nodes in choices if len(nodes) <= _MOST_NAMES), data.depots[:0])
-    names = node_names(routing.network)
-    halo = [_axes.matplotlib("patheffects").withStroke(linewidth=2.5, foreground="white")]
-    tail, head = data.tail[amounts.load > 0], data.head[amounts.load > 0]
-    for node in named.tolist():
-        neighbours = np.append(head[tail == node], tail[head == node])
-        side = _clearest(points[neighbours] - points[node])
-        offset, align = (7 * side.real, 11 * side.imag), "left" if side.real > 0 else "right"
-        name, spot = _axes.shortened(names[node]), (points[node].real, points[node].imag)
-        text = ax.annotate(name, spot, offset, textcoords="offset points", **_axes.LITERAL)
-        text.set(fontsize=9, color=INK, path_effects=halo, zorder=7, ha=align, va="center")
-    return legend
-
-
-def _clearest(spokes: Array) -> complex:
-    """The corner that is furthest from the arcs that leave a node in these directions."""
-    corners = (1 + 1j, -1 + 1j, 1 - 1j, -1 - 1j)
-    return max(corners, key=lambda corner: np.abs(np.angle(spokes / corner)).min(initial=0.8))

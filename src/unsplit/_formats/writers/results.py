@@ -12,7 +12,7 @@ from unsplit._model.obstacles import Obstacles
 from unsplit._model.record import flow_of, load_of, prices_of, routes_of
 from unsplit._model.routes import path_nodes
 from unsplit._model.routing import Routing
-from unsplit._model.start import Changes
+from unsplit._model.summary import changed_demands
 
 _MOST_OBSTACLES = 20
 
@@ -42,7 +42,7 @@ def routes_table(routing: Routing) -> Sheet:
         columns["origin"] = names[data.origins[owner]].tolist()
     by_demand = _service(routing) if routing.upper_bound is not None else {}
     if routing.changes:
-        by_demand |= _changes(routing.changes, len(data.terminals))
+        by_demand |= _changes(routing)
     columns |= {title: cells[owner].tolist() for title, cells in by_demand.items()}
     texts = ("arcs", "nodes", "served", "blocked_by", "changed", "arcs_before")
     return Sheet(columns, ("node", "source", "origin"), texts)
@@ -90,12 +90,11 @@ def _service(routing: Routing) -> dict[str, Array]:
     }
 
 
-def _changes(changes: Changes, count: int) -> dict[str, Array]:
+def _changes(routing: Routing) -> dict[str, Array]:
+    count = len(routing.served)
     changed, before = np.full(count, "no", object), np.full(count, "", object)
-    for kind in ("mended", "moved", "new"):
-        changed[list(getattr(changes, kind))] = kind
-    for demand, arcs in zip(changes.moved, changes.before, strict=False):
-        before[demand] = _spaced(np.array(arcs))
+    for demand, kind, arcs in changed_demands(routing):
+        changed[demand], before[demand] = kind, _spaced(np.array(arcs))
     return {"changed": changed, "arcs_before": before}
 
 

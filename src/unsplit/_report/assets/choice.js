@@ -3,7 +3,7 @@
 const choice = {
   /** The column of `arcs` that the map shows: "load" or "flow". */
   layer: "load",
-  /** null, or {kind: "arc" | "terminal" | "node", index, paths}. */
+  /** null, or {kind, index, paths}: an "arc", a "terminal", or the routes "from" or "to" a node. */
   pick: null,
   listeners: [],
 };
@@ -17,18 +17,15 @@ function chooseLayer(layer) {
   announce(false);
 }
 
-function pathsAtNode(node) {
-  const ending = (terminalsAt.get(node) ?? []).flatMap(pathsOf);
-  const leaving = depotAt.has(node) ? allPaths.filter((path) => originOf(path) === node) : [];
-  return [...new Set([...leaving, ...ending])];
-}
+const pathsTo = (node) => (terminalsAt.get(node) ?? []).flatMap(pathsOf);
+const pathsFrom = (node) => allPaths.filter((path) => originOf(path) === node);
 
 /** With `reveal`, the map comes into view and moves to the pick. */
 function pick(kind, index, reveal = true) {
-  if (kind === "node" && !depotAt.has(index) && terminalsAt.get(index).length === 1) {
+  if (kind === "to" && terminalsAt.get(index).length === 1) {
     return pick("terminal", terminalsAt.get(index)[0], reveal);
   }
-  const find = { arc: pathsThrough, terminal: pathsOf, node: pathsAtNode }[kind];
+  const find = { arc: pathsThrough, terminal: pathsOf, from: pathsFrom, to: pathsTo }[kind];
   choice.pick = { kind, index, paths: find(index) };
   announce(reveal);
 }

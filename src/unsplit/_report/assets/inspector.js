@@ -1,71 +1,19 @@
 // The panel beside the map, which says what has been picked.
 
-const LIST_STEP = 50;
-
-const subheading = (text) => element("h3", {}, text);
-const remark = (text) => element("p", { className: "detail" }, text);
-const faultNote = (text) => text && element("p", { className: "fault" }, text);
-const pair = (name, value) =>
-  element("li", { className: "pair" }, name, element("span", {}, value));
-
-function facts(rows) {
-  const fact = ([name, value]) =>
-    element("div", { className: "pair" }, element("dt", {}, name), element("dd", {}, value));
-  return element("dl", {}, ...rows.filter(Boolean).map(fact));
-}
-
-/** A list that shows its items a few at a time. */
-function longList(items, render) {
-  const list = element("ol", {});
-  const extend = () => {
-    const shown = list.children.length;
-    list.append(...items.slice(shown, shown + LIST_STEP).map(render));
-    more.hidden = shown + LIST_STEP >= items.length;
-  };
-  const more = link("Show more", extend);
-  extend();
-  return element("div", {}, list, more);
-}
-
-function useMeter(arc) {
-  const bar = element("span", {});
-  bar.style.width = `${100 * clamp(useOf(arc), 0, 1)}%`;
-  bar.style.background = shades[arcs.loadShade[arc]].colour;
-  const mark = isOver(arc) ? "▲ " : isShort(arc) ? "▼ " : "";
-  const meter = element("span", { className: "meter" }, bar);
-  const text = mark + (isShort(arc) ? "short" : useText(arc));
-  return element("span", { className: mark ? "use fault" : "use" }, text, meter);
-}
-
-function arcItem(arc, name = arcName(arc)) {
-  const value = arcs.limited[arc] || isShort(arc) ? useMeter(arc) : amountText(arcs.load[arc]);
-  return pair(
-    link(name, () => pick("arc", arc)),
-    value,
-  );
-}
-
-function pathList(list) {
-  const item = (path) =>
-    pair(
-      link(terminalName(ownerOf[path]), () => pick("terminal", ownerOf[path])),
-      amountText(paths.amount[path]),
-    );
-  return longList(
-    list.toSorted((a, b) => compare(paths.amount[b], paths.amount[a])),
-    item,
-  );
-}
-
 function aboutNothing() {
   const fullest = fullestArcs.slice(0, 10).filter((arc) => arcs.load[arc] > 0 || isShort(arc));
+  const start = hasOrigins ? "an origin to see its routes" : "a terminal to see its route";
+  const ranking = (title, figures, text) =>
+    section(title, topArcs(figures), (arc) => arcItem(arc, arcName(arc), text(arc)), FEW);
   return [
     "Explore the routes",
-    remark(
-      `Click a terminal to see its route, or an ${ARC} to see who uses it. Drag to pan, scroll to zoom.`,
-    ),
-    fullest.length ? subheading(`Fullest ${ARC}s`) : null,
-    longList(fullest, (arc) => arcItem(arc)),
+    remark(`Click ${start}, or an ${ARC} to see who uses it. Drag to pan, scroll to zoom.`),
+    ...section("Changed", [...changeOf.keys()], (t) => demandItem(t, changeOf.get(t).kind), FEW),
+    ...section("Left out", leftOut, demandItem, FEW),
+    ...ranking(`Full ${ARC}s in their way`, arcs.blocks, (a) => `blocks ${grouped(arcs.blocks[a])}`),
+    ...ranking("Highest dual prices", arcs.price, priceText),
+    arcs.price && remark(data.priceMeaning),
+    ...section(`Fullest ${ARC}s`, fullest, arcItem),
   ];
 }
 
@@ -78,9 +26,14 @@ function aboutArc({ index: arc, paths: users }) {
       otherEnd(other, ends[0]) === ends[1],
   );
   const heading =
-    data.twoWay && arcs.flow[arc] > 0
+    data.twoWay && !hasOrigins && arcs.flow[arc] > 0
       ? `, towards ${nodes.name[ends[1 - arcs.backward[arc]]]}`
       : "";
+  const byOrigin = [...Map.groupBy(hasOrigins ? users : [], originOf)]
+    .map(([node, own]) => [node, carriedBy(own)])
+    .sort((a, b) => compare(b[1], a[1]));
+  const originItem = ([node, amount]) => senderItem(node, amountText(amount));
+  const blocked = blockedBy(arc);
   return [
     `${data.twoWay ? "Edge" : "Arc"} ${arcName(arc)}`,
     faultNote(faultText(arc)),
@@ -93,9 +46,11 @@ function aboutArc({ index: arc, paths: users }) {
       ["Fractional flow", amountText(arcs.flow[arc]) + heading],
       ["Deviation", signedText(minus(arcs.load[arc], arcs.flow[arc]))],
       ["Cost per unit", exactText(arcs.cost[arc], COST_SCALE)],
+      arcs.price && ["Dual price", priceText(arc)],
     ]),
-    beside.length ? subheading("Also between these nodes") : null,
-    longList(beside, (other) => arcItem(other, `${arcName(other)} #${other}`)),
+    ...section("Also between these nodes", beside, (a) => arcItem(a, `${arcName(a)} #${a}`)),
+    ...section(`In the way of ${counted(blocked.length, "demand")}`, blocked, demandItem, FEW),
+    ...section(`Loaded by ${counted(byOrigin.length, "origin")}`, byOrigin, originItem, FEW),
     subheading(users.length ? `Used by ${counted(users.length, "path")}` : "No route uses it"),
     pathList(users),
   ];
@@ -117,46 +72,78 @@ function aboutPath(path, rank, all) {
   ];
 }
 
-function aboutTerminal({ index: terminal, paths: own }) {
+function aboutObstacles(terminal) {
+  const { arcs: full, depots: spent } = obstaclesOf.get(terminal);
+  if (!full.length && !spent.length)
+    return [remark(withRoom.has(terminal) ? "There is room for it." : "No path leads there.")];
+  const room = (limit, load) => `room for ${amountText(minus(limit, load))}`;
   return [
-    `Route to ${terminalName(terminal)}`,
-    facts([
-      ["Position", `#${terminal}`],
-      ["Demand", amountText(terminals.demand[terminal])],
-      ["From", joinedNames(originsOf(terminal), "+") || "–"],
-      ["Cost", routeCostText(terminal)],
-    ]),
-    ...own.flatMap(aboutPath),
+    remark("Each of its paths meets one of these, and none has room for it."),
+    ...section(`Full ${ARC}s in its way`, full, (arc) =>
+      arcItem(arc, arcName(arc), room(arcs.capacity[arc], arcs.load[arc])),
+    ),
+    ...section("Depots with too little left", spent, (depot) =>
+      senderItem(depots.node[depot], room(depots.supply[depot], depots.sent[depot])),
+    ),
   ];
 }
 
-function aboutNode({ index: node, paths: served }) {
-  const depot = depotAt.get(node);
-  if (depot === undefined) {
-    return [
-      `Terminal ${nodes.name[node]}`,
-      subheading(`${counted(served.length, "path")} to here`),
-      pathList(served),
-    ];
-  }
-  const excess = minus(depots.sent[depot], depots.supply[depot]);
+function aboutTerminal({ index: terminal, paths: own }) {
+  const [change, isLeftOut] = [changeOf.get(terminal), obstaclesOf.has(terminal)];
+  const starts = originsOf(terminal);
   return [
-    `${allDepots.length > 1 ? "Depot" : "Source"} ${nodes.name[node]}`,
-    faultNote(isOverdrawn(depot) ? `▲ over its supply by ${amountText(excess)}` : null),
+    `${isLeftOut ? "Demand" : "Route"} to ${terminalName(terminal)}`,
+    faultNote(isLeftOut && "✕ left out"),
     facts([
-      ["Sends", amountText(depots.sent[depot])],
-      ["Supply", supplyText(depot)],
+      ["Position", `#${terminal}`],
+      ["Demand", amountText(terminals.demand[terminal])],
+      terminals.value && ["Value", valueText(terminal)],
+      hasOrigins && ["From", link(nodes.name[starts[0]], () => pick("from", starts[0]))],
+      !hasOrigins && !isLeftOut && ["From", joinedNames(starts, "+") || "–"],
+      !isLeftOut && ["Cost", routeCostText(terminal)],
+      change && ["Changed", change.kind],
     ]),
-    subheading(counted(served.length, "path")),
+    change?.kind === "mended" && remark("Its old route no longer exists in this network."),
+    ...(isLeftOut ? aboutObstacles(terminal) : own.flatMap(aboutPath)),
+    ...section("Old route", change?.before ?? [], arcItem),
+  ];
+}
+
+/** The picked paths, and those of the demands that are left out. */
+function aboutRoutes(served, demands, title) {
+  const missed = demands.filter((terminal) => obstaclesOf.has(terminal));
+  return [
+    hasOrigins && remark("Widths show what these routes carry."),
+    ...section(`${grouped(missed.length)} left out`, missed, demandItem, FEW),
+    subheading(counted(served.length, "path") + title),
     pathList(served),
+  ];
+}
+
+function aboutEnd({ index: node, paths: served }) {
+  return [`Terminal ${nodes.name[node]}`, ...aboutRoutes(served, terminalsAt.get(node), " to here")];
+}
+
+function aboutSender({ index: node, paths: served }) {
+  const depot = depotAt.get(node);
+  const excess = !hasOrigins && isOverdrawn(depot) && minus(depots.sent[depot], depots.supply[depot]);
+  const arriving = terminalsAt.get(node)?.length;
+  return [
+    `${SENDER} ${nodes.name[node]}`,
+    faultNote(excess && `▲ over its supply by ${amountText(excess)}`),
+    facts([
+      ["Sends", amountText(carriedBy(served))],
+      !hasOrigins && ["Supply", supplyText(depot)],
+      arriving && ["Ends here", link(counted(arriving, "demand"), () => pick("to", node))],
+    ]),
+    ...aboutRoutes(served, terminalsFrom.get(node) ?? [], ""),
   ];
 }
 
 function showInspector() {
   const panel = byId("inspector");
-  const about =
-    { arc: aboutArc, terminal: aboutTerminal, node: aboutNode }[choice.pick?.kind] ?? aboutNothing;
-  const [title, ...body] = about(choice.pick);
+  const about = { arc: aboutArc, terminal: aboutTerminal, from: aboutSender, to: aboutEnd };
+  const [title, ...body] = (about[choice.pick?.kind] ?? aboutNothing)(choice.pick);
   const heading = element("h2", { tabIndex: -1 }, title);
   const hadFocus = panel.contains(document.activeElement);
   const bar = element(

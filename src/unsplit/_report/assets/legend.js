@@ -35,14 +35,14 @@ function showLegend() {
     layer.unused.length && shadeItem(UNUSED),
     arcs.closed.includes(1) &&
       legendItem("closed", (context) => (line(context), paintClosed(context))),
-    legendItem(allDepots.length > 1 ? "depot" : "source", (context) =>
-      paintDepot(context, 11, 9, 4),
-    ),
+    legendItem(SENDER.toLowerCase(), (context) => paintDepot(context, 11, 9, 4)),
     layer.name === "load" &&
       allDepots.some(isOverdrawn) &&
       legendItem("over its supply", (context) => paintFault(context, 11, 9, 1, 5)),
     allTerminals.length &&
       legendItem("terminal, by demand", (context) => paintTerminal(context, 11, 9, 5)),
+    leftOut.length && legendItem("left out", (context) => paintCross(context, 11, 9, 4.5)),
+    changeOf.size && legendItem("old route", (context) => (line(context), paintDashes(context))),
   ];
   byId("legend").replaceChildren(...items.filter(Boolean));
 }

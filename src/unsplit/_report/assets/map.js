@@ -14,21 +14,9 @@ function* inSlices(count, paint) {
   }
 }
 
-/** The arcs and nodes that a pick lights up. */
-function highlightOf({ kind, index, paths: picked }) {
-  const lit = new Set(kind === "arc" ? [index] : []);
-  for (const path of picked) for (const arc of arcsOf(path)) lit.add(arc);
-  const ends = [...new Set(picked.map((path) => terminals.node[ownerOf[path]]))];
-  const focus =
-    kind === "arc"
-      ? [arcs.tail[index], arcs.head[index]]
-      : [kind === "node" ? index : terminals.node[index]];
-  return { arcs: [...lit], ends, focus, arc: kind === "arc" ? index : null };
-}
-
 function* paintMap(context, view, layer, highlight) {
-  const paintAll = (list) =>
-    inSlices(list.length, (from, to) => paintUsed(context, view, layer, list.slice(from, to)));
+  const paintAll = (list, drawn = layer) =>
+    inSlices(list.length, (from, to) => paintUsed(context, view, drawn, list.slice(from, to)));
   const paintEnds = (list, ...style) =>
     inSlices(list.length, (from, to) =>
       paintTerminals(context, view, list.slice(from, to), ...style),
@@ -44,19 +32,20 @@ function* paintMap(context, view, layer, highlight) {
   yield* paintEnds([...terminalSize.keys()]);
   if (highlight) {
     veil("rgb(255 255 255 / 0.62)");
-    const { arcs: lit, arc } = highlight;
+    const { arcs: lit, marked, before, weight } = highlight;
+    const own = weight ? layer.weighted(weight) : layer;
     yield* inSlices(lit.length, (from, to) =>
-      paintHalo(context, view, layer, lit.slice(from, to), PICK, lit.length > 300 ? 2.5 : 7),
+      paintHalo(context, view, own, lit.slice(from, to), PICK, lit.length > 300 ? 2.5 : 7),
     );
-    yield* paintAll(lit);
-    if (arc !== null) {
-      paintHalo(context, view, layer, [arc], INK, 13);
-      paintHalo(context, view, layer, [arc], PICK, 10);
-      paintUsed(context, view, layer, [arc]);
-    }
+    yield* paintAll(lit, own);
+    paintHalo(context, view, own, marked, INK, 13);
+    paintHalo(context, view, own, marked, highlight.isBlocked ? FAULT : PICK, 10);
+    paintUsed(context, view, own, marked);
+    paintOldRoute(context, view, layer, before);
     yield* paintEnds(highlight.ends, PICK, highlight.ends.length > 10 ? 0 : 5);
   }
-  paintDepots(context, view, layer);
+  paintSenders(context, view, layer, highlight?.starts ?? senders);
+  paintLeftOut(context, view, highlight?.missed ?? leftOutNodes);
   paintFaults(context, view, layer);
   paintNames(context, view, layer, highlight?.focus ?? []);
 }
@@ -106,8 +95,8 @@ class NetworkMap {
     this.highlight = choice.pick && highlightOf(choice.pick);
     this.overview = null;
     if (reveal) {
-      const { arcs: lit, arc, focus } = this.highlight;
-      this.showArcs(arc === null ? lit : [], focus);
+      const { arcs: lit, marked, before, focus } = this.highlight;
+      this.showArcs(choice.pick.kind === "arc" ? [] : [...lit, ...marked, ...before], focus);
       byId("map-card").scrollIntoView({ block: "nearest" });
     }
     this.repaint();
@@ -172,7 +161,7 @@ class NetworkMap {
   find(x, y, withUnused = true) {
     const { view, layer } = this;
     const node = nodeNear(view, x, y);
-    if (node !== null) return ["node", node];
+    if (node !== null) return [isSender(node) ? "from" : "to", node];
     let arc = arcNear(layer.used, view, layer, x, y, view.spacing < PARTED_FROM ? 5 : 1);
     if (arc === null) arc = arcNear(withUnused ? allArcs : layer.used, view, layer, x, y, 5);
     return arc === null ? null : ["arc", arc];
@@ -186,14 +175,16 @@ class NetworkMap {
 
   describe(x, y) {
     const [kind, index] = this.find(x, y, allArcs.length <= MOST_HOVERED) ?? [];
-    if (kind !== "node") return kind && arcTip(index);
+    if (!kind || kind === "arc") return kind && arcTip(index);
     const demands = terminalsAt.get(index) ?? [];
     const depot = depotAt.get(index);
     return [
       nodes.name[index],
       depotAt.has(index) && `sends ${amountText(depots.sent[depot])} of ${supplyText(depot)}`,
+      terminalsFrom.has(index) && `origin of ${counted(terminalsFrom.get(index).length, "demand")}`,
       demands.length === 1 && `demand ${amountText(terminals.demand[demands[0]])}`,
-      demands.length > 1 && counted(demands.length, "demand"),
+      demands.length > 1 && `${counted(demands.length, "demand")} to here`,
+      leftOutNodes.has(index) && `${grouped(demands.filter((t) => obstaclesOf.has(t)).length)} left out`,
     ]
       .filter(Boolean)
       .join("\n");

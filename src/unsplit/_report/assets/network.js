@@ -6,7 +6,7 @@ const { nodes, arcs, terminals, paths, depots, shades } = data;
 for (const [table, exact, flags] of [
   [arcs, "load flow capacity lower cost", "loadShade flowShade limited closed opposed backward"],
   [depots, "supply sent", "limited"],
-  [terminals, "demand cost", ""],
+  [terminals, "demand cost value", ""],
   [paths, "amount", ""],
 ]) {
   for (const name of exact.split(" ")) table[name] &&= integers(table[name]);
@@ -41,11 +41,6 @@ function nodesOf(path) {
   for (const arc of arcsOf(path).reverse()) found.push(otherEnd(arc, found.at(-1)));
   return found.reverse();
 }
-
-/** The node that a path starts from; null for a demand of 0, which needs no depot. */
-const originOf = (path) => (paths.amount[path] > 0 ? nodesOf(path)[0] : null);
-const originsOf = (terminal) =>
-  [...new Set(pathsOf(terminal).map(originOf))].filter((node) => node !== null);
 
 function pathsThrough(arc) {
   return allPaths.filter((path) => {

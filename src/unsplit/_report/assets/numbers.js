@@ -8,6 +8,11 @@ function minus(a, b) {
   return typeof a === "number" && typeof b === "number" ? a - b : BigInt(a) - BigInt(b);
 }
 
+function sum(values) {
+  const rough = values.reduce((a, b) => a + Number(b), 0);
+  return Number.isSafeInteger(rough) ? rough : values.reduce((a, b) => a + BigInt(b), 0n);
+}
+
 function gcd(a, b) {
   while (b) [a, b] = [b, a % b];
   return a;

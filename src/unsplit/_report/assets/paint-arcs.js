@@ -40,6 +40,11 @@ class Layer {
     this.short = allArcs.filter((arc) => isShort(arc, this.amount));
   }
 
+  /** The same arcs and colours, at other widths. */
+  weighted(weight) {
+    return Object.assign(Object.create(this), { weight });
+  }
+
   width(arc, view) {
     if (this.shade[arc] === UNUSED)
       return view.spacing < 12 ? 0.6 : view.spacing < ARROWS_FROM ? 1 : 1.4;
@@ -133,8 +138,9 @@ function paintClosed(context) {
 }
 
 function paintUsed(context, view, layer, list) {
-  // An edge's routes may run both ways, so only its flow has a direction.
-  const arrows = view.spacing >= ARROWS_FROM && (!data.twoWay || layer.name === "flow");
+  // An edge's routes may run both ways, so only one source's flow has a direction.
+  const isDirected = !data.twoWay || (layer.name === "flow" && !hasOrigins);
+  const arrows = view.spacing >= ARROWS_FROM && isDirected;
   for (const arc of list) {
     const width = layer.width(arc, view);
     const shape = shapeOf(arc, view, layer);
@@ -153,6 +159,20 @@ function paintHalo(context, view, layer, list, colour, extra) {
     if (!shape) continue;
     tracePolyline(context, shape);
     stroke(context, colour, width + extra);
+  }
+}
+
+function paintDashes(context) {
+  stroke(context, "#fff", 4.5);
+  context.setLineDash([4, 5]);
+  stroke(context, INK, 2);
+  context.setLineDash([]);
+}
+
+function paintOldRoute(context, view, layer, list) {
+  for (const shape of list.map((arc) => shapeOf(arc, view, layer)).filter(Boolean)) {
+    tracePolyline(context, shape);
+    paintDashes(context);
   }
 }
 

@@ -1,7 +1,9 @@
-// Terminals, depots and the names that there is room for.
+// Terminals, depots, origins and the names that there is room for.
 
 const [JUNCTIONS_FROM, NAMES_FROM] = [40, 70];
 const MOST_NAMES = 150;
+/** More origins than this are drawn as small as terminals, and named only where there is room. */
+const FEW_SENDERS = 24;
 const LONGEST_NAME = 26;
 const CORNERS = [
   [1, -1],
@@ -21,7 +23,7 @@ const terminalSize = (() => {
 })();
 
 function radiusOf(node, view) {
-  if (depotAt.has(node)) return clamp(view.spacing / 12, 4.5, 8);
+  if (isSender(node)) return clamp(view.spacing / 12, senders.length > FEW_SENDERS ? 1.6 : 4.5, 8);
   if (!terminalSize.has(node)) return 2.5;
   const room =
     (Math.sqrt((view.width * view.height) / terminalSize.size) * view.zoom) / view.whole.zoom;
@@ -41,9 +43,19 @@ function paintTerminal(context, x, y, radius, colour = "#fff") {
 function paintDepot(context, x, y, radius) {
   context.beginPath();
   context.rect(x - radius, y - radius, 2 * radius, 2 * radius);
-  stroke(context, INK, 5);
-  stroke(context, "#fff", 3);
+  if (radius >= 4) stroke(context, INK, 5);
+  stroke(context, "#fff", Math.min(radius, 3));
   fill(context, INK);
+}
+
+function paintCross(context, x, y, size) {
+  context.beginPath();
+  for (const slope of [size, -size]) {
+    context.moveTo(x - size, y - slope);
+    context.lineTo(x + size, y + slope);
+  }
+  stroke(context, "#fff", size + 0.5);
+  stroke(context, FAULT, size / 2);
 }
 
 function* inSight(list, view) {
@@ -68,22 +80,26 @@ function paintTerminals(context, view, list, colour, leastRadius = 0) {
   }
 }
 
-function paintDepots(context, view, layer) {
-  for (const [node, x, y] of inSight(depots.node, view)) {
-    const radius = radiusOf(node, view);
+function paintLeftOut(context, view, list) {
+  const shown = [...inSight(list, view)];
+  for (const [, x, y] of shown) paintCross(context, x, y, shown.length > 100 ? 3 : 4.5);
+}
+
+function paintSenders(context, view, layer, list) {
+  for (const [node, x, y] of inSight(list, view)) {
+    const radius = Math.max(radiusOf(node, view), list.length === 1 ? 4.5 : 0);
     paintDepot(context, x, y, radius);
-    if (layer.name === "load" && isOverdrawn(depotAt.get(node)))
+    if (layer.name === "load" && depotAt.has(node) && isOverdrawn(depotAt.get(node)))
       paintFault(context, x - radius, y - radius, 1);
   }
 }
 
-/** Names for the `first` nodes, the depots and, given room, the rest; none covers another. */
+/** Names for the `first` nodes, the senders and, given room, the rest; none covers another. */
 function paintNames(context, view, layer, first) {
   const shown = [...inSight(terminalSize.keys(), view)];
-  const groups = [
-    [inSight(first, view), 700],
-    [inSight(depots.node, view), 700],
-  ];
+  const starts = [...inSight(senders, view)];
+  const groups = [[inSight(first, view), 700]];
+  if (!hasOrigins || starts.length <= 60) groups.push([starts, 700]);
   if (shown.length <= 60 || view.spacing >= JUNCTIONS_FROM) groups.push([shown, 600]);
   if (view.spacing >= NAMES_FROM) groups.push([inSight(nodes.name.keys(), view), 400]);
   const boxes = [];
@@ -109,7 +125,7 @@ function paintNames(context, view, layer, first) {
           : letters.join("");
       const { width } = context.measureText(name);
       const gap =
-        Math.max(radiusOf(node, view), weight === 600 ? 0 : 5) + (depotAt.has(node) ? 5 : 3);
+        Math.max(radiusOf(node, view), weight === 600 ? 0 : 5) + (isSender(node) ? 5 : 3);
       const isCrowded = (corner) => Boolean(layer.crowded[node] & cornerBit(...corner));
       const spots = CORNERS.toSorted((a, b) => isCrowded(a) - isCrowded(b)).map(([dx, dy]) => [
         nodeX + (dx > 0 ? gap : -gap - width),
@@ -123,9 +139,9 @@ function paintNames(context, view, layer, first) {
   }
 }
 
-/** The terminal or depot under a pixel, or null. A depot wins, as it is painted on top. */
+/** The terminal or sender under a pixel, or null. A sender wins, as it is painted on top. */
 function nodeNear(view, x, y) {
-  for (const list of [depots.node, terminalSize.keys()]) {
+  for (const list of [senders, terminalSize.keys()]) {
     let [found, reach] = [null, 2.5];
     for (const [node, nodeX, nodeY] of inSight(list, view)) {
       if (Math.abs(nodeX - x) > 15) continue;

@@ -67,7 +67,8 @@ class Table {
     const first = column.text || column.rising ? 1 : -1;
     const sign = this.sorting?.column === column ? -this.sorting.sign : first;
     this.sorting = { column, sign };
-    const keys = range(0, this.rows.length).map((row) => column.key(row));
+    const keys = [];
+    for (const row of this.rows) keys[row] = column.key(row);
     this.sorted = this.rows.toSorted((a, b) => sign * compare(keys[a], keys[b]));
     this.headers.forEach((header, i) => {
       header.ariaSort = this.columns[i] !== column ? null : sign > 0 ? "ascending" : "descending";

@@ -26,6 +26,8 @@ const amountColumn = (title, key, text = amountText) => ({
   show: (row) => text(key(row)),
 });
 
+const count = (title, key) => amountColumn(title, key, grouped);
+
 function nodeColumn(title, nodeOf) {
   return {
     title,
@@ -59,6 +61,32 @@ function addArcTable() {
       arcs.lower && amountColumn("Lower bound", (arc) => arcs.lower[arc]),
       amountColumn("Fractional", (arc) => arcs.flow[arc]),
       amountColumn("Deviation", (arc) => minus(arcs.load[arc], arcs.flow[arc]), signedText),
+      arcs.price && { title: "Dual price", show: priceText, key: (arc) => arcs.price[arc] },
+      arcs.blocks && count("Blocks", (arc) => arcs.blocks[arc]),
+    ],
+  });
+}
+
+/** A table of demands, with `more` columns after their ends and sizes. */
+function addDemandTable(id, rows, more) {
+  const origins = remembered(originsOf);
+  const hasFrom = senders.length > 1;
+  new Table(byId(id), {
+    rows,
+    hint: `Search by terminal${hasFrom ? `, ${SENDER.toLowerCase()}` : ""} or #`,
+    nodesIn: (terminal) => [terminals.node[terminal], ...(hasFrom ? origins(terminal) : [])],
+    target: (terminal) => ["terminal", terminal],
+    columns: [
+      POSITION,
+      nodeColumn("Terminal", terminals.node),
+      hasFrom && {
+        title: "From",
+        text: true,
+        show: (terminal) => joinedNames(origins(terminal), "+") || "–",
+        key: (terminal) => nameRank(origins(terminal)[0]) ?? -1,
+      },
+      amountColumn("Demand", (terminal) => terminals.demand[terminal]),
+      ...more,
     ],
   });
 }
@@ -74,33 +102,51 @@ function addRouteTable() {
       -1,
     ),
   );
-  const origins = remembered(originsOf);
-  const hasDepots = allDepots.length > 1;
-  const count = (title, key) => amountColumn(title, key, grouped);
-  new Table(byId("routes"), {
-    rows: allTerminals.toSorted((a, b) => compare(terminals.demand[b], terminals.demand[a])),
-    hint: `Search by terminal${hasDepots ? ", depot" : ""} or #`,
-    nodesIn: (terminal) => [terminals.node[terminal], ...(hasDepots ? origins(terminal) : [])],
-    target: (terminal) => ["terminal", terminal],
+  const rows = allTerminals
+    .filter((terminal) => !obstaclesOf.has(terminal))
+    .sort((a, b) => compare(terminals.demand[b], terminals.demand[a]));
+  addDemandTable("routes", rows, [
+    rows.some((terminal) => pathsOf(terminal).length > 1) &&
+      count("Paths", (terminal) => pathsOf(terminal).length),
+    count(data.twoWay ? "Edges" : "Arcs", (terminal) => arcsTo(terminal).length),
+    { title: "Cost", show: routeCostText, key: (terminal) => terminals.cost[terminal] },
+    {
+      title: `Fullest ${ARC}`,
+      show: (terminal) => (tightest(terminal) < 0 ? "–" : useMeter(tightest(terminal))),
+      key: (terminal) => fullness[tightest(terminal)] ?? -1,
+    },
+  ]);
+}
+
+function addLeftOutTable() {
+  addDemandTable("left-out", leftOut, [
+    terminals.value && { title: "Value", show: valueText, key: (t) => terminals.value[t] },
+    { title: "In its way", text: true, show: obstacleText, key: obstacleText },
+  ]);
+}
+
+function addChangeTable() {
+  const kind = (terminal) => changeOf.get(terminal).kind;
+  const column = { title: "Change", text: true, show: kind, key: kind };
+  addDemandTable("changes", [...changeOf.keys()], [column]);
+}
+
+function addOriginTable() {
+  const own = (node) => terminalsFrom.get(node);
+  const sent = remembered((node) => carriedBy(own(node).flatMap(pathsOf)));
+  const cost = remembered((node) => sum(own(node).map((terminal) => terminals.cost[terminal])));
+  new Table(byId("origins"), {
+    rows: senders.toSorted((a, b) => compare(sent(b), sent(a))),
+    hint: "Search origins",
+    nodesIn: (node) => [node],
+    target: (node) => ["from", node],
     columns: [
-      POSITION,
-      nodeColumn("Terminal", terminals.node),
-      hasDepots && {
-        title: "From",
-        text: true,
-        show: (terminal) => joinedNames(origins(terminal), "+") || "–",
-        key: (terminal) => nameRank(origins(terminal)[0]) ?? -1,
-      },
-      amountColumn("Demand", (terminal) => terminals.demand[terminal]),
-      allTerminals.some((terminal) => pathsOf(terminal).length > 1) &&
-        count("Paths", (terminal) => pathsOf(terminal).length),
-      count(data.twoWay ? "Edges" : "Arcs", (terminal) => arcsTo(terminal).length),
-      { title: "Cost", show: routeCostText, key: (terminal) => terminals.cost[terminal] },
-      {
-        title: `Fullest ${ARC}`,
-        show: (terminal) => (tightest(terminal) < 0 ? "–" : useMeter(tightest(terminal))),
-        key: (terminal) => fullness[tightest(terminal)] ?? -1,
-      },
+      nodeColumn("Origin", [...nodes.name.keys()]),
+      count("Demands", (node) => own(node).length),
+      leftOut.length &&
+        count("Left out", (node) => own(node).filter((t) => obstaclesOf.has(t)).length),
+      amountColumn("Sends", sent),
+      amountColumn("Cost", cost, (total) => exactText(total, SCALE * COST_SCALE)),
     ],
   });
 }
@@ -117,7 +163,7 @@ function addDepotTable() {
     rows: allDepots,
     hint: "Search depots",
     nodesIn: (depot) => [depots.node[depot]],
-    target: (depot) => ["node", depots.node[depot]],
+    target: (depot) => ["from", depots.node[depot]],
     columns: [
       nodeColumn("Depot", depots.node),
       amountColumn("Sends", (depot) => depots.sent[depot]),

@@ -1,0 +1,53 @@
+// Where demands start, which are left out and why, and which have changed since the start.
+
+const hasOrigins = terminals.origin !== null;
+const terminalsFrom = hasOrigins ? Map.groupBy(allTerminals, (t) => terminals.origin[t]) : new Map();
+/** The nodes that routes start from: the depots, or else the origins. */
+const senders = hasOrigins ? [...terminalsFrom.keys()] : depots.node;
+const SENDER = hasOrigins ? "Origin" : allDepots.length > 1 ? "Depot" : "Source";
+const isSender = (node) => depotAt.has(node) || terminalsFrom.has(node);
+
+/** The node that a path starts from; null for a demand of 0, which needs no depot. */
+function originOf(path) {
+  if (hasOrigins) return terminals.origin[ownerOf[path]];
+  return paths.amount[path] > 0 ? nodesOf(path)[0] : null;
+}
+
+function originsOf(terminal) {
+  if (hasOrigins) return [terminals.origin[terminal]];
+  return [...new Set(pathsOf(terminal).map(originOf))].filter((node) => node !== null);
+}
+
+const demandName = (terminal) =>
+  hasOrigins
+    ? joinedNames([terminals.origin[terminal], terminals.node[terminal]], "→")
+    : terminalName(terminal);
+
+/** For each demand that is left out, most valuable first: the arcs and depots in its way. */
+const obstaclesOf = new Map(
+  data.leftOut.demand.map((terminal, i) => [terminal, data.leftOut.cuts[data.leftOut.cut[i]]]),
+);
+const leftOut = [...obstaclesOf.keys()];
+const leftOutNodes = new Set(leftOut.map((terminal) => terminals.node[terminal]));
+const withRoom = new Set(data.leftOut.withRoom);
+const blockedBy = (arc) => leftOut.filter((t) => obstaclesOf.get(t).arcs.includes(arc));
+const valueText = (terminal) => exactText(terminals.value[terminal], BigInt(data.valueScale));
+
+function obstacleText(terminal) {
+  const { arcs: full, depots: spent } = obstaclesOf.get(terminal);
+  const parts = [
+    full.length === 1 ? arcName(full[0]) : full.length && counted(full.length, ARC),
+    spent.length && counted(spent.length, "depot"),
+  ].filter(Boolean);
+  return parts.join(", ") || (withRoom.has(terminal) ? "nothing" : "no path");
+}
+
+/** For each demand whose route is not the start's: {kind, before}. */
+const changeOf = new Map(data.changes.map(([terminal, kind, before]) => [terminal, { kind, before }]));
+
+const priceFormat = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 4 });
+const priceText = (arc) => priceFormat.format(arcs.price[arc]);
+
+/** The arcs with a positive figure, largest first. */
+const topArcs = (figures) =>
+  figures ? allArcs.filter((arc) => figures[arc] > 0).sort((a, b) => figures[b] - figures[a]) : [];

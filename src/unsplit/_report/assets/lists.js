@@ -1,0 +1,72 @@
+// The pieces that the panel beside the map is made of.
+
+const [FEW, LIST_STEP] = [5, 50];
+
+const subheading = (text) => element("h3", {}, text);
+const remark = (text) => element("p", { className: "detail" }, text);
+const faultNote = (text) => text && element("p", { className: "fault" }, text);
+const pair = (name, value) =>
+  element("li", { className: "pair" }, name, element("span", {}, value));
+
+function facts(rows) {
+  const fact = ([name, value]) =>
+    element("div", { className: "pair" }, element("dt", {}, name), element("dd", {}, value));
+  return element("dl", {}, ...rows.filter(Boolean).map(fact));
+}
+
+/** A list that shows its items a few at a time. */
+function longList(items, render, step = LIST_STEP) {
+  const list = element("ol", {});
+  const extend = () => {
+    const shown = list.children.length;
+    list.append(...items.slice(shown, shown + step).map((item) => render(item)));
+    more.hidden = shown + step >= items.length;
+    step = LIST_STEP;
+  };
+  const more = link("Show more", extend);
+  extend();
+  return element("div", {}, list, more);
+}
+
+function useMeter(arc) {
+  const bar = element("span", {});
+  bar.style.width = `${100 * clamp(useOf(arc), 0, 1)}%`;
+  bar.style.background = shades[arcs.loadShade[arc]].colour;
+  const mark = isOver(arc) ? "▲ " : isShort(arc) ? "▼ " : "";
+  const meter = element("span", { className: "meter" }, bar);
+  const text = mark + (isShort(arc) ? "short" : useText(arc));
+  return element("span", { className: mark ? "use fault" : "use" }, text, meter);
+}
+
+function arcItem(arc, name = arcName(arc), value = null) {
+  value ??= arcs.limited[arc] || isShort(arc) ? useMeter(arc) : amountText(arcs.load[arc]);
+  return pair(
+    link(name, () => pick("arc", arc)),
+    value,
+  );
+}
+
+const demandItem = (terminal, value = amountText(terminals.demand[terminal])) =>
+  pair(
+    link(demandName(terminal), () => pick("terminal", terminal)),
+    value,
+  );
+
+const senderItem = (node, value) =>
+  pair(
+    link(nodes.name[node], () => pick("from", node)),
+    value,
+  );
+
+/** A heading and its list, or nothing if the list is empty. */
+const section = (title, items, render, step) =>
+  items.length ? [subheading(title), longList(items, render, step)] : [];
+
+function pathList(list) {
+  return longList(
+    list.toSorted((a, b) => compare(paths.amount[b], paths.amount[a])),
+    (path) => demandItem(ownerOf[path], amountText(paths.amount[path])),
+  );
+}
+
+const carriedBy = (list) => sum(list.map((path) => paths.amount[path]));

@@ -1,0 +1,78 @@
+"""The demands that a map shows: all, one origin's, or those on one arc."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+
+from unsplit._model.arguments import whole_number
+from unsplit._model.errors import InputError
+from unsplit._model.labels import label_text
+from unsplit._model.network import arrays_of, counted
+from unsplit._model.numbers import Array, Column
+from unsplit._model.obstacles import Obstacles
+from unsplit._model.record import routes_of
+from unsplit._model.routes import path_nodes
+from unsplit._model.routing import Routing
+from unsplit._model.summary import changed_demands
+
+
+class Chosen(NamedTuple):
+    demands: Array
+    """By demand, whether it is shown."""
+    load: Column
+    title: str
+    """Empty where all are shown."""
+    arcs: Array
+    """The arc that was asked for, if one was."""
+    obstacles: Array
+    old_arcs: Array
+
+
+def choose(routing: Routing, origin: Hashable, arc: int | None) -> Chosen:
+    data, routes = arrays_of(routing.network), routes_of(routing)
+    owner = np.repeat(np.arange(len(data.terminals)), np.diff(routes.first))
+    shown, demands, words = np.ones(len(owner), bool), np.ones(len(data.terminals), bool), ""
+    if origin is not None:
+        node = data.labels.find([origin])[0]
+        if node not in (data.depots if data.origins is None else data.origins):
+            raise InputError(f"no demand starts at {label_text(origin)}", "origin")
+        shown, words = _starts(routing, owner) == node, f" from {data.labels.text(node)}"
+        demands = ~routing.served if data.origins is None else data.origins == node
+    if arc is not None:
+        if whole_number(arc, "arc") >= len(data.tail):
+            raise InputError(f"the network has {counted(len(data.tail), 'arc')}", "arc")
+        paths, over = routes.paths.packed(), np.zeros_like(shown)
+        over[np.searchsorted(paths.stop, np.flatnonzero(paths.arcs == arc), "right")] = True
+        shown, demands = shown & over, np.zeros_like(demands)
+        words += f" over {routing.network.arc_name(arc)}"
+    demands[owner[shown]] = True
+    load = routes.paths.select(shown).loads(routes.amounts.ints[shown], len(data.tail))
+    old = [a for demand, _, arcs in changed_demands(routing) if demands[demand] for a in arcs]
+    return Chosen(
+        demands,
+        Column(load, routes.amounts.scale),
+        words and counted(int(shown.sum()), "route") + words,
+        np.array([] if arc is None else [arc], int),
+        _obstacles(routing, demands),
+        np.unique(np.array(old, int)),
+    )
+
+
+def _starts(routing: Routing, owner: Array) -> Array:
+    """By path: its first node."""
+    data, paths = arrays_of(routing.network), routes_of(routing).paths
+    if data.origins is not None:
+        return np.asarray(data.origins[owner])
+    ends = enumerate(data.terminals[owner].tolist())
+    return np.array([path_nodes(routing.network, paths.path(i), end)[0] for i, end in ends])
+
+
+def _obstacles(routing: Routing, demands: Array) -> Array:
+    if routing.served[demands].all():
+        return np.zeros(0, int)
+    found = Obstacles.of(routing)
+    rows = np.unique(found.rows.select(demands[found.demands]).packed().arcs)
+    return np.asarray(rows[rows < len(arrays_of(routing.network).tail)])
