@@ -9,7 +9,8 @@ from unsplit._model.objectives import OBJECTIVES
 from unsplit._model.objectives.deviation import Deviation
 from unsplit._model.record import Record
 
-_UNCERTIFIED = {"optimal": "no routing as good costs less", "cannot-fit": "nothing fits"}
+_STATUS = {"optimal": "that the routes are optimal", "cannot-fit": "that nothing fits"}
+_NEEDED_FOR = {"optimal": ("lower_bound", "cost_bound"), "cannot-fit": ("cannot-fit",)}
 
 
 def goal_of(routing: Record) -> type[Goal]:
@@ -42,24 +43,32 @@ def is_certified(routing: Record) -> bool:
 
 
 def status_is_certified(routing: Record) -> bool:
-    """`optimal` or `cannot-fit` follows from `proved_bound`, with no further claim."""
-    if routing.status == "optimal":
-        return is_certified(routing) and (routing.bound_on == "cost" or not routing.cost)
-    fitting = 1 if routing.bound_on == "congestion" else 0
-    return not goal_of(routing).keeps_cost and (routing.proved_bound or 0) > fitting
+    """The certificate proves `optimal` or `cannot-fit`, if the routing says either."""
+    if routing.certificate is None:
+        return False
+    on_highs = routing.certificate.get("rests_on_highs", ())
+    return not any(claim in on_highs for claim in _NEEDED_FOR.get(routing.status, ()))
 
 
 def proof_words(routing: Record) -> str:
-    """Where the bound comes from; nothing for a bound of 0, which needs no proof."""
-    if not routing.lower_bound:
+    """What the bound and the status rest on; nothing where they claim nothing."""
+    status = _STATUS.get(routing.status)
+    if not routing.lower_bound and not status:
         return ""
-    if routing.proved_bound is None:
-        return "the bound is the solver's claim, with no certificate"
-    if is_certified(routing):
-        proved = "a certificate proves the bound, and `unsplit check` derives it again"
-        claim = _UNCERTIFIED.get(routing.status) if not status_is_certified(routing) else None
-        return f"{proved}; that {claim} is the solver's claim" if claim else proved
-    if not routing.proved_bound:
-        return "the bound rests on HiGHS's search, which `unsplit check` cannot repeat"
-    proved = bound_words(routing, routing.proved_bound)
-    return f"a certificate proves that {proved}; the rest of the bound rests on HiGHS's search"
+    if routing.certificate is None:
+        return "none is in this routing: its bound is the solver's claim"
+    proved, on_highs = [], []
+    if routing.lower_bound and is_certified(routing):
+        proved.append("the bound")
+    elif routing.proved_bound:
+        proved.append(f"that {bound_words(routing, routing.proved_bound)}")
+        on_highs.append("the rest of the bound")
+    elif routing.lower_bound:
+        on_highs.append("the bound")
+    if status:
+        (proved if status_is_certified(routing) else on_highs).append(status)
+    sources = {
+        "a certificate, which `check` confirms, proves": proved,
+        "only HiGHS shows": on_highs,
+    }
+    return "; ".join(f"{how} {' and '.join(what)}" for how, what in sources.items() if what)

@@ -8,7 +8,14 @@ from html import escape
 
 from unsplit._model.network import arrays_of, counted
 from unsplit._model.numbers import Number, exact_text
-from unsplit._model.proofs import bound_words, figure, goal_of, is_certified, noun_of, status_is_certified
+from unsplit._model.proofs import (
+    bound_words,
+    figure,
+    goal_of,
+    is_certified,
+    noun_of,
+    status_is_certified,
+)
 from unsplit._model.routing import Routing
 from unsplit._model.summary import changes_words, congestion_of, percent, summary_rows
 
@@ -126,13 +133,12 @@ def _proved(routing: Routing) -> str:
 
 def _claimed(routing: Routing) -> str:
     status = "" if status_is_certified(routing) else _STATUS.get(routing.status, "")
-    tiles = []
+    tiles, basis = [], "" if routing.certificate is None else "This rests on HiGHS’s search"
     if not is_certified(routing):
-        basis = "This rests on HiGHS’s search" if routing.proved_bound is not None else ""
         words = _gap(routing) + _sentences([status, basis])
         tiles.append(_tile("gap", _gap_title(routing), words))
     elif status:
-        tiles.append(_tile("status", "Status", _sentences([status], "claim")))
+        tiles.append(_tile("status", "Status", _sentences([status], "claim") + _sentences([basis])))
     if routing.changes:
         counts = changes_words(routing).partition(": ")[2]
         changed = _figure(f"{routing.changes.count:,}") + _sentences([counts])

@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 _MOST_NAMES = 40
 
 
-def draw_nodes(ax: Axes, routing: Routing, chosen: Chosen, amounts: Amounts, points: Array) -> dict[str, Any]:
+def draw_nodes(
+    ax: Axes, routing: Routing, chosen: Chosen, amounts: Amounts, points: Array
+) -> dict[str, Any]:
     data, legend = arrays_of(routing.network), {}
     ax.update_datalim(_axes.pairs(points))
     sizes, ends = amounts.floats(data.demands.over(amounts.scale)), data.terminals[chosen.demands]
@@ -37,7 +39,9 @@ def draw_nodes(ax: Axes, routing: Routing, chosen: Chosen, amounts: Amounts, poi
     if data.origins is not None:
         senders, name = np.unique(data.origins[chosen.demands]), "origin"
     at, size = points[senders], np.clip(900 / (len(senders) + 1), 9, 110)
-    legend[name] = ax.scatter(at.real, at.imag, size, INK, marker="s", edgecolor="white", linewidth=size / 110, zorder=5)
+    legend[name] = ax.scatter(
+        at.real, at.imag, size, INK, marker="s", edgecolor="white", linewidth=size / 110, zorder=5
+    )
     if len(missed := points[np.unique(ends[~routing.served[chosen.demands]])]):
         legend["left out"] = ax.scatter(missed.real, missed.imag, 45, FAULT, marker="x", zorder=6)
     sent, supply = depot_load_of(routing).over(amounts.scale), data.supply.over(amounts.scale)

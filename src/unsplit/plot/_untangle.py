@@ -10,6 +10,7 @@ from itertools import combinations
 
 import numpy as np
 
+from unsplit._graph.planarity import is_planar
 from unsplit._model.numbers import Array
 from unsplit._report.stress import Graph, lay_out
 
@@ -48,12 +49,11 @@ def _crosses(a: Array, b: Array, c: Array, d: Array) -> Array:
 
 def _triangulated(edges: Array, points: Array) -> Graph:
     """The edges and, shortest first, every other that keeps them planar."""
-    import planarity
-
     count, kept = len(points), [(a, b) for a, b in edges.T.tolist()]
     others = sorted(set(combinations(range(count), 2)) - set(kept))
     for edge in sorted(others, key=lambda ends: abs(points[ends[0]] - points[ends[1]])):
-        if len(kept) < 3 * count - 6 and planarity.is_planar([*kept, edge]):
+        tail, head = np.array([*kept, edge]).T
+        if len(kept) < 3 * count - 6 and is_planar(count, tail, head, calls=len(others)):
             kept.append(edge)
     return Graph(count, *np.array(kept).T)
 

@@ -1,7 +1,9 @@
 // Where demands start, which are left out and why, and which have changed since the start.
 
 const hasOrigins = terminals.origin !== null;
-const terminalsFrom = hasOrigins ? Map.groupBy(allTerminals, (t) => terminals.origin[t]) : new Map();
+const terminalsFrom = hasOrigins
+  ? Map.groupBy(allTerminals, (t) => terminals.origin[t])
+  : new Map();
 /** The nodes that routes start from: the depots, or else the origins. */
 const senders = hasOrigins ? [...terminalsFrom.keys()] : depots.node;
 const SENDER = hasOrigins ? "Origin" : allDepots.length > 1 ? "Depot" : "Source";
@@ -43,7 +45,9 @@ function obstacleText(terminal) {
 }
 
 /** For each demand whose route is not the start's: {kind, before}. */
-const changeOf = new Map(data.changes.map(([terminal, kind, before]) => [terminal, { kind, before }]));
+const changeOf = new Map(
+  data.changes.map(([terminal, kind, before]) => [terminal, { kind, before }]),
+);
 
 const priceFormat = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 4 });
 const priceText = (arc) => priceFormat.format(arcs.price[arc]);

@@ -10,7 +10,11 @@ function aboutNothing() {
     remark(`Click ${start}, or an ${ARC} to see who uses it. Drag to pan, scroll to zoom.`),
     ...section("Changed", [...changeOf.keys()], (t) => demandItem(t, changeOf.get(t).kind), FEW),
     ...section("Left out", leftOut, demandItem, FEW),
-    ...ranking(`Full ${ARC}s in their way`, arcs.blocks, (a) => `blocks ${grouped(arcs.blocks[a])}`),
+    ...ranking(
+      `Full ${ARC}s in their way`,
+      arcs.blocks,
+      (a) => `blocks ${grouped(arcs.blocks[a])}`,
+    ),
     ...ranking("Highest dual prices", arcs.price, priceText),
     arcs.price && remark(data.priceMeaning),
     ...section(`Fullest ${ARC}s`, fullest, arcItem),
@@ -121,12 +125,16 @@ function aboutRoutes(served, demands, title) {
 }
 
 function aboutEnd({ index: node, paths: served }) {
-  return [`Terminal ${nodes.name[node]}`, ...aboutRoutes(served, terminalsAt.get(node), " to here")];
+  return [
+    `Terminal ${nodes.name[node]}`,
+    ...aboutRoutes(served, terminalsAt.get(node), " to here"),
+  ];
 }
 
 function aboutSender({ index: node, paths: served }) {
   const depot = depotAt.get(node);
-  const excess = !hasOrigins && isOverdrawn(depot) && minus(depots.sent[depot], depots.supply[depot]);
+  const excess =
+    !hasOrigins && isOverdrawn(depot) && minus(depots.sent[depot], depots.supply[depot]);
   const arriving = terminalsAt.get(node)?.length;
   return [
     `${SENDER} ${nodes.name[node]}`,

@@ -184,7 +184,8 @@ class NetworkMap {
       terminalsFrom.has(index) && `origin of ${counted(terminalsFrom.get(index).length, "demand")}`,
       demands.length === 1 && `demand ${amountText(terminals.demand[demands[0]])}`,
       demands.length > 1 && `${counted(demands.length, "demand")} to here`,
-      leftOutNodes.has(index) && `${grouped(demands.filter((t) => obstaclesOf.has(t)).length)} left out`,
+      leftOutNodes.has(index) &&
+        `${grouped(demands.filter((t) => obstaclesOf.has(t)).length)} left out`,
     ]
       .filter(Boolean)
       .join("\n");

@@ -124,8 +124,7 @@ function paintNames(context, view, layer, first) {
           ? `${letters.slice(0, LONGEST_NAME - 1).join("")}…`
           : letters.join("");
       const { width } = context.measureText(name);
-      const gap =
-        Math.max(radiusOf(node, view), weight === 600 ? 0 : 5) + (isSender(node) ? 5 : 3);
+      const gap = Math.max(radiusOf(node, view), weight === 600 ? 0 : 5) + (isSender(node) ? 5 : 3);
       const isCrowded = (corner) => Boolean(layer.crowded[node] & cornerBit(...corner));
       const spots = CORNERS.toSorted((a, b) => isCrowded(a) - isCrowded(b)).map(([dx, dy]) => [
         nodeX + (dx > 0 ? gap : -gap - width),
