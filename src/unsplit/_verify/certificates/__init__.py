@@ -1,0 +1,170 @@
+"""Derives a routing's bounds from its certificate. docs/certificates.md gives the arguments."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from unsplit._model.network import Network
+from unsplit._model.numbers import Number, exact_text, short_text
+from unsplit._model.record import Record
+from unsplit._verify.certificates import grain, narrow, packing, prices
+from unsplit._verify.certificates.fields import Fields, Unproved
+from unsplit._verify.certificates.premise import Figures, Premise, premise_of
+from unsplit._verify.certificates.setting import Setting
+from unsplit._verify.exact import plain
+from unsplit._verify.findings import Findings
+
+__all__ = ["Figures", "Proved", "check_certificate", "check_no_flow"]
+
+_KINDS: dict[str, Callable[[Fields, Premise], None]] = {
+    "prices": prices.refute,
+    "narrow": narrow.refute,
+    "packing": packing.refute,
+    "grain": grain.refute,
+}
+"""Each raises `Unproved` unless it shows that no routing meets the premise."""
+
+_MEASURES = {
+    None: "deviation",
+    "congestion": "congestion",
+    "total-overload": "total-overload",
+    "serve": "unserved",
+}
+_CLAIMS = ("lower_bound", "cost_bound", "cannot-fit")
+_MOST_PROOFS = 3
+
+
+class Proved(NamedTuple):
+    bound: Number
+    """On the measure that the routing's `bound_on` names."""
+    cost_bound: Number
+    cannot_fit: bool
+    optimal: bool
+    rests_on_highs: tuple[str, ...]
+    """The claims that go further than the proofs."""
+
+
+@dataclass
+class _Derived:
+    level: Fraction = Fraction(0)
+    cost: Fraction = Fraction(0)
+    cannot_fit: bool = False
+
+
+def check_certificate(
+    net: Network, routing: Record, figures: Figures, found: Findings
+) -> Proved | None:
+    """What the certificate proves. None if there is none, or if it fails: `found` says why."""
+    stated = routing.proved_bound
+    if stated is not None and not isinstance(stated, int | Fraction):
+        found.add(f"proved_bound is {stated!r:.60}, which is not an exact number")
+        return None
+    if routing.certificate is None:
+        if stated is not None:
+            found.add(f"proved_bound is {exact_text(stated)}, but there is no certificate")
+        return None
+    derived, setting, faults = _Derived(), Setting(net), found.count
+    claimed = _each_proof(
+        routing.certificate,
+        lambda fields: _derive(fields, setting, routing, figures, derived),
+        found,
+    )
+    if found.count > faults:
+        return None
+    bound = derived.cost if routing.bound_on == "cost" else derived.level
+    if stated is not None and not 0 <= stated <= min(bound, routing.lower_bound):
+        found.add(
+            f"proved_bound is {exact_text(stated)}, but the certificate proves "
+            f"{exact_text(bound)} and lower_bound is {exact_text(routing.lower_bound)}"
+        )
+    unproved = _unproved_claims(routing, bound, derived)
+    for claim in unproved.keys() - set(claimed):
+        found.add(f"{unproved[claim]}, and it is not said to rest on HiGHS")
+    optimal = routing.status == "optimal" and not unproved
+    if routing.status == "optimal" and routing.objective and routing.cost_bound < routing.cost:
+        found.add("the status is optimal, but cost_bound is below the routes' cost")
+    return Proved(plain(bound), plain(derived.cost), derived.cannot_fit, optimal, tuple(unproved))
+
+
+def check_no_flow(net: Network, certificate: Any) -> None:
+    """Raise VerificationError unless the certificate proves that no fractional flow exists."""
+
+    def refute(fields: Fields) -> None:
+        fields.choice("bound_on", ["flow"])
+        fields.choice("kind", ["prices"])
+        prices.refute(fields, premise_of(Setting(net), "overload", Fraction(0), math.inf))
+
+    found = Findings()
+    _each_proof(certificate, refute, found)
+    if not found.count and not certificate["proofs"]:
+        found.add("the certificate has no proof that no flow exists")
+    found.raise_any()
+
+
+def _each_proof(certificate: Any, check: Callable[[Fields], None], found: Findings) -> list[str]:
+    """Returns the claims that are said to rest on HiGHS."""
+    if not isinstance(certificate, Mapping) or set(certificate) != {"proofs", "rests_on_highs"}:
+        found.add("the certificate is not an object of just proofs and rests_on_highs")
+        return []
+    proofs, claimed = certificate["proofs"], certificate["rests_on_highs"]
+    if not isinstance(claimed, list) or not all(claim in _CLAIMS for claim in claimed):
+        found.add(f"the certificate's rests_on_highs is not a list out of {', '.join(_CLAIMS)}")
+        return []
+    if not isinstance(proofs, list) or len(proofs) > _MOST_PROOFS:
+        found.add(f"the certificate's proofs are not a list of at most {_MOST_PROOFS}")
+        return []
+    for number, entry in enumerate(proofs):
+        try:
+            check(fields := Fields(entry))
+            fields.finish()
+        except Unproved as reason:
+            found.add(f"proof {number} of the certificate fails: {reason}")
+    return claimed
+
+
+def _derive(
+    fields: Fields, setting: Setting, routing: Record, figures: Figures, derived: _Derived
+) -> None:
+    measure = _MEASURES.get(routing.objective, "overload")
+    bound_on = fields.choice("bound_on", dict.fromkeys([measure, "overload", "cost"]))
+    kind, bound = fields.choice("kind", _KINDS), fields.number("bound")
+    if bound_on == "cost":
+        level = fields.number("level")
+        if figures.level is None or level < figures.level:
+            raise Unproved(f"it holds only up to a lower {measure} than the routes have")
+        premise = premise_of(setting, measure, level, routing.max_paths, figures)
+        fields.choice("kind", ["prices"])
+        if (least := prices.least_cost(fields, premise)) < bound:
+            raise Unproved(f"it proves a cost of {short_text(Fraction(least))}, below its bound")
+        derived.cost = max(derived.cost, bound)
+        return
+    if not bound:
+        raise Unproved("its bound is 0")
+    premise = premise_of(setting, bound_on, bound, routing.max_paths, figures, below=True)
+    if kind == "prices" and "unit" in fields and routing.objective == "cost":
+        if prices.least_cost(fields, premise) <= figures.fractional_cost:
+            raise Unproved("it leaves room for a routing that is no dearer than the flow")
+    else:
+        _KINDS[kind](fields, premise)
+        fitting = {"overload": 0, "total-overload": 0, "congestion": 1}.get(bound_on, bound)
+        derived.cannot_fit |= bound > fitting
+    if bound_on == measure:
+        derived.level = max(derived.level, bound)
+
+
+def _unproved_claims(routing: Record, bound: Fraction, derived: _Derived) -> dict[str, str]:
+    unproved = {
+        name: f"{name} is {exact_text(stated)}, above the {exact_text(proved)} that is proved"
+        for name, stated, proved in (
+            ("lower_bound", routing.lower_bound, bound),
+            ("cost_bound", routing.cost_bound, derived.cost),
+        )
+        if stated > proved
+    }
+    if routing.status == "cannot-fit" and not derived.cannot_fit:
+        unproved["cannot-fit"] = "the status is cannot-fit, which the certificate does not prove"
+    return unproved
