@@ -6,6 +6,7 @@ import importlib
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from types import ModuleType
+from typing import Any
 
 
 class UnsplitError(Exception):
@@ -37,6 +38,12 @@ class InfeasibleError(UnsplitError):
     The nodes behind the cut need `demand`, the cut carries at most `capacity`, and `shortfall`
     is the difference. The cut is the arcs at positions `cut`, named in `cut_names`, and the
     supplies of `depots`. `terminals` lie behind it; `unreachable` have no path at all.
+
+    With several origins the cut is the arcs that bind, and each counts in `demand` and `capacity`
+    by its dual price, the largest of which is 1.
+
+    No flow fits unless the capacities are multiplied by `factor` or more; it is None where no
+    factor helps. `certificate` is the proof that there is no flow, as plain data.
     """
 
     def __init__(
@@ -51,6 +58,8 @@ class InfeasibleError(UnsplitError):
         demand: int | Fraction = 0,
         capacity: int | Fraction = 0,
         shortfall: int | Fraction = 0,
+        factor: int | Fraction | None = None,
+        certificate: dict[str, Any] | None = None,
     ) -> None:
         super().__init__(message)
         self.cut = list(cut)
@@ -61,6 +70,8 @@ class InfeasibleError(UnsplitError):
         self.demand = demand
         self.capacity = capacity
         self.shortfall = shortfall
+        self.factor = factor
+        self.certificate = certificate
 
 
 class VerificationError(UnsplitError):

@@ -1,4 +1,4 @@
-"""The optimal fractional flow of a problem."""
+"""The fractional flow of a problem, and its prices."""
 
 from __future__ import annotations
 
@@ -48,6 +48,8 @@ class Relaxation(NamedTuple):
     """By piece: how much of it the flow delivers, if it may leave some out."""
     hint: Paths | None = None
     """By piece: paths near the flow, with no guarantee. One is empty if it is best left out."""
+    floor_price: Column | None = None
+    """By row and on the scale of `price`, where there are lower bounds: their dual prices."""
 
     @property
     def cost(self) -> Number:

@@ -10,18 +10,24 @@ import numpy as np
 
 from unsplit._model.goal import Goal, Solution
 from unsplit._model.guarantee import Band, Guarantee
-from unsplit._model.numbers import Column, Number, simplest
+from unsplit._model.numbers import Array, Column, Number, simplest
 from unsplit._model.problem import Problem
 from unsplit._model.relaxation import Relaxation
 from unsplit._model.windows import within_band
-from unsplit._relax.single import relax
+from unsplit._relax.origins import Allowance, relax_origins
+from unsplit._relax.origins.pairs import usable_arcs
+from unsplit._relax.single import relax, relax_with_leeway
 from unsplit._runtime.clock import Clock, OutOfTime
 from unsplit._stages.methods import Rounded, acyclic_support, guarantee_of, round_support
 from unsplit._stages.monitor import Monitor
+from unsplit._stages.origins import round_origins
 from unsplit._stages.result import shortest_paths
+from unsplit._stages.serving import fits_alone, paths_of_served, trimmed_and_filled
 
-_LEAST_SECONDS_TO_ROUND = 2.0
+_LEAST_SECONDS = 2.0
 """However short the time limit, the first routing gets this long, as only it has a guarantee."""
+_SHARE, _SHARE_WITHOUT_COSTS = 0.3, 0.15
+"""Of the time limit, for the flow of several origins. The search needs the rest."""
 
 
 class First(NamedTuple):
@@ -30,17 +36,31 @@ class First(NamedTuple):
     solution: Solution
     method: str
     promise: Guarantee
+    most: Array | None = None
+    """By row, over the relaxation's scale: the loads that `promise.upper` allows, if per origin."""
 
 
 def first_routing(problem: Problem, objective: type[Goal], monitor: Monitor) -> First:
-    relaxed, rounded = _relaxed_and_rounded(problem, objective, monitor)
+    clock = copy.copy(monitor.clock)
+    clock.limit = max(clock.limit, _LEAST_SECONDS)
+    monitor.stage("fractional flow")
+    if objective.may_leave_out:
+        return _first_served(problem, objective, monitor, clock)
+    most = None
+    if problem.has_one_source:
+        relaxed, rounded = _from_one_source(problem, objective, monitor, clock)
+        promise = _promise(objective, relaxed, rounded.guarantee)
+    else:
+        relaxed = relax_origins(problem, objective.relaxed, _allowance(problem, monitor))
+        monitor.stage("rounding")
+        rounded, most = round_origins(relaxed, objective.keeps_cost)
+        promise = _with_level(objective, relaxed.problem, most, rounded.guarantee)
     if problem.max_paths > 1:  # the search may share amounts out as finely as the flow does
         problem = relaxed.problem
     load = (rounded.load // (relaxed.problem.scale // problem.scale)).astype(problem.demands.dtype)
-    promise = _promise(relaxed, rounded.guarantee)
     goal = objective.of(problem, promise, load, relaxed.cost)
     solution = goal.solution(rounded.paths, problem.demands, load)
-    return First(goal, relaxed, solution, rounded.method, promise)
+    return First(goal, relaxed, solution, rounded.method, promise, most)
 
 
 def still_held(first: First, best: Solution) -> Guarantee:
@@ -48,22 +68,51 @@ def still_held(first: First, best: Solution) -> Guarantee:
     promise, relaxed, fine = first.promise, first.relaxed, first.relaxed.problem
     low, high = within_band(fine, fine.by_row(relaxed.flow), promise)
     load = best.load.astype(fine.demands.dtype) * (fine.scale // first.goal.problem.scale)
+    is_below = bool((load <= (high if first.most is None else first.most)).all())
     return replace(
         promise,
-        upper=promise.upper if (load <= high).all() else None,
+        upper=promise.upper if is_below else None,
+        per_origin=promise.per_origin and is_below,
         lower=promise.lower if (load >= low).all() else None,
         keeps_cost=promise.keeps_cost and first.goal.problem.price(best.cost) <= relaxed.cost,
     )
 
 
-def _relaxed_and_rounded(
-    problem: Problem, objective: type[Goal], monitor: Monitor
+def _allowance(problem: Problem, monitor: Monitor) -> Allowance:
+    share = _SHARE if problem.cost.any() else _SHARE_WITHOUT_COSTS
+    until = max(share * monitor.clock.limit, 0.8 * _LEAST_SECONDS)
+    return Allowance(monitor.clock, until, lambda: monitor.stage("fractional flow"))
+
+
+def _first_served(problem: Problem, objective: type[Goal], monitor: Monitor, clock: Clock) -> First:
+    wanted = fits_alone(problem, problem.capacity) & (problem.values.ints > 0)
+    if not problem.has_one_source:
+        relaxed = relax_origins(problem, objective.relaxed, _allowance(problem, monitor), wanted)
+    else:
+        try:
+            relaxed = relax_with_leeway(problem, wanted, clock)
+            relaxed = relaxed._replace(hint=paths_of_served(relaxed, clock))
+        except OutOfTime:
+            relaxed = _shortest_flow(problem, wanted, problem.capacity[problem.row] > 0)
+    monitor.stage("rounding")
+    assert relaxed.hint is not None
+    paths = trimmed_and_filled(problem, relaxed.hint, clock)
+    reason = "whole demands near the fractional flow, for as long as they fit"
+    guarantee = guarantee_of(problem, "greedy", False, reason)
+    promise = _with_level(objective, problem, problem.capacity, guarantee)
+    amounts = np.where(paths.lengths > 0, problem.demands, 0)
+    goal = objective.of(problem, promise, problem.capacity, relaxed.cost)
+    return First(goal, relaxed, goal.solution(paths, amounts), "greedy", promise)
+
+
+def _from_one_source(
+    problem: Problem, objective: type[Goal], monitor: Monitor, clock: Clock
 ) -> tuple[Relaxation, Rounded]:
-    clock: Clock = copy.copy(monitor.clock)
-    clock.limit = max(clock.limit, _LEAST_SECONDS_TO_ROUND)
     try:
-        monitor.stage("fractional flow")
-        relaxed = relax(problem, congestion=objective.relaxed == "congestion", clock=clock)
+        if objective.sums_rows:
+            relaxed = relax_with_leeway(problem, None, clock)
+        else:
+            relaxed = relax(problem, congestion=objective.relaxed == "congestion", clock=clock)
         monitor.stage("rounding")
         problem = relaxed.problem
         dag = acyclic_support(problem, relaxed.flow).dag
@@ -71,26 +120,46 @@ def _relaxed_and_rounded(
         general = "lower" if problem.lower.any() and not problem.limited.any() else "upper"
         return relaxed, round_support(problem, dag, "auto", objective.keeps_cost, clock, general)
     except OutOfTime:
-        return _by_shortest_paths(problem)
+        return _by_shortest_paths(problem, objective)
 
 
-def _by_shortest_paths(problem: Problem) -> tuple[Relaxation, Rounded]:
-    paths = shortest_paths(
-        problem, problem.origins, problem.terminals, problem.capacity[problem.row] > 0
-    )
+def _by_shortest_paths(problem: Problem, objective: type[Goal]) -> tuple[Relaxation, Rounded]:
+    everything = np.ones(len(problem.demands), bool)
+    relaxed = _shortest_flow(problem, everything, usable_arcs(problem, objective.relaxed))
+    paths = relaxed.hint
+    assert paths is not None
     if not paths.lengths.all():  # there is no flow, and the relaxation says why
         relax(problem, congestion=True, clock=Clock())
-    flow = paths.loads(problem.demands, len(problem.tail)).astype(problem.demands.dtype)
     reason = "the time limit passed before a fractional flow was rounded"
     guarantee = guarantee_of(problem, "shortest-paths", False, reason)
-    price = np.zeros(len(problem.capacity), np.int64)
-    relaxed = Relaxation(problem, flow, Column(price), 0)
-    return relaxed, Rounded("shortest-paths", guarantee, paths, problem.by_row(flow))
+    rounded = Rounded("shortest-paths", guarantee, paths, problem.by_row(relaxed.flow))
+    return relaxed._replace(served=None, hint=None), rounded
 
 
-def _promise(relaxed: Relaxation, rounding: Guarantee) -> Guarantee:
+def _shortest_flow(problem: Problem, wanted: Array, usable: Array) -> Relaxation:
+    """The flow along the cheapest paths, whatever it overloads."""
+    ends = np.where(wanted, problem.terminals, problem.origins)
+    paths = shortest_paths(problem, problem.origins, ends, usable)
+    flow = paths.loads(problem.demands, len(problem.tail)).astype(problem.demands.dtype)
+    price = Column(np.zeros(len(problem.capacity), np.int64))
+    return Relaxation(problem, flow, price, 0, served=problem.demands * wanted, hint=paths)
+
+
+def _with_level(
+    objective: type[Goal], problem: Problem, most: Array, rounding: Guarantee
+) -> Guarantee:
+    """Add what holds for every routing that is no worse than one with the loads `most`."""
+    level = objective.promise(problem, most)
+    return replace(rounding, capacity=level.capacity, total_overload=level.total_overload)
+
+
+def _promise(objective: type[Goal], relaxed: Relaxation, rounding: Guarantee) -> Guarantee:
     """What the band round the flow implies for capacities and lower bounds."""
     problem, capacity, shortfall = relaxed.problem, None, None
+    if objective.sums_rows and rounding.upper:
+        flow = problem.by_row(relaxed.flow)
+        most = np.where(flow > 0, within_band(problem, flow, rounding).high, 0)
+        return _with_level(objective, problem, most, rounding)
     if rounding.upper or rounding.lower:
         factor, slack = rounding.upper or Band(1, rounding.largest_demand)
         capacity = Band(simplest(factor * _stretch(relaxed)), slack)

@@ -4,7 +4,7 @@ from unsplit._relax.single.cheapest import CheapestFlow, Cut, cheapest_flow
 from unsplit._relax.single.clean import CleanFlow, clean_flow
 from unsplit._relax.single.congestion import least_congestion
 from unsplit._relax.single.cycles import cancel_cycles
-from unsplit._relax.single.relaxation import relax
+from unsplit._relax.single.relaxation import relax, relax_with_leeway
 
 __all__ = [
     "CheapestFlow",
@@ -15,4 +15,5 @@ __all__ = [
     "clean_flow",
     "least_congestion",
     "relax",
+    "relax_with_leeway",
 ]

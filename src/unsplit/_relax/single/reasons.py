@@ -2,25 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
+from unsplit._model.bounds import no_flow_certificate
 from unsplit._model.errors import InfeasibleError
-from unsplit._model.labels import label_text
-from unsplit._model.network import arrays_of, counted
-from unsplit._model.numbers import Array, short_text, total
+from unsplit._model.network import arrays_of
+from unsplit._model.numbers import Array, Number, short_text, total
 from unsplit._model.problem import Problem
 from unsplit._relax.single.cheapest import Cut
 from unsplit._relax.single.maxflow import Residual, max_flow, reached_from
 from unsplit._relax.single.transport import Slots, lower_by_arc, slots_of, transport_of
+from unsplit._relax.wording import (
+    OVERLOAD_ANYWAY,
+    ROUTE_ANYWAY,
+    SERVE,
+    amount_text,
+    cut_fields,
+    factor_text,
+    named,
+    rows_text,
+)
 from unsplit._runtime.clock import Clock
 
-_NAMED = 4
 
-
-def infeasible(problem: Problem, cut: Cut, clock: Clock) -> InfeasibleError:
+def infeasible(
+    problem: Problem, cut: Cut, clock: Clock, factor: Number | None = None
+) -> InfeasibleError:
     """The error for a cut that falls short of what the nodes behind it need."""
     slots = slots_of(problem.node_count, problem.tail, problem.head)
     arcs = np.ones(len(problem.row), bool)
@@ -30,9 +40,27 @@ def infeasible(problem: Problem, cut: Cut, clock: Clock) -> InfeasibleError:
         return _unreachable(problem, lost)
     explain = _surplus if cut.behind[problem.source] else _shortage
     cause, fields = explain(problem, cut.behind)
-    if _more_capacity_helps(problem, slots, clock):
-        cause += "; the congestion objective routes it anyway, with the least overload"
-    return InfeasibleError(f"no flow exists: {cause}", **fields)
+    has_lower = problem.lower.any()  # which only the congestion objective takes
+    if factor:
+        cause += f"; {factor_text(factor)}"
+    if factor or _more_capacity_helps(problem, slots, clock):
+        cause += f"; {'the congestion objective routes it anyway' if has_lower else ROUTE_ANYWAY}"
+    elif not has_lower:
+        cause += f"; {OVERLOAD_ANYWAY}"
+    if not has_lower:
+        cause += f"; {SERVE}"
+    certificate = no_flow_certificate(cut_prices(problem, cut.behind))
+    return InfeasibleError(
+        f"no flow exists: {cause}", **fields, factor=factor, certificate=certificate
+    )
+
+
+def cut_prices(problem: Problem, behind: Array) -> Array:
+    """By row: 1 where it leads in, and −1 where its lower bound leads out."""
+    price = np.zeros(len(problem.capacity), np.int64)
+    rows, forced = _crossing(problem, behind)
+    price[rows], price[forced] = 1, -1
+    return price
 
 
 def _unreachable(problem: Problem, lost: Array) -> InfeasibleError:
@@ -44,12 +72,13 @@ def _unreachable(problem: Problem, lost: Array) -> InfeasibleError:
     )
     verb = "is" if len(terminals) == 1 else "are"
     return InfeasibleError(
-        f"no flow exists: {_named('terminal', terminals)} {verb} unreachable from {origin}, "
-        f"so a demand of {short_text(demand)} has no path",
+        f"no flow exists: {named('terminal', terminals)} {verb} unreachable from {origin}, "
+        f"so a demand of {short_text(demand)} has no path; {SERVE}",
         terminals=terminals,
         unreachable=terminals,
         demand=demand,
         shortfall=demand,
+        certificate=no_flow_certificate(np.zeros(len(problem.capacity), np.int64)),
     )
 
 
@@ -58,19 +87,18 @@ def _shortage(problem: Problem, behind: Array) -> tuple[str, dict[str, Any]]:
     rows, forced = _crossing(problem, behind)
     need, lower = total(problem.need[behind]), total(problem.lower[forced])
     terminals = _terminals_in(problem, behind)
-    fields = _fields(problem, rows, terminals, need + lower, total(problem.true_capacity[rows]))
+    fields = cut_fields(problem, rows, terminals, need + lower, total(problem.true_capacity[rows]))
     needs = []
     if need:
-        needs.append(f"a demand of {_text(problem, need)} at {_named('terminal', terminals)}")
+        needs.append(f"a demand of {amount_text(problem, need)} at {named('terminal', terminals)}")
     if lower:
-        needs.append(
-            f"the {_text(problem, lower)} that lower bounds force out over {_rows(problem, forced)}"
-        )
+        over = rows_text(problem, forced)
+        needs.append(f"the {amount_text(problem, lower)} that lower bounds force out over {over}")
     short = f"a shortfall of {short_text(fields['shortfall'])}"
     if not len(rows):
         return f"no arc from the source's side supplies {' and '.join(needs)}, {short}", fields
     return (
-        f"the saturated cut at {_rows(problem, rows)} carries at most "
+        f"the saturated cut at {rows_text(problem, rows)} carries at most "
         f"{short_text(fields['capacity'])}, but must supply {' and '.join(needs)}, {short}"
     ), fields
 
@@ -80,15 +108,15 @@ def _surplus(problem: Problem, behind: Array) -> tuple[str, dict[str, Any]]:
     rows, forced = _crossing(problem, behind)
     need, lower = total(problem.need[~behind]), total(problem.lower[forced])
     onward = total(problem.true_capacity[rows])
-    fields = _fields(problem, rows, _terminals_in(problem, ~behind), lower, need + onward)
+    fields = cut_fields(problem, rows, _terminals_in(problem, ~behind), lower, need + onward)
     nodes = [arrays_of(problem.network).labels[node] for node in np.flatnonzero(~behind)]
     way_out = "no arc leads on"
     if len(rows):
-        most = _text(problem, onward)
-        way_out = f"the saturated cut at {_rows(problem, rows)} carries at most {most} away"
+        most = amount_text(problem, onward)
+        way_out = f"the saturated cut at {rows_text(problem, rows)} carries at most {most} away"
     return (
-        f"lower bounds force {_text(problem, lower)} over {_rows(problem, forced)} into "
-        f"{_named('node', nodes)}, where the demand is {_text(problem, need)} and {way_out}, "
+        f"lower bounds force {amount_text(problem, lower)} over {rows_text(problem, forced)} into "
+        f"{named('node', nodes)}, where the demand is {amount_text(problem, need)} and {way_out}, "
         f"a shortfall of {short_text(fields['shortfall'])}"
     ), fields
 
@@ -98,22 +126,6 @@ def _crossing(problem: Problem, behind: Array) -> tuple[Array, Array]:
     at_tail, at_head = behind[problem.tail], behind[problem.head]
     forced = (at_tail > at_head) & (lower_by_arc(problem, problem.lower) > 0)
     return np.sort(problem.row[at_head > at_tail]), problem.row[forced]
-
-
-def _fields(
-    problem: Problem, rows: Array, terminals: list[Hashable], demand: int, capacity: int
-) -> dict[str, Any]:
-    data = arrays_of(problem.network)
-    arcs, depots = rows[rows < len(data.tail)].tolist(), rows[rows >= len(data.tail)]
-    return {
-        "cut": arcs,
-        "cut_names": [problem.network.arc_name(arc) for arc in arcs],
-        "depots": [data.labels[node] for node in data.depots[depots - len(data.tail)]],
-        "terminals": terminals,
-        "demand": problem.amount(demand),
-        "capacity": problem.amount(capacity),
-        "shortfall": problem.amount(demand - capacity),
-    }
 
 
 def _more_capacity_helps(problem: Problem, slots: Slots, clock: Clock) -> bool:
@@ -128,26 +140,3 @@ def _more_capacity_helps(problem: Problem, slots: Slots, clock: Clock) -> bool:
 def _terminals_in(problem: Problem, nodes: Array) -> list[Hashable]:
     inside = dict.fromkeys(problem.terminals[nodes[problem.terminals]].tolist())
     return [arrays_of(problem.network).labels[node] for node in inside]
-
-
-def _text(problem: Problem, amount: int) -> str:
-    return short_text(problem.amount(amount))
-
-
-def _rows(problem: Problem, rows: Array) -> str:
-    """Depots come first, so that a long list of arcs does not hide them."""
-    is_arc = rows < len(arrays_of(problem.network).tail)
-    return _some([*rows[~is_arc], *rows[is_arc]], problem.row_name)
-
-
-def _named(noun: str, labels: Sequence[Hashable]) -> str:
-    if len(labels) > _NAMED:
-        return f"{counted(len(labels), noun)} ({_some(labels, label_text)})"
-    return f"{noun}{'s' * (len(labels) > 1)} {_some(labels, label_text)}"
-
-
-def _some(items: Sequence[Any], name: Callable[[Any], str]) -> str:
-    names = [name(item) for item in items[:_NAMED]]
-    if len(items) > _NAMED:
-        names.append(f"{len(items) - _NAMED:,} more")
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+
 import numpy as np
 
+from unsplit._model.errors import InfeasibleError
 from unsplit._model.network import counted
-from unsplit._model.numbers import Array, Column, short_text
+from unsplit._model.numbers import Array, Column, Number, short_text, simplest
 from unsplit._model.problem import Problem
 from unsplit._model.relaxation import Relaxation
-from unsplit._relax.single.cheapest import Cut, cheapest_flow
+from unsplit._relax.single.cheapest import CheapestFlow, Cut, cheapest_flow
 from unsplit._relax.single.congestion import at_congestion, least_congestion
 from unsplit._relax.single.cycles import cancel_cycles
+from unsplit._relax.single.leeway import least_total_overload, least_unserved
 from unsplit._relax.single.reasons import infeasible
 from unsplit._relax.single.transport import lower_by_arc
-from unsplit._runtime.clock import Clock
+from unsplit._runtime.clock import Clock, OutOfTime
 
 
 def relax(problem: Problem, *, congestion: bool, clock: Clock) -> Relaxation:
@@ -27,7 +31,36 @@ def relax(problem: Problem, *, congestion: bool, clock: Clock) -> Relaxation:
         problem, capacity = at_congestion(problem, alpha)
     cheapest = cheapest_flow(problem, capacity, problem.lower, clock)
     if isinstance(cheapest, Cut):
+        raise infeasible(problem, cheapest, clock, _least_factor(problem, clock))
+    return _relaxation(problem, cheapest, alpha, clock)
+
+
+def relax_with_leeway(problem: Problem, wanted: Array | None, clock: Clock) -> Relaxation:
+    """The flow of the least total overload or, given the pieces `wanted`, of the most value."""
+    if wanted is not None and not wanted.all():
+        return least_unserved(problem, wanted, clock)
+    cheapest = cheapest_flow(problem, problem.capacity, problem.lower, clock)
+    if not isinstance(cheapest, Cut):
+        served = None if wanted is None else problem.demands
+        return _relaxation(problem, cheapest, None, clock)._replace(served=served)
+    if wanted is not None:
+        return least_unserved(problem, wanted, clock)
+    if (relaxed := least_total_overload(problem, clock)) is None:
         raise infeasible(problem, cheapest, clock)
+    return relaxed
+
+
+def _least_factor(problem: Problem, clock: Clock) -> Number | None:
+    """On all capacities, if one helps and there is time to find it."""
+    try:
+        return simplest(least_congestion(problem, clock))
+    except (InfeasibleError, OutOfTime):
+        return None
+
+
+def _relaxation(
+    problem: Problem, cheapest: CheapestFlow, alpha: Fraction | None, clock: Clock
+) -> Relaxation:
     flow, notes = _without_forced_cycles(problem, cheapest.flow, clock)
     return Relaxation(problem, flow, Column(cheapest.price), cheapest.cost, alpha, notes)
 

@@ -1,0 +1,131 @@
+"""A problem as the path solvers see it: pairs of origin and terminal, and floats of modest size."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from unsplit._graph.adjacency import group_by
+from unsplit._model.goal import Relaxed
+from unsplit._model.numbers import Array, Column, magnitude
+from unsplit._model.problem import Problem
+from unsplit._relax.values import unit_values
+
+_AMOUNT_DIGITS, _COST_DIGITS = 9, 6
+"""The most that the total demand and a cost have, as HiGHS's tolerances are absolute."""
+
+
+class Graph(NamedTuple):
+    """Node `v` has the slots `start[v]:start[v + 1]`, one for each arc out that may be used."""
+
+    start: Array
+    tail: Array
+    head: Array
+    arc: Array
+
+
+class Pairs(NamedTuple):
+    """Node `origins[k]` sends to `terminals[first[k]:first[k + 1]]`."""
+
+    origins: Array
+    first: Array
+    terminals: Array
+
+
+@dataclass(frozen=True, eq=False)
+class PathProblem:
+    """Pieces with the same ends, and the same value for each unit, are one pair."""
+
+    problem: Problem
+    kind: Relaxed
+    graph: Graph
+    pairs: Pairs
+    pair_of: Array
+    """By piece; −1 for one that is left out from the start."""
+    demand: Array
+    """By pair, in multiples of `unit`."""
+    value: Array
+    """By pair: of one unit, in multiples of `value_unit`."""
+    cost: Array
+    """By row, in multiples of `cost_unit`. If that is 0, they are all 1, to keep paths short."""
+    capacity: Array
+    """By row; infinite where it cannot bind. For congestion, only their ratios count."""
+    unit: int
+    value_unit: Fraction
+    cost_unit: int
+
+    @property
+    def total_demand(self) -> float:
+        return float(self.demand.sum())
+
+
+def path_problem(problem: Problem, kind: Relaxed, wanted: Array | None = None) -> PathProblem:
+    """`wanted` marks the pieces to route, if not all."""
+    value, value_unit = unit_values(problem) if kind == "unserved" else (None, Fraction(1))
+    pairs, pair_of, value = _paired(problem, value, wanted)
+    binds = problem.capacity < problem.total_demand
+    unit = math.gcd(_divisor(problem.demands), _divisor(problem.capacity[binds]))
+    unit = _coarser(unit, problem.total_demand, _AMOUNT_DIGITS)
+    amounts = Column(problem.demands, unit).floats()
+    demand = np.bincount(pair_of + 1, amounts, len(value) + 1)[1:]
+    capacity = np.where(binds, Column(problem.capacity, unit).floats(), np.inf)
+    if kind == "congestion":
+        capacity = _capacity_ratios(problem)
+    cost, cost_unit = np.ones(len(capacity)), 0
+    if problem.cost.any():
+        cost_unit = _coarser(_divisor(problem.cost), magnitude(problem.cost), _COST_DIGITS)
+        cost = np.minimum(Column(problem.row_cost, cost_unit).floats(), 10.0**_COST_DIGITS)
+    graph = graph_of(problem, usable_arcs(problem, kind))
+    numbers = demand, value, cost, capacity, unit, value_unit, cost_unit
+    return PathProblem(problem, kind, graph, pairs, pair_of, *numbers)
+
+
+def usable_arcs(problem: Problem, kind: Relaxed) -> Array:
+    usable: Array = (problem.capacity[problem.row] > 0) | (kind == "total-overload")
+    return usable
+
+
+def graph_of(problem: Problem, usable: Array) -> Graph:
+    arcs = np.flatnonzero(usable).astype(np.int32)
+    start, order = group_by(problem.tail[arcs], problem.node_count)
+    arcs = arcs[order]
+    return Graph(start, problem.tail[arcs], problem.head[arcs], arcs)
+
+
+def _paired(
+    problem: Problem, value: Array | None, wanted: Array | None
+) -> tuple[Pairs, Array, Array]:
+    """The pairs, each piece's pair, and each pair's value."""
+    value = np.zeros(len(problem.demands)) if value is None else value
+    pieces = np.arange(len(value)) if wanted is None else np.flatnonzero(wanted)
+    ends = problem.origins.astype(np.int64) * problem.node_count + problem.terminals
+    pieces = pieces[np.lexsort((value[pieces], ends[pieces]))]
+    leads = np.ones(len(pieces), bool)
+    leads[1:] = (np.diff(ends[pieces]) != 0) | (np.diff(value[pieces]) > 1e-13 * value[pieces[1:]])
+    pair_of = np.full(len(value), -1, np.int32)
+    pair_of[pieces] = np.cumsum(leads) - 1
+    leaders = pieces[leads]
+    origins, first = np.unique(problem.origins[leaders], return_index=True)
+    pairs = Pairs(origins, np.append(first, len(leaders)), problem.terminals[leaders])
+    return pairs, pair_of, value[leaders]
+
+
+def _capacity_ratios(problem: Problem) -> Array:
+    capacity = problem.true_capacity
+    ratios = Column(capacity, magnitude(capacity) or 1).floats()
+    return np.where(problem.limited, np.maximum(ratios, 1e-100 * (capacity > 0)), np.inf)
+
+
+def _divisor(ints: Array) -> int:
+    return int(np.gcd.reduce(ints, initial=0))
+
+
+def _coarser(unit: int, largest: int, digits: int) -> int:
+    """The unit times the least power of ten that leaves `largest` no more digits."""
+    unit = unit or 1
+    excess = math.ceil(math.log10(largest // unit + 1)) - digits
+    return unit * int(10 ** max(excess, 0))

@@ -1,0 +1,124 @@
+"""The fractional flow that `solve` rounds, for several origins."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from unsplit._model.goal import Relaxed
+from unsplit._model.numbers import Array, Column, dot
+from unsplit._model.problem import Problem
+from unsplit._model.relaxation import Relaxation
+from unsplit._relax.origins.allowance import Allowance
+from unsplit._relax.origins.amounts import exact_amounts
+from unsplit._relax.origins.distances import with_empty_rows
+from unsplit._relax.origins.hint import paths_near
+from unsplit._relax.origins.layers import origin_flows
+from unsplit._relax.origins.optimum import optimal_flow
+from unsplit._relax.origins.pairs import PathProblem, path_problem
+from unsplit._relax.origins.pool import Estimate, Pool
+from unsplit._relax.origins.pricing import shortest_paths
+from unsplit._relax.origins.reasons import too_small, unreachable
+from unsplit._relax.values import exact_prices
+
+_WORTH_A_NOTE = 1e-6
+
+
+def relax_origins(
+    problem: Problem, kind: Relaxed, allowance: Allowance, wanted: Array | None = None
+) -> Relaxation:
+    """The flow of the least level and then the least cost, or the nearest that time allows.
+
+    Under `unserved`, only the pieces that are `wanted` may be served, and each must have a path.
+    Raises InfeasibleError only with a proof.
+    """
+    model = path_problem(problem, kind, wanted)
+    estimate = optimal_flow(model, _cheapest_paths(model), allowance)
+    if kind == "capacity" and estimate.level_price is not None:
+        _refute(problem, estimate.level_price, allowance)
+    return _exact(model, estimate)
+
+
+def _cheapest_paths(model: PathProblem) -> Pool:
+    distance, pool = shortest_paths(model, model.cost, np.full(len(model.demand), np.inf))
+    if np.isfinite(distance).all():
+        return pool._replace(flow=model.demand.copy())
+    if model.kind != "total-overload":  # which raises for those that no arc at all leads to
+        _cheapest_paths(path_problem(model.problem, "total-overload"))
+    lost = np.flatnonzero(np.isinf(distance)[model.pair_of])
+    raise unreachable(model.problem, lost, by_capacity=model.kind != "total-overload")
+
+
+def _refute(problem: Problem, overload_price: Array, allowance: Allowance) -> None:
+    """Raise if the prices of the least congestion, or else those given, prove that nothing fits."""
+    model = path_problem(problem, "congestion")
+    least = optimal_flow(model, _cheapest_paths(model), allowance)
+    prices = [price for price in (least.level_price, overload_price) if price is not None]
+    errors = [too_small(problem, _in_ratio(price).ints) for price in prices]
+    if proved := [error for error in errors if error]:
+        raise max(proved, key=lambda error: error.factor or 0)
+
+
+def _in_ratio(price: Array) -> Column:
+    return exact_prices(price / max(price.max(), 1e-300))
+
+
+def _exact(model: PathProblem, estimate: Estimate) -> Relaxation:
+    pool = estimate.pool
+    problem, amounts = exact_amounts(model, pool) if len(pool.pair) else (model.problem, pool.pair)
+    amounts = amounts.astype(problem.demands.dtype)
+    flows = origin_flows(problem, model.pairs, pool, amounts)
+    flow = np.zeros(len(problem.row), amounts.dtype)
+    np.add.at(flow, flows.arcs, flows.flow)
+    price = exact_prices(estimate.price, model.cost_unit)
+    if model.kind != "total-overload":
+        price = with_empty_rows(problem, price, problem.row_cost)
+    congested = model.kind == "congestion"
+    return Relaxation(
+        problem,
+        flow,
+        price,
+        dot(flow, problem.cost),
+        congestion=Fraction(problem.congestion(problem.by_row(flow))) if congested else None,
+        notes=_notes(model, estimate),
+        level_price=_level_price(model, estimate.level_price),
+        by_origin=flows,
+        served=_served(model, problem, pool, amounts) if model.kind == "unserved" else None,
+        hint=paths_near(model, pool),
+    )
+
+
+def _level_price(model: PathProblem, price: Array | None) -> Column | None:
+    if price is None or model.kind == "capacity":
+        return None
+    if model.kind == "total-overload":
+        return exact_prices(np.minimum(price, 1))
+    if model.kind == "congestion":
+        return _in_ratio(price)
+    exact = exact_prices(price, model.value_unit)
+    return with_empty_rows(model.problem, exact, np.zeros(len(price), np.int64))
+
+
+def _served(model: PathProblem, problem: Problem, pool: Pool, amounts: Array) -> Array:
+    """By piece: what its pair delivers goes to the larger pieces first."""
+    delivered = np.zeros(len(model.demand) + 1, amounts.dtype)
+    np.add.at(delivered, pool.pair, np.where(pool.paths.lengths > 0, amounts, 0))
+    order = np.lexsort((-Column(problem.demands, model.unit).floats(), model.pair_of))
+    pair, sizes = model.pair_of[order], problem.demands[order]
+    before = np.cumsum(sizes) - sizes
+    served = np.empty_like(sizes)
+    left = delivered[pair] - (before - before[np.searchsorted(pair, pair)])
+    served[order] = np.minimum(np.maximum(left, 0), sizes)
+    return served
+
+
+def _notes(model: PathProblem, estimate: Estimate) -> tuple[str, ...]:
+    if model.kind == "capacity" and estimate.level_price is not None:
+        return ("the fractional flow passes some capacities, and none was found that does not",)
+    if estimate.gap <= _WORTH_A_NOTE:
+        return ()
+    if math.isinf(estimate.gap):
+        return ("the fractional flow was stopped before its optimum",)
+    return (f"the fractional flow was stopped about {100 * estimate.gap:.2g}% from its optimum",)

@@ -1,0 +1,68 @@
+"""The words and fields of the errors that say that no flow exists."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from unsplit._model.labels import label_text
+from unsplit._model.network import arrays_of, counted
+from unsplit._model.numbers import Array, Number, exact_text, short_text
+from unsplit._model.problem import Problem
+
+_NAMED = 4
+
+OVERLOAD_ANYWAY = "the total-overload objective routes it anyway"
+ROUTE_ANYWAY = "the congestion objective routes it anyway, as does total-overload"
+SERVE = "the serve objective routes the demands that fit"
+
+
+def factor_text(factor: Number) -> str:
+    """Rounded down, and with enough digits to tell it from 1."""
+    if len(short_text(factor)) <= 6:
+        return f"the capacities are too small by a factor of {short_text(factor)}"
+    places = 10**4
+    while (factor - 1) * places < 10:
+        places *= 10
+    shown = exact_text(Fraction(factor * places // 1, places))
+    return f"the capacities are too small by a factor of at least {shown}"
+
+
+def cut_fields(
+    problem: Problem, rows: Array, terminals: list[Hashable], demand: int, capacity: int
+) -> dict[str, Any]:
+    data = arrays_of(problem.network)
+    arcs, depots = rows[rows < len(data.tail)].tolist(), rows[rows >= len(data.tail)]
+    return {
+        "cut": arcs,
+        "cut_names": [problem.network.arc_name(arc) for arc in arcs],
+        "depots": [data.labels[node] for node in data.depots[depots - len(data.tail)]],
+        "terminals": terminals,
+        "demand": problem.amount(demand),
+        "capacity": problem.amount(capacity),
+        "shortfall": problem.amount(demand - capacity),
+    }
+
+
+def amount_text(problem: Problem, amount: int) -> str:
+    return short_text(problem.amount(amount))
+
+
+def rows_text(problem: Problem, rows: Array) -> str:
+    """Depots come first, so that a long list of arcs does not hide them."""
+    is_arc = rows < len(arrays_of(problem.network).tail)
+    return listed([*rows[~is_arc], *rows[is_arc]], problem.row_name)
+
+
+def named(noun: str, labels: Sequence[Hashable]) -> str:
+    if len(labels) > _NAMED:
+        return f"{counted(len(labels), noun)} ({listed(labels, label_text)})"
+    return f"{noun}{'s' * (len(labels) > 1)} {listed(labels, label_text)}"
+
+
+def listed(items: Sequence[Any], name: Callable[[Any], str]) -> str:
+    names = [name(item) for item in items[:_NAMED]]
+    if len(items) > _NAMED:
+        names.append(f"{len(items) - _NAMED:,} more")
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -1,0 +1,201 @@
+"""The fractional flow of every objective against an arc LP, and the first routing's guarantee."""
+
+import random
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+import unsplit
+from unsplit._model.objectives import OBJECTIVES
+from unsplit._model.problem import Problem
+from unsplit._stages.first import first_routing
+from unsplit._stages.monitor import Monitor
+
+SEEDS = 36
+
+
+def random_case(seed, unit=1):
+    """The arguments of a small network; a third have one source, and half of those depots."""
+    rng = random.Random(seed)
+    nodes = rng.randint(3, 7)
+    arcs = [(v, (v + 1) % nodes) for v in range(nodes - (rng.random() < 0.1))]
+    arcs += [tuple(rng.sample(range(nodes), 2)) for _ in range(rng.randint(2, 12))]
+    trips = [rng.sample(range(nodes), 2) for _ in range(rng.randint(2, 8))]
+    wide = rng.choice([6, 12, 25])
+    case = {
+        "tail": [arc[0] for arc in arcs],
+        "head": [arc[1] for arc in arcs],
+        "origins": [trip[0] for trip in trips],
+        "terminals": [trip[1] for trip in trips],
+        "demands": [unit * rng.randint(1, 7) for _ in trips],
+        "capacity": [None if rng.random() < 0.1 else unit * rng.randint(0, wide) for _ in arcs],
+        "cost": [rng.randint(0, 9) * (seed % 5 > 0) for _ in arcs],
+        "values": [rng.randint(0, 9) for _ in trips] if rng.random() < 0.5 else None,
+        "two_way": rng.random() < 0.3,
+    }
+    if seed % 3 == 0:
+        del case["origins"]
+        case["source"] = {0: unit * 12, 1: unit * 9} if seed % 2 else 0
+    return case
+
+
+def reference(problem, kind, wanted):
+    """The least level and then the least cost, by a flow for each piece; None if there is none."""
+    pieces, arcs, rows = len(problem.demands), len(problem.tail), len(problem.capacity)
+    incidence = np.zeros((problem.node_count, arcs))
+    incidence[problem.head, np.arange(arcs)], incidence[problem.tail, np.arange(arcs)] = 1, -1
+    demands = problem.demands.astype(float)
+    need = np.zeros((pieces, problem.node_count))
+    need[np.arange(pieces), problem.terminals] = demands
+    need[np.arange(pieces), problem.origins] = -demands
+    # The columns: flows, each piece's share left out, each row's overload, the congestion.
+    left_out = (need[:, :, None] * np.eye(pieces)[:, None, :]).reshape(-1, pieces)
+    balance = np.hstack([np.kron(np.eye(pieces), incidence), left_out])
+    balance = np.pad(balance, ((0, 0), (0, rows + 1)))
+    load = np.tile(problem.row == np.arange(rows)[:, None], pieces)
+    capacity = problem.true_capacity.astype(float)[:, None]
+    within = np.hstack([load, np.zeros((rows, pieces)), -np.eye(rows), -capacity])[problem.limited]
+    bounds = [(0, None)] * (pieces * arcs)
+    bounds += [(int(not w), 1) if kind == "unserved" else (0, 0) for w in wanted]
+    bounds += [(0, None if kind == "total-overload" else 0)] * rows
+    bounds += [(0, None) if kind == "congestion" else (1, 1)]
+    level = np.concatenate([np.zeros(pieces * arcs), problem.values.floats(), np.ones(rows), [0]])
+    level[-1] = kind == "congestion"
+    limits = np.zeros(len(within))
+    first = linprog(level, within, limits, balance, need.ravel(), bounds)
+    if first.status:
+        return None
+    cost = np.pad(np.tile(problem.cost, pieces), (0, pieces + rows + 1))
+    within, limits = np.vstack([within, level]), np.append(limits, first.fun + 1e-9)
+    return first.fun, linprog(cost, within, limits, balance, need.ravel(), bounds).fun
+
+
+def first_of(case, objective):
+    problem = Problem.of(unsplit.Network(**case))
+    return first_routing(problem, OBJECTIVES[objective], Monitor(None, None))
+
+
+def level_of(relaxed, kind):
+    problem = relaxed.problem
+    load = problem.by_row(relaxed.flow)
+    if kind == "congestion":
+        return problem.congestion(load)
+    if kind == "unserved":
+        assert not problem.overload(load)
+        shares = map(Fraction, relaxed.served.tolist(), problem.demands.tolist())
+        return sum((1 - s) * v for s, v in zip(shares, problem.values.values(), strict=True))
+    return problem.amount(problem.total_overload(load))
+
+
+def flows_by_origin(relaxed):
+    if relaxed.by_origin is None:
+        return {relaxed.problem.source: dict(enumerate(relaxed.flow.tolist()))}
+    origins, first, arcs, flow = (part.tolist() for part in relaxed.by_origin)
+    return {
+        origin: dict(zip(arcs[begin:end], flow[begin:end], strict=True))
+        for origin, begin, end in zip(origins, first, first[1:], strict=False)
+    }
+
+
+def assert_conserved(relaxed):
+    problem, summed = relaxed.problem, Counter()
+    served = problem.demands if relaxed.served is None else relaxed.served
+    assert ((served >= 0) & (served <= problem.demands)).all()
+    balance = Counter()
+    for origin, end, amount in zip(problem.origins, problem.terminals, served, strict=True):
+        balance[origin, end] -= int(amount)
+        balance[origin, origin] += int(amount)
+    for origin, flow in flows_by_origin(relaxed).items():
+        for arc, amount in flow.items():
+            assert amount >= 0
+            summed[arc] += amount
+            balance[origin, problem.head[arc]] += amount
+            balance[origin, problem.tail[arc]] -= amount
+    assert not any(balance.values())
+    assert [summed[arc] for arc in range(len(problem.tail))] == relaxed.flow.tolist()
+
+
+def split_slack(relaxed):
+    """By row: the sum of D over the origins whose split flow uses it, from the definition."""
+    problem, slack = relaxed.problem, Counter()
+    for origin, flow in flows_by_origin(relaxed).items():
+        entered = Counter(problem.head[arc] for arc in flow)
+        above = {node for node, count in entered.items() if count > 1}
+        below = set(above)
+        for _ in flow:
+            above |= {problem.tail[arc] for arc in flow if problem.head[arc] in above}
+            below |= {problem.head[arc] for arc in flow if problem.tail[arc] in below}
+        pieces = zip(problem.origins, problem.terminals, problem.demands.tolist(), strict=True)
+        largest = max((d for o, end, d in pieces if o == origin and end in below), default=0)
+        for arc in flow:
+            slack[problem.row[arc]] += largest * (problem.head[arc] in above)
+    return np.array([slack[row] for row in range(len(problem.capacity))], object)
+
+
+def assert_guarantee(first):
+    relaxed, solution, problem = first.relaxed, first.solution, first.goal.problem
+    for piece in np.flatnonzero(solution.amounts):
+        path = solution.paths.path(piece)
+        nodes = [problem.origins[piece], *problem.head[path]]
+        assert nodes == [*problem.tail[path], problem.terminals[piece]]
+        assert len(set(nodes)) == len(nodes)
+    assert (solution.load == first.goal.load(solution.paths, solution.amounts)).all()
+    assert first.goal.admits(solution)
+    if first.promise.total_overload is not None:
+        assert first.goal.in_units(solution.level) <= first.promise.total_overload
+    if first.promise.per_origin:
+        fine, slack = relaxed.problem, split_slack(relaxed)
+        most = first.promise.upper.factor * fine.by_row(relaxed.flow) + slack
+        assert (solution.load.astype(object) * (fine.scale // problem.scale) <= most).all()
+        assert first.promise.upper.slack == fine.amount(slack.max())
+
+
+def fits_alone(problem, piece):
+    reached = {problem.origins[piece]}
+    wide = np.flatnonzero(problem.capacity[problem.row] >= problem.demands[piece])
+    for _ in wide:
+        reached |= {problem.head[arc] for arc in wide if problem.tail[arc] in reached}
+    return problem.terminals[piece] in reached
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_the_flow_is_the_optimum_and_the_rounding_keeps_its_promise(objective):
+    kind, solved = OBJECTIVES[objective].relaxed, 0
+    for seed in range(SEEDS):
+        case = random_case(seed)
+        problem = Problem.of(unsplit.Network(**case))
+        if not len(problem.demands):
+            continue
+        wanted = [fits_alone(problem, piece) for piece in range(len(problem.demands))]
+        expected = reference(problem, kind, wanted)
+        if expected is None:
+            with pytest.raises(unsplit.InfeasibleError, match="the serve objective") as caught:
+                first_of(case, objective)
+            least = reference(problem, "congestion", wanted)
+            assert caught.value.factor == (least and pytest.approx(least[0])), seed
+            continue
+        first, solved = first_of(case, objective), solved + 1
+        level = level_of(first.relaxed, kind)
+        assert (level, first.relaxed.cost) == pytest.approx(expected, abs=1e-5), seed
+        assert first.relaxed.problem.scale < 10**4, seed
+        assert_conserved(first.relaxed)
+        assert_guarantee(first)
+    assert solved > SEEDS / 4
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_huge_amounts_stay_exact(objective):
+    for seed in range(SEEDS // 3):
+        case = random_case(seed, 10**30)
+        case["demands"][0] -= seed % 2
+        try:
+            first = first_of(case, objective)
+        except unsplit.InfeasibleError:
+            with pytest.raises(unsplit.InfeasibleError):
+                first_of(random_case(seed), objective)
+            continue
+        assert_conserved(first.relaxed)
+        assert_guarantee(first)
