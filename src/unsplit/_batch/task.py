@@ -43,6 +43,8 @@ class Outcome(NamedTuple):
 def failure(blank: BatchResult, error: BaseException) -> BatchResult:
     if isinstance(error, InfeasibleError):
         return replace(blank, status="infeasible", error=str(error))
+    if isinstance(error, ChildProcessError):
+        return replace(blank, status="crashed", error=str(error))
     if isinstance(error, InputError | MissingExtraError | OSError):
         return replace(blank, status="bad-input", error=str(error))
     cause = "out of memory" if isinstance(error, MemoryError) else repr(error)

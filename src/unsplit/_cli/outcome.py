@@ -30,10 +30,7 @@ class _CompileNotice(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if not self.said:
             self.said = True
-            tell(
-                "note: compiling kernels; this happens once, "
-                "and does not count against the time limit"
-            )
+            tell("note: compiling kernels, which happens once; `unsplit compile` does it ahead")
 
 
 @contextlib.contextmanager
@@ -60,6 +57,9 @@ def _explain(error: Exception) -> Exit:
         for problem in error.problems or [str(error)]:
             tell(f"check failed: {problem}")
         return Exit.CHECK_FAILED
+    if isinstance(error, ChildProcessError):
+        tell(f"error: {error}")
+        return Exit.CRASHED
     if isinstance(error, UnsplitError | OSError):
         tell(f"error: {error}")
         return Exit.NO_FLOW if isinstance(error, InfeasibleError) else Exit.BAD_INPUT

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from unsplit._model.numbers import Array
-from unsplit._runtime.isolated import report
 from unsplit._runtime.quiet_highs import quiet_highs, run_highs
+from unsplit._runtime.serving import report
 
 
 class Programme(NamedTuple):

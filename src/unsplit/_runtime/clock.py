@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import atexit
 import contextlib
+import contextvars
 import math
+import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -24,39 +26,65 @@ class OutOfTime(Exception):
 
 
 class _Stopwatch:
-    """The time spent in blocks that run one at a time."""
+    """The time during which some thread is in a block."""
 
     def __init__(self) -> None:
+        self._state = (0.0, 0.0, 0)
+        self.forget_threads()
+
+    def forget_threads(self) -> None:
         self._lock = threading.Lock()
-        self._state: tuple[float, float | None] = (0.0, None)
+        self._state = (self.seconds(), 0.0, 0)
 
     @contextlib.contextmanager
     def timing(self) -> Iterator[None]:
-        with self._lock:
-            self._state = (self.seconds(), time.monotonic())
-            try:
-                yield
-            finally:
-                self._state = (self.seconds(), None)
+        self._count(1)
+        try:
+            yield
+        finally:
+            self._count(-1)
 
     def seconds(self) -> float:
-        before, since = self._state
-        return before if since is None else before + time.monotonic() - since
+        before, since, inside = self._state
+        return before + time.monotonic() - since if inside else before
+
+    def _count(self, more: int) -> None:
+        with self._lock:
+            self._state = (self.seconds(), time.monotonic(), self._state[2] + more)
 
 
-LOADING = _Stopwatch()
-"""Loading and compiling kernels is start-up: it happens once, and counts against no limit."""
+def after_fork(reset: Callable[[], None]) -> None:
+    """A forked process has its parent's locks, held or not, but none of its threads."""
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(after_in_child=reset)
+
+
+COMPILING = _Stopwatch()
+"""Waiting for the compiler happens once, and counts against no limit."""
+after_fork(COMPILING.forget_threads)
+
+HURRIED = contextvars.ContextVar("hurried", default=False)
+"""A time limit applies, so kernels avoid waiting for the compiler."""
 
 
 class Clock:
-    """Time since its making, less the time spent loading kernels, against an optional limit."""
+    """Time since its making, less any wait for the compiler, against an optional limit."""
 
     def __init__(self, limit: float | None = None) -> None:
         self.limit = math.inf if limit is None else limit
-        self._start = time.monotonic() - LOADING.seconds()
+        self._start = time.monotonic() - COMPILING.seconds()
+
+    @contextlib.contextmanager
+    def applied(self) -> Iterator[None]:
+        """Tell the kernels in this block, and in its `side_by_side` tasks, if there is a limit."""
+        token = HURRIED.set(self.limit < math.inf)
+        try:
+            yield
+        finally:
+            HURRIED.reset(token)
 
     def elapsed(self) -> float:
-        return time.monotonic() - LOADING.seconds() - self._start
+        return time.monotonic() - COMPILING.seconds() - self._start
 
     def remaining(self) -> float:
         return self.limit - self.elapsed()
@@ -102,7 +130,10 @@ def side_by_side(
         except BaseException as failure:
             failures.append(failure)
 
-    threads = [_Task(target=run, args=(i,), daemon=True) for i in range(len(tasks))]
+    threads = [
+        _Task(target=contextvars.copy_context().run, args=(run, index), daemon=True)
+        for index in range(len(tasks))
+    ]
     for thread in threads:
         thread.start()
     for thread in threads:

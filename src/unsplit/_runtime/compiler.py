@@ -1,100 +1,81 @@
-"""Kernels through Numba, with a cache that cannot go stale.
+"""A kernel to an object file, through Numba's internals. Only the compiling child imports this.
 
-Numba checks only the source file of the function that it caches. So each kernel is cached under a
-name that digests its code, the code and constants of all that it calls, and its argument types.
-One name has one signature, which also keeps processes that start together from mixing entries.
+Numba would optimise each function and make its machine code, and do so again inside each caller.
+Here it only types and lowers them, and LLVM sees the whole kernel once.
 """
 
 from __future__ import annotations
 
-import functools
-import hashlib
-import logging
-import pickle
-from collections.abc import Callable, Iterator
-from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+import gc
+import math
+from types import FunctionType
 from typing import Any
 
+import llvmlite.binding as llvm
 import numba
-from numba.core import event
+from numba.core import codegen
+from numba.core.compiler_lock import global_compiler_lock
 
 from unsplit._runtime import intrinsics
-from unsplit._runtime.jit import Kernel, by_reference, prefetch
+from unsplit._runtime.callees import bound_to_callees
+from unsplit._runtime.entry import add_entry, numba_type
+from unsplit._runtime.hints import by_reference, prefetch
+from unsplit._runtime.machine_code import ENTRY, Image, target_machine
 
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_CALLEE_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "no_cpython_wrapper": True,
+    "no_rewrites": True,
+}
+_C_LIBRARY = {*dir(math), "rint", "round", "fmax", "fmin", "memcmp"}
 _callees: dict[Any, Any] = {
     by_reference: intrinsics.compiled_by_reference,
     prefetch: intrinsics.compiled_prefetch,
 }
-_log = logging.getLogger("unsplit.compile")
 
 
-class _Notice(event.Listener):
-    """Logs a compilation; a load from the cache raises no event."""
+class _Unoptimised(codegen.JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
 
-    def __init__(self, name: str) -> None:
-        self.name = name
-
-    def on_start(self, _: Any) -> None:
-        if self.name:
-            _log.info("compiling %s", self.name)
-        self.name = ""
-
-    def on_end(self, _: Any) -> None:
+    def _optimize_final_module(self) -> None:
         pass
 
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
 
-def compile_kernel(function: Any, kinds: Any, args: tuple[Any, ...]) -> Callable[..., Any]:
-    """Load or compile the function for these arguments."""
-    signature = tuple(map(numba.typeof, args))
-    digest = hashlib.sha256(repr((kinds, _fields(args), _CALLEE_OPTIONS)).encode())
-    digest.update(_own_code())
-    for part in _ingredients(function, set()):
-        digest.update(repr(part).encode())
-    twin = _bound_to_callees(function)
-    twin.__qualname__ += "_" + digest.hexdigest()[:16]
-    with event.install_listener("numba:compile", _Notice(function.__name__)):
-        try:
-            return _compiled(twin, signature, cache=True)
-        except (RuntimeError, OSError):  # nowhere to write, or a full disk
-            return _compiled(twin, signature, cache=False)
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
 
 
-def _compiled(function: FunctionType, signature: Any, cache: bool) -> Callable[..., Any]:
-    dispatcher: Any = numba.njit(cache=cache, nogil=True, **_OPTIONS)(function)
-    try:
-        dispatcher.compile(signature)
-    except (EOFError, pickle.UnpicklingError):  # a cache file was cut short
-        dispatcher.recompile()  # with nothing compiled yet, this only empties the cache
-        dispatcher.compile(signature)
-    dispatcher.disable_compile()
-    compiled: Callable[..., Any] = dispatcher
-    return compiled
+_generator: Any = codegen.JITCPUCodegen
+_generator._library_class = _Unoptimised
+_generator.set_env = lambda *_: None
+gc.set_threshold(200_000)  # Numba makes millions of objects, and keeps most
 
 
-def _globals_used(function: FunctionType) -> Iterator[tuple[str, Any]]:
-    for name in function.__code__.co_names:
-        if name in function.__globals__:
-            value = function.__globals__[name]
-            yield name, value.function if isinstance(value, Kernel) else value
+@global_compiler_lock
+def compile_image(function: Any, kinds: Any) -> Image:
+    signature = tuple(numba_type(kinds))
+    dispatcher = _jit(bound_to_callees(function, _callees, _jit))
+    dispatcher.compile(signature)
+    compiled = dispatcher.overloads[signature]
+    library = compiled.target_context.codegen().create_library(ENTRY)
+    library.add_linking_library(compiled.library)
+    module = library.create_ir_module(ENTRY)
+    results = add_entry(module, compiled)
+    library.add_ir_module(module)
+    library.finalize()
+    returns_tuple = isinstance(compiled.signature.return_type, numba.types.BaseTuple)
+    return Image(results, returns_tuple, _object_code(library._final_module))
 
 
-def _bound_to_callees(function: FunctionType) -> FunctionType:
-    """A copy of the function that calls compiled copies of its callees."""
-    scope = dict(function.__globals__)
-    for name, value in _globals_used(function):
-        if isinstance(value, FunctionType):
-            if value not in _callees:
-                _callees[value] = _callee(_bound_to_callees(value))
-            scope[name] = _callees[value]
-    return FunctionType(function.__code__, scope, function.__name__, function.__defaults__)
-
-
-def _callee(function: FunctionType) -> Any:
+def _jit(function: FunctionType) -> Any:
     """Numba would compile it again for each integer width and each constant that it is passed."""
-    dispatcher: Any = numba.njit(**_CALLEE_OPTIONS)(function)
+    dispatcher: Any = numba.njit(**_OPTIONS)(function)
     template = dispatcher.get_call_template
 
     def widened(kind: Any) -> Any:
@@ -106,26 +87,21 @@ def _callee(function: FunctionType) -> Any:
     return dispatcher
 
 
-def _ingredients(function: FunctionType, seen: set[FunctionType]) -> Iterator[Any]:
-    """All that decides the machine code, taken from what is loaded and not from files."""
-    seen.add(function)
-    code = function.__code__
-    constants = [c for c in code.co_consts if not isinstance(c, CodeType)]
-    yield code.co_code, code.co_names, constants, function.__defaults__
-    for name, value in _globals_used(function):
-        if not isinstance(value, FunctionType | ModuleType):
-            yield name, getattr(value, "_fields", value)
-        elif isinstance(value, FunctionType) and value not in seen:
-            yield from _ingredients(value, seen)
+def _object_code(module: Any) -> bytes:
+    for value in (*module.functions, *module.global_variables):
+        if not _is_foreign(value) and value.name != ENTRY:
+            value.linkage = "internal"
+    machine, tuning = target_machine(), llvm.create_pipeline_tuning_options(speed_level=3)
+    tuning.loop_vectorization = True
+    passes = llvm.create_pass_builder(machine, tuning)
+    passes.getModulePassManager().run(module, passes)
+    needed = {v.name for v in (*module.functions, *module.global_variables) if _is_foreign(v)}
+    if missing := {name for name in needed - _C_LIBRARY if not name.startswith("llvm.")}:
+        raise TypeError(f"the kernel needs {', '.join(sorted(missing))}, which only Numba has")
+    code: bytes = machine.emit_object(module)
+    return code
 
 
-@functools.cache
-def _own_code() -> bytes:
-    """This file and the intrinsics shape every kernel too."""
-    return b"".join(Path(file).read_bytes() for file in (__file__, intrinsics.__file__))
-
-
-def _fields(value: Any) -> Any:
-    if isinstance(value, tuple):
-        return type(value).__module__, getattr(value, "_fields", ()), *map(_fields, value)
-    return None
+def _is_foreign(value: Any) -> bool:
+    """It is defined elsewhere, or is an address in this process."""
+    return bool(value.is_declaration or value.name.startswith("numba.dynamic.globals"))

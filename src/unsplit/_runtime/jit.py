@@ -1,77 +1,112 @@
 """The one JIT decorator.
 
-A kernel is a plain function on arrays, scalars and named tuples of them. It allocates nothing and
-returns only scalars: the caller makes its arrays, as int64 or as Python integers. Compiled, it has
-no reference counts and releases the GIL. It runs interpreted, with the same result, when its input
-is small or holds Python integers. `UNSPLIT_JIT=always` or `never` overrides the size rule.
+A kernel is a plain function on arrays, records, scalars and named tuples of them. It allocates
+nothing and returns only a scalar or a plain tuple of them: the caller makes its arrays, as int64 or
+as Python integers. Compiled, it has no reference counts and releases the GIL. It runs interpreted,
+with the same result, when its input is small or holds Python integers, or while it is compiled in
+the background. `UNSPLIT_JIT=always` or `never` overrides all that can be overridden.
 """
 
 from __future__ import annotations
 
 import functools
 import os
+import sys
 from collections.abc import Callable
-from typing import Any, Generic, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
-from unsplit._runtime.clock import LOADING
+from unsplit._runtime.clock import HURRIED
+from unsplit._runtime.hints import by_reference, prefetch
+from unsplit._runtime.words import NotForMachineCode, flatten
+
+if TYPE_CHECKING:
+    from unsplit._runtime.builds import Build, Compiled
+
+__all__ = ["INTERPRETED_STEPS", "Kernel", "by_reference", "jit_mode", "kernel", "prefetch"]
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
 INTERPRETED_STEPS = 60_000
-"""Up to this many loop steps, interpreting is quicker than loading Numba."""
-
+"""Up to this many loop steps, interpreting is quicker than loading LLVM."""
+_STEPS_PER_LOAD = 3_000
+"""The same for loading one more kernel."""
+_STEPS_PER_COMPILE = 600_000
+"""The same for waiting for the compiler."""
 _STEPS_PER_ELEMENT = 20
 
 
 class Kernel(Generic[P, R]):
-    """A function that Python calls, and that is compiled on its first large input."""
+    """A function that Python calls, and that becomes machine code once that is worth its time."""
 
     def __init__(self, function: Callable[P, R]) -> None:
         functools.update_wrapper(self, function)
-        self.function = function
-        self._compiled: dict[Any, Callable[..., R]] = {}
+        self.function: Callable[..., R] = function
+        self._builds: dict[Any, Build] = {}
+        self._compiled: dict[Any, Compiled] = {}
+        self._steps = 0.0
+        self._is_paced = False
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         """Run with work taken to be linear in the longest array."""
-        return self._run(_STEPS_PER_ELEMENT * _longest(args), args)
+        return self.sized(_STEPS_PER_ELEMENT * _longest(args))(*args, **kwargs)
 
     def sized(self, steps: float) -> Callable[P, R]:
         """The kernel, for a call (or a series of calls) of about this many loop steps."""
+        self._steps += steps
         return lambda *args, **kwargs: self._run(steps, args)
 
+    def is_compiled_for(self, *args: Any) -> bool:
+        """True if a call with arguments like these would now run machine code.
+
+        With no time limit this waits for the compiler, so that the answer, and with it the
+        routing, does not depend on the cache. Under a limit it has the kernel compiled in the
+        background, and until then no call of it waits, however large: the caller sets the pace.
+        """
+        self._is_paced |= HURRIED.get()
+        return self._machine_code(None, args, []) is not None
+
     def _run(self, steps: float, args: tuple[Any, ...]) -> R:
-        mode, kinds = jit_mode(), _kinds(args)
-        wanted = mode == "always" or steps > INTERPRETED_STEPS or kinds in self._compiled
-        if mode == "never" or not wanted or _holds_objects(args):
-            interpreted: Callable[..., R] = self.function
-            return interpreted(*args)
-        if kinds not in self._compiled:
-            self._load(kinds, args)
-        return self._compiled[kinds](*args)
+        words: list[Any] = []
+        compiled = self._machine_code(steps, args, words)
+        result: R = compiled(args, words) if compiled else self.function(*args)
+        return result
 
-    def _load(self, kinds: Any, args: tuple[Any, ...]) -> None:
-        with LOADING.timing():
-            from unsplit._runtime.compiler import compile_kernel
+    def _machine_code(
+        self, steps: float | None, args: tuple[Any, ...], words: list[Any]
+    ) -> Compiled | None:
+        """For a call of so many steps, or for one who only asks. Fills `words`."""
+        mode = jit_mode()
+        worth = _STEPS_PER_LOAD if "llvmlite.binding" in sys.modules else INTERPRETED_STEPS
+        is_small = steps is not None and self._steps <= worth and not self._compiled
+        if mode == "never" or (is_small and mode != "always"):
+            return None
+        try:
+            kinds = flatten(args, words)
+        except NotForMachineCode:
+            return None
+        if kinds not in self._compiled and (compiled := self._obtain(kinds, steps, args)):
+            self._compiled[kinds] = compiled
+        return self._compiled.get(kinds)
 
-            if kinds not in self._compiled:  # another thread may have been first
-                self._compiled[kinds] = compile_kernel(self.function, kinds, args)
+    def _obtain(self, kinds: Any, steps: float | None, args: tuple[Any, ...]) -> Compiled | None:
+        from unsplit._runtime.builds import Build, Urgency
+
+        build = self._builds.setdefault(kinds, Build(self.function, kinds))
+        is_large = steps is None or steps > _STEPS_PER_COMPILE
+        if jit_mode() == "always" or (is_large and not (self._is_paced and HURRIED.get())):
+            return build.wait(args)
+        if is_large:
+            return build.poll(Urgency.ASKED_FOR, args)
+        is_worthwhile = (steps or 0) > INTERPRETED_STEPS or self._steps > _STEPS_PER_COMPILE
+        return build.poll(Urgency.FOR_NEXT_TIME if is_worthwhile else None, args)
 
 
 def kernel(function: Callable[P, R]) -> Kernel[P, R]:
     """Mark an entry point. The plain functions of ours that it calls are compiled with it."""
     return Kernel(function)
-
-
-def by_reference(value: R) -> R:
-    """In a kernel: a large named tuple, in a form that is quick to compile. Read it by field."""
-    return value
-
-
-def prefetch(array: Any, row: int) -> None:
-    """In a kernel: start fetching a row of a contiguous array that will soon be needed."""
 
 
 def jit_mode() -> str:
@@ -80,23 +115,7 @@ def jit_mode() -> str:
     return os.environ.get("UNSPLIT_JIT", "auto")
 
 
-def _kinds(value: Any) -> Any:
-    if isinstance(value, np.ndarray):
-        return value.dtype.char, value.ndim, value.flags.c_contiguous, value.flags.writeable
-    if isinstance(value, tuple):
-        return type(value).__name__, *map(_kinds, value)
-    return type(value).__name__
-
-
 def _longest(value: Any) -> int:
     if isinstance(value, tuple):
         return max(map(_longest, value), default=0)
-    return len(value) if isinstance(value, np.ndarray) else 0
-
-
-def _holds_objects(value: Any) -> bool:
-    if isinstance(value, tuple):
-        return any(map(_holds_objects, value))
-    if isinstance(value, int):
-        return value.bit_length() > 63
-    return isinstance(value, np.ndarray) and value.dtype == object
+    return len(value) if isinstance(value, np.ndarray) and value.ndim else 0

@@ -81,8 +81,8 @@ def _in_child(run: Run, model: ArcModel, meanwhile: Callable[[], None] | None) -
             run.check()
         try:
             answer = call.result(run.effort.clock)
-        except MemoryError:
-            run.bounds = run.bounds.with_note("HiGHS ran out of memory")
+        except Exception as error:
+            run.bounds = run.bounds.with_note(f"HiGHS failed: {error!r}")
             return
     # Among equals take HiGHS's last word, not whichever came first in the race.
     raced, run.best = run.best, start

@@ -1,0 +1,14 @@
+"""What a kernel may tell the compiler. Interpreted, or under plain `njit`, they do nothing."""
+
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+def by_reference(value: T) -> T:
+    """In a kernel: a large named tuple, in a form that is quick to compile. Read it by field."""
+    return value
+
+
+def prefetch(array: Any, row: int) -> None:
+    """In a kernel: start fetching a row of a contiguous array that will soon be needed."""
