@@ -32,7 +32,8 @@ def test_a_saturated_cut_is_named_in_the_networks_units():
     assert str(error) == (
         "no flow exists: the saturated cut at arc 0 (s -> a) carries at most 2.25, but must supply "
         "a demand of 3.5 at terminals t and u, a shortfall of 1.25; "
-        "the congestion objective routes it anyway, with the least overload"
+        "the capacities are too small by a factor of 14/9; the congestion objective routes it "
+        "anyway, as does total-overload; the serve objective routes the demands that fit"
     )
     assert pickle.loads(pickle.dumps(error)).cut == [0]
 
