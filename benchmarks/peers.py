@@ -1,4 +1,4 @@
-"""What planners use today: the arc model in HiGHS or CP-SAT, and a rerouting heuristic.
+"""What planners use today: the arc model in HiGHS or CP-SAT, and three plain heuristics.
 
 Each takes a `Case` and a time limit, and gives an `Attempt`.
 """
@@ -11,95 +11,165 @@ import numba
 import numpy as np
 from scipy import sparse
 
-MOST_BINARIES = 2_000_000
-
 
 class Case(NamedTuple):
-    """A one-way network with one source, as integer arrays."""
+    """A network as integer arrays. Arcs share the capacity of their `row`, as on an edge."""
 
+    objective: str
     node_count: int
-    source: int
     tail: np.ndarray
     head: np.ndarray
-    capacity: np.ndarray
     cost: np.ndarray
+    row: np.ndarray
+    capacity: np.ndarray
+    origins: np.ndarray
     terminals: np.ndarray
     demands: np.ndarray
+    values: np.ndarray
 
 
 class Attempt(NamedTuple):
     load: np.ndarray | None
-    bound: float | None
+    """By row."""
+    gap: float | None
+    """To the solver's own bound."""
     seconds: float
     """Not counting imports, compiling or building the model."""
+    served: np.ndarray | None = None
 
 
-def _arc_model(case):
-    """One binary for each terminal and arc: the balance rows, their values, and the load rows."""
-    count, arcs = len(case.demands), np.arange(len(case.tail))
-    incidence = sparse.csr_array(
-        (np.repeat([1, -1], len(arcs)), (np.append(case.tail, case.head), np.tile(arcs, 2))),
-        (case.node_count, len(arcs)),
-    )
-    balance = np.zeros((count, case.node_count), int)
-    balance[:, case.source] += 1
-    balance[np.arange(count), case.terminals] -= 1
-    loads = sparse.kron(case.demands[None, :], sparse.eye_array(len(arcs), dtype=int), "csr")
-    return sparse.kron(sparse.eye_array(count, dtype=int), incidence, "csr"), balance.ravel(), loads
+class ArcModel:
+    """An integer programme with a binary for each demand and arc, and the objective's columns.
+
+    It leaves out the cost wherever that comes second. The congestion counts in steps of one over
+    the largest capacity, which is exact where all capacities are equal.
+    """
+
+    def __init__(self, case):
+        count, arcs, rows = len(case.demands), np.arange(len(case.tail)), len(case.capacity)
+        ends = (np.append(case.tail, case.head), np.tile(arcs, 2))
+        incidence = _matrix(np.repeat([1, -1], len(arcs)), ends, (case.node_count, len(arcs)))
+        paths = sparse.kron(sparse.eye_array(count, dtype=int), incidence, "csr")
+        own = np.tile(np.arange(count), 2)
+        ends = (own * case.node_count + np.append(case.origins, case.terminals), own)
+        sends = _matrix(np.repeat([1, -1], count), ends, (paths.shape[0], count))
+        by_row = _matrix(np.ones(len(arcs), int), (case.row, arcs), (rows, len(arcs)))
+        self.loads = loads = sparse.kron(case.demands[None, :], by_row, "csr")
+        balance, limit, total = sends.sum(axis=1), case.capacity, case.demands.sum()
+        match case.objective:
+            case "fit":
+                blocks, weights, most = [[paths], [loads]], [], 0
+            case "total-overload":
+                blocks = [[paths, None], [loads, -sparse.eye_array(rows, dtype=int)]]
+                weights, most = [1] * rows, total
+            case "congestion":
+                unit = np.gcd.reduce(limit)
+                steps, room = limit.max() // unit, sparse.csr_array(limit[:, None] // unit)
+                blocks, limit = [[paths, None], [steps * loads, -room]], 0 * limit
+                weights, most = [1], total * steps
+            case "serve":
+                blocks, balance = [[paths, -sends], [loads, None]], 0 * balance
+                weights, most = -case.values, 1
+        self.case, self.binaries = case, paths.shape[1]
+        self.matrix = sparse.block_array(blocks, format="csr")
+        self.low = np.append(balance, np.full(rows, -most * case.capacity.max()))
+        self.high = np.append(balance, limit)
+        self.most = np.append(np.ones(self.binaries, int), np.full(len(weights), most))
+        cost = np.kron(case.demands, case.cost) * (case.objective == "fit")
+        self.weights = np.append(cost, weights).astype(int)
+
+    def attempt(self, solution, bound, seconds):
+        if solution is None:
+            return Attempt(None, None, seconds)
+        solution = np.rint(solution).astype(int)
+        value, serving = self.weights @ solution, self.case.objective == "serve"
+        bound = max(bound, self.weights.clip(max=0).sum())
+        gap = max(value - bound, 0) / (max(value, -bound) or 1)
+        served = solution[self.binaries :] > 0 if serving else None
+        return Attempt(self.loads @ solution[: self.binaries], gap, seconds, served)
+
+
+def _matrix(values, places, shape):
+    return sparse.csr_array((values, places), shape)
 
 
 def highs(case, limit):
     import highspy
 
-    paths, balance, loads = _arc_model(case)
-    matrix, count = sparse.vstack([paths, loads], "csr"), loads.shape[1]
-    solver = highspy.Highs()
+    model, solver = ArcModel(case), highspy.Highs()
+    matrix, count = model.matrix, len(model.most)
     for name, value in {"output_flag": False, "time_limit": limit, "mip_rel_gap": 0.0}.items():
         solver.setOptionValue(name, value)
     columns = np.arange(count, dtype=np.int32)
-    solver.addVars(count, np.zeros(count), np.ones(count))
-    solver.changeColsCost(count, columns, (case.cost @ loads).astype(float))
+    solver.addVars(count, np.zeros(count), model.most.astype(float))
+    solver.changeColsCost(count, columns, model.weights.astype(float))
     solver.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
-    low, high = np.append(balance, 0 * case.capacity), np.append(balance, case.capacity)
-    solver.addRows(len(low), low, high, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+    entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+    solver.addRows(len(model.low), model.low, model.high, *entries)
     begun = time.perf_counter()
     solver.run()
     seconds, found = time.perf_counter() - begun, solver.getSolution()
-    load = loads @ np.rint(found.col_value).astype(int) if found.value_valid else None
-    return Attempt(load, solver.getInfo().mip_dual_bound, seconds)
+    solution = found.col_value if found.value_valid else None
+    return model.attempt(solution, solver.getInfo().mip_dual_bound, seconds)
 
 
 def cp_sat(case, limit):
     from ortools.sat.python import cp_model
 
-    paths, balance, loads = _arc_model(case)
-    model = cp_model.CpModel()
-    chosen = np.array([model.new_bool_var("") for _ in range(loads.shape[1])])
-
-    def row_sums(matrix):
-        for first, stop in zip(matrix.indptr, matrix.indptr[1:], strict=False):
-            terms = chosen[matrix.indices[first:stop]].tolist(), matrix.data[first:stop].tolist()
-            yield cp_model.LinearExpr.weighted_sum(*terms)
-
-    for row, value in zip(row_sums(paths), balance.tolist(), strict=True):
-        model.add(row == value)
-    for row, most in zip(row_sums(loads), case.capacity.tolist(), strict=True):
-        model.add(row <= most)
-    model.minimize(cp_model.LinearExpr.weighted_sum(chosen.tolist(), (case.cost @ loads).tolist()))
+    model, program = ArcModel(case), cp_model.CpModel()
+    matrix, weighted_sum = model.matrix, cp_model.LinearExpr.weighted_sum
+    columns = np.array([program.new_int_var(0, most, "") for most in model.most.tolist()])
+    for row, limits in enumerate(zip(model.low.tolist(), model.high.tolist(), strict=True)):
+        terms = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        total = weighted_sum(columns[matrix.indices[terms]].tolist(), matrix.data[terms].tolist())
+        program.add_linear_constraint(total, *limits)
+    if model.weights.any():
+        program.minimize(weighted_sum(columns.tolist(), model.weights.tolist()))
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = limit, 2
-    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Attempt(None, None, solver.wall_time)
-    load = loads @ np.array(list(solver.response_proto.solution))
-    return Attempt(load, solver.best_objective_bound, solver.wall_time)
+    found = solver.solve(program) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    solution = list(solver.response_proto.solution) if found else None
+    return model.attempt(solution, solver.best_objective_bound, solver.wall_time)
+
+
+def longest_first(case, limit):
+    """For parallel arcs: each demand, largest first, takes the one with most room."""
+    begun, rooms = time.perf_counter(), sorted((-c, arc) for arc, c in enumerate(case.capacity))
+    load = np.zeros_like(case.capacity)
+    for demand in sorted(case.demands.tolist(), reverse=True):
+        lack, arc = rooms[0]
+        heapq.heapreplace(rooms, (lack + demand, arc))
+        load[arc] += demand
+    return Attempt(load, None, time.perf_counter() - begun)
+
+
+def greedy(case, limit):
+    """Serve each demand, the most valuable first, on its cheapest path with room, if any."""
+    case = case._replace(cost=case.cost + (not case.cost.any()))
+    graph, load, history = _ready(case)
+    begun, served = time.perf_counter(), np.zeros(len(case.demands), bool)
+    for demand in np.argsort(-case.values, kind="stable").tolist():
+        path = _best_path(case, graph, demand, load, history, 1e15)
+        if (load[path] + case.demands[demand] <= case.capacity[path]).all():
+            load[path] += case.demands[demand]
+            served[demand] = True
+    return Attempt(load, None, time.perf_counter() - begun, served)
+
+
+def _ready(case):
+    """The arcs by tail, no load and no history. It also compiles the search."""
+    out = np.argsort(case.tail, kind="stable")
+    graph = (np.searchsorted(case.tail[out], np.arange(case.node_count + 1)), out)
+    load, history = np.zeros_like(case.capacity), np.zeros(len(case.capacity))
+    _best_path(case, graph, 0, load, history, 0.0)
+    return graph, load, history
 
 
 def rerouting(case, limit):
     """Shortest paths; reroute across overloads under rising penalties; then cheapen each."""
-    out = np.argsort(case.tail, kind="stable")
-    graph = (np.searchsorted(case.tail[out], np.arange(case.node_count + 1)), out)
-    load, history = np.zeros_like(case.capacity), np.zeros(len(out))
-    _best_path(case, graph, 0, load, history, 0.0)
+    graph, load, history = _ready(case)
+    row_cost = np.zeros_like(load)
+    row_cost[case.row] = case.cost
     begun, paths = time.perf_counter(), {}
 
     def reroute(terminals, pressure, wanted=lambda path: True):
@@ -124,28 +194,30 @@ def rerouting(case, limit):
     while (load <= case.capacity).all():
         best = load.copy()
         reroute(np.argsort(-case.demands).tolist(), 1e15)
-        if case.cost @ load >= case.cost @ best:
+        if row_cost @ load >= row_cost @ best:
             break
     return Attempt(best, None, time.perf_counter() - begun)
 
 
 @numba.njit(cache=True)
 def _best_path(case, graph, terminal, load, history, pressure):
+    """The rows of the cheapest path, where overload costs `pressure` and more with `history`."""
     start, out = graph
-    end, demand = case.terminals[terminal], case.demands[terminal]
+    source, end, demand = case.origins[terminal], case.terminals[terminal], case.demands[terminal]
     distance, parent = np.full(case.node_count, np.inf), np.full(case.node_count, -1)
-    distance[case.source] = 0.0
-    heap = [(0.0, case.source)]
+    distance[source] = 0.0
+    heap = [(0.0, source)]
     while heap[0][1] != end:
         reach, node = heapq.heappop(heap)
         for arc in out[start[node] : start[node + 1]] if reach == distance[node] else out[:0]:
-            over = min(max(load[arc] + demand - case.capacity[arc], 0), demand) / demand
-            further = reach + case.cost[arc] + pressure * (1 + history[arc]) * over
+            row = case.row[arc]
+            over = min(max(load[row] + demand - case.capacity[row], 0), demand) / demand
+            further = reach + case.cost[arc] + pressure * (1 + history[row]) * over
             if further < distance[case.head[arc]]:
                 distance[case.head[arc]], parent[case.head[arc]] = further, arc
                 heapq.heappush(heap, (further, case.head[arc]))
     path = []
-    while end != case.source:
-        path.append(parent[end])
+    while end != source:
+        path.append(case.row[parent[end]])
         end = case.tail[parent[end]]
     return np.array(path, np.int64)

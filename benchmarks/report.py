@@ -1,6 +1,6 @@
 """The size and speed of a network's report in headless Chromium.
 
-Run `python -m benchmarks.report NETWORK`. It needs the `dev` extra, and `chromium` on PATH.
+Run `python -m benchmarks.report NETWORK [OBJECTIVE]`. It needs the `dev` extra, and `chromium` on PATH.
 """
 
 import statistics
@@ -53,7 +53,7 @@ def visit(browser, path):
 
 def main():
     network = unsplit.read(sys.argv[1])
-    routing = unsplit.solve(network, improve=False)
+    routing = unsplit.solve(network, *sys.argv[2:], improve=False)
     with tempfile.TemporaryDirectory() as folder, launched() as browser:
         path, start = Path(folder) / "report.html", time.process_time()
         unsplit.write_report(network, routing, path)

@@ -1,0 +1,92 @@
+"""Many origins: unsplit beside HiGHS, CP-SAT and published results, with equal time limits.
+
+    python -m benchmarks.origins [--objective NAME] [--time-limit SECONDS] [--only unsplit|peers]
+                                 [NETWORK ...]
+
+A network with no costs is solved for `total-overload`, and others for `fit`. For `congestion`
+every link gets one capacity. The name of a generated network may stand in place of a path. Each
+solve by unsplit has a fresh process, so loading the kernels counts against its limit.
+"""
+
+import unsplit
+from benchmarks import harness, origin_families, peers
+
+PEERS = {"HiGHS": peers.highs, "CP-SAT": peers.cp_sat}
+GENERATED = {
+    "planted-grid": lambda: origin_families.planted_grid(6, seed=101),
+    "planted-random": lambda: origin_families.planted_random(100, seed=102),
+    "planar": lambda: origin_families.planar(100, seed=103),
+    "grid": lambda: origin_families.grid(20, seed=104),
+    "backbone": lambda: origin_families.backbone(50, seed=105),
+    "city": lambda: origin_families.city(seed=106),
+}
+
+# The least total overload of any run in the result files of Lamothe, Rachelson, Haït, Baudoin and
+# Dupé (Journal of Heuristics, 2021), and that of our one-core prototype after 10 s of search.
+OVERLOADS = {
+    "unit-56_3_2_0": (7, 0),
+    "unit-240_3_2_0": (113, 0),
+    "grid-30_0": (522, 48),
+    "grid-110_0": (2_424, 733),
+    "grid-420_0": (15_802, 8_618),
+    "random-100_0": (3_750, 242),
+    "random-400_0": (17_163, 1_367),
+    "many-110_1_1_0": (25, 1),
+    "many-110_100_10_0": (29, 0),
+}
+# The published fractional optima of Larsson and Yuan's networks (2004), and how far above them
+# the prototype's first routing that fits was.
+OPTIMA = {
+    "planar30": (44_350_624, "0.64%"),
+    "planar100": (231_339_582, "0.14%"),
+    "planar300": (689_979_138, "0.03%"),
+    "grid1": (827_319, "0.52%"),
+    "grid7": (25_864_037, "0.13%"),
+    "planar1000": (3_449_610_922, ""),
+}
+
+
+def others(name, result, bound):
+    """The result against the published figure, and the prototype's."""
+    if name in OVERLOADS:
+        return [f"overload {figure:,}" for figure in OVERLOADS[name]]
+    if name not in OPTIMA:
+        return ["", ""]
+    optimum, prototype = OPTIMA[name]
+    cost, bound = (float(figure / optimum - 1) for figure in (result.cost, bound))
+    return [f"cost {cost:+.3%}, bound {bound:+.3%}", prototype and f"cost +{prototype}"]
+
+
+def main():
+    parser = harness.arguments(__doc__, "networks with many origins", 10.0)
+    parser.add_argument("--objective", choices=("fit", "total-overload", "congestion"))
+    options = parser.parse_args()
+    limit, profiles = options.time_limit, {}
+    if options.only != "peers":
+        harness.warm_up(origin_families.planar(30))
+    titles = "objective", "solver", "overload or congestion", "cost", "gap", "seconds"
+    harness.header("network", *titles, "published", "prototype")
+    for path in options.paths or GENERATED:
+        name = getattr(path, "name", path)
+        net = GENERATED[name]() if str(path) in GENERATED else unsplit.read(path)
+        usual = "congestion" if name == "backbone" else "fit" if any(net.cost) else "total-overload"
+        objective = options.objective or usual
+        if objective == "congestion":
+            net = harness.changed(net, capacity=[net.demands.sum() // 8] * len(net.tail))
+        if options.only != "peers":
+            result, profiles[name] = harness.apart(harness.profiled, net, objective, limit)
+            compared = others(name, result, profiles[name]["bound"])
+            harness.row(name, objective, "unsplit", *result.cells(), *compared)
+        for solver, peer in PEERS.items() if options.only != "unsplit" else ():
+            cells = harness.theirs(peer, net, objective, limit).cells()
+            harness.row(name, objective, solver, *cells, "", "")
+    if profiles:
+        stages = (*harness.STAGES, "check")
+        harness.header("network", *stages, "peak MB", "file MB", "certificate")
+        for name, figures in profiles.items():
+            seconds = (f"{figures[stage]:.2f}" for stage in stages)
+            harness.row(name, *seconds, *harness.file_cells(figures))
+
+
+if __name__ == "__main__":
+    main()
