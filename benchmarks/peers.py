@@ -72,9 +72,9 @@ class ArcModel:
                 weights, most = -case.values, 1
         self.case, self.binaries = case, paths.shape[1]
         self.matrix = sparse.block_array(blocks, format="csr")
-        self.low = np.append(balance, np.full(rows, -most * case.capacity.max()))
-        self.high = np.append(balance, limit)
         self.most = np.append(np.ones(self.binaries, int), np.full(len(weights), most))
+        self.low = np.append(balance, self.matrix[-rows:].minimum(0) @ self.most)
+        self.high = np.append(balance, limit)
         cost = np.kron(case.demands, case.cost) * (case.objective == "fit")
         self.weights = np.append(cost, weights).astype(int)
 

@@ -1,6 +1,7 @@
 """The size and speed of a network's report in headless Chromium.
 
-Run `python -m benchmarks.report NETWORK [OBJECTIVE]`. It needs the `dev` extra, and `chromium` on PATH.
+Run `python -m benchmarks.report NETWORK [OBJECTIVE]`. It needs the `dev` extra, and `chromium` on
+PATH.
 """
 
 import statistics

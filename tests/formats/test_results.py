@@ -1,8 +1,10 @@
 import csv
+import re
 
 import openpyxl
 import pytest
 from formats.helpers import put
+from report import cases
 
 import unsplit
 
@@ -66,6 +68,49 @@ def test_labels_stay_text(tmp_path):
     cells = openpyxl.load_workbook(tmp_path / "plan.xlsx")["routes"]["A"][1:]
     assert [cell.value for cell in cells] == [*NAMES[:5], "Łódź\\x01"]
     assert {cell.data_type for cell in cells} == {"s"}
+
+
+@pytest.mark.parametrize("name", ["routes.csv", "routes.tsv"])
+def test_no_formula_appears_where_a_spreadsheet_splits_on_another_sign(tmp_path, name):
+    labels = ["a;=1+1", 'b;"@x', "c\t+1", "d\n=1", "e; -1", "f;g"]
+    unsplit.write(star([*labels, "h,=1"] if "tsv" in name else labels), tmp_path / name)
+    text = (tmp_path / name).read_text()
+    assert "a;'=1+1" in text and "f;g" in text
+    cells = re.split(r"[;,\t\n]", text)
+    assert not [cell for cell in cells if cell.lstrip(' "').startswith(tuple("=+-@"))]
+
+
+def table(tmp_path, case, which, *columns):
+    unsplit.write(cases.ROUTINGS[case](), tmp_path / "table.csv", table=which)
+    return [[row[column] for column in columns] for row in rows(tmp_path / "table.csv")]
+
+
+def test_new_columns_follow_the_released_ones(tmp_path):
+    unsplit.write(cases.ROUTINGS["origins, left out"](), tmp_path / "plan.xlsx")
+    routes, arcs = (next(sheet.values) for sheet in openpyxl.load_workbook(tmp_path / "plan.xlsx"))
+    assert (
+        " ".join(routes)
+        == "node demand amount source cost arcs nodes origin served value blocked_by"
+    )
+    assert (
+        " ".join(arcs)
+        == "arc tail head load capacity use overload lower cost flow dual_price blocks"
+    )
+
+
+def test_a_demand_that_is_left_out_has_a_row_with_what_blocks_it(tmp_path):
+    assert table(tmp_path, "left out", "routes", "node", "amount", "served", "blocked_by") == [
+        ["t", "5", "true", ""],
+        ["far", "0", "false", "arc 0 (s -> t)"],
+        ["island", "0", "false", "no path leads there"],
+    ]
+    assert table(tmp_path, "left out", "arcs", "blocks") == [["1"], *[["0"]] * 4]
+
+
+def test_origins_changes_and_dual_prices(tmp_path):
+    found = table(tmp_path, "replanned", "routes", "origin", "changed", "arcs", "arcs_before")
+    assert found[:2] == [["a", "moved", "2 1", "0"], ["b", "no", "0", ""]]
+    assert table(tmp_path, "origins", "arcs", "dual_price") == [["3"], *[["0"]] * 3]
 
 
 def test_workbook_cuts_nothing_short(tmp_path):

@@ -97,6 +97,39 @@ def grid(side):
     return Network(tail, head, source=0, terminals=terminals, demands=demands, cost=[1] * len(tail))
 
 
+def triangle(**changes):
+    """Three origins. The edge a — b has room for only one of the two demands that want it."""
+    return Network(
+        **{
+            "tail": ["a", "b", "a", "c"],
+            "head": ["b", "c", "c", "d"],
+            "origins": ["a", "b", "a", "c"],
+            "terminals": ["b", "a", "d", "b"],
+            "demands": [4, 3, 2, 1],
+            "capacity": [4, 9, 9, 9],
+            "cost": [1, 2, 2, 1],
+            "two_way": True,
+        }
+        | changes
+    )
+
+
+def overbooked():
+    """`far` is behind the full arc s → t, and no path leads to `island`."""
+    return Network(
+        ["s", "t", "t", "s", "island"], ["t", "far", "side", "dead end", "s"], source="s",
+        terminals=["t", "far", "island"], demands=[5, 4, 1], values=[50, 7, Fraction(1, 2)],
+        capacity=[6, 9, 1, 1, 9], cost=[1] * 5,
+    )  # fmt: skip
+
+
+def replanned():
+    """The edge a — b has lost its room, so the demand from a to b goes round by c."""
+    start = unsplit.solve(triangle(demands=[4, 5, 2, 1], capacity=[9] * 4))
+    net = triangle(demands=[4, 5, 2, 1], capacity=[5, 9, 9, 9])
+    return unsplit.solve(net, start=start, max_changes=2)
+
+
 def solved(network, **options):
     return unsplit.solve(network, improve=False, **options)
 
@@ -124,6 +157,14 @@ ROUTINGS = {
     "no demands": lambda: solved(diamond(terminals=[], demands=[])),
     "no arcs": lambda: solved(Network([], [], source="s", terminals=["s"], demands=[1])),
     "some positions": lambda: solved(diamond(positions={"s": (0, 0), "far": (10, 0)})),
+    "origins": lambda: unsplit.solve(triangle()),
+    "origins, total overload": lambda: solved(
+        triangle(capacity=[1] * 4), objective="total-overload"
+    ),
+    "origins, left out": lambda: solved(triangle(capacity=[4, 1, 1, 9]), objective="serve"),
+    "left out": lambda: solved(overbooked(), objective="serve"),
+    "depots, left out": lambda: solved(depots(), objective="serve"),
+    "replanned": replanned,
     "two-sided": lambda: rounded("two-sided"),
 }
 

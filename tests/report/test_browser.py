@@ -10,7 +10,7 @@ from report.chromium import find_chromium, launched, settle
 import unsplit
 from unsplit._report import palette
 
-PICK = "#ffd84d"
+PICK = palette.PICK
 COUNT_PIXELS = """(canvas, colour) => {
     const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
     copy.drawImage(canvas, 0, 0);
@@ -111,7 +111,8 @@ def test_every_kind_of_network_can_be_explored(show, name):
     )
     settle(page)
     assert not any(word in text for text in texts for word in ("NaN", "undefined", "null"))
-    assert pixels(page, palette.BAND, "#chart") > 1000 or not routing.guarantee.statements()
+    bands = routing.guarantee.upper, routing.guarantee.lower, routing.guarantee.capacity
+    assert pixels(page, palette.BAND, "#chart") > 1000 or not any(bands)
 
 
 def test_picking_a_route_lights_it_up_and_lists_its_arcs(show):
@@ -292,3 +293,49 @@ def test_a_dot_in_the_chart_picks_its_arc(show):
     box = page.locator("#chart").bounding_box()
     page.click("#chart", position={"x": box["width"] - 42, "y": box["height"] / 2 - 17})
     assert facts(page)["Load, both ways"] == "5"
+
+
+def sections(page):
+    return page.locator("#inspector h3").all_text_contents()
+
+
+def test_choosing_an_origin_shows_its_routes(show):
+    page = show("origins")
+    assert column(page, "origins", "Sends") == ["6", "3", "1"]
+    page.select_option("#origin", label="a")
+    assert (heading(page), listed(page)) == ("Origin a", ["a → b", "a → d"])
+    assert pixels(page, PICK) > 1000
+    page.click("#inspector >> text=1 demand")
+    assert (heading(page), facts(page)["From"]) == ("Route to a", "b")
+    assert page.input_value("#origin") == ""
+
+
+def test_an_arc_shows_whose_demands_load_it_and_its_dual_price(show):
+    page = show("origins")
+    page.fill("#arcs input", "#2")
+    page.click("#arcs td button")
+    assert sections(page) == ["Loaded by 2 origins", "Used by 2 paths"]
+    assert listed(page) == ["b", "a", "b → a", "a → d"]
+    page.fill("#arcs input", "#0")
+    assert column(page, "arcs", "Dual price") == ["3"]
+
+
+def test_a_demand_that_is_left_out_shows_the_full_arcs_in_its_way(show):
+    page = show("left out")
+    assert column(page, "left-out", "In its way") == ["s → t", "no path"]
+    assert column(page, "left-out", "Value") == ["7", "0.5"]
+    crosses = pixels(page, palette.FAULT)
+    page.click("#left-out td button")
+    assert (heading(page), listed(page)) == ("Demand to far", ["s → t"])
+    assert pixels(page, palette.FAULT) > 1000 > crosses > 0
+    page.click("#inspector li button")
+    assert (sections(page)[0], listed(page)) == ("In the way of 1 demand", ["far", "t"])
+
+
+def test_a_changed_route_shows_the_old_one(show):
+    page = show("replanned")
+    assert column(page, "changes", "Change") == ["moved"]
+    assert "3 kept" in page.text_content("#claimed #changed")
+    page.click("#changes td button")
+    assert sections(page) == ["Path: 2 edges", "Old route"]
+    assert listed(page) == ["a → c", "c → b", "a — b"]

@@ -40,10 +40,20 @@ def test_a_path_that_cannot_be_written_is_named(tmp_path):
 
 
 def test_claims_of_the_solver_are_kept_out_of_the_verified_part(tmp_path):
-    page = written(cases.ROUTINGS["hostile"](), tmp_path)
-    verified, claimed = page[: page.index("<noscript>")].split('id="claimed"')
-    assert "optimal" in claimed and "not checked again" in claimed
-    assert "optimal" not in verified and "The routes fit" in verified
+    def parts(routing):
+        return written(routing, tmp_path).partition("<noscript>")[0].split('id="claimed"')
+
+    routing = unsplit.solve(cases.three_into_two())
+    verified, claimed = parts(routing)
+    assert "No routing can fit" in verified and "cannot be below 1" in verified
+    assert claimed.startswith(' class="group" hidden')
+    on_highs = {"proofs": [], "rests_on_highs": ["lower_bound", "cost_bound", "cannot-fit"]}
+    for certificate, proved in ((None, None), (on_highs, 0)):
+        unproved = dataclasses.replace(routing, certificate=certificate, proved_bound=proved)
+        verified, claimed = parts(unproved)
+        assert "No routing can fit" in claimed and "not checked again" in claimed
+        assert ("HiGHS" in claimed) == bool(certificate)
+        assert "No routing" not in verified and "cannot be below" not in verified
 
 
 def test_the_policy_allows_only_the_page_s_own_script_and_style(tmp_path):

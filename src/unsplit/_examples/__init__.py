@@ -22,6 +22,7 @@ EXAMPLES = {
     "city": Example(city, "Deliveries from one warehouse across a town with a river"),
     "depots": Example(small.depots, "Shops served from three depots with limited stock"),
     "backbone": Example(small.backbone, "Circuits from one data centre over two-way links"),
+    "traffic": Example(small.traffic, "Circuits between all cities, which share the same links"),
     "machines": Example(
         small.machines, "Jobs on the machines that may run them", options="--objective congestion"
     ),
@@ -33,7 +34,9 @@ EXAMPLES = {
 
 
 def example(name: str) -> Network:
-    """A built-in network: `city`, `depots`, `backbone`, `machines`, `own-flow` or `goemans`.
+    """A built-in network, by its name.
+
+    They are `city`, `depots`, `backbone`, `traffic`, `machines`, `own-flow` and `goemans`.
 
     >>> example("goemans")
     <Network: 7 nodes, 9 arcs, 3 terminals>

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import combinations
 from typing import Any
 
 from unsplit._model.network import Network
@@ -70,6 +71,27 @@ def backbone() -> Network:
     }  # fmt: skip
     more = {"source": "Frankfurt", "positions": places, "two_way": True}
     return _network(links, "capacity cost", circuits, **more)
+
+
+def traffic() -> Network:
+    """The backbone with a circuit between every two cities, which grows with both their sizes."""
+    sizes = {
+        "Frankfurt": 7, "Amsterdam": 6, "London": 7, "Paris": 7, "Zurich": 3, "Milan": 4,
+        "Marseille": 3, "Madrid": 5, "Vienna": 3, "Prague": 2, "Berlin": 5, "Warsaw": 3,
+        "Hamburg": 2, "Copenhagen": 3,
+    }  # fmt: skip
+    links, pairs = backbone(), list(combinations(sizes, 2))
+    return Network(
+        links.tail,
+        links.head,
+        origins=[origin for origin, _ in pairs],
+        terminals=[terminal for _, terminal in pairs],
+        demands=[sizes[origin] * sizes[terminal] for origin, terminal in pairs],
+        capacity=links.capacity + 100,
+        cost=links.cost,
+        positions=links.positions,
+        two_way=True,
+    )
 
 
 def machines() -> Network:

@@ -24,7 +24,7 @@ def noun_of(routing: Record, measure: str) -> str:
 def figure(number: Number) -> str:
     """As `short_text`, with the decimals of a fraction too."""
     text = short_text(number)
-    return f"{text} (about {to_float(number):.6g})" if "/" in text else text
+    return f"{text} (about {to_float(number):.8g})" if "/" in text else text
 
 
 def bound_words(routing: Record, bound: Number) -> str:

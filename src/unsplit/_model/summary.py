@@ -159,7 +159,7 @@ def _prices(routing: Record) -> str:
     for arc in arcs[:_NAMED].tolist():
         price = Context(prec=6).divide(Decimal(int(ints[arc])), scale)
         named.append(f"{short_text(Fraction(price))} on {routing.network.arc_name(arc)}")
-    return f"dual prices, or {meaning}: {listing(named, len(arcs))}"
+    return f"dual prices ({meaning}): {listing(named, len(arcs))}"
 
 
 def _largest(values: Array) -> Array:
@@ -211,7 +211,7 @@ def _cost(routing: Record) -> str:
         return f"{short_text(cost)}, equal to {name}"
     side = "above" if cost > fractional else "below"
     size = f"{percent(abs(Fraction(cost, fractional) - 1))} " if fractional else ""
-    return f"{short_text(cost)}, {size}{side} {name} of {short_text(fractional)}"
+    return f"{short_text(cost)}, {size}{side} {name} of {figure(fractional)}"
 
 
 def _flow_is_cheapest(routing: Record) -> bool:

@@ -101,9 +101,8 @@ def _against_flow(routing: Routing) -> str:
         return "Equal to the cost of the fractional flow"
     size = f"{percent(abs(Fraction(cost, fractional) - 1))} " if fractional else ""
     side = "above" if cost > fractional else "below"
-    return (
-        f"{size}{side} the {_grouped(fractional)} of the fractional flow, which may split demands"
-    )
+    amount = with_commas(figure(fractional))
+    return f"{size}{side} the {amount} of the fractional flow, which may split demands"
 
 
 def _level(routing: Routing) -> str:

@@ -109,6 +109,8 @@ def _draw_arcs(
     groups = [
         (label, colour, (shades == i) & ~closed, "-") for i, (label, colour) in enumerate(SHADES)
     ]
+    if (carried != amounts.load).any():
+        groups[UNUSED] = ("on none of them", *groups[UNUSED][1:])
     legend = {}
     for label, colour, members, dashes in [("closed", "grey", closed, ":"), *groups]:
         arcs = np.flatnonzero(members)

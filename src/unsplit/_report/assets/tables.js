@@ -78,8 +78,9 @@ function addDemandTable(id, rows, more) {
     target: (terminal) => ["terminal", terminal],
     columns: [
       POSITION,
+      hasOrigins && nodeColumn("Origin", terminals.origin),
       nodeColumn("Terminal", terminals.node),
-      hasFrom && {
+      allDepots.length > 1 && {
         title: "From",
         text: true,
         show: (terminal) => joinedNames(origins(terminal), "+") || "–",

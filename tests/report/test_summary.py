@@ -1,0 +1,82 @@
+import dataclasses
+from fractions import Fraction
+
+import pytest
+from report import cases
+
+import unsplit
+from unsplit._model import summary
+
+
+def rows(routing):
+    return dict(summary.summary_rows(routing))
+
+
+def on_highs(routing, *claims, **fields):
+    certificate = {**routing.certificate, "rests_on_highs": list(claims)}
+    return dataclasses.replace(routing, certificate=certificate, **fields)
+
+
+@pytest.mark.parametrize("name", cases.ROUTINGS)
+def test_every_line_has_a_label_and_a_space(name):
+    for line in cases.ROUTINGS[name]().summary().splitlines():
+        assert line[:12].rstrip().endswith(":") and line[11] == " "
+
+
+def test_congestion_comes_first_and_says_whether_it_is_proved():
+    routing = unsplit.solve(cases.three_into_two(), "congestion")
+    assert routing.summary().startswith("Congestion: 4/3 (about 1.3333333), proved to be the least")
+    unproved = dataclasses.replace(routing, lower_bound=1, gap=0.25)
+    assert rows(unproved)["Congestion"].endswith("not proved to be the least (gap 25.00%)")
+
+
+def test_the_total_overload_and_the_origins_are_counted():
+    routing = cases.ROUTINGS["origins, total overload"]()
+    assert "4 demands from 3 origins" in rows(routing)["Routes"]
+    total = sum(max(load - 1, 0) for load in routing.load)
+    assert f"a total overload of {total}," in rows(routing)["Routes"]
+
+
+def test_serving_names_what_is_left_out_and_why():
+    words = rows(unsplit.solve(cases.overbooked(), "serve"))
+    assert words["Served"] == "a value of 50 out of 57.5"
+    assert words["Left out"] == "2 demands: #1 (4 to far), #2 (1 to island)"
+    assert words["In the way"] == "too full: arc 0 (s -> t) blocks 1; no path leads to 1 demand"
+    assert words["Bound"].startswith("no routing that fits serves a value above 50 ")
+    assert "supply of depot north" in rows(cases.ROUTINGS["depots, left out"]())["In the way"]
+
+
+def test_a_large_summary_says_that_it_looked_at_only_some_demands(monkeypatch):
+    monkeypatch.setattr(summary, "_OBSTACLE_WORK", 1)
+    net = unsplit.Network([0], [1], source=0, terminals=[1] * 6, demands=[1] * 6, capacity=[1])
+    words = rows(cases.solved(net, objective="serve"))["In the way"]
+    assert words == "too full: arc 0 (0 -> 1) blocks 3 (of the 3 most valuable)"
+
+
+def test_changes_are_counted():
+    expected = "1 route changed of at most 2: 3 kept, 0 mended, 1 moved, 0 new, 0 dropped"
+    assert rows(cases.replanned())["Changes"] == expected
+
+
+def test_dual_prices_appear_only_where_capacity_binds():
+    assert rows(cases.ROUTINGS["origins"]())["Prices"].endswith("cost): 3 on edge 0 (a -- b)")
+    assert "Prices" not in rows(unsplit.solve(cases.triangle(capacity=[20] * 4)))
+
+
+def test_only_a_cheapest_flow_is_called_the_optimum():
+    assert "fractional optimum" in rows(cases.ROUTINGS["diamond"]())["Cost"]
+    for name in ("congestion", "lower bounds", "two-sided", "left out", "origins"):
+        assert "optimum" not in rows(cases.ROUTINGS[name]())["Cost"]
+
+
+def test_a_certificate_s_proof_is_told_from_what_rests_on_highs():
+    routing = unsplit.solve(cases.three_into_two())
+    assert rows(routing)["Proof"].endswith("proves the bound and that nothing fits")
+    partly = on_highs(routing, "lower_bound", proved_bound=Fraction(1, 2))
+    assert rows(partly)["Proof"].endswith(
+        "below 0.5 and that nothing fits; only HiGHS shows the rest of the bound"
+    )
+    wholly = on_highs(routing, "lower_bound", "cannot-fit", proved_bound=0)
+    assert rows(wholly)["Proof"] == "only HiGHS shows the bound and that nothing fits"
+    old = dataclasses.replace(routing, certificate=None, proved_bound=None)
+    assert "the solver's claim" in rows(old)["Proof"]
