@@ -2,6 +2,7 @@
 
 import dataclasses
 import sys
+from collections import Counter
 from fractions import Fraction
 from itertools import combinations
 
@@ -28,6 +29,11 @@ def legend(ax):
     return [text.get_text() for text in ax.get_legend().get_texts()]
 
 
+def arc_counts(ax):
+    lines = [c for c in ax.collections if isinstance(c, matplotlib.collections.LineCollection)]
+    return Counter({c.get_label(): len(c.get_segments()) for c in lines})
+
+
 def limits(ax):
     """The band's edges, as (slope, offset)."""
     lines = [line.get_xydata().T for line in ax.lines if len(line.get_xdata()) > 2]
@@ -45,12 +51,37 @@ def test_every_kind_of_network_can_be_plotted(name):
     figure, (left, middle, right) = pyplot.subplots(1, 3, dpi=40)
     assert plot.routing(routing, left) is left
     assert plot.deviations(routing, middle) is middle
-    assert plot.lanes(routing.network, routing.flow, right) is right
+    has_lanes = routing.network.source is not None and routing.served.all()
+    if has_lanes:
+        assert plot.lanes(routing.network, routing.flow, right) is right
     figure.canvas.draw()  # this is where mathtext would be parsed
-    lines = [c for c in left.collections if isinstance(c, matplotlib.collections.LineCollection)]
-    assert sum(len(c.get_segments()) for c in lines) == len(routing.load)
-    lanes = unsplit.lanes(routing.network, routing.flow)
+    drawn = arc_counts(left)
+    assert drawn.total() - drawn["in their way"] - drawn["old route"] == len(routing.load)
+    lanes = unsplit.lanes(routing.network, routing.flow) if has_lanes else []
     assert len(ribbons(right)) == sum(bool(lane.arcs) for lane in lanes)
+
+
+def test_the_map_can_show_one_origin_or_one_arc():
+    routing = cases.ROUTINGS["origins"]()
+    ax = plot.routing(routing, origin="b")
+    assert (ax.get_title("left"), arc_counts(ax)["on none of them"]) == ("1 route from b", 2)
+    ax = plot.routing(routing, arc=2)
+    assert (ax.get_title("left"), arc_counts(ax)["this arc"]) == (
+        "2 routes over edge 2 (a -- c)",
+        1,
+    )
+    depots = cases.ROUTINGS["depots"]()
+    count = depots.depot_load["north"] // 2
+    assert plot.routing(depots, origin="north").get_title("left").startswith(f"{count} route")
+    for wrong in ({"origin": "d"}, {"origin": "nowhere"}, {"arc": 4}, {"arc": -1}):
+        with pytest.raises(unsplit.InputError):
+            plot.routing(routing, **wrong)
+
+
+def test_the_map_marks_what_is_left_out_and_the_old_routes():
+    ax = plot.routing(cases.ROUTINGS["left out"]())
+    assert "left out" in legend(ax) and arc_counts(ax)["in their way"] == 1
+    assert arc_counts(plot.routing(cases.replanned()))["old route"] == 1
 
 
 def test_labels_are_shown_as_they_are():
