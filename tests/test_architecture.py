@@ -22,6 +22,7 @@ ALLOWED = {
     "_stages": {*BASE, "_relax", "_rounding", "_search", "_bounds", "_exact"},
     "_verify": {"_model"},
     "_formats": {"_model"},
+    "_api.py": {"_model", "_stages", "_verify", "_formats"},
     "_report": {"_model", *PUBLIC},
     "plot": {"_model", "_report", *PUBLIC},
     "_examples": {"_model"},

@@ -25,13 +25,13 @@ from unsplit._version import __version__
 
 if TYPE_CHECKING:
     from unsplit import discrepancy, plot
+    from unsplit._api import solve, verify_proof, write_proof
     from unsplit._batch import BatchResult, batch
     from unsplit._examples import example
     from unsplit._formats import from_networkx, read, read_routing, write
     from unsplit._report import write_report
     from unsplit._stages.lanes import Lane, lanes
     from unsplit._stages.rounding import round_flow, sample
-    from unsplit._stages.solve import solve
     from unsplit._verify import Verification, verify
 
 # Imported on first use, so that a command loads only what it runs.
@@ -47,9 +47,11 @@ _HOMES = {
     "read_routing": "_formats",
     "round_flow": "_stages.rounding",
     "sample": "_stages.rounding",
-    "solve": "_stages.solve",
+    "solve": "_api",
     "verify": "_verify",
+    "verify_proof": "_api",
     "write": "_formats",
+    "write_proof": "_api",
     "write_report": "_report",
 }
 
@@ -85,7 +87,9 @@ __all__ = [
     "sample",
     "solve",
     "verify",
+    "verify_proof",
     "write",
+    "write_proof",
     "write_report",
 ]
 

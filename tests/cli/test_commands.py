@@ -174,7 +174,7 @@ def test_reading_counts_against_the_limit_and_compiling_is_told_once(cli, monkey
         return real(net)
 
     save(network())
-    monkeypatch.setattr("unsplit._stages.solve.solve", solve)
+    monkeypatch.setattr("unsplit._api.solve", solve)
     assert cli("solve net.json --time-limit 500").err.count("compiling") == 1
     cli("solve net.json --time-limit 0")
     assert 0 == limits[1] < limits[0] < 500

@@ -10,8 +10,9 @@ from unsplit._cli.display import Display
 from unsplit._cli.outputs import check_outputs
 from unsplit._cli.reading import Input, ReadingOptions, with_reading_options
 from unsplit._cli.streams import one_line, say, say_rows
-from unsplit._model.network import arrays_of, counted
-from unsplit._model.numbers import Column, short_text
+from unsplit._cli.verdict import verdict_rows
+from unsplit._model.network import arrays_of
+from unsplit._model.numbers import Column
 
 RoutingFile = Annotated[
     Path, typer.Argument(metavar="ROUTING", help="The routing, as JSON.", show_default=False)
@@ -20,23 +21,23 @@ RoutingFile = Annotated[
 
 @with_reading_options
 def check(path: Input, routing_file: RoutingFile, reading: ReadingOptions) -> None:
-    """Check a routing against its network, exactly. Exits with 1 if any claim is false."""
+    """Check a routing and its bounds, exactly. Exits with 1 if any claim is false.
+
+    ROUTING may also be the proof, which `solve` writes, that no flow exists.
+    """
+    from unsplit._formats.readers.routing_json import is_proof
+
     with Display("reading") as display:
         network = reading.read(path)
-        routing = unsplit.read_routing(routing_file, network)
-        display.text = "checking"
-        flow = _rounded_flow(routing)
-        found = unsplit.verify(network, routing, flow)
-    faults = {"overloaded": found.max_overload, "short of a lower bound": found.max_shortfall}
-    misfit = " and ".join(f"{name} by {short_text(size)}" for name, size in faults.items() if size)
-    each = "one path" if routing.max_paths == 1 else f"up to {routing.max_paths} paths"
-    rows = {
-        "Check": f"passed: {counted(len(network.terminals), 'demand')} routed, on {each} each",
-        "Fits": "yes" if found.fits else f"no: {misfit}",
-        "Cost": short_text(found.cost),
-        "Guarantee": str(routing.guarantee),
-        "Flow": "the one in the routing file" if flow is None else "the input's",
-    }
+        if is_proof(routing_file):
+            display.text = "checking"
+            unsplit.verify_proof(network, routing_file)
+            rows = {"Check": "passed", "Proved": "no fractional flow exists, so no routing can fit"}
+        else:
+            routing = unsplit.read_routing(routing_file, network)
+            display.text = "checking"
+            flow = _rounded_flow(routing)
+            rows = verdict_rows(routing, unsplit.verify(network, routing, flow), flow is not None)
     say_rows(rows)
 
 

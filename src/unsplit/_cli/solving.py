@@ -39,6 +39,16 @@ Loads = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="Write each arc's load, capacity and use: .csv or .xlsx."),
 ]
+Start = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="ROUTING", help="Start from this routing, of this network or an earlier version."
+    ),
+]
+MaxChanges = Annotated[
+    int | None,
+    typer.Option(min=0, metavar="N", help="Give at most N of the start's demands another path."),
+]
 
 
 @with_reading_options
@@ -53,6 +63,8 @@ def solve(
     exact: flags.Exact = False,
     no_improve: flags.NoImprove = False,
     max_paths: flags.MaxPaths = 1,
+    start: Start = None,
+    max_changes: MaxChanges = None,
 ) -> None:
     """Find one path for each demand of a network."""
 
@@ -66,8 +78,13 @@ def solve(
             improve=not no_improve,
             max_paths=max_paths,
             callback=show,
+            start=start,
+            max_changes=max_changes,
         )
 
+    if max_changes is not None and start is None:
+        raise unsplit.InputError("--max-changes counts from a routing: name it with --start")
+    check_outputs([loads], [start] if start else [])
     _route(find, path, reading, time_limit, output, loads)
 
 
@@ -134,6 +151,10 @@ def _route(
             routing = find(network, time_limit, display)
         except unsplit.Interrupted as stop:
             routing, interrupted = stop.routing, True
+        except unsplit.InfeasibleError as error:
+            if proof := _save_proof(error, output):
+                error.args = (f"{error}; `unsplit check` confirms the proof in {proof}",)
+            raise
         display.text = "writing"
         with _despite_one_interrupt():
             if output is not None:
@@ -146,6 +167,20 @@ def _route(
     say(routing.summary())
     if interrupted:
         leave_now(Exit.DONE)
+
+
+def _save_proof(error: unsplit.InfeasibleError, output: Path | None) -> Path | None:
+    """Beside the output, so that no routing is lost and no proof is mistaken for one."""
+    from unsplit._formats.readers.routing_json import is_proof
+
+    if output is None or output.is_symlink() or (output.exists() and not output.is_file()):
+        return None
+    proof = output.with_name(f"{output.stem}.proof.json")
+    with contextlib.suppress(unsplit.InputError, OSError):  # the error itself matters more
+        if not proof.exists() or is_proof(proof):
+            unsplit.write_proof(error, proof)
+            return proof
+    return None
 
 
 @contextlib.contextmanager

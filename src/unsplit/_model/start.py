@@ -29,6 +29,7 @@ class Start(NamedTuple):
     standing: Array
     dropped: int
     """How many of its demands this network lacks."""
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from unsplit._model.arguments import check_network, whole_number
+from unsplit._model.arguments import whole_number
 from unsplit._model.errors import InputError
+from unsplit._model.goal import Goal
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.objectives import OBJECTIVES
 from unsplit._model.problem import Problem
@@ -20,55 +21,50 @@ _MOST_PIECES = 20_000_000
 
 def solve(
     net: Network,
-    objective: str = "fit",
-    time_limit: float | None = None,
-    seed: int = 0,
-    exact: bool = False,
-    improve: bool = True,
-    max_paths: int = 1,
     *,
-    callback: Callback | None = None,
+    objective: str,
+    time_limit: float | None,
+    seed: int,
+    exact: bool,
+    improve: bool,
+    max_paths: int,
+    callback: Callback | None,
+    earlier: Routing | None,
+    max_changes: int | None,
 ) -> Routing:
-    """Give every demand one path, with a proven bound on overload and on distance from the best.
-
-    Args:
-        net: The network.
-        objective: `fit`: least overload, then least cost. `cost`: cost at most the fractional
-            optimum, then least overload. `congestion`: least load/capacity, then least cost.
-        time_limit: Seconds for the whole solve. With none, the search stops by a count of work,
-            and the same seed gives the same routing.
-        seed: Seeds the search.
-        exact: Go on with HiGHS until the optimum is proved or the time is up.
-        improve: False gives the rounding theorem's own result.
-        max_paths: Let each demand use up to this many paths.
-        callback: Gets a `Progress` now and then; returning True ends the search.
-
-    Raises:
-        InfeasibleError: Not even a fractional flow exists.
-        Interrupted: Ctrl-C; its `routing` is the best so far.
-
-    >>> net = Network(["s", "s"], ["t", "t"], source="s", terminals=["t", "t"], demands=[2, 3],
-    ...               capacity=[4, 4], cost=[1, 2])
-    >>> routing = solve(net)
-    >>> routing.status, routing.cost, routing.fractional_cost
-    ('optimal', 7, 6)
-    """
+    """`unsplit.solve`, which documents it, once the start is read."""
     monitor, seed = Monitor(time_limit, callback), whole_number(seed, "seed")
-    problem = _checked_problem(net, objective, max_paths)
-    first = first_routing(problem, OBJECTIVES[objective], monitor)
+    max_paths = _checked_paths(net, objective, max_paths)
+    max_changes = _checked_changes(max_changes, earlier, max_paths)
     effort = Effort(improve, exact, seed, monitor.clock, monitor.found)
-    best, bounds, interrupted = improve_solution(first.goal, first.relaxed, first.solution, effort)
-    guarantee = still_held(first, best)
-    routing = assemble(
-        first.goal, first.relaxed, best, bounds, method=first.method, guarantee=guarantee
-    )
+    with monitor.clock.applied():
+        if earlier is None:
+            problem = Problem.of(net, max_paths=max_paths)
+            routing, interrupted = _afresh(problem, OBJECTIVES[objective], monitor, effort)
+        else:
+            from unsplit._stages.replanning.replan import Request, replan
+
+            request = Request(OBJECTIVES[objective], max_paths, earlier, max_changes)
+            routing, interrupted = replan(net, request, monitor, effort)
     if interrupted:
         raise Interrupted(routing)
     return routing
 
 
-def _checked_problem(net: Network, objective: str, max_paths: int) -> Problem:
-    check_network(net)
+def _afresh(
+    problem: Problem, objective: type[Goal], monitor: Monitor, effort: Effort
+) -> tuple[Routing, bool]:
+    """The routing, and whether Ctrl-C cut it short."""
+    first = first_routing(problem, objective, monitor)
+    best, bounds, interrupted = improve_solution(first.goal, first.relaxed, first.solution, effort)
+    guarantee = still_held(first, best)
+    routing = assemble(
+        first.goal, first.relaxed, best, bounds, method=first.method, guarantee=guarantee
+    )
+    return routing, interrupted
+
+
+def _checked_paths(net: Network, objective: str, max_paths: int) -> int:
     if objective not in OBJECTIVES:
         cause = f"{objective!r} is unknown; choose from {', '.join(OBJECTIVES)}"
         raise InputError(cause, "objective")
@@ -81,4 +77,16 @@ def _checked_problem(net: Network, objective: str, max_paths: int) -> Problem:
         raise InputError(f"lower bounds cannot be combined with {other}", "lower")
     if max_paths > 1 and "max_paths" in refuses:
         raise InputError(f"the {objective} objective gives each demand one path", "max_paths")
-    return Problem.of(net, max_paths=max_paths)
+    return max_paths
+
+
+def _checked_changes(
+    max_changes: int | None, earlier: Routing | None, max_paths: int
+) -> int | None:
+    if max_changes is None:
+        return None
+    if earlier is None:
+        raise InputError("changes are counted from a start, and none is given", "max_changes")
+    if max_paths > 1:
+        raise InputError("cannot be combined with max_paths above 1", "max_changes")
+    return whole_number(max_changes, "max_changes", 0)

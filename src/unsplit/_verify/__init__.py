@@ -9,8 +9,9 @@ from unsplit._model.network import Network
 from unsplit._model.numbers import Number
 from unsplit._model.record import flow_of, routes_of
 from unsplit._model.routing import Routing
+from unsplit._verify.certificates import Figures, check_certificate
 from unsplit._verify.changes import check_changes
-from unsplit._verify.claims import check_figures, check_kinds, check_loads
+from unsplit._verify.claims import check_figures, check_kinds, check_loads, level_measure, measured
 from unsplit._verify.exact import Exact, plain
 from unsplit._verify.findings import Findings
 from unsplit._verify.flow import check_descent, check_flow, read_given
@@ -21,7 +22,15 @@ from unsplit._verify.routes import check_routes
 
 @dataclass(frozen=True)
 class Verification:
-    """The figures of a sound routing, as the checker recomputed them. It is always truthy."""
+    """The figures of a sound routing, as the checker recomputed them. It is always truthy.
+
+    Attributes:
+        proved_bound: What the certificate proves, on the measure `routing.bound_on`. None if the
+            routing has no certificate.
+        proved_cost_bound: No routing that is as good in that measure costs less.
+        proved_optimal, proved_cannot_fit: The certificate proves that status.
+        rests_on_highs: Those of `lower_bound`, `cost_bound` and `cannot-fit` that claim more.
+    """
 
     fits: bool
     max_overload: Number
@@ -29,6 +38,11 @@ class Verification:
     cost: Number
     total_overload: Number = field(default=0, compare=False)
     served_value: Number = field(default=0, compare=False)
+    proved_bound: Number | None = field(default=None, compare=False)
+    proved_cost_bound: Number | None = field(default=None, compare=False)
+    proved_optimal: bool = field(default=False, compare=False)
+    proved_cannot_fit: bool = field(default=False, compare=False)
+    rests_on_highs: tuple[str, ...] = field(default=(), compare=False)
 
 
 def verify(net: Network, routing: Routing, flow: Any = None) -> Verification:
@@ -36,8 +50,8 @@ def verify(net: Network, routing: Routing, flow: Any = None) -> Verification:
 
     The paths, loads, cost, overload and `fits` are recomputed. The routing's fractional flow must
     be a flow, and the loads must keep both the stated guarantee and whatever the routing's method
-    or objective promises. Lower bounds and optimality are the solver's claims: they must agree
-    with the routes, but are not proved again.
+    or objective promises. `proved_bound` is derived again from the certificate. What rests on
+    HiGHS, and the bounds of a routing with no certificate, need only agree with the routes.
 
     Args:
         net: The network to check against; `routing.network` is not consulted.
@@ -65,6 +79,8 @@ def verify(net: Network, routing: Routing, flow: Any = None) -> Verification:
     check_promises(routing, ledger, found)
     check_changes(routing, found)
     found.raise_any()
+    proved = _proved(routing, ledger, found)
+    found.raise_any()
     overload, shortfall = plain(ledger.overload.peak()), plain(ledger.shortfall.peak())
     return Verification(
         fits=not (overload or shortfall),
@@ -73,4 +89,20 @@ def verify(net: Network, routing: Routing, flow: Any = None) -> Verification:
         cost=plain(ledger.cost),
         total_overload=plain(ledger.overload.sum_above_zero()),
         served_value=plain(ledger.served_value),
+        **proved,
     )
+
+
+def _proved(routing: Routing, ledger: Ledger, found: Findings) -> dict[str, Any]:
+    """The fields of `Verification` that come from the certificate."""
+    level = measured(level_measure(routing.objective), ledger)
+    figures = Figures(level, ledger.flow, ledger.fractional_cost, ledger.shortfall.peak())
+    if (proved := check_certificate(ledger.network, routing, figures, found)) is None:
+        return {}
+    return {
+        "proved_bound": proved.bound,
+        "proved_cost_bound": proved.cost_bound,
+        "proved_optimal": proved.optimal,
+        "proved_cannot_fit": proved.cannot_fit,
+        "rests_on_highs": proved.rests_on_highs,
+    }

@@ -23,8 +23,6 @@ def check_kinds(routing: Routing, found: Findings) -> None:
     guarantee = routing.guarantee
     numbers = {name: getattr(routing, name) for name in _FIGURES}
     numbers["the guarantee's largest_demand"] = guarantee.largest_demand
-    if routing.proved_bound is not None:
-        numbers["proved_bound"] = routing.proved_bound
     for name in ("shortfall", "total_overload"):
         if (number := getattr(guarantee, name)) is not None:
             numbers[f"the guarantee's {name}"] = number
@@ -89,7 +87,14 @@ def check_loads(routing: Routing, load: Exact, ledger: Ledger, found: Findings) 
     )
 
 
-def _measured(measure: str, ledger: Ledger) -> Fraction | None:
+def level_measure(objective: str | None) -> str:
+    """What the objective lowers before the cost."""
+    if objective in ("fit", "cost"):
+        return "overload"
+    return "unserved" if objective == "serve" else objective or "deviation"
+
+
+def measured(measure: str, ledger: Ledger) -> Fraction | None:
     if measure == "cost":
         return ledger.cost
     if measure == "overload":
@@ -109,7 +114,7 @@ def _check_bounds(routing: Routing, ledger: Ledger, found: Findings) -> None:
     if routing.cost_bound > ledger.cost:
         stated, cost = exact_text(routing.cost_bound), exact_text(ledger.cost)
         found.add(f"cost_bound is {stated}, above the routes' own cost of {cost}")
-    value = _measured(measure, ledger)
+    value = measured(measure, ledger)
     if value is None:  # a load on a capacity of 0: the congestion is infinite
         return
     if not 0 <= bound <= value:

@@ -27,7 +27,13 @@ from unsplit._model.routes import Prices
 from unsplit._model.routing import Routing
 
 _KEYS = {key: key for key in ("format", *READERS, "origin_flows", "routes")}
-_REQUIRED = ("routes", "flow", "method", "fits", "max_overload", "cost", "fractional_cost")
+_UNCLAIMED = {
+    "flow": Column(np.zeros(0, np.int64)),
+    "method": "start",
+    "fits": False,
+    **dict.fromkeys(("max_overload", "cost", "fractional_cost"), 0),
+}
+_REQUIRED = ("routes", *_UNCLAIMED)
 _CERTIFICATE_CHARACTERS = 1 << 22
 _CHARACTERS_PER_ITEM = 200
 """What a certificate may take beyond those, for each arc and demand."""
@@ -46,9 +52,11 @@ class _Text(io.TextIOWrapper):
         return text
 
 
-def read(path: Path, network: Network, *, by_text: bool = False) -> Routing:
-    """With `by_text`, a label that the network lacks may match one that is written alike."""
-    claims = _claims(path, network, FORMATS, by_text)
+def read(path: Path, network: Network, *, as_start: bool = False) -> Routing:
+    """A start needs only its routes, and its labels may match by their text alone."""
+    claims = _claims(path, network, FORMATS, as_start)
+    if as_start:
+        claims = _UNCLAIMED | claims
     absent = [key for key in _REQUIRED if key not in claims]
     if absent:
         raise InputError(f"{path}: is not a routing in {FORMATS[0]}: it has no {listed(absent)}")
@@ -81,15 +89,14 @@ def read_proof(path: Path, network: Network) -> dict[str, Any]:
 
 def is_proof(path: Path) -> bool:
     """The file says that it is a proof. A pipe is not looked into, as it can be read only once."""
-    with contextlib.suppress(InputError), contextlib.ExitStack() as stack:
-        if path.is_file():
-            stream, text = stack.enter_context(_json(path))
-            text.room = _CERTIFICATE_CHARACTERS
-            with contextlib.suppress(OverflowError):
-                for key in stream.keys():  # noqa: SIM118
-                    if key not in ("certificate", "statement"):
-                        return key == "format" and stream.value() == PROOF_FORMAT
-                    stream.value()
+    if not path.is_file():
+        return False
+    with contextlib.suppress(InputError, OverflowError), _json(path) as (stream, text):
+        text.room = _CERTIFICATE_CHARACTERS
+        for key in stream.keys():  # noqa: SIM118
+            if key not in ("certificate", "statement"):
+                return key == "format" and stream.value() == PROOF_FORMAT
+            stream.value()
     return False
 
 

@@ -1,0 +1,116 @@
+"""The public functions that join two rooms: the files, and the solver or the checker."""
+
+from __future__ import annotations
+
+import os
+import time
+from pathlib import Path
+
+from unsplit._model.arguments import check_network, seconds
+from unsplit._model.errors import InfeasibleError, InputError
+from unsplit._model.network import Network
+from unsplit._model.output import replacing
+from unsplit._model.progress import Callback
+from unsplit._model.routing import Routing
+
+
+def solve(
+    net: Network,
+    objective: str = "fit",
+    time_limit: float | None = None,
+    seed: int = 0,
+    exact: bool = False,
+    improve: bool = True,
+    max_paths: int = 1,
+    *,
+    callback: Callback | None = None,
+    start: Routing | str | os.PathLike[str] | None = None,
+    max_changes: int | None = None,
+) -> Routing:
+    """Give every demand one path, with a proven bound on overload and on distance from the best.
+
+    Args:
+        net: The network.
+        objective: `fit`: least overload, then least cost. `cost`: cost at most the fractional
+            optimum, then least overload. `congestion`: least load/capacity, then least cost.
+            `total-overload`: least sum of the loads above capacity, then least cost. `serve`: no
+            overload and the most value served, then least cost.
+        time_limit: Seconds for the whole solve. With none, the search stops by a count of work,
+            and the same seed gives the same routing.
+        seed: Seeds the search.
+        exact: Go on with HiGHS until the optimum is proved or the time is up.
+        improve: False gives the rounding theorem's own result, or the start as it was mended.
+        max_paths: Let each demand use up to this many paths.
+        callback: Gets a `Progress` now and then; returning True ends the search.
+        start: A routing, or its file, of this network or of an earlier version of it.
+        max_changes: At most this many of the start's demands get another path.
+
+    Raises:
+        InfeasibleError: Not even a fractional flow exists.
+        InputError: Among other causes, more than `max_changes` routes must change.
+        Interrupted: Ctrl-C; its `routing` is the best so far.
+
+    >>> net = Network(["s", "s"], ["t", "t"], source="s", terminals=["t", "t"], demands=[2, 3],
+    ...               capacity=[4, 4], cost=[1, 2])
+    >>> routing = solve(net)
+    >>> routing.status, routing.cost, routing.fractional_cost
+    ('optimal', 7, 6)
+    """
+    from unsplit._stages import solve as stages
+
+    check_network(net)
+    time_limit = seconds(time_limit)
+    if isinstance(start, str | os.PathLike):
+        from unsplit._formats.readers import routing_json
+
+        began = time.monotonic()
+        start = routing_json.read(Path(start), net, as_start=True)
+        if time_limit is not None:
+            time_limit = max(0.0, time_limit - (time.monotonic() - began))
+    elif not isinstance(start, Routing | None):
+        raise InputError(f"expected a Routing or its file, not {type(start).__name__}", "start")
+    return stages.solve(
+        net,
+        objective=objective,
+        time_limit=time_limit,
+        seed=seed,
+        exact=exact,
+        improve=improve,
+        max_paths=max_paths,
+        callback=callback,
+        earlier=start,
+        max_changes=max_changes,
+    )
+
+
+def write_proof(error: InfeasibleError, path: str | os.PathLike[str]) -> None:
+    """Save the proof that no fractional flow exists, as JSON that `unsplit check` reads."""
+    from unsplit._formats.writers.routing_json import proof_text
+
+    if not isinstance(error, InfeasibleError) or error.certificate is None:
+        raise InputError("expected an InfeasibleError that has a certificate", "error")
+    with replacing(path) as draft:
+        draft.write_text(proof_text(error), encoding="utf-8", newline="")
+
+
+def verify_proof(net: Network, proof: InfeasibleError | str | os.PathLike[str]) -> None:
+    """Check, exactly, that no fractional flow exists, and so that no routing fits.
+
+    Args:
+        net: The network to check against.
+        proof: The error that `solve` raised, or the file of `write_proof`.
+
+    Raises:
+        VerificationError: It does not prove that of this network.
+    """
+    from unsplit._formats.readers.routing_json import read_proof
+    from unsplit._verify.certificates import check_no_flow
+
+    check_network(net)
+    if isinstance(proof, InfeasibleError):
+        return check_no_flow(net, proof.certificate)
+    if not isinstance(proof, str | os.PathLike):
+        raise InputError(
+            f"expected an InfeasibleError or a file, not {type(proof).__name__}", "proof"
+        )
+    return check_no_flow(net, read_proof(Path(proof), net))

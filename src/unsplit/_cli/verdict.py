@@ -1,0 +1,73 @@
+"""What `unsplit check` found, with what it proved apart from what it did not."""
+
+from fractions import Fraction
+
+import unsplit
+from unsplit._model.network import counted
+from unsplit._model.numbers import Number, short_text
+from unsplit._model.objectives import OBJECTIVES
+
+
+def verdict_rows(
+    routing: unsplit.Routing, found: unsplit.Verification, flow_is_given: bool
+) -> dict[str, str]:
+    faults = {"overloaded": found.max_overload, "short of a lower bound": found.max_shortfall}
+    misfit = " and ".join(f"{name} by {short_text(size)}" for name, size in faults.items() if size)
+    if found.total_overload > found.max_overload:
+        misfit += f"; the total overload is {short_text(found.total_overload)}"
+    each = "one path" if routing.max_paths == 1 else f"up to {routing.max_paths} paths"
+    routed, count = int(routing.served.sum()), len(routing.served)
+    demands = f"{routed:,} of " * (routed < count) + counted(count, "demand")
+    rows = {
+        "Check": f"passed: {demands} routed, on {each} each",
+        "Fits": "yes" if found.fits else f"no: {misfit}",
+        "Served": f"a value of {short_text(found.served_value)}" * (routing.objective == "serve"),
+        "Cost": short_text(found.cost),
+        "Guarantee": str(routing.guarantee),
+        "Proved": _proved(routing, found),
+        "Unproved": _unproved(routing, found),
+        "Flow": "the input's" if flow_is_given else "the one in the routing file",
+    }
+    return {label: text for label, text in rows.items() if text}
+
+
+def _proved(routing: unsplit.Routing, found: unsplit.Verification) -> str:
+    claims = [
+        "no routing can fit" * found.proved_cannot_fit,
+        "the routes are optimal" * found.proved_optimal,
+        _bound(routing, found.proved_bound),
+        _cost_bound(routing, found.proved_cost_bound),
+    ]
+    return "; ".join(filter(None, claims))
+
+
+def _unproved(routing: unsplit.Routing, found: unsplit.Verification) -> str:
+    claims = [
+        "no routing can fit" * (routing.status == "cannot-fit" and not found.proved_cannot_fit),
+        "the routes are optimal" * (routing.status == "optimal" and not found.proved_optimal),
+    ]
+    if routing.lower_bound > (found.proved_bound or 0):
+        claims.append(_bound(routing, routing.lower_bound))
+    if routing.cost_bound > (found.proved_cost_bound or 0):
+        claims.append(_cost_bound(routing, routing.cost_bound))
+    source = "the file has no certificate" if found.proved_bound is None else "this rests on HiGHS"
+    return f"{'; '.join(filter(None, claims))} ({source})" if any(claims) else ""
+
+
+def _bound(routing: unsplit.Routing, bound: Number | None) -> str:
+    if not bound:
+        return ""
+    if routing.bound_on == "cost":
+        return f"no routing that fits costs less than {short_text(bound)}"
+    if routing.upper_bound is not None:
+        most = Fraction(routing.upper_bound + routing.lower_bound - bound)
+        return f"no routing serves a value above {short_text(most)}"
+    goal = OBJECTIVES.get(routing.objective or "")
+    noun = goal.noun if goal and goal.measure == routing.bound_on else routing.bound_on
+    return f"the {noun} cannot be below {short_text(bound)}"
+
+
+def _cost_bound(routing: unsplit.Routing, bound: Number | None) -> str:
+    if not bound or routing.bound_on == "cost":
+        return ""
+    return f"no routing that is as good costs less than {short_text(bound)}"

@@ -1,0 +1,107 @@
+"""Which arc of the network each arc of the start has become. Only parallel arcs leave any doubt."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from unsplit._model.marks import TRAITS, ArcMarks, ends_of, marks_of
+from unsplit._model.network import Network, arrays_of
+from unsplit._model.numbers import Array, to_float
+from unsplit._model.routing import Routing
+from unsplit._stages.replanning.pairing import end_to_end, pair_up
+
+_UNCHANGED = (("key", *TRAITS), ("place", *TRAITS), ("open", *TRAITS), TRAITS)
+_PASSES = (*_UNCHANGED, ("key",), ("cost",), ("capacity",), ())
+
+
+class UsedArcs(NamedTuple):
+    """The start's arcs: their earlier positions, which ascend, their ends and their loads."""
+
+    arcs: Array
+    ends: Array
+    load: Array
+
+
+class ArcMatch(NamedTuple):
+    """By used arc."""
+
+    arcs: Array
+    """Its position now, or −1."""
+    joined: Array
+    """Some arc still joins its ends."""
+    guessed: bool = False
+
+
+def match_arcs(
+    network: Network, used: UsedArcs, marks: ArcMarks | None, start: Routing
+) -> ArcMatch:
+    data = arrays_of(network)
+    ends = ends_of(data, data.tail, data.head)
+    near = np.flatnonzero(np.isin(ends, used.ends))
+    joined = np.isin(used.ends, ends[near])
+    if marks is not None and np.isin(used.arcs, marks.arcs).all():
+        return ArcMatch(_by_marks(network, used, marks, near, ends[near]), joined)
+    in_order = _in_order(used, near, ends[near])
+    if len(np.unique(ends[near])) == len(near) or _explains(network, used, in_order, start):
+        return ArcMatch(in_order, joined)
+    by_load = _by_load(network, used, near, ends[near], in_order)
+    if _explains(network, used, by_load, start):
+        return ArcMatch(by_load, joined, guessed=True)
+    return ArcMatch(in_order, joined, guessed=True)
+
+
+def _by_marks(network: Network, used: UsedArcs, marks: ArcMarks, near: Array, ends: Array) -> Array:
+    slot, now = np.searchsorted(marks.arcs, used.arcs), marks_of(network, near)
+    bundle = np.unique(marks.parallel_to, return_inverse=True)[1]
+    bundle_ends = np.full(len(bundle), -1)
+    bundle_ends[bundle[slot]] = used.ends
+    traits = {name: end_to_end(marks.traits[name], now.traits[name]) for name in TRAITS}
+    traits["key"] = np.arange(len(bundle) + len(near))
+    if marks.keys is not None and now.keys is not None:
+        traits["key"] = np.array(marks.keys + now.keys)
+    group = np.concatenate([bundle_ends[bundle], ends])
+    # An arc that is closed now may well have been so then, and is not among the marks.
+    traits["open"] = np.append(np.ones(len(bundle), bool), ~arrays_of(network).closed[near])
+    arcs: Array = np.append(near, -1)[pair_up(len(bundle), group, traits, _PASSES)[slot]]
+    return arcs
+
+
+def _in_order(used: UsedArcs, near: Array, ends: Array) -> Array:
+    """With no marks: by position, where that holds for all between two nodes, else by order."""
+    stays = np.isin(used.arcs, near)
+    stays[stays] = ends[np.searchsorted(near, used.arcs[stays])] == used.ends[stays]
+    partner = pair_up(len(used.arcs), np.concatenate([used.ends, ends]), {}, [()])
+    in_order = np.append(near, -1)[partner[: len(used.arcs)]]
+    return np.where(np.isin(used.ends, used.ends[~stays]), in_order, used.arcs)
+
+
+def _by_load(network: Network, used: UsedArcs, near: Array, ends: Array, usual: Array) -> Array:
+    """The heaviest load first, each on the cheapest arc that holds it: the best that could be."""
+    data, arcs = arrays_of(network), usual.copy()
+    cost, room = data.cost.floats(), _room(network)
+    free: dict[int, list[int]] = {}
+    for arc, pair in zip(near.tolist(), ends.tolist(), strict=True):
+        free.setdefault(pair, []).append(arc)
+    for i in np.argsort(-used.load, kind="stable").tolist():
+        options = free.get(used.ends[i], [])
+        ranks = [(max(used.load[i] - room[a], 0), cost[a], a != usual[i]) for a in options]
+        arcs[i] = options.pop(ranks.index(min(ranks))) if options else -1
+    return arcs
+
+
+def _explains(network: Network, used: UsedArcs, arcs: Array, start: Routing) -> bool:
+    """On these arcs the loads have the cost that the start states, and no more overload."""
+    cost = float(used.load @ arrays_of(network).cost.floats()[arcs])
+    overload = (used.load - _room(network)[arcs]).max(initial=0)
+    same_cost = math.isclose(cost, to_float(start.cost))
+    return bool(arcs.min(initial=0) >= 0 and same_cost and overload <= start.max_overload)
+
+
+def _room(network: Network) -> Array:
+    """The capacities, with a margin for the rounding of floats."""
+    data = arrays_of(network)
+    room = np.where(data.limited, data.capacity.floats() * (1 + 1e-12), np.inf)
+    return np.where(data.closed, 0, room)

@@ -1,0 +1,69 @@
+"""A result beside its start."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from unsplit._model.home import Home
+from unsplit._model.network import arrays_of
+from unsplit._model.numbers import Array
+from unsplit._model.paths import Paths
+from unsplit._model.record import routes_of
+from unsplit._model.routes import Routes
+from unsplit._model.routing import Routing
+from unsplit._model.start import Changes, Standing, Start
+
+
+def with_changes(routing: Routing, start: Start, limit: int | None) -> Routing:
+    before, standing = start.routes, start.standing
+    intact = standing == Standing.INTACT
+    idle = np.flatnonzero(intact & (arrays_of(routing.network).demands.ints == 0))
+    routes = _with_paths_of(routes_of(routing), before, idle)
+    moved = intact & _differ(before, routes) | (standing == Standing.LEFT_OUT) & routing.served
+    mended, new = standing == Standing.BROKEN, standing == Standing.NEW
+    ends = np.append(before.paths.start, len(before.paths.arcs))[before.first]
+    changes = Changes(
+        kept=int((~(moved | mended | new)).sum()),
+        mended=_positions(mended),
+        moved=_positions(moved),
+        new=_positions(new),
+        dropped=start.dropped,
+        limit=limit,
+        before=tuple(
+            tuple(before.paths.arcs[ends[i] : ends[i + 1]].tolist()) for i in _positions(moved)
+        ),
+    )
+    return replace(routing, changes=changes, notes=(*routing.notes, *start.notes), _routes=routes)
+
+
+def _positions(mask: Array) -> tuple[int, ...]:
+    return tuple(np.flatnonzero(mask).tolist())
+
+
+def _with_paths_of(routes: Routes, before: Routes, demands: Array) -> Routes:
+    """A demand of 0 gains nothing from another path, so it keeps the one that it had."""
+    if not len(demands):
+        return routes
+    (arcs, start, stop), old = routes.paths, before.paths.select(before.first[demands]).packed()
+    start, stop, paths = start.copy(), stop.copy(), routes.first[demands]
+    start[paths], stop[paths] = old.start + len(arcs), old.stop + len(arcs)
+    return routes._replace(paths=Paths(np.concatenate([arcs, old.arcs]), start, stop))
+
+
+def _differ(before: Routes, after: Routes) -> Array:
+    """By demand: the two sets of paths are not the same."""
+    counts = np.diff(before.first)
+    differs: Array = counts != np.diff(after.first)
+    single = np.flatnonzero(~differs & (counts == 1))
+    home = Home(before.paths.select(before.first[single]), np.ones(len(single), bool), None)
+    differs[single] = home.changed(after.paths.select(after.first[single]))
+    for demand in np.flatnonzero(~differs & (counts > 1)).tolist():
+        differs[demand] = _path_set(before, demand) != _path_set(after, demand)
+    return differs
+
+
+def _path_set(routes: Routes, demand: int) -> set[tuple[int, ...]]:
+    paths = range(routes.first[demand], routes.first[demand + 1])
+    return {tuple(routes.paths.path(path).tolist()) for path in paths}

@@ -1,0 +1,158 @@
+"""An earlier routing in the terms of this network, matched by labels."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from unsplit._model.errors import InputError
+from unsplit._model.marks import ends_of, marks_around
+from unsplit._model.network import Network, arrays_of, counted
+from unsplit._model.numbers import Array
+from unsplit._model.paths import Paths
+from unsplit._model.record import flow_by_origin_of, routes_of
+from unsplit._model.routes import UNSTATED, Routes, Stated, nodes_along
+from unsplit._model.routing import Routing
+from unsplit._model.start import Standing, Start
+from unsplit._stages.replanning.arc_matching import ArcMatch, UsedArcs, match_arcs
+from unsplit._stages.replanning.pairing import end_to_end, pair_up
+
+_PASSES = (("place", "size", "value"), ("size", "value"), ("size",), ())
+_FEW_ARCS = 5
+"""So few may all be gone from a small network that is still the same one."""
+_GUESSED = (
+    "the start's file does not tell parallel arcs apart, so they were matched by order and load"
+)
+
+
+def match(network: Network, earlier: Routing, max_paths: int, bars_zero: bool) -> Start:
+    """With `bars_zero`, no load may lie on a capacity of 0."""
+    if earlier.network.two_way != network.two_way:
+        raise InputError("one of the two networks has two-way edges, and the other not", "start")
+    data, routes, stated = arrays_of(network), routes_of(earlier), _stated(network, earlier)
+    paths, nodes = _walkable(routes.paths, stated.nodes)
+    partner = _match_demands(network, earlier, stated, nodes)
+    arcs, found = _match_steps(network, earlier, stated, paths, nodes)
+    _check_kinship(found, partner, len(stated.terminals))
+
+    demand = np.full(len(stated.terminals), -1)
+    demand[partner[partner >= 0]] = np.flatnonzero(partner >= 0)
+    owner = np.repeat(demand, np.diff(routes.first))
+    picked = np.flatnonzero(owner >= 0)
+    picked = picked[np.argsort(owner[picked], kind="stable")]
+    owner, paths, nodes = owner[picked], arcs.select(picked), nodes.select(picked)
+    sound = _are_routes(network, owner, paths.packed(), nodes.packed(), bars_zero)
+    counts = np.bincount(owner, minlength=len(partner))
+    sound &= (routes.amounts.ints[picked] > 0) | (counts[owner] == 1)
+
+    standing = np.full(len(partner), Standing.INTACT)
+    standing[owner[~sound]] = Standing.BROKEN
+    standing[(counts == 0) | (counts > np.where(data.demands.ints > 0, max_paths, 1))] = (
+        Standing.BROKEN
+    )
+    standing[~np.append(earlier.served, True)[partner]] = Standing.LEFT_OUT
+    standing[partner < 0] = Standing.NEW
+    kept = np.flatnonzero(standing[owner] == Standing.INTACT)
+    first = np.searchsorted(owner[kept], np.arange(len(partner) + 1))
+    intact = Routes(first, paths.select(kept).packed(), routes.amounts.take(picked[kept]))
+    return Start(intact, standing, int((demand < 0).sum()), (_GUESSED,) * found.guessed)
+
+
+def _stated(network: Network, earlier: Routing) -> Stated:
+    """What the start says of its routes, with this network's node numbers."""
+    then, routes = arrays_of(earlier.network), routes_of(earlier)
+    if (stated := routes.stated) is None:
+        paths, ends = routes.paths.packed(), np.repeat(then.terminals, np.diff(routes.first))
+        nodes, marks = (
+            nodes_along(earlier.network, paths, ends),
+            marks_around(earlier.network, paths.arcs),
+        )
+        stated = Stated(then.terminals, then.demands, nodes, then.origins, then.values, marks)
+    if earlier.network is network:
+        return stated
+    now = np.append(arrays_of(network).labels.find(earlier.network.nodes), [UNSTATED, -1])
+    return stated._replace(
+        terminals=now[stated.terminals],
+        nodes=stated.nodes._replace(arcs=now[stated.nodes.arcs]),
+        origins=None if stated.origins is None else now[stated.origins],
+    )
+
+
+def _walkable(paths: Paths, nodes: Paths) -> tuple[Paths, Paths]:
+    """Both packed, with one node more than arcs. A path that lacks them gets unknown nodes."""
+    odd = nodes.lengths != paths.lengths + 1
+    unknown = np.full(paths.lengths[odd].max(initial=0) + 1, -1, nodes.arcs.dtype)
+    start = np.where(odd, len(nodes.arcs), nodes.start)
+    nodes = Paths(np.append(nodes.arcs, unknown), start, start + paths.lengths + 1)
+    return paths.packed(), nodes.packed()
+
+
+def _match_demands(network: Network, earlier: Routing, stated: Stated, nodes: Paths) -> Array:
+    """By this network's demand: its position in the start, or −1."""
+    data, count = arrays_of(network), len(stated.terminals)
+    group = np.concatenate([stated.terminals, data.terminals]).astype(np.int64)
+    had_origins = flow_by_origin_of(earlier) is not None
+    if data.origins is not None or (had_origins and len(data.depots) == 1):
+        first = routes_of(earlier).first
+        origins = np.where(
+            np.diff(first) > 0, np.append(nodes.arcs[nodes.start], -1)[first[:-1]], -1
+        )
+        if stated.origins is not None:
+            origins = np.where(stated.origins == UNSTATED, origins, stated.origins)
+        now = data.depots.repeat(len(data.terminals)) if data.origins is None else data.origins
+        group += np.concatenate([origins, now]).astype(np.int64) * (len(data.labels) + 1)
+    traits = {
+        "size": end_to_end(stated.demands, data.demands),
+        "value": end_to_end(stated.demands if stated.values is None else stated.values, data.worth),
+    }
+    return pair_up(count, group, traits, _PASSES)[count:]
+
+
+def _match_steps(
+    network: Network, earlier: Routing, stated: Stated, paths: Paths, nodes: Paths
+) -> tuple[Paths, ArcMatch]:
+    """The paths on this network's arcs, with −1 for an arc that is gone."""
+    tail, head = np.delete(nodes.arcs, nodes.stop - 1), np.delete(nodes.arcs, nodes.start)
+    ends = np.where((tail < 0) | (head < 0), -1, ends_of(arrays_of(network), tail, head))
+    arcs, one_step, which = np.unique(paths.arcs, return_index=True, return_inverse=True)
+    amounts = np.repeat(routes_of(earlier).amounts.floats(), paths.lengths)
+    used = UsedArcs(arcs, ends[one_step], np.bincount(which, amounts, len(arcs)))
+    found = match_arcs(network, used, stated.marks, earlier)
+    return paths._replace(arcs=np.where(ends == used.ends[which], found.arcs[which], -1)), found
+
+
+def _check_kinship(found: ArcMatch, partner: Array, demand_count: int) -> None:
+    arcs, there, shared = len(found.joined), int(found.joined.sum()), int((partner >= 0).sum())
+    few_demands = 2 * shared <= demand_count and demand_count > 0
+    if 2 * there < arcs and (few_demands or arcs - there > _FEW_ARCS):
+        raise InputError(
+            f"the start is a routing of another network: this one has {there:,} of its "
+            f"{counted(arcs, 'arc')} and {shared:,} of its {counted(demand_count, 'demand')}"
+        )
+
+
+def _are_routes(
+    network: Network, demand: Array, paths: Paths, nodes: Paths, bars_zero: bool
+) -> Array:
+    """By path: its demand may take it."""
+    data, each = arrays_of(network), np.arange(len(demand))
+    loaded, first = data.demands.ints[demand] > 0, nodes.arcs[nodes.start]
+    sends = ~(bars_zero & data.supply_limited & (data.supply.ints == 0))
+    if data.origins is None:
+        sound = np.where(loaded, np.isin(first, data.depots[sends]), np.isin(first, data.depots))
+    else:
+        sound = first == data.origins[demand]
+    sound &= nodes.arcs[nodes.stop - 1] == data.terminals[demand]
+    sound |= ~loaded & (paths.lengths == 0)
+
+    by_arc, by_node = np.repeat(each, paths.lengths), np.repeat(each, nodes.lengths)
+    sound[by_arc[np.append(data.closed, True)[paths.arcs]]] = False
+    if bars_zero:
+        shut = np.append(data.limited & (data.capacity.ints == 0), True)
+        sound[by_arc[shut[paths.arcs] & loaded[by_arc]]] = False
+    passes = data.closed_nodes[nodes.arcs]
+    passes[nodes.start] = passes[nodes.stop - 1] = False
+    sound[by_node[passes]] = False
+    span = len(data.labels) + 1
+    visits = np.sort(by_node * span + nodes.arcs + 1)
+    sound[visits[1:][np.diff(visits) == 0] // span] = False
+    return sound
