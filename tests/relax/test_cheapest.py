@@ -21,10 +21,11 @@ from unsplit._relax.single import Cut, cheapest_flow, relax, simplex, solver
 from unsplit._runtime.clock import Clock, OutOfTime
 
 
-@pytest.fixture(params=["lemon", "tree", "dual", "bland"])
+@pytest.fixture(params=["lemon", "handed over", "dual", "bland"])
 def method(request, monkeypatch):
-    if request.param == "tree":
+    if request.param == "handed over":
         monkeypatch.setattr(solver, "SMALL", 0)
+        monkeypatch.setattr(simplex, "_TRIAL_ROUNDS", -1)
         monkeypatch.setattr(solver, "_in_a_child", lambda net, _: solver.network_simplex(net))
     if request.param in ("dual", "bland"):
         monkeypatch.setattr(solver, "lemon_takes", lambda _: False)
@@ -196,7 +197,7 @@ ROAD_OPTIMA = {
 }
 
 
-@pytest.mark.parametrize("method", ["lemon", "tree", "dual"], indirect=True)
+@pytest.mark.parametrize("method", ["lemon", "handed over", "dual"], indirect=True)
 def test_road_networks(research_data, method):
     for name, optimum in ROAD_OPTIMA.items():
         problem = Problem.of(read(research_data / "networks" / name))

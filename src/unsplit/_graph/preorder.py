@@ -41,6 +41,22 @@ def ranks(order: Array) -> Array:
     return rank
 
 
+def path_sums(tree: Preorder, values: Array) -> Array:
+    """For each node, the sum of the values from the root down to it."""
+    place = ranks(tree.order)
+    steps = np.append(values[tree.order], values[:1])
+    np.subtract.at(steps, place + tree.size, values)
+    sums: Array = np.cumsum(steps)[place]
+    return sums
+
+
+def subtree_sums(tree: Preorder, values: Array) -> Array:
+    place = ranks(tree.order)
+    running = np.cumsum(np.append(0 * values[:1], values[tree.order]))
+    sums: Array = running[place + tree.size] - running[place]
+    return sums
+
+
 @kernel
 def _walk(parent: Array, tree: Preorder) -> None:
     order, child, after, size = tree

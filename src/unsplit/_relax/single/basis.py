@@ -4,10 +4,22 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from unsplit._graph.preorder import preorder, ranks
 from unsplit._model.numbers import Array
+
+OUT, IN, IN_TREE = 1, -1, 0
+"""The way in which a slot's arc can take more flow, seen from the slot's node."""
+
+
+class Arcs(NamedTuple):
+    """By slot, but for the potentials. A cost is that of sending away from the slot's node."""
+
+    start: Array
+    to: Array
+    twin: Array
+    cost: Array
+    width: Array
+    state: Array
+    potential: Array
 
 
 class Basis(NamedTuple):
@@ -19,10 +31,6 @@ class Basis(NamedTuple):
     """Room from the parent to the node; negative where the link breaks a bound."""
     up: Array
     size: Array
-    child: Array
-    after: Array
-    """The next of the parent's children."""
-    before: Array
 
 
 class Broken(NamedTuple):
@@ -31,42 +39,6 @@ class Broken(NamedTuple):
     nodes: Array
     listed: Array
     length: Array
-
-
-def new_basis(parent: Array, link: Array, dtype: Any) -> tuple[Basis, Array]:
-    """The tree with no room on its links yet, and its nodes with each subtree in one run."""
-    order, child, after, size = preorder(parent)
-    down, up = np.zeros(len(parent), dtype), np.zeros(len(parent), dtype)
-    before = np.full(len(parent), -1, np.int32)
-    before[after[after >= 0]] = np.flatnonzero(after >= 0)
-    return Basis(parent, link, down, up, size, child, after, before), order
-
-
-def path_sums(basis: Basis, order: Array, values: Array) -> Array:
-    """For each node, the sum of the values from the root down to it."""
-    place = ranks(order)
-    steps = np.append(values[order], values[:1])
-    np.subtract.at(steps, place + basis.size, values)
-    sums: Array = np.cumsum(steps)[place]
-    return sums
-
-
-def subtree_sums(basis: Basis, order: Array, values: Array) -> Array:
-    place = ranks(order)
-    running = np.cumsum(np.append(0 * values[:1], values[order]))
-    sums: Array = running[place + basis.size] - running[place]
-    return sums
-
-
-def list_subtree(basis: Basis, top: int, nodes: Array) -> None:
-    nodes[0] = top
-    count = 1
-    for done in range(basis.size[top]):
-        child = basis.child[nodes[done]]
-        while child >= 0:
-            nodes[count] = child
-            count += 1
-            child = basis.after[child]
 
 
 def circulate(basis: Basis, broken: Broken, start: int, end: int, amount: Any) -> int:
@@ -94,17 +66,14 @@ def resize(basis: Basis, node: int, apex: int, change: int) -> None:
         node = basis.parent[node]
 
 
-def move(basis: Basis, node: int, parent: int) -> None:
-    """Make a node the child of another."""
-    before, after = basis.before[node], basis.after[node]
-    if before >= 0:
-        basis.after[before] = after
-    else:
-        basis.child[basis.parent[node]] = after
-    if after >= 0:
-        basis.before[after] = before
-    first = basis.child[parent]
-    basis.parent[node], basis.after[node], basis.before[node] = parent, first, -1
-    basis.child[parent] = node
-    if first >= 0:
-        basis.before[first] = node
+def rehang(arcs: Arcs, basis: Basis, broken: Broken, top: int, slot: int, down: Any) -> None:
+    """Hang the subtree from the entering slot, turning round the links from there to its top."""
+    parent, link = arcs.to[slot], arcs.twin[slot]
+    node, count, turned = arcs.to[link], basis.size[top], 0
+    while parent != top:
+        old_parent, old_link = basis.parent[node], basis.link[node]
+        old_up, old_size = basis.up[node], basis.size[node]
+        basis.parent[node], basis.link[node], basis.size[node] = parent, link, count - turned
+        basis.down[node], basis.up[node] = down, arcs.width[link] - down
+        note_if_broken(basis, broken, node)
+        parent, node, link, down, turned = node, old_parent, arcs.twin[old_link], old_up, old_size

@@ -11,61 +11,61 @@ from typing import Any, NamedTuple
 from unsplit._graph.heap import Heap, pop, push
 from unsplit._model.numbers import Array
 from unsplit._relax.single.basis import (
+    IN,
+    IN_TREE,
+    OUT,
+    Arcs,
     Basis,
     Broken,
     circulate,
-    list_subtree,
-    move,
-    note_if_broken,
+    rehang,
     resize,
 )
+from unsplit._relax.single.clusters import USED, Clusters, split
 from unsplit._runtime.jit import kernel
 
-OUT, IN, IN_TREE = 1, -1, 0
-"""The way in which a slot's arc can take more flow, seen from the slot's node."""
+MENDED, INFEASIBLE, UNFINISHED = range(3)
 
 _SAMPLE = 200
 """How many broken links are compared for each pivot."""
 
 
-class Arcs(NamedTuple):
-    """By slot, but for the potentials. A cost is that of sending away from the slot's node."""
-
-    start: Array
-    to: Array
-    twin: Array
-    cost: Array
-    width: Array
-    state: Array
-    potential: Array
-
-
 class Work(NamedTuple):
     broken: Broken
-    subtree: Array
+    queue: Array
     inside: Array
+    """By cluster."""
     heap: Heap
+    counts: Array
+    """All PIVOTS so far, and those STALLED since the last that made progress."""
     volume: Any
     patience: int
-    """Pivots without progress before Bland's rule, which cannot cycle, takes over."""
+    """Stalled pivots before Bland's rule, which cannot cycle, takes over."""
+
+
+PIVOTS, STALLED = range(2)
 
 
 @kernel
-def pivot_until_done(arcs: Arcs, basis: Basis, work: Work, stop: Array) -> bool:
-    """True once no link is broken; False at a cut that cannot carry enough."""
-    stalled, turn = 0, 0
-    while not stop[0]:
-        bland = stalled >= work.patience
-        turn += _SAMPLE
-        top = _first_broken(arcs, basis, work.broken) if bland else _steepest(basis, work, turn)
+def pivot(arcs: Arcs, basis: Basis, clusters: Clusters, work: Work, steps: int) -> int:
+    """Pivot until the clusters' borders have taken this many steps, or to the end."""
+    queue, counts = work.queue, work.counts
+    steps += clusters.counts[USED]
+    while clusters.counts[USED] < steps:
+        bland = counts[STALLED] >= work.patience
+        top = _first_broken(arcs, basis, work.broken) if bland else _steepest(basis, work)
         if top < 0:
-            return True
+            return MENDED
         way = IN if basis.down[top] < 0 else OUT
         gap = -min(basis.down[top], basis.up[top])
-        waiting = _crossing(arcs, basis, work, top, way)
+        if basis.link[top] >= 0:
+            arcs.state[basis.link[top]], arcs.state[arcs.twin[basis.link[top]]] = way, -way
+        if clusters.of[top] == clusters.of[basis.parent[top]]:
+            split(arcs, clusters, top, queue)
+        count, waiting, scanned = _crossing(arcs, clusters, work, top, way)
         while True:  # fill each arc that is too narrow to close the gap, cheapest first
             if not waiting:
-                return False
+                return INFEASIBLE
             step, slot = work.heap.keys[0], work.heap.items[0]
             if bland:
                 slot = _first_tied(arcs, work.heap, waiting)
@@ -77,24 +77,23 @@ def pivot_until_done(arcs: Arcs, basis: Basis, work: Work, stop: Array) -> bool:
             arcs.state[slot], arcs.state[arcs.twin[slot]] = -way, way
             gap -= amount
             waiting = pop(work.heap, waiting)
-        stalled = 0 if step else stalled + 1
-        count = basis.size[top]
         for place in range(count):
-            arcs.potential[work.subtree[place]] += step if way == IN else -step
-        if basis.link[top] >= 0:
-            arcs.state[basis.link[top]], arcs.state[arcs.twin[basis.link[top]]] = way, -way
+            clusters.offset[queue[place]] += step if way == IN else -step
         arcs.state[slot] = arcs.state[arcs.twin[slot]] = IN_TREE
-        resize(basis, basis.parent[top], apex, -count)
-        resize(basis, outer, apex, count)
-        _rehang(arcs, basis, work.broken, top, slot, arcs.width[slot] - gap if way == IN else gap)
-    return False
+        resize(basis, basis.parent[top], apex, -basis.size[top])
+        resize(basis, outer, apex, basis.size[top])
+        rehang(arcs, basis, work.broken, top, slot, arcs.width[slot] - gap if way == IN else gap)
+        counts[PIVOTS] += 1
+        counts[STALLED] = 0 if step else counts[STALLED] + 1
+        steps -= scanned
+    return UNFINISHED
 
 
-def _steepest(basis: Basis, work: Work, turn: int) -> int:
+def _steepest(basis: Basis, work: Work) -> int:
     """The steepest edge rule on a few broken links: the largest squared gap by nodes below."""
     nodes, listed, length = work.broken
     best, best_score, seen = -1, -1.0, 0
-    place = turn % length[0] if length[0] else 0
+    place = work.counts[PIVOTS] * _SAMPLE % length[0] if length[0] else 0
     while seen < _SAMPLE and seen < length[0]:
         if place >= length[0]:
             place = 0
@@ -134,33 +133,35 @@ def _first_tied(arcs: Arcs, heap: Heap, waiting: int) -> int:
     return int(best)
 
 
-def _crossing(arcs: Arcs, basis: Basis, work: Work, top: int, way: int) -> int:
-    """Heap the slots that can carry flow this way across a subtree's cut, by reduced cost."""
-    subtree, inside, to, potential = work.subtree, work.inside, arcs.to, arcs.potential
-    list_subtree(basis, top, subtree)
-    count, waiting = basis.size[top], 0
-    for place in range(count):
-        inside[subtree[place]] = True
-    for place in range(count):
-        node = subtree[place]
-        for slot in range(arcs.start[node], arcs.start[node + 1]):
-            if not inside[to[slot]] and arcs.state[slot] == way:
-                reduced = arcs.cost[slot] + potential[node] - potential[to[slot]]
-                waiting = push(work.heap, waiting, abs(reduced), slot)
-    for place in range(count):
-        inside[subtree[place]] = False
-    return waiting
+def _crossing(
+    arcs: Arcs, clusters: Clusters, work: Work, top: int, way: int
+) -> tuple[int, int, int]:
+    """Queue a subtree's clusters, and heap the slots that can carry flow this way across its cut.
 
-
-def _rehang(arcs: Arcs, basis: Basis, broken: Broken, top: int, slot: int, down: Any) -> None:
-    """Hang the subtree from the entering slot, turning round the links from there to its top."""
-    parent, link = arcs.to[slot], arcs.twin[slot]
-    node, count, turned = arcs.to[link], basis.size[top], 0
-    while parent != top:
-        old_parent, old_link = basis.parent[node], basis.link[node]
-        old_up, old_size = basis.up[node], basis.size[node]
-        move(basis, node, parent)
-        basis.link[node], basis.size[node] = link, count - turned
-        basis.down[node], basis.up[node] = down, arcs.width[link] - down
-        note_if_broken(basis, broken, node)
-        parent, node, link, down, turned = node, old_parent, arcs.twin[old_link], old_up, old_size
+    Returns how many there are of each, and how many slots were scanned.
+    """
+    of, offset, first, stop, border, _ = clusters
+    queue, inside, to, potential = work.queue, work.inside, arcs.to, arcs.potential
+    queue[0], inside[of[top]] = of[top], True
+    done, count, found, scanned, waiting = 0, 1, 0, 0, 0
+    while done < count:
+        scanned += stop[queue[done]] - first[queue[done]]
+        for place in range(first[queue[done]], stop[queue[done]]):
+            slot = border[place]
+            if arcs.state[slot] == -way or inside[of[to[slot]]]:
+                continue
+            if arcs.state[slot] == IN_TREE:
+                queue[count], inside[of[to[slot]]] = of[to[slot]], True
+                count += 1
+            else:
+                work.heap.items[found], found = slot, found + 1
+        done += 1
+    for place in range(found):
+        slot = work.heap.items[place]
+        if not inside[of[to[slot]]]:
+            inner, outer = to[arcs.twin[slot]], to[slot]
+            drop = potential[inner] + offset[of[inner]] - potential[outer] - offset[of[outer]]
+            waiting = push(work.heap, waiting, abs(arcs.cost[slot] + drop), slot)
+    for place in range(count):
+        inside[queue[place]] = False
+    return count, waiting, scanned

@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._graph.preorder import parents
+from unsplit._graph.preorder import parents, preorder, subtree_sums
 from unsplit._graph.shortest import digraph, widest_tree
 from unsplit._model.errors import InputError
 from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array, magnitude, short_text, sized_for, total
 from unsplit._model.problem import Problem
-from unsplit._relax.single.basis import new_basis, subtree_sums
 from unsplit._relax.single.maxflow import Residual, max_flow
 from unsplit._relax.single.transport import net_inflow, slots_of
 from unsplit._runtime.clock import Clock
@@ -96,9 +95,9 @@ def _along_widest_tree(problem: Problem, flow: Array, arcs: Array) -> Array:
     flow, error = (sized_for(a, magnitude(flow) + total(abs(error))) for a in (flow, error))
     graph = digraph(problem.node_count, problem.tail[arcs], problem.head[arcs])
     last = widest_tree(graph, problem.source, flow[arcs], magnitude(flow)).parent
-    tree, order = new_basis(parents(graph.tail, last, problem.source), last, flow.dtype)
+    tree = preorder(parents(graph.tail, last, problem.source))
     links = arcs[last[last >= 0]]
-    flow[links] = np.maximum(flow[links] - subtree_sums(tree, order, error)[last >= 0], 0)
+    flow[links] = np.maximum(flow[links] - subtree_sums(tree, error)[last >= 0], 0)
     return flow
 
 

@@ -7,23 +7,28 @@ which matters where they run on Python integers.
 
 from __future__ import annotations
 
-import functools
 from typing import NamedTuple
 
 import numpy as np
 
 from unsplit._graph.heap import new_heap
-from unsplit._graph.preorder import parents
+from unsplit._graph.preorder import Preorder, parents, path_sums, preorder, subtree_sums
 from unsplit._model.numbers import Array, sized_for, total
-from unsplit._relax.single.basis import Basis, Broken, new_basis, path_sums, subtree_sums
-from unsplit._relax.single.pivots import IN, IN_TREE, OUT, Arcs, Work, pivot_until_done
+from unsplit._relax.single.basis import IN, IN_TREE, OUT, Arcs, Basis, Broken
+from unsplit._relax.single.clusters import new_clusters
+from unsplit._relax.single.pivots import MENDED, PIVOTS, UNFINISHED, Work, pivot
 from unsplit._relax.single.transport import Optimum, Slots, Transport, net_inflow, slots_of
-from unsplit._relax.single.tree import tree_order
+from unsplit._relax.single.tree import PathTree
 from unsplit._runtime.clock import Clock
 
 _SKETCH_BITS = 58
 _TIE_BITS = 10
 _PATIENCE = 100_000
+_TRIAL_ROUNDS = 3
+
+
+class WideCuts(Exception):
+    """Each pivot scans so many arcs that the primal simplex will be quicker."""
 
 
 class _Start(NamedTuple):
@@ -34,22 +39,25 @@ class _Start(NamedTuple):
     full: Array
 
 
-def dual_simplex(transport: Transport, clock: Clock) -> Optimum | None:
-    """The cheapest flow, or None if there is none. Capacities must be positive."""
-    sketch = _sketch(transport)
-    shortest = tree_order(sketch)
-    if shortest.misses_a_deficit(transport):
-        return None
-    sketch, transport = shortest.renumbered(sketch), shortest.renumbered(transport)
-    slots = slots_of(len(sketch.excess), sketch.tail, sketch.head)
-    last = shortest.tree.parent[shortest.order]
+def dual_simplex(
+    transport: Transport, sketch: Transport, tree: PathTree, clock: Clock, may_give_up: bool
+) -> Optimum | None:
+    """The cheapest flow, or None if there is none. Capacities must be positive.
+
+    `tree` is the sketch's. WideCuts is raised only if the method `may_give_up`.
+    """
+    transport = tree.renumbered(transport)
+    sketch = transport._replace(
+        capacity=sketch.capacity, cost=sketch.cost, excess=sketch.excess[tree.walk.order]
+    )
+    slots, last = slots_of(len(sketch.excess), sketch.tail, sketch.head), tree.last[tree.walk.order]
     link = np.where(last >= 0, slots.forward[last], -1)
     start = _Start(parents(sketch.tail, last, 0), link, np.zeros(len(sketch.cost), bool))
-    start, _ = _solve_from(start, sketch, slots, clock)
-    return shortest.restored(_solve_from(start, transport, slots, clock)[1])
+    start, _ = _solve_from(start, sketch, slots, clock, may_give_up)
+    return tree.restored(_solve_from(start, transport, slots, clock, False)[1])
 
 
-def _sketch(transport: Transport) -> Transport:
+def sketch_of(transport: Transport) -> Transport:
     """The problem cut or stretched to a word. Random low bits break ties, toward fewer arcs."""
     source, tail, head, capacity, cost, excess = transport
     if (shift := _reach(transport).bit_length() - _SKETCH_BITS) > 0:
@@ -68,7 +76,7 @@ def _reach(transport: Transport) -> int:
 
 
 def _solve_from(
-    start: _Start, transport: Transport, slots: Slots, clock: Clock
+    start: _Start, transport: Transport, slots: Slots, clock: Clock, may_give_up: bool
 ) -> tuple[_Start, Optimum | None]:
     """Pivot from a tree; returns the last tree, and the optimum if there is one."""
     clock.check()
@@ -78,10 +86,11 @@ def _solve_from(
         cost=sized_for(transport.cost, 4 * transport.path_bound),
         excess=sized_for(transport.excess, reach),
     )
-    basis, order = new_basis(start.parent, start.link, transport.capacity.dtype)
-    arcs = _priced(transport, slots, basis, order, start.full)
-    _fill_links(transport, slots, basis, order, arcs)
-    feasible = _pivot(arcs, basis, transport.volume, clock)
+    tree, rooms = preorder(start.parent), np.zeros((2, len(start.link)), transport.capacity.dtype)
+    basis = Basis(start.parent, start.link, rooms[0], rooms[1], tree.size)
+    arcs = _priced(transport, slots, basis, tree, start.full)
+    _fill_links(transport, slots, basis, tree, arcs)
+    feasible = _pivot(arcs, basis, transport.volume, clock, may_give_up)
     end = _Start(basis.parent, basis.link, arcs.state[slots.forward] == IN)
     if not feasible:
         return end, None
@@ -91,13 +100,13 @@ def _solve_from(
     return end, Optimum(transport.capacity - room[slots.forward], arcs.potential)
 
 
-def _priced(transport: Transport, slots: Slots, basis: Basis, order: Array, full: Array) -> Arcs:
+def _priced(transport: Transport, slots: Slots, basis: Basis, tree: Preorder, full: Array) -> Arcs:
     """The tree's potentials, and every other arc full or empty as they ask."""
     _, tail, head, capacity, cost, excess = transport
     slot_cost, links = slots.spread(cost, -cost), basis.link[basis.link >= 0]
     steps = np.full(len(excess), transport.path_bound, cost.dtype)  # stand-in arcs are dearest
     steps[0], steps[basis.link >= 0] = 0, slot_cost[links]
-    potential = path_sums(basis, order, steps)
+    potential = path_sums(tree, steps)
     reduced = cost + potential[tail] - potential[head]
     way = np.where((reduced < 0) | ((reduced == 0) & full), IN, OUT).astype(np.int8)
     state = slots.spread(way, -way)
@@ -106,12 +115,14 @@ def _priced(transport: Transport, slots: Slots, basis: Basis, order: Array, full
     return Arcs(slots.start, slots.to, slots.twin, slot_cost, width, state, potential)
 
 
-def _fill_links(transport: Transport, slots: Slots, basis: Basis, order: Array, arcs: Arcs) -> None:
+def _fill_links(
+    transport: Transport, slots: Slots, basis: Basis, tree: Preorder, arcs: Arcs
+) -> None:
     """Give the links the flows that balance every node, within their bounds or not."""
     _, tail, head, capacity, _, excess = transport
     full = np.flatnonzero(arcs.state[slots.forward] == IN)
     left = excess + net_inflow(len(excess), tail[full], head[full], capacity[full])
-    rising = subtree_sums(basis, order, left)
+    rising = subtree_sums(tree, left)
     room, linked = slots.spread(capacity, np.zeros_like(capacity)), basis.link >= 0
     basis.down[linked] = room[basis.link[linked]]
     basis.up[linked] = room[slots.twin[basis.link[linked]]]
@@ -119,15 +130,25 @@ def _fill_links(transport: Transport, slots: Slots, basis: Basis, order: Array, 
     basis.up[1:] -= rising[1:]
 
 
-def _pivot(arcs: Arcs, basis: Basis, volume: int, clock: Clock) -> bool:
-    """Mend every link; False if that cannot be done."""
+def _pivot(arcs: Arcs, basis: Basis, volume: int, clock: Clock, may_give_up: bool) -> bool:
+    """Mend every link, in rounds that each start from fresh clusters; False if none can."""
     listed = (basis.down < 0) | (basis.up < 0)
     count = int(listed.sum())
     if not count:
         return True
     nodes = np.argsort(~listed, kind="stable").astype(np.int32)
     heap = new_heap(len(arcs.to) // 2, arcs.cost.dtype)
-    scratch = np.zeros_like(nodes), np.zeros_like(listed), heap
+    scratch = np.zeros_like(nodes), np.zeros_like(listed), heap, np.zeros(2, np.int64)
     work = Work(Broken(nodes, listed, np.array([count])), *scratch, max(volume, 1), _PATIENCE)
-    run = pivot_until_done.sized(50 * len(arcs.to))
-    return clock.run(functools.partial(run, arcs, basis, work))
+    slots, rounds, outcome = len(arcs.to), 0, UNFINISHED
+    run = pivot.sized(50 * slots)
+    while outcome == UNFINISHED:
+        clock.check()
+        # The primal simplex prices about √slots arcs for a pivot, and makes more of them.
+        if may_give_up and 2 * work.counts[PIVOTS] < (rounds - _TRIAL_ROUNDS) * slots**0.5:
+            raise WideCuts
+        clusters = new_clusters(arcs, basis, 2 * slots)
+        outcome = run(arcs, basis, clusters, work, 2 * slots)
+        arcs.potential[:] += clusters.offset[clusters.of]
+        rounds += 1
+    return outcome == MENDED

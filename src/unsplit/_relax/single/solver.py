@@ -6,9 +6,9 @@ import numpy as np
 
 from unsplit._model.numbers import Array, compact, times
 from unsplit._relax.single.lemon import lemon_takes, network_simplex
-from unsplit._relax.single.simplex import dual_simplex
+from unsplit._relax.single.simplex import WideCuts, dual_simplex, sketch_of
 from unsplit._relax.single.transport import Optimum, Transport
-from unsplit._relax.single.tree import tree_order
+from unsplit._relax.single.tree import path_tree
 from unsplit._runtime.clock import Clock
 from unsplit._runtime.isolated import Isolated
 
@@ -39,17 +39,18 @@ def solve_transport(transport: Transport, clock: Clock) -> Optimum | None:
 
 
 def _solve(transport: Transport, clock: Clock) -> Optimum | None:
-    if not lemon_takes(transport):
-        return dual_simplex(transport, clock)
-    size = len(transport.excess) * len(transport.tail)
-    if size <= SMALL:
+    size, in_a_word = len(transport.excess) * len(transport.tail), lemon_takes(transport)
+    if in_a_word and size <= SMALL:
         in_time = size * _WORST_SECONDS < clock.remaining() + 1
         return network_simplex(transport) if in_time else _in_a_child(transport, clock)
-    shortest = tree_order(transport)
-    if shortest.misses_a_deficit(transport):
+    sketch = sketch_of(transport)
+    tree = path_tree(sketch)
+    if tree.misses_a_deficit(transport):
         return None
-    fitting = shortest.optimum(transport)
-    return fitting or shortest.restored(_in_a_child(shortest.renumbered(transport), clock))
+    try:
+        return tree.optimum(transport) or dual_simplex(transport, sketch, tree, clock, in_a_word)
+    except WideCuts:
+        return tree.restored(_in_a_child(tree.renumbered(transport), clock))
 
 
 def _in_a_child(transport: Transport, clock: Clock) -> Optimum | None:
