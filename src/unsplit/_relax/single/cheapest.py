@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unsplit._graph.maxflow import Residual, max_flow, reached_from, starved
 from unsplit._model.numbers import Array, compact, dot
 from unsplit._model.problem import Problem
 from unsplit._relax.single.cycles import without_cycles
-from unsplit._relax.single.maxflow import Residual, max_flow, reached_from, starved
 from unsplit._relax.single.solver import solve_transport
 from unsplit._relax.single.transport import Transport, lower_by_arc, slots_of, transport_of
 from unsplit._runtime.clock import Clock

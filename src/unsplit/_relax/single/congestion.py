@@ -7,10 +7,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from unsplit._graph.maxflow import Residual, max_flow, starved
 from unsplit._model.numbers import WORD, Array, magnitude, sized_for, times, total
 from unsplit._model.problem import HEADROOM, Problem
 from unsplit._relax.single.cheapest import Cut
-from unsplit._relax.single.maxflow import Residual, max_flow, starved
 from unsplit._relax.single.reasons import infeasible
 from unsplit._relax.single.transport import lower_by_arc, slots_of, transport_of
 from unsplit._runtime.clock import Clock
