@@ -42,7 +42,7 @@ def check_cheapest(problem):
         if problem.node_count < 9:
             assert must - can == max(need - width for need, width in all_cuts(problem))
         return False
-    flow, price, cost = result
+    flow, price, cost, floor_price = result
     assert flow.dtype == problem.demands.dtype
     assert_conserved(problem, flow)
     arcs, load = arcs_of(problem), problem.by_row(flow)
@@ -51,6 +51,8 @@ def check_cheapest(problem):
     assert cost == sum(arc[4] * amount for arc, amount in zip(arcs, flow.tolist(), strict=True))
     assert (price >= 0).all()
     assert not price[(load < problem.capacity) | ~problem.limited].any()
+    assert (floor_price >= 0).all()
+    assert not floor_price[(load > problem.lower) | (problem.lower == 0)].any()
     rent = sum(p * c for p, c in zip(price.tolist(), problem.capacity.tolist(), strict=True))
     assert cost == networkx_optimum(problem, price=price) - rent
     assert problem.lower.any() or is_acyclic(problem, flow)
@@ -129,7 +131,7 @@ def test_other_demands_and_capacities_may_be_tried():
     net = Network([0, 0], [1, 1], source=0, terminals=[1, 1], demands=[3, 4], cost=[1, 5])
     whole = Problem.of(net)
     part = dataclasses.replace(whole, terminals=whole.terminals[:1], demands=whole.demands[:1])
-    flow, price, cost = cheapest_flow(part, np.array([2, 9]), whole.lower, Clock())
+    flow, price, cost, _ = cheapest_flow(part, np.array([2, 9]), whole.lower, Clock())
     assert (flow.tolist(), price.tolist(), cost) == ([2, 1], [4, 0], 7)
     assert cheapest_flow(part, np.array([1, 1]), whole.lower, Clock()).behind.tolist() == [0, 1]
 

@@ -12,12 +12,35 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._model.numbers import Array, total
-from unsplit._relax.single.transport import Slots
+from unsplit._graph.adjacency import Array, group_by
 from unsplit._runtime.clock import Clock
 from unsplit._runtime.jit import kernel
 
 _WORD_BITS = 61
+
+
+class Slots(NamedTuple):
+    """Each arc once at either end. Node `v` holds the slots `start[v]:start[v + 1]`."""
+
+    start: Array
+    to: Array
+    twin: Array
+    forward: Array
+    """Each arc's slot at its tail."""
+    ends: Array
+    """By slot: its arc, plus the number of arcs if it is at the head."""
+
+    def spread(self, at_tail: Array, at_head: Array) -> Array:
+        """Two values by arc as one array by slot."""
+        return np.concatenate([at_tail, at_head]).take(self.ends)
+
+
+def slots_of(node_count: int, tail: Array, head: Array) -> Slots:
+    start, ends = group_by(np.concatenate([tail, head]), node_count)
+    slot = np.empty_like(ends)
+    slot[ends] = np.arange(len(ends), dtype=np.int32)
+    twin = np.roll(slot, len(tail)).take(ends)
+    return Slots(start, np.concatenate([head, tail]).take(ends), twin, slot[: len(tail)], ends)
 
 
 class Residual(NamedTuple):
@@ -38,12 +61,12 @@ class _Search(NamedTuple):
 def max_flow(slots: Slots, residual: Residual, clock: Clock, phases: int = sys.maxsize) -> Residual:
     """What is left when all that can be sent has been, or after this many phases."""
     room, excess = residual.room.copy(), residual.excess.copy()
-    bound = total(excess[excess > 0])
     if room.dtype == excess.dtype == np.int64:
         run, search = _dinic.sized(20 * len(room)), _new_search(len(excess))
         clock.run(functools.partial(run, slots, Residual(room, excess), search, phases))
         return Residual(room, excess)
     room, excess = room.astype(object), excess.astype(object)
+    bound = excess[excess > 0].sum()
     while bound:
         shift = max(bound.bit_length() - _WORD_BITS, 0)
         high_room = (np.minimum(room, bound) >> shift).astype(np.int64)
@@ -53,7 +76,7 @@ def max_flow(slots: Slots, residual: Residual, clock: Clock, phases: int = sys.m
         room += (left.room - high_room).astype(object) << shift
         excess += (left.excess - high_excess).astype(object) << shift
         # Some cut now has only low bits left on each of its slots and nodes.
-        bound = min(total(excess[excess > 0]), (len(room) + len(excess)) * ((1 << shift) - 1))
+        bound = min(excess[excess > 0].sum(), (len(room) + len(excess)) * ((1 << shift) - 1))
     return Residual(room, excess)
 
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._graph.maxflow import Residual, max_flow, reached_from, starved
+from unsplit._graph.maxflow import Residual, max_flow, reached_from, slots_of, starved
 from unsplit._model.numbers import Array, compact, dot
 from unsplit._model.problem import Problem
 from unsplit._relax.single.cycles import without_cycles
 from unsplit._relax.single.solver import solve_transport
-from unsplit._relax.single.transport import Transport, lower_by_arc, slots_of, transport_of
+from unsplit._relax.single.transport import Transport, lower_by_arc, transport_of
 from unsplit._runtime.clock import Clock
 
 
@@ -21,6 +21,8 @@ class CheapestFlow(NamedTuple):
     price: Array
     """By row: what one more unit of capacity would save, at most."""
     cost: int
+    floor_price: Array
+    """By row: what one unit less of a lower bound would save, at most."""
 
 
 class Cut(NamedTuple):
@@ -47,8 +49,9 @@ def cheapest_flow(
     flow = without_cycles(problem, optimum.flow, free, clock) + lower
     gain = compact(optimum.potential[head] - optimum.potential[tail]) - cost
     price = compact(problem.by_row(np.maximum(gain, 0)))
+    floor_price = compact(problem.by_row(np.where(lower > 0, np.maximum(-gain, 0), 0)))
     dtype = object if problem.demands.dtype == object else compact(flow).dtype
-    return CheapestFlow(flow.astype(dtype, copy=False), price, dot(flow, cost))
+    return CheapestFlow(flow.astype(dtype, copy=False), price, dot(flow, cost), floor_price)
 
 
 def _telling_cut(transport: Transport, clock: Clock) -> Cut:

@@ -7,32 +7,34 @@ from fractions import Fraction
 
 import numpy as np
 
-from unsplit._graph.maxflow import Residual, max_flow, starved
+from unsplit._graph.maxflow import Residual, max_flow, slots_of, starved
 from unsplit._model.numbers import WORD, Array, magnitude, sized_for, times, total
 from unsplit._model.problem import HEADROOM, Problem
 from unsplit._relax.single.cheapest import Cut
 from unsplit._relax.single.reasons import infeasible
-from unsplit._relax.single.transport import lower_by_arc, slots_of, transport_of
+from unsplit._relax.single.transport import lower_by_arc, transport_of
 from unsplit._runtime.clock import Clock
 
 
-def least_congestion(problem: Problem, clock: Clock) -> Fraction:
+def least_congestion(problem: Problem, clock: Clock) -> tuple[Fraction, Array | None]:
     """The least α such that a flow meets the lower bounds within α times each capacity.
 
     Newton's method: a cut that falls shortest at one α gives the next, at which it just suffices.
+    The nodes behind the last such cut come with α; None if the lower bounds alone decide it.
     """
     tail, head = problem.tail, problem.head
     capacity = problem.true_capacity[problem.row]
     lower = lower_by_arc(problem, problem.lower)
     slots = slots_of(problem.node_count, tail, head)
     alpha = Fraction(problem.congestion(problem.by_row(lower)))
+    behind = None
     while True:
         factor = alpha.denominator
         allowed = _unlimited_filled(problem, times(problem.true_capacity, alpha.numerator), factor)
         _, _, _, room, _, excess = transport_of(problem, allowed[problem.row], lower, factor)
         left = max_flow(slots, Residual(slots.spread(room, 0 * room), excess), clock)
         if not (left.excess < 0).any():
-            return alpha
+            return alpha, behind
         behind = starved(slots, left)
         width = total(capacity[behind[head] > behind[tail]])
         if not width:

@@ -27,7 +27,7 @@ def relax(problem: Problem, *, congestion: bool, clock: Clock) -> Relaxation:
     """
     alpha, capacity = None, problem.capacity
     if congestion:
-        alpha = least_congestion(problem, clock)
+        alpha, _ = least_congestion(problem, clock)
         problem, capacity = at_congestion(problem, alpha)
     cheapest = cheapest_flow(problem, capacity, problem.lower, clock)
     if isinstance(cheapest, Cut):
@@ -53,7 +53,7 @@ def relax_with_leeway(problem: Problem, wanted: Array | None, clock: Clock) -> R
 def _least_factor(problem: Problem, clock: Clock) -> Number | None:
     """On all capacities, if one helps and there is time to find it."""
     try:
-        return simplest(least_congestion(problem, clock))
+        return simplest(least_congestion(problem, clock)[0])
     except (InfeasibleError, OutOfTime):
         return None
 

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._graph.maxflow import Residual, max_flow
+from unsplit._graph.maxflow import Residual, max_flow, slots_of
 from unsplit._graph.preorder import parents, preorder, subtree_sums
 from unsplit._graph.shortest import digraph, widest_tree
 from unsplit._model.errors import InputError
 from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array, magnitude, short_text, sized_for, total
 from unsplit._model.problem import Problem
-from unsplit._relax.single.transport import net_inflow, slots_of
+from unsplit._relax.single.transport import net_inflow
 from unsplit._runtime.clock import Clock
 
 _MANY_ARCS = 100_000

@@ -12,12 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from unsplit._graph.heap import new_heap
+from unsplit._graph.maxflow import Slots, slots_of
 from unsplit._graph.preorder import Preorder, parents, path_sums, preorder, subtree_sums
 from unsplit._model.numbers import Array, sized_for, total
 from unsplit._relax.single.basis import IN, IN_TREE, OUT, Arcs, Basis, Broken
 from unsplit._relax.single.clusters import new_clusters
 from unsplit._relax.single.pivots import MENDED, PIVOTS, UNFINISHED, Work, pivot
-from unsplit._relax.single.transport import Optimum, Slots, Transport, net_inflow, slots_of
+from unsplit._relax.single.transport import Optimum, Transport, net_inflow
 from unsplit._relax.single.tree import PathTree
 from unsplit._runtime.clock import Clock
 
@@ -123,9 +124,10 @@ def _fill_links(
     full = np.flatnonzero(arcs.state[slots.forward] == IN)
     left = excess + net_inflow(len(excess), tail[full], head[full], capacity[full])
     rising = subtree_sums(tree, left)
-    room, linked = slots.spread(capacity, np.zeros_like(capacity)), basis.link >= 0
-    basis.down[linked] = room[basis.link[linked]]
-    basis.up[linked] = room[slots.twin[basis.link[linked]]]
+    linked = np.flatnonzero(basis.link >= 0)
+    links = basis.link[linked]
+    basis.down[linked] = np.where(slots.ends[links] < len(tail), arcs.width[links], 0)
+    basis.up[linked] = arcs.width[links] - basis.down[linked]
     basis.down[1:] += rising[1:]
     basis.up[1:] -= rising[1:]
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._graph.adjacency import group_by
 from unsplit._model.numbers import WORD, Array, compact, magnitude, sized_for, times, total
 from unsplit._model.problem import HEADROOM, Problem
 from unsplit._runtime.jit import kernel
@@ -43,30 +42,6 @@ class Optimum(NamedTuple):
 
     flow: Array
     potential: Array
-
-
-class Slots(NamedTuple):
-    """Each arc once at either end. Node `v` holds the slots `start[v]:start[v + 1]`."""
-
-    start: Array
-    to: Array
-    twin: Array
-    forward: Array
-    """Each arc's slot at its tail."""
-
-    def spread(self, at_tail: Array, at_head: Array) -> Array:
-        """Two values by arc as one array by slot."""
-        values = np.empty(len(self.to), np.result_type(at_tail, at_head))
-        values[self.forward], values[self.twin[self.forward]] = at_tail, at_head
-        return values
-
-
-def slots_of(node_count: int, tail: Array, head: Array) -> Slots:
-    start, ends = group_by(np.concatenate([tail, head]), node_count)
-    slot = np.empty_like(ends)
-    slot[ends] = np.arange(len(ends), dtype=np.int32)
-    twin = np.roll(slot, len(tail))[ends]
-    return Slots(start, np.concatenate([head, tail])[ends], twin, slot[: len(tail)])
 
 
 def net_inflow(node_count: int, tail: Array, head: Array, flow: Array) -> Array:
