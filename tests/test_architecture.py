@@ -16,7 +16,7 @@ ALLOWED = {
     "_relax": BASE,
     "_rounding": BASE,
     "discrepancy.py": {*BASE, "_rounding"},
-    "_search": {*BASE, "_bounds", "_stages"},
+    "_search": BASE,
     "_bounds": BASE,
     "_exact": BASE,
     "_stages": {*BASE, "_relax", "_rounding", "_search", "_bounds", "_exact"},

@@ -12,13 +12,13 @@ import unsplit
 from benchmarks import families, generators
 from unsplit._bounds.knapsack import Sizes, pack_rows
 from unsplit._runtime.clock import OutOfTime
-from unsplit._search import rounds
+from unsplit._search import pace
 from unsplit._stages import first, proving, strategy
 
 
 @pytest.fixture(autouse=True)
 def short_search(monkeypatch):
-    monkeypatch.setattr(rounds, "_USUAL_WORK", 3_000_000)
+    monkeypatch.setattr(pace, "USUAL_WORK", 3_000_000)
 
 
 @pytest.fixture

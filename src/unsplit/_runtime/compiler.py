@@ -27,7 +27,6 @@ _OPTIONS: dict[str, Any] = {
     "_nrt": False,
     "no_cfunc_wrapper": True,
     "no_cpython_wrapper": True,
-    "no_rewrites": True,
 }
 _C_LIBRARY = {*dir(math), "rint", "round", "fmax", "fmin", "memcmp"}
 _callees: dict[Any, Any] = {

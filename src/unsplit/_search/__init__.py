@@ -1,1 +1,1 @@
-"""The local search: ejection chains under simulated annealing."""
+"""Better routes: simulated annealing on cost plus penalties, over the moves in `moves/`."""

@@ -1,133 +1,164 @@
-"""Simulated annealing on cost plus penalties, whose weights follow how often each row breaks."""
+"""Simulated annealing on cost plus penalties, which follow how often each row is violated."""
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 from unsplit._runtime.jit import by_reference, kernel
-from unsplit._search.loads import undo
-from unsplit._search.moves import make_move
-from unsplit._search.state import (
-    AIM,
-    BEST_COST,
-    BEST_LEVEL,
-    BOLDNESS,
-    BROKEN,
-    BUDGET,
-    COST,
-    HEAT,
-    MOVE,
-    NEXT_TICK,
-    PENALTY,
-    SAVED,
-    USED,
-    WORK,
-    State,
-    uniform,
-)
+from unsplit._search.chance import uniform
+from unsplit._search.loads import energy, is_changed, undo
+from unsplit._search.moves import propose
+from unsplit._search.moves.homing import homing, is_away, more_away
+from unsplit._search.state import State
+from unsplit._search.subset import include
+from unsplit._search.users import record_route
 
-_LENIENT_SHARE = 0.7
+_DECAYING_SHARE = 0.7
 _HEAVIEST = 1e7
-"""A weight's most, over its least."""
-
-
-class Mood(NamedTuple):
-    """How to search."""
-
-    heat: float
-    cooling: float
-    """The last heat over the first."""
-    rise: float
-    """The factor, less 1, on a broken row's weight at each tick."""
-    urgency: float
-    """How often a move starts at a broken row, while there is one."""
-    stops_on_target: bool
-    leniency: float = 0.0
-    """At first the other weights fall by this share of the rise; toward the end, by none."""
-    caution: float = 0.0
-    """Weights fall only while this many moves are left for each broken row."""
-    boldness: float = 0.0
-    """How often a long path is replaced whole, by a hasty search."""
-
-
-class Schedule(NamedTuple):
-    """One cooling, from work `begin` to `end`."""
-
-    mood: Mood
-    begin: int
-    end: int
-    tick: int
-    """The work between changes of heat and weights."""
+"""A penalty's most, over its least."""
+_CHANGE_COST = 0.3
+"""What a piece away from home adds to the energy, in temperatures."""
 
 
 @kernel
-def anneal(whole: State, schedule: Schedule, until: int) -> bool:
-    """Move until the work reaches `until`. False if the arena needs packing first."""
+def anneal(whole: State, until: int) -> bool:
+    """Move until the work reaches `until`. False if the arena or the pool needs packing first."""
     state = by_reference(whole)
-    tally, real, mood = state.tally, state.real, schedule.mood
-    while tally[WORK] < until:
-        if tally[USED] + 4 * len(state.frontier.seen) > len(state.arena):
+    tally, counts = state.tally, state.counts
+    while tally["work"] < until:
+        is_full = tally["arena_used"] + 8 * len(state.frontier.seen) > len(state.arena)
+        if is_full or tally["pool_used"] > len(state.users.pool):
             return False
-        if tally[WORK] >= tally[NEXT_TICK]:
-            _tick(state, schedule)
-        cost, used = real[COST], tally[USED]
-        real[PENALTY] = 0.0
-        make_move(state, mood.urgency)
-        tally[WORK] += 10
-        # Large pieces make large changes, and would freeze long before small ones.
-        heat = real[HEAT] * math.sqrt(state.move.before.amount[0] / state.map.typical_amount)
-        if real[COST] - cost + real[PENALTY] > -heat * math.log(uniform(tally)):
-            undo(state)
-            real[COST], tally[USED] = cost, used
-        if real[COST] <= real[BUDGET]:
+        if tally["work"] >= tally["next_tick"]:
+            _tick(state)
+        kind, begun = 0, tally["work"]
+        for other in range(1, len(counts.debt)):
+            kind = other if counts.debt[other] < counts.debt[kind] else kind
+        accepted = _try_move(state, kind)
+        counts.tried[kind] += 1
+        counts.accepted[kind] += accepted
+        counts.debt[kind] += (tally["work"] - begun) / counts.share[kind]
+        if accepted and tally["cost"] <= state.costs.budget:
             _save_if_best(state)
-            if mood.stops_on_target and not tally[BROKEN]:
+            if state.schedule.stops_on_target and state.rows.violated.size[0] == 0:
                 break
     return True
 
 
-def _tick(state: State, schedule: Schedule) -> None:
-    rows, tally, real, mood = state.rows, state.tally, state.real, schedule.mood
-    done = min((tally[WORK] - schedule.begin) / (schedule.end - schedule.begin), 1.0)
-    real[HEAT], real[BOLDNESS] = mood.heat * mood.cooling**done, mood.boldness
-    rise, fall = 1 + mood.rise, 1 - mood.rise * mood.leniency * max(1 - done / _LENIENT_SHARE, 0.0)
-    moves_left = (schedule.end - tally[WORK]) * ((tally[MOVE] + 1) / (tally[WORK] + 1))
-    if mood.caution * tally[BROKEN] > moves_left:
+def _try_move(state: State, kind: int) -> bool:
+    tally = state.tally
+    cost, unserved, excess, used = (
+        tally["cost"],
+        tally["unserved"],
+        tally["excess"],
+        tally["arena_used"],
+    )
+    tally["move"], tally["touched"], tally["delta"] = tally["move"] + 1, 0, 0.0
+    tally["tolerance"] = -tally["temperature"] * math.log(uniform(state))
+    tally["work"] += 4
+    propose(state, kind)
+    rise, allowed, changed = 0.0, True, False
+    if len(state.homes.span):
+        if state.homes.away.size[0] + more_away(state) > state.homes.limit:
+            homing(state)  # to make room for this change
+        more = more_away(state)
+        allowed = state.homes.away.size[0] + more <= state.homes.limit
+        rise = _CHANGE_COST * tally["temperature"] * more
+    for index in range(tally["touched"]):
+        changed |= is_changed(state, index)
+    if changed and allowed:
+        # Large pieces make large changes, and would freeze long before small ones.
+        size = math.sqrt(state.touched.before.amount[0] / state.pieces.typical_size)
+        if rise + energy(state) - (cost + unserved) <= tally["tolerance"] * size:
+            _commit(state)
+            return True
+    undo(state)
+    tally["cost"], tally["unserved"], tally["excess"], tally["arena_used"] = (
+        cost,
+        unserved,
+        excess,
+        used,
+    )
+    return False
+
+
+def _commit(state: State) -> None:
+    touched = state.touched
+    for index in range(state.tally["touched"]):
+        if is_changed(state, index):
+            piece = touched.pieces[index]
+            record_route(state, piece, touched.before.span[index, 0], touched.before.span[index, 1])
+            include(state.unsaved, piece, True)
+            include(state.left_out, piece, state.now.span[piece, 0] == state.now.span[piece, 1])
+            if len(state.homes.span):
+                include(state.homes.away, piece, is_away(state, piece))
+
+
+def _tick(state: State) -> None:
+    rows, tally, plan = state.rows, state.tally, state.schedule
+    done = min((tally["work"] - plan.begin) / (plan.end - plan.begin), 1.0)
+    tally["temperature"] = plan.temperature * plan.cooling**done
+    rise, fall = 1 + plan.rise, 1 - plan.rise * plan.decay * max(1 - done / _DECAYING_SHARE, 0.0)
+    moves_left = (plan.end - tally["work"]) * ((tally["move"] + 1) / (tally["work"] + 1))
+    if plan.caution * rows.violated.size[0] > moves_left:
         fall = 1.0
-    if real[COST] > real[BUDGET]:  # the budget is broken too, so cost must count for more
-        rise, fall = 1.0, 1 - mood.rise / 2
-    elif mood.stops_on_target and real[BUDGET] < math.inf:  # or for less, while it is not
-        fall = 1 + mood.rise / 7
+    if (
+        tally["cost"] > state.costs.budget
+    ):  # the budget is violated too, so cost must count for more
+        rise, fall = 1.0, 1 - plan.rise / 2
+    elif plan.stops_on_target and state.costs.budget < math.inf:  # or for less, while it is not
+        fall = 1 + plan.rise / 7
         rise *= fall
-    for row in range(len(rows.weight)):
-        # Among thousands of broken rows, one that still waits for its turn has earned no rise.
-        factor = fall if rows.place[row] < 0 else rise if rows.tried[row] else 1.0
-        weight, least, rows.tried[row] = rows.weight[row] * factor, rows.least_weight[row], 0
-        rows.weight[row] = min(max(weight, least), _HEAVIEST * least)
-    tally[WORK] += len(rows.weight) // 16
-    tally[NEXT_TICK] = tally[WORK] + schedule.tick
+    for row in range(len(rows.penalty)):
+        # Among thousands of violated rows, one that still waits for its turn has earned no rise.
+        factor = fall if rows.violated.place[row] < 0 else rise if rows.tried[row] else 1.0
+        if plan.is_uniform:
+            factor = rise if tally["excess"] > tally["best_level"] else fall
+        penalty, least, rows.tried[row] = rows.penalty[row] * factor, rows.least_penalty[row], 0
+        rows.penalty[row] = min(max(penalty, least), _HEAVIEST * least)
+    tally["work"] += len(rows.penalty) // 16
+    tally["next_tick"] = tally["work"] + plan.tick
 
 
 def _save_if_best(state: State) -> None:
-    rows, gauge, real = state.rows, state.gauge, state.real
-    level = real[AIM]
-    for index in range(state.tally[BROKEN]):
-        row = rows.broken[index]
-        load = rows.load[row]
-        level = max(level, max(load - gauge.top[row], gauge.bottom[row] - load) / gauge.unit[row])
-        allowed = gauge.allowed_low[row] <= load <= gauge.allowed_high[row]
-        if level > real[BEST_LEVEL] or not allowed:
-            state.tally[WORK] += index // 4
-            rows.broken[0], rows.broken[index] = row, rows.broken[0]  # next time, look here first
-            rows.place[rows.broken[index]], rows.place[row] = index, 0
-            return
-    state.tally[WORK] += state.tally[BROKEN] // 4
-    if level < real[BEST_LEVEL] or (level == real[BEST_LEVEL] and real[COST] < real[BEST_COST]):
-        real[BEST_LEVEL], real[BEST_COST] = level, real[COST]
-        for piece in range(len(state.now.amount)):
+    tally, level = state.tally, _level(state)
+    if level < tally["best_level"] or (
+        level == tally["best_level"] and tally["cost"] < tally["best_cost"]
+    ):
+        tally["best_level"] = level
+        if tally["best_cost"] > -math.inf:
+            tally["best_cost"] = tally["cost"]
+        while state.unsaved.size[0]:
+            piece = state.unsaved.items[state.unsaved.size[0] - 1]
+            include(state.unsaved, piece, False)
             state.best.span[piece, 0] = state.now.span[piece, 0]
             state.best.span[piece, 1] = state.now.span[piece, 1]
             state.best.amount[piece] = state.now.amount[piece]
-        state.tally[SAVED] += 1
-        state.tally[WORK] += len(state.now.amount) // 16
+        tally["saved"] += 1
+
+
+def _level(state: State) -> float:
+    """Infinite where the routes are outside the guarantee, or plainly not the best."""
+    rows, gauge, tally, violated = state.rows, state.gauge, state.tally, state.rows.violated
+    if len(state.pieces.value):
+        return math.inf if violated.size[0] else float(tally["unserved"])
+    if gauge.sums_rows:
+        return float(tally["excess"]) if violated.size[0] else 0.0
+    level: float = tally["aim"]
+    for index in range(violated.size[0]):
+        row = violated.items[index]
+        load = rows.load[row]
+        level = max(level, max(load - gauge.top[row], gauge.bottom[row] - load) / gauge.unit[row])
+        if (
+            level > tally["best_level"]
+            or not gauge.allowed_low[row] <= load <= gauge.allowed_high[row]
+        ):
+            tally["work"] += index // 4
+            violated.items[0], violated.items[index] = (
+                row,
+                violated.items[0],
+            )  # next time, look here first
+            violated.place[violated.items[index]], violated.place[row] = index, 0
+            return math.inf
+    tally["work"] += violated.size[0] // 4
+    return level

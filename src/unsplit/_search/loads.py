@@ -1,87 +1,122 @@
-"""Lifting and laying pieces, with the loads, the cost and the penalty kept up to date."""
+"""Lifting and laying pieces, with the loads, the cost and the penalties kept up to date."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from unsplit._search.state import (
-    AMOUNT,
-    BROKEN,
-    COST,
-    MOVE,
-    PENALTY,
-    PIECES,
-    TOUCHED,
-    WORK,
-    State,
-)
+from unsplit._search.state import State
+from unsplit._search.subset import include
 
 _HOPELESS = 16.0
 
 
-def misfit(load: Any, low: Any, high: Any, step: float) -> float:
+def violation(load: Any, low: Any, high: Any, step: float) -> float:
     outside = max(load - high, low - load)
     return float(outside) + step if outside > 0 else 0.0
 
 
 def too_wide(amount: Any, high: Any, step: float) -> float:
-    """Extra misfit for a piece that is wider than the row: moving others cannot mend that."""
-    return _HOPELESS * (float(amount - high) + step) if amount > high else 0.0
+    """Extra violation for a piece that is wider than the row: moving others cannot mend that."""
+    return _HOPELESS * (float(amount - high) + step) if amount > high and step > 0 else 0.0
+
+
+def energy(state: State) -> float:
+    """What a move should lower, less the penalties as they stood before it."""
+    tally = state.tally
+    return float(tally["cost"] + tally["unserved"] + tally["delta"])
+
+
+def add_load(state: State, first: int, stop: int, amount: Any, sign: int) -> None:
+    """Put an amount on the arcs in these slots of the arena (+1), or take it off (−1)."""
+    rows, tally, step = state.rows, state.tally, state.step
+    change = amount if sign > 0 else -amount
+    cost, penalty, excess = 0.0, 0.0, 0.0
+    for slot in range(first, stop):
+        arc = state.arena[slot]
+        row = state.graph.row[arc]
+        cost += state.costs.cost[arc]
+        load, low, high = rows.load[row], rows.low[row], rows.high[row]
+        rows.load[row] = load + change
+        before, after = violation(load, low, high, step), violation(load + change, low, high, step)
+        if before != after or before > 0:
+            penalty += rows.penalty[row] * (after - before + sign * too_wide(amount, high, step))
+            excess += float(max(load + change - high, 0) - max(load - high, 0))
+            include(rows.violated, row, after > 0)
+    tally["cost"] += cost * change
+    tally["delta"] += penalty
+    tally["excess"] += excess
+    tally["work"] += 1 + (stop - first) // 3
 
 
 def shift(state: State, piece: int, sign: int) -> None:
     """Lay the piece on its path (+1), or take it off (−1)."""
-    rows, tally, step = state.rows, state.tally, state.map.step
-    amount = state.now.amount[piece]
-    change = amount if sign > 0 else -amount
     first, stop = state.now.span[piece, 0], state.now.span[piece, 1]
-    cost, penalty = 0.0, 0.0
-    for slot in range(first, stop):
-        arc = state.arena[slot]
-        row = state.map.row[arc]
-        state.traffic[arc, PIECES] += sign
-        state.traffic[arc, AMOUNT] += float(change)
-        cost += state.map.cost[arc]
-        load, low, high = rows.load[row], rows.low[row], rows.high[row]
-        rows.load[row] = load + change
-        before, after = misfit(load, low, high, step), misfit(load + change, low, high, step)
-        if before != after:
-            penalty += rows.weight[row] * (after - before + sign * too_wide(amount, high, step))
-            if before == 0:
-                rows.broken[tally[BROKEN]], rows.place[row] = row, tally[BROKEN]
-                tally[BROKEN] += 1
-            elif after == 0:
-                tally[BROKEN] -= 1
-                last = rows.broken[tally[BROKEN]]
-                rows.broken[rows.place[row]], rows.place[last] = last, rows.place[row]
-                rows.place[row] = -1
-    state.real[COST] += cost * change
-    state.real[PENALTY] += penalty
-    tally[WORK] += 2 + (stop - first) // 3
+    add_load(state, first, stop, state.now.amount[piece], sign)
+    if len(state.pieces.value) and stop > first:
+        state.tally["unserved"] -= sign * state.pieces.value[piece]
 
 
-def is_lifted(state: State, piece: int) -> bool:
+def is_touched(state: State, piece: int) -> bool:
     """Whether this move has had the piece already."""
-    return bool(state.move.last[piece] == state.tally[MOVE])
+    return bool(state.touched.last[piece] == state.tally["move"])
+
+
+def touch(state: State, piece: int, focus: int) -> None:
+    """Remember a piece's route, as this move will change it for the sake of a row."""
+    touched, index = state.touched, state.tally["touched"]
+    state.tally["touched"] = index + 1
+    touched.pieces[index], touched.focus[index] = piece, focus
+    touched.last[piece] = state.tally["move"]
+    touched.before.span[index, 0] = state.now.span[piece, 0]
+    touched.before.span[index, 1] = state.now.span[piece, 1]
+    touched.before.amount[index] = state.now.amount[piece]
 
 
 def lift(state: State, piece: int, focus: int) -> None:
-    """Take a piece off the network for the sake of a row, and remember its route."""
-    move, index = state.move, state.tally[TOUCHED]
-    state.tally[TOUCHED] = index + 1
-    move.pieces[index], move.focus[index], move.last[piece] = piece, focus, state.tally[MOVE]
-    move.before.span[index, 0] = state.now.span[piece, 0]
-    move.before.span[index, 1] = state.now.span[piece, 1]
-    move.before.amount[index] = state.now.amount[piece]
+    touch(state, piece, focus)
     shift(state, piece, -1)
 
 
+def common_ends(
+    state: State, first: int, stop: int, other: int, other_stop: int
+) -> tuple[int, int]:
+    """How many arcs two paths share at their starts, and how many more at their ends."""
+    arena, most = state.arena, min(stop - first, other_stop - other)
+    lead = trail = 0
+    while lead < most and arena[first + lead] == arena[other + lead]:
+        lead += 1
+    while lead + trail < most and arena[stop - 1 - trail] == arena[other_stop - 1 - trail]:
+        trail += 1
+    state.tally["work"] += most // 32
+    return lead, trail
+
+
+def set_route(state: State, piece: int, first: int, stop: int, amount: Any) -> None:
+    """Move a piece that is laid to the path in these slots; an empty one leaves it out."""
+    now = state.now
+    old, old_stop, lead, trail = now.span[piece, 0], now.span[piece, 1], 0, 0
+    if amount == now.amount[piece]:
+        lead, trail = common_ends(state, first, stop, old, old_stop)
+    add_load(state, old + lead, old_stop - trail, now.amount[piece], -1)
+    add_load(state, first + lead, stop - trail, amount, 1)
+    if len(state.pieces.value):
+        state.tally["unserved"] += (int(first == stop) - int(old == old_stop)) * state.pieces.value[
+            piece
+        ]
+    now.span[piece, 0], now.span[piece, 1], now.amount[piece] = first, stop, amount
+
+
+def is_changed(state: State, index: int) -> bool:
+    """Whether the piece that this move touched at this index has another route now."""
+    before, piece = state.touched.before, state.touched.pieces[index]
+    moved = state.now.span[piece, 0] != before.span[index, 0]
+    moved |= state.now.span[piece, 1] != before.span[index, 1]
+    return bool(moved or state.now.amount[piece] != before.amount[index])
+
+
 def undo(state: State) -> None:
-    before, now = state.move.before, state.now
-    for index in range(state.tally[TOUCHED]):
-        piece = state.move.pieces[index]
-        if now.span[piece, 0] != before.span[index, 0] or now.amount[piece] != before.amount[index]:
-            shift(state, piece, -1)
-            now.span[piece, 0], now.span[piece, 1] = before.span[index, 0], before.span[index, 1]
-            now.amount[piece] = before.amount[index]
-            shift(state, piece, 1)
+    before = state.touched.before
+    for index in range(state.tally["touched"]):
+        if is_changed(state, index):
+            first, stop = before.span[index, 0], before.span[index, 1]
+            set_route(state, state.touched.pieces[index], first, stop, before.amount[index])

@@ -36,8 +36,9 @@ def numbering_of(problem: Problem, usable: Array, length: Array) -> Numbering:
     """`length` is by arc, and should make the paths that routes take the shortest."""
     arcs, count = np.flatnonzero(usable).astype(np.int32), problem.node_count
     graph = digraph(count, problem.tail[arcs], problem.head[arcs])
-    last = shortest_tree(graph, problem.source, length[arcs]).parent
-    node_number = ranks(preorder(parents(graph.tail, last, problem.source)).order)
+    root = int(problem.origins[0])
+    last = shortest_tree(graph, root, length[arcs]).parent
+    node_number = ranks(preorder(parents(graph.tail, last, root)).order)
     by_head = group_by(node_number[graph.head], count)
     arcs = arcs[by_head.items]
     arc_number = np.full(len(problem.tail), -1, np.int32)

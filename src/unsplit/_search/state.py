@@ -2,82 +2,100 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from unsplit._graph.adjacency import Array, Groups
 from unsplit._graph.heap import Heap
+from unsplit._search.subset import Subset
 
-MOST_TOUCHED = 16
+MOST_TOUCHED = 32
 """The most pieces that one move changes."""
-WANTED = 4
+WAITING = 4
+"""How many pieces each row remembers as having wanted it."""
 
-# Columns of `State.traffic` and `Map.ending`.
-PIECES, AMOUNT = 0, 1
-# Entries of `State.tally`.
-RANDOM, WORK, NEXT_TICK, BROKEN, USED, STAMP, MOVE, TOUCHED, SAVED = range(9)
-# Entries of `State.real`. PENALTY is the change in this move; AIM is the windows' level.
-COST, PENALTY, BUDGET, AIM, BEST_LEVEL, BEST_COST, BOLDNESS, HEAT = range(8)
+TALLY = np.dtype(
+    [
+        ("random", np.int64),
+        ("work", np.int64),
+        ("next_tick", np.int64),
+        ("arena_used", np.int64),
+        ("pool_used", np.int64),
+        ("stamp", np.int64),
+        ("move", np.int64),  # how many moves have been tried
+        ("touched", np.int64),  # how many pieces this move has lifted
+        ("saved", np.int64),  # how often the best has improved since it was last taken
+        ("cost", np.float64),
+        ("excess", np.float64),  # the sum of the loads outside their windows
+        ("unserved", np.float64),
+        ("delta", np.float64),  # what this move adds to the penalties
+        ("tolerance", np.float64),  # the rise in energy that this move may cause
+        ("temperature", np.float64),
+        ("aim", np.float64),  # the level that the windows stand for
+        ("best_level", np.float64),
+        ("best_cost", np.float64),
+    ]
+)
 
-MODULUS = 2**31 - 1
 
-
-class Guides(NamedTuple):
-    """Tables for A*, one for each share of the prices that it adds to the costs."""
-
-    distance: Array
-    """By guide and node: from the source."""
-    length: Array
-    """By guide, 0 or 1, and arc: the cost without or with the price, less the rise in distance."""
-
-
-class Map(NamedTuple):
-    """What never changes."""
-
-    source: int
+class Graph(NamedTuple):
     in_start: Array
     out: Groups
     tail: Array
     head: Array
     row: Array
-    cost: Array
     row_arcs: Array
     """A row's two arcs; a one-way row has the same one twice, and a closed one −1."""
-    guides: Guides
-    pieces_at: Groups
-    ending: Array
-    """The PIECES and the AMOUNT that end at each node."""
+
+
+class Pieces(NamedTuple):
+    origin: Array
+    terminal: Array
+    size: Array
+    value: Array
+    """What leaving it out adds to the energy; empty where none may be left out."""
+    landmark: Array
+    """Whose distances guide its searches: its origin's, or those of one nearby."""
     cheapest: Array
-    """By piece: the unit cost of its path if nothing had a capacity."""
-    lottery: Array
-    """Pieces, the larger more often."""
+    """The unit cost of its path if nothing had a capacity."""
+    weighted: Array
+    """Pieces to draw from, the larger more often."""
     siblings: int
     """How many adjacent pieces share one demand."""
-    typical_amount: float
-    step: float
-    """Added to every misfit, so that a slight one is not free."""
+    typical_size: float
+
+
+class Costs(NamedTuple):
+    cost: Array
+    price: Array
+    """By arc: the dual price of its row."""
+    distance: Array
+    """By landmark, share of the prices, and node: the guide for A*."""
+    hop: float
+    """Added to each arc in a search: at equal cost, fewer arcs are better."""
+    budget: float
 
 
 class Rows(NamedTuple):
     load: Array
     low: Array
     high: Array
-    weight: Array
+    penalty: Array
     """What each unit outside the window costs."""
-    least_weight: Array
-    broken: Array
-    """The rows that are outside their window, in the first BROKEN places."""
-    place: Array
-    """Where a row is in `broken`, or −1."""
+    least_penalty: Array
+    violated: Subset
     tried: Array
     """1 for a row that a move has set out to mend since the last tick."""
-    wanted: Array
+    waiting: Array
     """A few pieces that lately found the row too full."""
     mark: Array
 
 
 class Gauge(NamedTuple):
-    """A row's level: how far its load is past `bottom` or `top`, over `unit`."""
+    """A row's level is how far its load is past `bottom` or `top`, over `unit`."""
 
+    sums_rows: bool
     bottom: Array
     top: Array
     unit: Array
@@ -92,8 +110,26 @@ class Routes(NamedTuple):
     amount: Array
 
 
+class Users(NamedTuple):
+    """The pieces on arc `a` are `pool[start[a]:start[a] + length[a]]`, as of the last move."""
+
+    start: Array
+    length: Array
+    room: Array
+    pool: Array
+
+
+class Homes(NamedTuple):
+    """The paths that the pieces had in the start. All is empty if there was none."""
+
+    span: Array
+    """In the arena; −1 for a piece that has no home."""
+    away: Subset
+    limit: int
+
+
 class Frontier(NamedTuple):
-    """A* at work. A node is open while `seen` is the STAMP, and closed at one more."""
+    """A* at work. A node is open while `seen` is the stamp, and closed at one more."""
 
     heap: Heap
     distance: Array
@@ -101,45 +137,85 @@ class Frontier(NamedTuple):
     seen: Array
 
 
-class Move(NamedTuple):
-    """The pieces that this move has lifted, in order, in the first TOUCHED places."""
+class Touched(NamedTuple):
+    """The pieces that this move has lifted, in order."""
 
     pieces: Array
     before: Routes
     focus: Array
     """The row for whose sake each was lifted, or −1."""
     last: Array
-    """By piece: the last MOVE that lifted it."""
+    """By piece: the last move that lifted it."""
+
+
+class Counts(NamedTuple):
+    """By move, in the order of the registry."""
+
+    tried: Array
+    accepted: Array
+    share: Array
+    """Of the work."""
+    debt: Array
+    """The work that it has had, over its share. The least goes next."""
+
+
+class Subsets(NamedTuple):
+    """Room for choosing a subset of signed amounts by its sum."""
+
+    pieces: Array
+    amounts: Array
+    sums: Array
+    masks: Array
+
+
+class Schedule(NamedTuple):
+    """One cooling, as a phase plans it."""
+
+    temperature: float
+    cooling: float
+    """The last temperature over the first."""
+    rise: float
+    """The factor, less 1, on a violated row's penalty at each tick."""
+    urgency: float
+    """How often a move starts at a violated row, while there is one."""
+    stops_on_target: bool
+    decay: float = 0.0
+    """At first the other penalties fall by this share of the rise; toward the end, by none."""
+    caution: float = 0.0
+    """Penalties fall only while this many moves are left for each violated row."""
+    whole_path_odds: float = 0.0
+    """How often a long path is replaced whole, by a hasty search."""
+    step: float = 0.02
+    """Added to every violation, so that a slight one is not free; a share of a typical piece."""
+    is_uniform: bool = False
+    """All rows have one penalty, which rises while the sum of violations is above the best."""
+    begin: int = 0
+    end: int = 0
+    tick: int = 0
+    """The work between changes of temperature and penalties."""
 
 
 class State(NamedTuple):
-    map: Map
-    rows: Rows
+    graph: Graph
+    pieces: Pieces
+    costs: Costs
     gauge: Gauge
+    schedule: Schedule
+    step: float
+    rows: Rows
     arena: Array
     """Paths are only appended, so undoing a move and keeping the best copy no arcs."""
-    traffic: Array
-    """The PIECES and the AMOUNT on each arc, as floats."""
     now: Routes
     best: Routes
+    unsaved: Subset
+    """The pieces in which `now` may differ from `best`."""
+    left_out: Subset
+    users: Users
+    homes: Homes
     frontier: Frontier
-    move: Move
-    tally: Array
-    real: Array
-
-
-def uniform(tally: Array) -> float:
-    """Lehmer's generator, which needs no overflow and so runs alike compiled and interpreted."""
-    tally[RANDOM] = tally[RANDOM] * 48271 % MODULUS
-    return float(tally[RANDOM] / MODULUS)
-
-
-def below(tally: Array, stop: int) -> int:
-    return int(uniform(tally) * stop)
-
-
-def copy_arcs(arena: Array, first: int, stop: int, to: int) -> int:
-    """Returns the slot after the copy."""
-    for slot in range(first, stop):
-        arena[to + slot - first] = arena[slot]
-    return to + stop - first
+    touched: Touched
+    subsets: Subsets
+    counts: Counts
+    tune: Array
+    tally: Any
+    """A record of the kind `TALLY`."""

@@ -1,121 +1,74 @@
-"""Walkers side by side, steered toward a lower level or a lower cost.
+"""Annealers side by side on one landscape.
 
 They meet only after fixed amounts of work, so the result does not depend on timing.
 """
 
 from __future__ import annotations
 
-import math
-from fractions import Fraction
+from collections.abc import Sequence
 from functools import partial
 
 from unsplit._model.goal import Solution
-from unsplit._model.numbers import Column, Number
+from unsplit._model.incumbent import Incumbent
+from unsplit._model.numbers import Number
 from unsplit._runtime.clock import side_by_side
-from unsplit._search.anneal import Mood
-from unsplit._search.terrain import Terrain
-from unsplit._search.walker import Walker
-from unsplit._stages.run import Run
-
-# Heats are multiples of a scale that each use supplies.
-_REPAIR = Mood(1e-4, 1.0, rise=0.08, urgency=1.0, stops_on_target=True, boldness=0.55)
-_TIGHTEN = Mood(0.05, 0.1, 0.08, urgency=0.95, stops_on_target=True, leniency=0.05, boldness=0.2)
-_COOL = Mood(0.28, 0.01, rise=0.05, urgency=0.65, stops_on_target=False, leniency=0.8)
-_SETTLE = _REPAIR._replace(heat=_COOL.heat * _COOL.cooling, cooling=0.1, boldness=0.0)
-_HEAT_SPREAD = 3.5
-_CAUTIONS = (0.0, 250.0)
-"""By walker. A short cooling that breaks more than it can mend gains nothing, so one holds back."""
-_SHORTEST_STRIDE = Fraction(1, 100)
+from unsplit._search.annealer import Annealer
+from unsplit._search.landscape import Landscape
+from unsplit._search.pace import CORES, Pace
+from unsplit._search.state import Schedule
 
 
 class Team:
-    def __init__(self, run: Run, prices: Column, size: int, steps: int, slice_work: int) -> None:
-        """`size` walkers, which expect `steps` of work and meet after each `slice_work`."""
-        self._run, self._slice = run, slice_work
-        self._terrain = Terrain(run.goal, run.best, prices, run.check)
-        self.walkers = [Walker(self._terrain, f"{run.effort.seed} {i}", steps) for i in range(size)]
-        self.work = 0
-        # A routing that fits usually exists; the other goals' bounds are seldom met.
-        self._stride = Fraction(1, 1 if run.goal.aims_at_zero else 8)
-        self.repairing = self._stride == 1
-        """The first go, straight for a fit, is still gaining."""
-        self.go_to(run.effort.hint or run.best)
+    def __init__(self, run: Incumbent, landscape: Landscape, pace: Pace, seed: int) -> None:
+        self._run, self.landscape, self._pace = run, landscape, pace
+        self._all = [Annealer(run, landscape, f"{seed} {i}", pace.usual) for i in range(CORES)]
+        self.annealers: list[Annealer] = []
+        self._find_pace()
 
-    def go_to(self, solution: Solution) -> None:
+    def muster(self, at: Solution, anew: bool = False) -> None:
+        """One annealer for each free core. Those that join start `at`, and all do if `anew`."""
+        present = self._all[: self._pace.cores()]
+        joining = present[0 if anew else len(self.annealers) :]
         self._run.check()
-        side_by_side([partial(walker.go_to, solution) for walker in self.walkers], self._run.check)
+        side_by_side([partial(annealer.go_to, at) for annealer in joining], self._run.check)
+        self.annealers = present
 
-    def lower_level(self, work: int) -> None:
-        """Aim below the best level: further after a success, nearer after a failure."""
-        run, end = self._run, self.work + work
-        scale = self._terrain.typical_cost * self._terrain.map.typical_amount
-        while self.work < end and not run.level_is_least:
-            aim = self._next_aim()
-            mood, length = (_REPAIR, work) if self.repairing else (_TIGHTEN, work // 3)
-            for walker in self.walkers:
-                walker.aim(aim, run.best)
-                walker.begin(_heated(mood, scale), length)
-            self.repairing &= self._walk(until_all_end=False)
-            if self.repairing:
-                continue
-            if run.best.level <= aim:
-                self._stride = min(2 * self._stride, Fraction(1))
-                continue
-            self._stride = self._stride / 3 if self._stride > _SHORTEST_STRIDE else Fraction(1)
-            for walker in self.walkers:
-                walker.forgive(0.5)
+    def aim(self, level: Number) -> None:
+        for annealer in self.annealers:
+            annealer.aim(level, self._run.best)
 
-    def lower_cost(self, work: int) -> None:
-        """One cooling from the best routing, at its level, and then repair."""
-        run, best = self._run, self._run.best
-        assert run.relaxed is not None
-        spare = max(
-            abs(
-                best.cost
-                - int(run.relaxed.cost * run.goal.problem.scale * run.goal.problem.cost_scale)
-            ),
-            best.cost // 10**6,
-            1,
-        )
-        share = spare / self._terrain.cost_scale / len(best.amounts)
-        scales = [share * _HEAT_SPREAD ** walker.random.uniform(-1, 1) for walker in self.walkers]
-        self.go_to(best)
-        for walker in self.walkers:
-            walker.forgive(0.6)
-            walker.aim(best.level, best)
-        mood, length = _COOL, work
-        while True:
-            for walker, scale, caution in zip(self.walkers, scales, _CAUTIONS, strict=False):
-                walker.begin(_heated(mood, scale)._replace(caution=caution), length)
-            if not self._walk(until_all_end=True) and mood is _SETTLE:
-                return
-            mood, length = _SETTLE, work // 3
+    def forgive(self, share: float) -> None:
+        for annealer in self.annealers:
+            annealer.forgive(share)
 
-    def _next_aim(self) -> Number:
-        best, least = self._run.best.level, self._run.bounds.level
-        if self.work == 0 and (hint := self._run.effort.hint):
-            return hint.level
-        aim = best - self._stride * (best - least)
-        return aim if self._run.goal.measure == "congestion" else math.floor(aim)
-
-    def _walk(self, until_all_end: bool) -> bool:
-        """True if rows are still broken, but markedly fewer than were."""
-        run, walkers = self._run, self.walkers
-        broken = min(walker.broken for walker in walkers)
-        while not run.is_optimal:
-            before = [walker.work for walker in walkers]
-            for found in side_by_side([partial(self._step, w) for w in walkers], run.check):
-                run.offer(found)
-            self.work += 1 + max(w.work - work for w, work in zip(walkers, before, strict=True))
+    def cool(self, schedules: Sequence[Schedule], work: int, until_all_end: bool) -> bool:
+        """One cooling each. True if rows are still violated, but markedly fewer than were."""
+        run, annealers = self._run, self.annealers
+        for annealer, schedule in zip(annealers, schedules, strict=False):
+            annealer.begin(schedule, work)
+        violated = min(annealer.violated for annealer in annealers)
+        while not (run.is_optimal if until_all_end else run.level_is_least):
+            self._find_pace()
+            before = [annealer.work for annealer in annealers]
+            side_by_side([partial(a.run, self._pace.slice) for a in annealers], run.check)
+            self._pace.work += 1 + max(
+                a.work - work for a, work in zip(annealers, before, strict=True)
+            )
+            self._collect()
             run.check()
-            if (all if until_all_end else any)(walker.has_ended for walker in walkers):
+            if (all if until_all_end else any)(annealer.has_ended for annealer in annealers):
                 break
-        return 0 < min(walker.broken for walker in walkers) < 0.8 * broken - 2
+        return 0 < min(annealer.violated for annealer in annealers) < 0.8 * violated - 2
 
-    def _step(self, walker: Walker) -> Solution | None:
-        walker.walk(self._slice)
-        return walker.take_best()
+    def _find_pace(self) -> None:
+        """Under a time limit the search begins interpreted, if its kernel is still compiling."""
+        self._pace.set_compiled(not self._pace.is_tiny and self._all[0].is_compiled)
 
-
-def _heated(mood: Mood, scale: float) -> Mood:
-    return mood._replace(heat=mood.heat * scale)
+    def _collect(self) -> None:
+        """Reading a routing out costs much, so the runner-up's is read only if need be."""
+        found = [(record, i) for i, a in enumerate(self.annealers) if (record := a.record)]
+        for _, index in sorted(found):
+            if self._run.offer(self.annealers[index].take_best()):
+                for annealer in self.annealers:
+                    annealer.to_beat(self._run.best)
+                return

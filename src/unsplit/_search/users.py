@@ -1,73 +1,100 @@
-"""Who is on a row. Random walks with the traffic stand in for a list of each row's users."""
+"""Which pieces are on each arc."""
 
 from __future__ import annotations
 
-from unsplit._search.loads import is_lifted
-from unsplit._search.state import AMOUNT, PIECES, WORK, State, below, uniform
+import numpy as np
 
-_LONGEST_WALK = 5000
-_BY_AMOUNT = 0.6
+from unsplit._graph.adjacency import Array, group_by
+from unsplit._model.paths import Paths
+from unsplit._search.chance import below, uniform
+from unsplit._search.loads import common_ends, is_touched
+from unsplit._search.state import State, Users
+
+_LEAST_ROOM = 4
+
+
+def users_of(packed: Paths, arc_count: int) -> tuple[Users, int]:
+    """The lists for these paths, each with room to grow, and how much of the pool they take."""
+    first, slots = group_by(packed.arcs, arc_count)
+    count = np.diff(first)
+    room = count + count // 2 + _LEAST_ROOM * (count > 0).astype(np.int32)
+    start, used = np.cumsum(room, dtype=np.int64) - room, int(room.sum())
+    pool = np.empty(2 * used + 4 * arc_count + (1 << 14), np.int32)
+    piece: Array = np.repeat(np.arange(len(packed.start), dtype=np.int32), packed.lengths)
+    pool[np.repeat(start - first[:-1], count) + np.arange(len(slots))] = piece[slots]
+    return Users(start, count, room, pool), used
+
+
+def record_route(state: State, piece: int, old: int, old_stop: int) -> None:
+    """Move the piece from the lists of the path in these slots to those of its present one."""
+    start, count, room, pool = state.users
+    first, stop, tally = state.now.span[piece, 0], state.now.span[piece, 1], state.tally
+    lead, trail = common_ends(state, first, stop, old, old_stop)
+    for slot in range(old + lead, old_stop - trail):
+        arc = state.arena[slot]
+        place = last = start[arc] + count[arc] - 1
+        while place >= start[arc] and pool[place] != piece:
+            place -= 1
+        if place >= start[arc]:
+            pool[place], count[arc] = pool[last], count[arc] - 1
+        tally["work"] += (last - place) // 64
+    for slot in range(first + lead, stop - trail):
+        arc = state.arena[slot]
+        if count[arc] == room[arc]:
+            free, wider = tally["pool_used"], 2 * room[arc] + _LEAST_ROOM
+            tally["pool_used"] = free + wider
+            if free + wider > len(pool):  # the lists are built anew before the next move
+                return
+            for place in range(count[arc]):
+                pool[free + place] = pool[start[arc] + place]
+            start[arc], room[arc] = free, wider
+        pool[start[arc] + count[arc]] = piece
+        count[arc] += 1
+    tally["work"] += 1 + (stop - first - lead - trail) // 2
 
 
 def slot_on(state: State, piece: int, row: int) -> int:
     """Where the piece's path uses the row, or −1."""
     first, stop = state.now.span[piece, 0], state.now.span[piece, 1]
-    state.tally[WORK] += 1 + (stop - first) // 8
+    state.tally["work"] += 1 + (stop - first) // 16
+    one, other = state.graph.row_arcs[row, 0], state.graph.row_arcs[row, 1]
     for slot in range(first, stop):
-        if state.map.row[state.arena[slot]] == row:
+        if state.arena[slot] == one or state.arena[slot] == other:
             return slot
     return -1
 
 
 def arc_of(state: State, row: int) -> int:
     """One of the row's arcs, the busier more often."""
-    one, other = state.map.row_arcs[row, 0], state.map.row_arcs[row, 1]
-    users, others = state.traffic[one, PIECES] + 0.01, state.traffic[other, PIECES] + 0.01
-    arc: int = one if uniform(state.tally) * (users + others) < users else other
-    return arc
+    one, other = state.graph.row_arcs[row, 0], state.graph.row_arcs[row, 1]
+    if one == other:
+        return int(one)
+    users, others = state.users.length[one] + 0.01, state.users.length[other] + 0.01
+    return int(one if uniform(state) * (users + others) < users else other)
 
 
-def downstream(state: State, arc: int) -> int:
-    """A piece whose path likely passes the arc's head, or −1; often by its amount."""
-    graph, tally = state.map, state.tally
-    by = AMOUNT if uniform(tally) < _BY_AMOUNT else PIECES
-    for _ in range(_LONGEST_WALK):
-        tally[WORK] += 1
-        node = graph.head[arc]
-        slot, stop = graph.out.start[node], graph.out.start[node + 1]
-        total = here = graph.ending[node, by]
-        for way in range(slot, stop):
-            total += state.traffic[graph.out.items[way], by]
-        draw = uniform(tally) * total - here
-        if draw < 0 and here > 0:
-            first, last = graph.pieces_at.start[node], graph.pieces_at.start[node + 1]
-            piece: int = graph.pieces_at.items[first + below(tally, last - first)]
-            return piece
-        if slot == stop:
-            break
-        if total <= 0:
-            slot += below(tally, stop - slot)
-        while total > 0 and slot < stop - 1 and draw >= state.traffic[graph.out.items[slot], by]:
-            draw -= state.traffic[graph.out.items[slot], by]
-            slot += 1
-        arc = graph.out.items[slot]
-    return -1
+def any_user(state: State, arc: int) -> int:
+    """A piece on the arc, or −1."""
+    users = state.users
+    if users.length[arc] == 0:
+        return -1
+    return int(users.pool[users.start[arc] + below(state, users.length[arc])])
 
 
-def user_of(state: State, row: int) -> int:
-    """A piece to take off an overfull row, or −1: of one or two, the nearer in size."""
+def user_to_move(state: State, row: int) -> int:
+    """A piece to take off an overfull row, or −1: of a few, the nearest in size to the excess."""
     excess = state.rows.load[row] - state.rows.high[row]
-    chosen, least, wanted = -1, 0.0, 1 + below(state.tally, 2)
-    for _ in range(2 * wanted + 2):
-        piece = downstream(state, arc_of(state, row))
-        if piece < 0 or is_lifted(state, piece) or state.now.amount[piece] == 0:
+    chosen, least, draws = -1, 0.0, 1 << below(state, int(state.tune[0]))
+    for _ in range(2 * draws + 2):
+        piece = any_user(state, arc_of(state, row))
+        if piece < 0 or is_touched(state, piece) or state.now.amount[piece] == 0:
             continue
-        if slot_on(state, piece, row) >= 0:
-            spare = float(state.now.amount[piece] - excess)
-            waste = max(spare, -3 * spare)
-            if chosen < 0 or waste < least:
-                chosen, least = piece, waste
-            wanted -= 1
-            if wanted == 0:
-                break
+        spare = float(state.now.amount[piece] - excess)
+        waste = max(spare, -3 * spare)
+        if chosen < 0 or waste < least:
+            chosen, least = piece, waste
+        draws -= 1
+        state.tally["work"] += draws & 1
+        if draws == 0:
+            break
     return chosen

@@ -9,13 +9,14 @@ from unsplit._model.bounds import Bounds
 from unsplit._model.goal import Goal, Solution
 from unsplit._model.relaxation import Relaxation
 from unsplit._runtime.clock import OutOfTime
+from unsplit._search.reverting import without_idle_changes
 from unsplit._stages.run import Effort, Run
 
 
 class Outcome(NamedTuple):
     best: Solution
     bounds: Bounds
-    interrupted: bool = False
+    interrupted: bool
 
 
 def improve_solution(
@@ -24,6 +25,7 @@ def improve_solution(
     """Never worse than `first`, and never outside the goal's guarantee."""
     run = Run(goal, relaxed, first, effort)
     run.bounds = first_bounds(goal, relaxed, first)
+    interrupted = False
     try:
         if (effort.search or effort.exact) and not run.is_optimal:
             from unsplit._stages.strategy import improve  # spares a plain rounding its imports
@@ -32,7 +34,8 @@ def improve_solution(
     except OutOfTime:
         pass
     except KeyboardInterrupt:
-        return Outcome(run.best, run.bounds, interrupted=True)
+        interrupted = True
     finally:
         run.end()
-    return Outcome(run.best, run.bounds)
+    best = without_idle_changes(run.goal, run.home, run.best) if run.home else run.best
+    return Outcome(best, run.bounds, interrupted)

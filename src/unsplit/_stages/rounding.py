@@ -68,12 +68,25 @@ def round_flow(
     """
     check_method(method, keep_cost)
     monitor, seed = Monitor(time_limit, callback), whole_number(seed, "seed")
+    with monitor.clock.applied():
+        return _round(
+            net,
+            flow,
+            keep_cost,
+            method,
+            Effort(improve, False, seed, monitor.clock, monitor.found),
+            monitor,
+        )
+
+
+def _round(
+    net: Network, flow: Any, keep_cost: bool, method: str, effort: Effort, monitor: Monitor
+) -> Routing:
     monitor.stage("rounding")
     problem, support = users_flow(net, flow)
     rounded = round_support(problem, support.dag, method, keep_cost, Clock())
     goal = Deviation.from_flow(problem, support.flow, rounded.guarantee)
-    effort = Effort(improve, exact=False, seed=seed, clock=monitor.clock, report=monitor.found)
-    if improve and keep_cost and rounded.method == "planar":
+    if effort.search and keep_cost and rounded.method == "planar":
         # Cheapening the plain rounding is far easier than halving this one's deviations.
         plain = round_support(problem, support.dag, "planar", False, Clock())
         if goal.level(plain.load, problem.demands) < goal.level(rounded.load, problem.demands):

@@ -1,4 +1,4 @@
-"""How the effort is spent: on the search, on the bound, and on HiGHS."""
+"""How the effort is spent: on the search, on the bounds, and on HiGHS."""
 
 from __future__ import annotations
 
@@ -8,9 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from unsplit._bounds import Bounder, first_bounds
+from unsplit._model.goal import Solution
+from unsplit._model.numbers import Column, Number
 from unsplit._model.objectives.fit import Fit
 from unsplit._model.windows import Window
+from unsplit._runtime.clock import OutOfTime
+from unsplit._search.phases import Guidance
 from unsplit._search.rounds import Search
+from unsplit._stages.background import Background
 from unsplit._stages.proving import prove, prove_if_tiny
 from unsplit._stages.run import Run
 
@@ -32,38 +37,86 @@ def improve(run: Run) -> None:
         assert bounder
         prove(run, bounder, None)
         return
-    search, has_limit = Search(run, bounder), effort.clock.limit < math.inf
-    search.until(search.usual)
-    if goal.aims_at_zero and run.best.level and not run.bounds.cannot_fit:
-        search.until_it_fits()
-    if bounder and not run.is_optimal:
-        run.stage = "bounding"
-        bounder.advance(search.usual)
-        if effort.exact or has_limit:
-            prove(run, bounder, search.one_round if has_limit else None)
-    if has_limit:
-        search.until(math.inf)
+    search = _search_of(run, bounder)
+    try:
+        spend = _until_the_limit if effort.clock.limit < math.inf else _by_a_count_of_work
+        spend(run, search, bounder)
+    except OutOfTime:
+        search.try_largest_first()
+
+
+def _by_a_count_of_work(run: Run, search: Search, bounder: Bounder | None) -> None:
+    """Search and bounds take turns, so that the result does not depend on timing."""
+    pace, bounded = search.pace, 0
+    while (left := search.usual_work_left()) > 0 and not run.is_optimal:
+        run.stage = "improving"
+        search.one_round(left)
+        is_repaired = run.level_is_least or not search.phases.repairing
+        if bounder and is_repaired and not run.is_optimal:
+            run.stage, due = "bounding", min(pace.work, pace.usual)
+            if due > bounded:
+                bounder.advance(due - bounded)
+                bounded = due
+    if bounder and run.effort.exact and not run.is_optimal:
+        prove(run, bounder, None)
+
+
+def _until_the_limit(run: Run, search: Search, bounder: Bounder | None) -> None:
+    """The second core goes to the bounds or to HiGHS while they can use it."""
+    pace = search.pace
+    search.one_round(math.inf)
+    if bounder:
+        with Background(run, lambda: bounder.advance(pace.slice)) as bounding:
+            pace.shares_a_core = bounding.is_busy
+            while search.usual_work_left() > 0 and not search.is_spent:
+                search.one_round(math.inf)
+        pace.shares_a_core = lambda: True
+        if not run.is_optimal:
+            prove(run, bounder, lambda: search.one_round(pace.usual // 8))
+    run.stage = "improving"
+    with Background(run, lambda: bool(bounder and bounder.advance(pace.slice))) as bounding:
+        pace.shares_a_core = bounding.is_busy
+        while not search.is_spent:
+            search.one_round(math.inf)
+
+
+def _search_of(run: Run, bounder: Bounder | None) -> Search:
+    def prices(level: Number) -> Column:
+        if bounder is None:
+            return Column(np.zeros(len(run.goal.problem.capacity), np.int64))
+        return bounder.guide(level, search.pace.usual // 8)
+
+    guidance = Guidance(run.relaxed, prices, _hint(run), run.effort.seed)
+    search: Search = Search(run, guidance, run.effort.clock)
+    return search
+
+
+def _hint(run: Run) -> Solution | None:
+    """The start, or else the paths that the fractional flow suggests, if they do better."""
+    paths = run.relaxed.hint if run.relaxed else None
+    if run.effort.hint or paths is None:
+        return run.effort.hint
+    hint = run.goal.solution(paths, run.goal.problem.demands * (paths.lengths > 0))
+    run.offer(hint)
+    return None if run.goal.may_leave_out or hint.level > run.best.level else hint
 
 
 def _meet_lower_bounds(run: Run) -> None:
     """Congestion says nothing of lower bounds, so lessen their shortfall first and then hold it."""
     goal, problem = run.goal, run.goal.problem
-    window = Window(problem.lower, goal.allowed.high)
-    fit = Fit(problem, window, goal.allowed)
-    quiet = replace(run.effort, report=lambda *_: False)
-    first = Run(fit, run.relaxed, fit.solution(*run.best[:3]), quiet)
+    fit = Fit(problem, Window(problem.lower, goal.allowed.high), goal.allowed)
+    quiet = replace(run.effort, report=lambda *_: False, hint=None)
     assert run.relaxed
-    bounder = Bounder(first, run.relaxed)
+    relaxed = run.relaxed._replace(level_price=None, hint=None)
+    first = Run(fit, relaxed, fit.solution(*run.best[:3]), quiet)
+    bounder = Bounder(first, relaxed)
     try:
         if not prove_if_tiny(first, bounder):
-            search = Search(first, bounder)
-            search.team.lower_level(search.usual // 2)
+            search = _search_of(first, bounder)
+            search.phases.lower_level(search.pace.usual // 2)
     finally:
-        low = np.maximum(problem.lower - problem.shortfall(first.best.load), 0)
-        run.goal = replace(
-            goal,
-            reference=goal.reference._replace(low=low),
-            allowed=goal.allowed._replace(low=np.maximum(low, goal.allowed.low)),
-        )
+        held = np.maximum(problem.lower - problem.shortfall(first.best.load), 0)
+        allowed = goal.allowed._replace(low=np.maximum(held, goal.allowed.low))
+        run.goal = replace(goal, reference=goal.reference._replace(low=held), allowed=allowed)
         run.best = run.goal.solution(*first.best[:3])
         run.bounds = first_bounds(run.goal, run.relaxed, run.best)

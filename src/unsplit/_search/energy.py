@@ -1,0 +1,59 @@
+"""The terms of the energy that is annealed: for the cost, and for a level that ignores it."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from unsplit._model.goal import Goal, Solution
+from unsplit._model.numbers import Array, Column, magnitude, to_float, total
+from unsplit._search.tuning import T
+
+_COST_BITS = 200  # a product with an amount must stay a finite float
+_VALUE_OVER_COST = 1e4
+
+
+class Terms(NamedTuple):
+    cost: Array
+    """By arc."""
+    price: Array
+    """By row: what a unit of its capacity is worth."""
+    cost_scale: int | None
+    """What the true costs were divided by; None if `cost` only stands in for them."""
+    value_scale: float = 0.0
+    """The energy of a unit of value left out. A power of two, which keeps sums of values exact."""
+
+
+def cost_terms(goal: Goal, price: Column) -> Terms:
+    problem = goal.problem
+    scale = 1 << max(magnitude(problem.cost).bit_length() - _COST_BITS, 0)
+    cost = Column(problem.cost, scale).floats()
+    terms = Terms(cost, Column(price.ints, price.scale * scale).floats(), scale)
+    if not goal.may_leave_out:
+        return terms
+    dearest = (cost.sum() or 1.0) * to_float(magnitude(problem.demands))
+    return terms._replace(value_scale=_power_of_two(dearest / to_float(goal.step_below(0))))
+
+
+def level_terms(goal: Goal, first: Solution, price: Column | None) -> Terms:
+    """A slight cost keeps paths short, as long ones waste capacity. Penalties are near 1."""
+    problem, rows = goal.problem, len(goal.problem.capacity)
+    if goal.name is None:
+        return Terms(np.zeros(len(problem.tail)), np.zeros(rows), None)
+    path_length = max(total(first.load) / max(total(first.amounts), 1), 1)
+    cost = np.full(len(problem.tail), T["hopcost"] / path_length)
+    prices = (
+        np.zeros(rows) if price is None else Column(np.maximum(price.ints, 0), price.scale).floats()
+    )
+    if not goal.may_leave_out:
+        return Terms(cost, prices / (prices.max() or 1.0), None)
+    value_scale = _power_of_two(problem.total_demand / max(total(problem.values.ints), 1))
+    return Terms(
+        cost, prices * (value_scale * problem.values.scale / problem.scale), None, value_scale
+    )
+
+
+def _power_of_two(least: float) -> float:
+    return float(2.0 ** math.ceil(math.log2(least)))

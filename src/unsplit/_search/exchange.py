@@ -1,0 +1,137 @@
+"""Sharing out anew a few of the pieces on two ways between the same nodes.
+
+The energy depends only on the net amount that changes ways, so the best of thousands of
+exchanges is a subset sum. That closes gaps far smaller than any one piece.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from unsplit._search.chance import below
+from unsplit._search.loads import set_route, touch, violation
+from unsplit._search.rerouting import has_arena_room, new_stamp
+from unsplit._search.state import State
+from unsplit._search.subset_sums import MOST_AMOUNTS, nearest_subset, sort_sums, sum_of
+from unsplit._search.users import slot_on
+from unsplit._search.ways import Ways
+
+
+def exchange(state: State, ways: Ways) -> None:
+    if not ways.stop:
+        return
+    most = 1 + below(state, int(state.tune[5]))
+    count = _draw_users(state, ways.first, ways.stop, 0, most, 1)
+    count = _draw_users(
+        state, ways.other, ways.other_stop, count, min(count + most, MOST_AMOUNTS), -1
+    )
+    mask = _best_exchange(state, ways, count) if count else 0
+    for item in range(count):
+        if mask >> item & 1 and has_arena_room(state):
+            if state.subsets.amounts[item] > 0:
+                _switch(state, state.subsets.pieces[item], ways)
+            else:
+                turned = Ways(ways.other, ways.other_stop, ways.first, ways.stop)
+                _switch(state, state.subsets.pieces[item], turned)
+
+
+def _draw_users(state: State, first: int, stop: int, count: int, most: int, sign: int) -> int:
+    """Add pieces that follow the way in these slots, up to `most` in all; returns how many."""
+    users, arena, arc = state.users, state.arena, state.arena[first]
+    for slot in range(first + 1, stop):
+        arc = arena[slot] if users.length[arena[slot]] < users.length[arc] else arc
+    listed = users.pool[users.start[arc] : users.start[arc] + users.length[arc]]
+    for place in range(min(len(listed), 3 * (most - count))):
+        drawn = place + below(state, len(listed) - place)
+        piece = listed[drawn]
+        listed[drawn], listed[place] = listed[place], piece
+        amount = state.now.amount[piece]
+        if amount > 0 and _entry(state, piece, first, stop) >= 0:
+            state.subsets.pieces[count], state.subsets.amounts[count] = piece, amount * sign
+            count += 1
+            if count == most:
+                break
+    return count
+
+
+def _entry(state: State, piece: int, first: int, stop: int) -> int:
+    """The slot of the piece's path from which it follows the way in these slots, or −1."""
+    arena, entry = state.arena, slot_on(state, piece, state.graph.row[state.arena[first]])
+    if entry < 0 or entry + stop - first > state.now.span[piece, 1]:
+        return -1
+    for step in range(stop - first):
+        if arena[entry + step] != arena[first + step]:
+            return -1
+    return entry
+
+
+def _best_exchange(state: State, ways: Ways, count: int) -> int:
+    """The pieces that should change ways, as a mask; 0 if no exchange would be accepted."""
+    least, most = _fitting_change(state, ways.other, ways.other_stop)
+    other_least, other_most = _fitting_change(state, ways.first, ways.stop)
+    sort_sums(state, count)
+    chosen, lowest = 0, state.tally["tolerance"]
+    turn = below(state, 4)
+    for candidate in range(4):  # just either side of where one way or the other is full
+        kind = (candidate + turn) % 4
+        target = max(least, -other_most) if kind < 2 else min(most, -other_least)
+        mask = nearest_subset(state, count, target, 1 if kind % 2 else -1)
+        if mask:
+            net = sum_of(state, count, mask)
+            rise = _rise(state, ways.first, ways.stop, -net) + _rise(
+                state, ways.other, ways.other_stop, net
+            )
+            if rise < lowest:
+                chosen, lowest = mask, rise
+    return chosen
+
+
+def _fitting_change(state: State, first: int, stop: int) -> tuple[Any, Any]:
+    """The least and the most to add to a way for all its rows to be in their windows."""
+    rows, row = state.rows, state.graph.row[state.arena[first]]
+    least, most = rows.low[row] - rows.load[row], rows.high[row] - rows.load[row]
+    for slot in range(first + 1, stop):
+        row = state.graph.row[state.arena[slot]]
+        least, most = (
+            max(least, rows.low[row] - rows.load[row]),
+            min(most, rows.high[row] - rows.load[row]),
+        )
+    return least, most
+
+
+def _rise(state: State, first: int, stop: int, change: Any) -> float:
+    """In the energy, if this much were added to a way."""
+    rows, step, rise = state.rows, state.step, 0.0
+    for slot in range(first, stop):
+        row = state.graph.row[state.arena[slot]]
+        load, low, high = rows.load[row], rows.low[row], rows.high[row]
+        more = violation(load + change, low, high, step) - violation(load, low, high, step)
+        rise += state.costs.cost[state.arena[slot]] * change + rows.penalty[row] * more
+    state.tally["work"] += (stop - first) // 6
+    return rise
+
+
+def _switch(state: State, piece: int, ways: Ways) -> None:
+    """Move a piece from the first way to the other. A loop that this closes is cut out."""
+    graph, arena, span = state.graph, state.arena, state.now.span[piece]
+    _, _, slot_at, seen = state.frontier
+    entry, stamp = _entry(state, piece, ways.first, ways.stop), new_stamp(state)
+    begin = last = state.tally["arena_used"]
+    for part in range(3):
+        first = (
+            span[0] if part == 0 else ways.other if part == 1 else entry + ways.stop - ways.first
+        )
+        for slot in range(first, entry if part == 0 else ways.other_stop if part == 1 else span[1]):
+            tail, head = graph.tail[arena[slot]], graph.head[arena[slot]]
+            arena[last], seen[tail], slot_at[tail] = arena[slot], stamp, last
+            last += 1
+            if (
+                seen[head] == stamp
+                and slot_at[head] < last
+                and graph.tail[arena[slot_at[head]]] == head
+            ):
+                last = slot_at[head]
+    state.tally["arena_used"] = last
+    state.tally["work"] += 2 + (last - begin) // 8
+    touch(state, piece, -1)
+    set_route(state, piece, begin, last, state.now.amount[piece])

@@ -1,0 +1,53 @@
+"""The moves. Each is one function in a file of its own, which changes routes in the state.
+
+A move touches or lifts each piece before it changes it, and leaves all of them laid. The annealer
+then accepts the change or undoes it, and counts both.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from unsplit._model.incumbent import Incumbent
+from unsplit._search.moves.bypass import bypass
+from unsplit._search.moves.detour import detour
+from unsplit._search.moves.ejection_chain import ejection_chain
+from unsplit._search.moves.homing import homing
+from unsplit._search.moves.insertion import insertion
+from unsplit._search.moves.reshare import reshare
+from unsplit._search.moves.resplit import resplit
+from unsplit._search.state import State
+from unsplit._search.tuning import T
+
+
+class Move(NamedTuple):
+    propose: Callable[[State], None]
+    share: Callable[[Incumbent], float]
+    """Its weight in the sharing of the work; 0 where it does not apply."""
+
+
+MOVES = (
+    Move(ejection_chain, lambda run: T["chain"]),
+    Move(resplit, lambda run: T["resplit"]),
+    Move(bypass, lambda run: T["bypass"]),
+    Move(detour, lambda run: 0.7 * run.goal.reference.low.any()),
+    Move(reshare, lambda run: 2.0 * (run.goal.problem.max_paths > 1)),
+    Move(insertion, lambda run: T["insertion"] * run.goal.may_leave_out),
+    Move(homing, lambda run: 0.02 * (run.home is not None)),
+)
+
+
+def _dispatch(moves: tuple[Move, ...]) -> Callable[[State, int], None]:
+    """One function with a branch for each move, since a kernel cannot index a tuple of them."""
+    scope: dict[str, Any] = {f"move_{kind}": move.propose for kind, move in enumerate(moves)}
+    branches = (f"    if kind == {kind}: move_{kind}(state)\n" for kind in range(len(moves)))
+    exec(
+        "def propose(state, kind):\n" + "".join(branches), scope := {**scope, "__name__": __name__}
+    )
+    dispatch: Callable[[State, int], None] = scope["propose"]
+    return dispatch
+
+
+propose = _dispatch(MOVES)
+"""Make the move at this place in `MOVES`."""
