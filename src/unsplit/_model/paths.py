@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._model.numbers import Array, sized_for, total
+from unsplit._model.numbers import Array, magnitude, sized_for, total
 
 _BLOCK = 1 << 21
 
@@ -51,6 +51,13 @@ class Paths(NamedTuple):
         edges = [0, *(np.flatnonzero(np.diff(block_of)) + 1).tolist(), len(self.start)]
         for first, last in zip(edges, edges[1:], strict=False):
             yield slice(first, last), self.select(slice(first, last)).packed()
+
+    def sums(self, by_arc: Array) -> Array:
+        """For each path, the exact sum over its arcs."""
+        by_arc = sized_for(by_arc, magnitude(by_arc) * max(len(self.arcs), 1))
+        so_far = np.append(0, np.cumsum(by_arc[self.arcs]))
+        sums: Array = so_far[self.stop] - so_far[self.start]
+        return sums
 
     def loads(self, amounts: Array, arc_count: int) -> Array:
         """What each arc carries when path `i` takes `amounts[i]`."""

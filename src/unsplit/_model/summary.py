@@ -15,7 +15,7 @@ from unsplit._model.record import Record, depot_load_of, flow_of, load_of, price
 
 _NAMED = 3
 """How many demands or arcs a line names."""
-_OBSTACLE_WORK = 20_000_000
+_OBSTACLE_WORK = 300_000_000
 """Arcs times the left-out demands whose obstacles are looked for."""
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from unsplit._model.network import arrays_of
-from unsplit._model.numbers import Array, Column, magnitude, sized_for
+from unsplit._model.numbers import Array, Column, magnitude
 from unsplit._model.obstacles import Obstacles
 from unsplit._model.record import depot_load_of, prices_of, routes_of
 from unsplit._model.routing import Routing
@@ -96,9 +96,8 @@ def _rough(column: Column) -> list[float]:
 def _routes(routing: Routing, scale: int) -> dict[str, Any]:
     data, routes = arrays_of(routing.network), routes_of(routing)
     paths, amount = routes.paths.packed(), routes.amounts.over(scale)
-    costs = sized_for(data.cost.ints, magnitude(data.cost.ints) * max(len(paths.arcs), 1))
-    unit_cost = _run_sums(costs[paths.arcs], np.append(0, paths.stop))
-    cost = _run_sums(unit_cost.astype(object) * amount.astype(object), routes.first)
+    path_cost = paths.sums(data.cost.ints).astype(object) * amount.astype(object)
+    cost = np.diff(np.append(0, np.cumsum(path_cost))[routes.first])
     return {
         "terminals": {
             "node": data.terminals.tolist(),
@@ -114,10 +113,6 @@ def _routes(routing: Routing, scale: int) -> dict[str, Any]:
             "amount": _exact(amount),
         },
     }
-
-
-def _run_sums(values: Array, first: Array) -> Array:
-    return np.diff(np.append(0, np.cumsum(values))[first])
 
 
 def _exact(ints: Array) -> list[int | str]:

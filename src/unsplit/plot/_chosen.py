@@ -14,7 +14,7 @@ from unsplit._model.network import arrays_of, counted
 from unsplit._model.numbers import Array, Column
 from unsplit._model.obstacles import Obstacles
 from unsplit._model.record import routes_of
-from unsplit._model.routes import path_nodes
+from unsplit._model.routes import nodes_along
 from unsplit._model.routing import Routing
 from unsplit._model.summary import changed_demands
 
@@ -64,10 +64,8 @@ def choose(routing: Routing, origin: Hashable, arc: int | None) -> Chosen:
 def _starts(routing: Routing, owner: Array) -> Array:
     """By path: its first node."""
     data, paths = arrays_of(routing.network), routes_of(routing).paths
-    if data.origins is not None:
-        return np.asarray(data.origins[owner])
-    ends = enumerate(data.terminals[owner].tolist())
-    return np.array([path_nodes(routing.network, paths.path(i), end)[0] for i, end in ends])
+    nodes = nodes_along(routing.network, paths.packed(), data.terminals[owner])
+    return np.asarray(nodes.arcs[nodes.start])
 
 
 def _obstacles(routing: Routing, demands: Array) -> Array:

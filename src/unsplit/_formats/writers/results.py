@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from unsplit._formats.text.json_values import column_texts
 from unsplit._formats.writers.spreadsheet import Sheet, decimal_text
 from unsplit._model.network import arrays_of
-from unsplit._model.numbers import Array, Column, dot, ratio, times
+from unsplit._model.numbers import Array, Column, ratio, times
 from unsplit._model.obstacles import Obstacles
 from unsplit._model.record import flow_of, load_of, prices_of, routes_of
-from unsplit._model.routes import path_nodes
+from unsplit._model.routes import nodes_along
 from unsplit._model.routing import Routing
 from unsplit._model.summary import changed_demands
 
@@ -19,25 +21,19 @@ _MOST_OBSTACLES = 20
 
 def routes_table(routing: Routing) -> Sheet:
     """A row for each path, and one for each demand that is left out."""
-    network, routes, names = routing.network, routes_of(routing), _names(routing)
-    data = arrays_of(network)
-    amounts, rows = _texts(routes.amounts), []
-    for demand, end in enumerate(data.terminals.tolist()):
-        if not routing.served[demand]:
-            rows.append(("0", "", "0", "", ""))
-        for path in range(routes.first[demand], routes.first[demand + 1]):
-            arcs = routes.paths.path(path)
-            nodes = names[path_nodes(network, arcs, end)].tolist()
-            length = ratio(dot(data.cost.ints[arcs], np.ones(len(arcs), int)), data.cost.scale)
-            cost = decimal_text(length * routes.amounts.at(path))
-            rows.append((amounts[path], nodes[0], cost, _spaced(arcs), " > ".join(nodes)))
-    owner = np.repeat(np.arange(len(data.terminals)), np.diff(routes.first) + ~routing.served)
-    by_path = ("amount", "source", "cost", "arcs", "nodes")
+    data, names = arrays_of(routing.network), _names(routing)
+    owner = np.repeat(
+        np.arange(len(data.terminals)), np.diff(routes_of(routing).first) + ~routing.served
+    )
+    routed = routing.served[owner]
     columns = {
         "node": names[data.terminals[owner]].tolist(),
         "demand": _texts(data.demands.take(owner)),
-        **{title: [row[i] for row in rows] for i, title in enumerate(by_path)},
     }
+    for title, cells in _paths(routing, data.terminals[owner[routed]], names).items():
+        column = np.full(len(owner), "0" if title in ("amount", "cost") else "", object)
+        column[routed] = np.array(cells, object)
+        columns[title] = column.tolist()
     if data.origins is not None:
         columns["origin"] = names[data.origins[owner]].tolist()
     by_demand = _service(routing) if routing.upper_bound is not None else {}
@@ -78,6 +74,20 @@ def arcs_table(routing: Routing) -> Sheet:
 TABLES = {"routes": routes_table, "arcs": arcs_table}
 
 
+def _paths(routing: Routing, ends: Array, names: Array) -> dict[str, list[str]]:
+    routes, cost = routes_of(routing), arrays_of(routing.network).cost
+    paths, amounts = routes.paths.packed(), routes.amounts
+    nodes = nodes_along(routing.network, paths, ends)
+    costs = paths.sums(cost.ints).astype(object) * amounts.ints.astype(object)
+    return {
+        "amount": _texts(amounts),
+        "source": names[nodes.arcs[nodes.start]].tolist(),
+        "cost": _texts(Column(costs, cost.scale * amounts.scale)),
+        "arcs": [_spaced(paths.path(i).tolist()) for i in range(len(ends))],
+        "nodes": [" > ".join(names[nodes.path(i)].tolist()) for i in range(len(ends))],
+    }
+
+
 def _service(routing: Routing) -> dict[str, Array]:
     obstacles = Obstacles.of(routing)
     blocked_by = np.full(len(routing.served), "", object)
@@ -94,7 +104,7 @@ def _changes(routing: Routing) -> dict[str, Array]:
     count = len(routing.served)
     changed, before = np.full(count, "no", object), np.full(count, "", object)
     for demand, kind, arcs in changed_demands(routing):
-        changed[demand], before[demand] = kind, _spaced(np.array(arcs))
+        changed[demand], before[demand] = kind, _spaced(arcs)
     return {"changed": changed, "arcs_before": before}
 
 
@@ -106,8 +116,8 @@ def _texts(column: Column) -> list[str]:
     return column_texts(column, decimal_text)
 
 
-def _spaced(arcs: Array) -> str:
-    return " ".join(map(str, arcs.tolist()))
+def _spaced(arcs: Iterable[int]) -> str:
+    return " ".join(map(str, arcs))
 
 
 def _share(part: int, whole: int) -> str:

@@ -67,7 +67,7 @@ class Table {
     const first = column.text || column.rising ? 1 : -1;
     const sign = this.sorting?.column === column ? -this.sorting.sign : first;
     this.sorting = { column, sign };
-    const keys = [];
+    const keys = new Array(largest(this.rows) + 1);
     for (const row of this.rows) keys[row] = column.key(row);
     this.sorted = this.rows.toSorted((a, b) => sign * compare(keys[a], keys[b]));
     this.headers.forEach((header, i) => {
