@@ -34,7 +34,7 @@ TimeLimit = Annotated[
 Seed = Annotated[int, typer.Option(metavar="N", help="The search's random seed.")]
 Exact = Annotated[bool, typer.Option("--exact", help="Go on to prove the optimum with HiGHS.")]
 NoImprove = Annotated[
-    bool, typer.Option("--no-improve", help="Keep the rounding's own result, with no search.")
+    bool, typer.Option("--no-improve", help="Keep the first routing, with no search.")
 ]
 MaxPaths = Annotated[
     int, typer.Option(min=1, metavar="K", help="Let each demand use up to K paths.")

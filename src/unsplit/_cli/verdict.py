@@ -1,11 +1,9 @@
 """What `unsplit check` found, with what it proved apart from what it did not."""
 
-from fractions import Fraction
-
 import unsplit
 from unsplit._model.network import counted
 from unsplit._model.numbers import Number, short_text
-from unsplit._model.objectives import OBJECTIVES
+from unsplit._model.proofs import bound_words
 
 
 def verdict_rows(
@@ -35,7 +33,7 @@ def _proved(routing: unsplit.Routing, found: unsplit.Verification) -> str:
     claims = [
         "no routing can fit" * found.proved_cannot_fit,
         "the routes are optimal" * found.proved_optimal,
-        _bound(routing, found.proved_bound),
+        bound_words(routing, found.proved_bound) if found.proved_bound else "",
         _cost_bound(routing, found.proved_cost_bound),
     ]
     return "; ".join(filter(None, claims))
@@ -47,24 +45,11 @@ def _unproved(routing: unsplit.Routing, found: unsplit.Verification) -> str:
         "the routes are optimal" * (routing.status == "optimal" and not found.proved_optimal),
     ]
     if routing.lower_bound > (found.proved_bound or 0):
-        claims.append(_bound(routing, routing.lower_bound))
+        claims.append(bound_words(routing, routing.lower_bound))
     if routing.cost_bound > (found.proved_cost_bound or 0):
         claims.append(_cost_bound(routing, routing.cost_bound))
     source = "the file has no certificate" if found.proved_bound is None else "this rests on HiGHS"
     return f"{'; '.join(filter(None, claims))} ({source})" if any(claims) else ""
-
-
-def _bound(routing: unsplit.Routing, bound: Number | None) -> str:
-    if not bound:
-        return ""
-    if routing.bound_on == "cost":
-        return f"no routing that fits costs less than {short_text(bound)}"
-    if routing.upper_bound is not None:
-        most = Fraction(routing.upper_bound + routing.lower_bound - bound)
-        return f"no routing serves a value above {short_text(most)}"
-    goal = OBJECTIVES.get(routing.objective or "")
-    noun = goal.noun if goal and goal.measure == routing.bound_on else routing.bound_on
-    return f"the {noun} cannot be below {short_text(bound)}"
 
 
 def _cost_bound(routing: unsplit.Routing, bound: Number | None) -> str:

@@ -124,7 +124,7 @@ class Record:
         return [self._route(terminal, path) for path in self._path_range(terminal)]
 
     def paths_by_node(self) -> dict[Hashable, list[Route]]:
-        """The paths that end at each terminal node, by its label."""
+        """The paths that end at each terminal node, by its label, from whichever origin."""
         by_node: dict[Hashable, list[Route]] = {}
         for terminal, label in enumerate(self.network.terminals.tolist()):
             by_node.setdefault(label, []).extend(self.paths(terminal))

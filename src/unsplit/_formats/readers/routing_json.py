@@ -63,7 +63,8 @@ def read(path: Path, network: Network, *, as_start: bool = False) -> Routing:
     warn_unknown(str(path), "key", [key for key in claims if key not in _KEYS], _KEYS)
     if claims.get("two_way", network.two_way) != network.two_way:
         made, advice = ("one-way arcs", "drop") if network.two_way else ("two-way edges", "pass")
-        raise InputError(f"{path}: this routing is for {made}: {advice} --two-way")
+        other = ", unless it is a routing of another network" * as_start
+        raise InputError(f"{path}: this routing is for {made}: {advice} --two-way{other}")
     routes, fields = claims["routes"], _fields(claims, network)
     figures = {key: claims[key] for key in FIGURES if key in claims}
     stated = routes.stated._replace(figures=figures, marks=claims.get("arc_marks"))
