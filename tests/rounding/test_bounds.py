@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from rounding.flows import METHODS, Flow, call, check, dag_and_cost, random_flow, rounded
 
-from unsplit._rounding.general import divide_one_another, moves, multiples
+from unsplit._rounding.general import climbs, divide_one_another, multiples
 from unsplit._rounding.general.core import Contraction
 from unsplit._rounding.general.hubs import MOST_ARCS_IN
 from unsplit._runtime.clock import Clock, OutOfTime
@@ -70,7 +70,7 @@ def test_a_hub(method, jit):
 def test_full_pages_of_moves_change_nothing(method, monkeypatch):
     flows = list(flows_for(method, 20, 40))
     expected = [rounded(method, flow) for flow in flows]
-    monkeypatch.setattr(moves, "_FIRST_PAGE", 0)
+    monkeypatch.setattr(climbs, "_FIRST_PAGE", 0)
     assert [rounded(method, flow) for flow in flows] == expected
 
 

@@ -15,8 +15,8 @@ from unsplit._graph.adjacency import Array, Groups
 from unsplit._graph.dag import Dag
 from unsplit._model.numbers import sized_for, total
 from unsplit._model.paths import Paths
+from unsplit._rounding.general.climbs import Moves
 from unsplit._rounding.general.hubs import split_hubs
-from unsplit._rounding.general.moves import Moves
 from unsplit._runtime.clock import Clock
 from unsplit._runtime.jit import kernel
 

@@ -15,8 +15,8 @@ from unsplit._graph.adjacency import Array, Groups, group_by
 from unsplit._graph.dag import Dag
 from unsplit._graph.shortest import digraph, shortest_tree, tree_paths
 from unsplit._model.paths import Paths
+from unsplit._rounding.general.climbs import Moves, Page, end_run, has_room
 from unsplit._rounding.general.core import Contraction, Core
-from unsplit._rounding.general.moves import Moves, Page, end_run, has_room
 from unsplit._rounding.general.multiples import round_to_multiples
 from unsplit._runtime.clock import Clock
 from unsplit._runtime.jit import kernel

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from unsplit._graph.adjacency import Array
-from unsplit._rounding.general.forest import (
+from unsplit._graph.dynamic_trees import (
     LEAST,
     LEFT,
     MOST,

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from unsplit._graph.adjacency import Array
+from unsplit._graph.dynamic_trees import new_forest
 from unsplit._rounding.general.core import Core
-from unsplit._rounding.general.forest import new_forest
 from unsplit._rounding.general.live import Live, Walk, advance, drop, live_graph, new_walk, shorten
 from unsplit._rounding.general.long_cycles import Fractions, cancel_in_trees
 from unsplit._runtime.clock import Clock

@@ -11,7 +11,7 @@ from typing import Any
 from unsplit._graph.adjacency import Array
 from unsplit._graph.dag import Dag
 from unsplit._model.paths import Paths
-from unsplit._rounding.general.alternating import (
+from unsplit._rounding.general.alternating.walking import (
     LAST_OFFER,
     OFFER,
     Search,
@@ -21,8 +21,8 @@ from unsplit._rounding.general.alternating import (
     round_by_cycles,
     shift,
 )
+from unsplit._rounding.general.climbs import Page
 from unsplit._rounding.general.live import Live, Walk
-from unsplit._rounding.general.moves import Page
 from unsplit._runtime.clock import Clock
 from unsplit._runtime.jit import kernel
 

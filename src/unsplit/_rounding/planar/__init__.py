@@ -5,6 +5,6 @@ arXiv:2308.02651. docs/method.md has the design and where it departs from the pa
 """
 
 from unsplit._rounding.planar.rotation import find_rotation
-from unsplit._rounding.planar.rounding import PlanarFlow
+from unsplit._rounding.planar.theorems import PlanarFlow
 
 __all__ = ["PlanarFlow", "find_rotation"]

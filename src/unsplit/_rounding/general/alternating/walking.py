@@ -14,9 +14,9 @@ import numpy as np
 from unsplit._graph.adjacency import Array
 from unsplit._graph.dag import Dag
 from unsplit._model.paths import Paths
+from unsplit._rounding.general.climbs import Moves, Page, end_run, has_room
 from unsplit._rounding.general.core import Contraction, Core
 from unsplit._rounding.general.live import Live, Walk, advance, drop, live_graph, new_walk, shorten
-from unsplit._rounding.general.moves import Moves, Page, end_run, has_room
 from unsplit._runtime.clock import Clock
 from unsplit._runtime.jit import Kernel
 
