@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from rounding.flows import METHODS, Flow, call, check, dag_and_cost, random_flow, rounded
 
-from unsplit._rounding.general import climbs, divide_one_another, multiples
+from unsplit._rounding.general import climbs, divide_one_another, live
 from unsplit._rounding.general.core import Contraction
 from unsplit._rounding.general.hubs import MOST_ARCS_IN
 from unsplit._runtime.clock import Clock, OutOfTime
@@ -74,12 +74,16 @@ def test_full_pages_of_moves_change_nothing(method, monkeypatch):
     assert [rounded(method, flow) for flow in flows] == expected
 
 
-@pytest.mark.parametrize("scale", [1, 10**30])
-def test_dynamic_trees_in_place_of_the_walk(scale, jit, monkeypatch):
-    monkeypatch.setattr(multiples, "_SPARE_STEPS", -1)
-    for flow in flows_for("divisible", 60, 30):
+@pytest.mark.parametrize("method", ["upper", "lower", "divisible"])
+@pytest.mark.parametrize(("scale", "spare"), [(1, -1), (10**30, -1), (1, 10)])
+def test_dynamic_trees_take_over_from_the_walk(method, scale, spare, jit, monkeypatch):
+    monkeypatch.setattr(live, "_SPARE_STEPS", spare)
+    monkeypatch.setattr(climbs, "_FIRST_PAGE", 0)
+    if jit == "never":  # a constant of the kernel
+        monkeypatch.setattr(live, "_LONG_CYCLE", 0)
+    for flow in flows_for(method, 40, 30):
         flow = flow.magnified(scale, scale)
-        check("divisible", flow, rounded("divisible", flow))
+        check(method, flow, rounded(method, flow))
 
 
 def test_the_core_of_a_near_tree_is_small():

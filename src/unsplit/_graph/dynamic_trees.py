@@ -27,7 +27,7 @@ class Forest(NamedTuple):
     stack: Array
 
 
-def new_forest(node_count: int, flow_type: Any, cost_type: Any) -> Forest:
+def new_forest(node_count: int, flow_type: Any, cost_type: Any = np.int64) -> Forest:
     links = np.zeros((node_count + 1, 4), np.int32)
     links[:, STEP] = -1
     rooms, costs = np.zeros(links.shape, flow_type), np.zeros((len(links), 2), cost_type)
@@ -40,7 +40,7 @@ def add_room(rooms: Array, node: int, amount: Any) -> None:
         rooms[node, column] += amount
 
 
-def hand_down(links: Array, rooms: Array, node: int) -> None:
+def _hand_down(links: Array, rooms: Array, node: int) -> None:
     if rooms[node, PENDING] != 0:
         for side in range(2):
             if links[node, side]:
@@ -75,14 +75,14 @@ def _rotate(links: Array, node: int, side: int) -> int:
     return parent
 
 
-def splay(forest: Forest, node: int) -> None:
+def _splay(forest: Forest, node: int) -> None:
     links, rooms, costs, stack = forest
     stack[0], depth = node, 0
     while _side(links, stack[depth]) >= 0:
         stack[depth + 1] = links[stack[depth], PARENT]
         depth += 1
     for index in range(depth, -1, -1):
-        hand_down(links, rooms, stack[index])
+        _hand_down(links, rooms, stack[index])
     for index in range(1, depth + 1):
         side, parent = _side(links, node), stack[index]
         in_line = index & 1 and index < depth and _side(links, parent) == side
@@ -94,19 +94,19 @@ def expose(forest: Forest, node: int) -> int:
     """Return the node's root, whose right subtree is then the rest of the path to the node."""
     links, below = forest.links, 0
     while node:
-        splay(forest, node)
+        _splay(forest, node)
         links[node, RIGHT] = below
         _gather(links, forest.rooms, forest.costs, node)
         below, node = node, links[node, PARENT]
     while links[below, LEFT]:
         below = links[below, LEFT]
-    splay(forest, below)
+    _splay(forest, below)
     return below
 
 
 def link(forest: Forest, root: int, target: int, step: int, room: Any, cost: Any) -> None:
     """Hang a root from a node of another tree."""
-    splay(forest, root)
+    _splay(forest, root)
     forest.links[root, PARENT], forest.links[root, STEP] = target, step
     forest.rooms[root, ROOM], forest.costs[root, COST] = room, cost
     _gather(forest.links, forest.rooms, forest.costs, root)
@@ -115,8 +115,26 @@ def link(forest: Forest, root: int, target: int, step: int, room: Any, cost: Any
 def cut(forest: Forest, node: int) -> Any:
     """Make a node a root, and return the room of the step that it had."""
     links = forest.links
-    splay(forest, node)
+    _splay(forest, node)
     links[links[node, LEFT], PARENT] = links[node, PARENT]
     links[node, LEFT], links[node, PARENT], links[node, STEP] = 0, 0, -1
     _gather(links, forest.rooms, forest.costs, node)
     return forest.rooms[node, ROOM]
+
+
+def first_at_limit(forest: Forest, node: int, most: Any) -> int:
+    """In a splay subtree, the node nearest the root whose room is 0 or `most`; 0 if none is."""
+    links, rooms = forest.links, forest.rooms
+    while _holds_limit(rooms, node, most):
+        _hand_down(links, rooms, node)
+        if _holds_limit(rooms, links[node, LEFT], most):
+            node = links[node, LEFT]
+        elif rooms[node, ROOM] == 0 or rooms[node, ROOM] == most:
+            return node
+        else:
+            node = links[node, RIGHT]
+    return 0
+
+
+def _holds_limit(rooms: Array, node: int, most: Any) -> bool:
+    return node > 0 and (rooms[node, LEAST] == 0 or rooms[node, MOST] == most)

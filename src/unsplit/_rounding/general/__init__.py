@@ -1,13 +1,12 @@
-"""Rounding on any acyclic graph, one algorithm a file.
+"""Rounding on any acyclic graph.
 
 In the bounds, x is the flow, f the load, D the largest demand and B the largest on the arc.
 """
 
+from unsplit._rounding.general.alternating import round_lower, round_upper
 from unsplit._rounding.general.divisible import divide_one_another, round_divisible
-from unsplit._rounding.general.lower import round_lower
 from unsplit._rounding.general.scaling import round_scaling
 from unsplit._rounding.general.two_sided import round_two_sided
-from unsplit._rounding.general.upper import round_upper
 
 __all__ = [
     "divide_one_another",

@@ -1,4 +1,4 @@
-"""The record of terminals' moves towards the source. Read backward, it gives their paths."""
+"""The record of terminals' climbs towards the source. Read backward, it gives their paths."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ def has_room(page: Page, node_count: int) -> bool:
     return page.used[0] + node_count <= len(page.entries)
 
 
-class Moves:
+class Climbs:
     """The pages so far. Their total length is not known beforehand."""
 
     def __init__(self, node_count: int, terminal_count: int) -> None:

@@ -15,7 +15,7 @@ from unsplit._graph.adjacency import Array, Groups
 from unsplit._graph.dag import Dag
 from unsplit._model.numbers import sized_for, total
 from unsplit._model.paths import Paths
-from unsplit._rounding.general.climbs import Moves
+from unsplit._rounding.general.climbs import Climbs
 from unsplit._rounding.general.hubs import split_hubs
 from unsplit._runtime.clock import Clock
 from unsplit._runtime.jit import kernel
@@ -69,15 +69,15 @@ class Contraction:
         sums = np.cumsum(np.concatenate([[0], sized_for(along, 2 * total(along))]))
         return np.diff(sums[start])
 
-    def paths(self, moves: Moves, clock: Clock) -> Paths:
-        """Each terminal's moves on the core, and then its forced arcs."""
+    def paths(self, climbs: Climbs, clock: Clock) -> Paths:
+        """Each terminal's climbs on the core, and then its forced arcs."""
         dag = self._dag
         chains = Groups(self._chains.start, dag.arc[self._chains.items])
         forced_lengths = self._forced.depth[dag.terminals].astype(np.int64)
         lengths = forced_lengths.copy()
-        lengths[self._free] += moves.sums(np.diff(chains.start).astype(np.int64))
+        lengths[self._free] += climbs.sums(np.diff(chains.start).astype(np.int64))
         paths = Paths.from_lengths(np.empty(lengths.sum(), np.int32), lengths)
-        moves.unfold(chains, paths.start[self._free], paths.arcs, clock)
+        climbs.unfold(chains, paths.start[self._free], paths.arcs, clock)
         written = np.zeros(dag.node_count, np.int64)
         write = _write_forced.sized(int(forced_lengths.sum()) + len(lengths))
         write(dag.tail, dag.arc, dag.terminals, self._forced, written, paths)

@@ -15,7 +15,7 @@ from unsplit._graph.adjacency import Array, Groups, group_by
 from unsplit._graph.dag import Dag
 from unsplit._graph.shortest import digraph, shortest_tree, tree_paths
 from unsplit._model.paths import Paths
-from unsplit._rounding.general.climbs import Moves, Page, end_run, has_room
+from unsplit._rounding.general.climbs import Climbs, Page, end_run, has_room
 from unsplit._rounding.general.core import Contraction, Core
 from unsplit._rounding.general.multiples import round_to_multiples
 from unsplit._runtime.clock import Clock
@@ -35,14 +35,14 @@ def divide_one_another(demands: Array) -> bool:
 def round_divisible(dag: Dag, cost: Array, clock: Clock) -> Paths:
     """One path for each terminal, with x − D < f < x + B on every arc, at no more cost."""
     contraction = Contraction(dag)
-    moves = route_divisible(contraction.core, contraction.cost(cost), clock)
-    return contraction.paths(moves, clock)
+    climbs = route_divisible(contraction.core, contraction.cost(cost), clock)
+    return contraction.paths(climbs, clock)
 
 
-def route_divisible(core: Core, cost: Array, clock: Clock) -> Moves:
-    """The moves that take every terminal of the core home."""
+def route_divisible(core: Core, cost: Array, clock: Clock) -> Climbs:
+    """The climbs that take every terminal of the core home."""
     core, into = core._replace(flow=core.flow.copy()), group_by(core.head, core.node_count)
-    moves = Moves(core.node_count, len(core.terminals))
+    climbs = Climbs(core.node_count, len(core.terminals))
     send = _send_home.sized(len(core.flow) + len(core.terminals) * core.node_count**0.5)
     for demand in np.unique(core.demands).tolist():
         stage, sent = np.flatnonzero(core.demands == demand), np.zeros(1, np.int64)
@@ -51,8 +51,8 @@ def route_divisible(core: Core, cost: Array, clock: Clock) -> Moves:
         else:
             round_to_multiples(core, cost, demand, clock)
         unused = Groups(into.start.copy(), into.items)
-        moves.record(partial(send, core, unused, stage, sent), clock)
-    return moves
+        climbs.record(partial(send, core, unused, stage, sent), clock)
+    return climbs
 
 
 def _keep_cheapest_path(core: Core, cost: Array, last: Array) -> None:

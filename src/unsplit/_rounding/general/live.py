@@ -11,9 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from unsplit._graph.adjacency import Array, group_by
+from unsplit._graph.dynamic_trees import STEP
 
 LOOKAHEAD = 8
 """The walk chooses among this many steps of a list."""
+_LONG_CYCLE = 40
+_SPARE_STEPS = 2_000_000
+"""How far a run of cycles may exceed that length in all, before the walk gives up."""
+
+CYCLES, SPARE, MOST_SPARE = range(3)
 
 
 class Live(NamedTuple):
@@ -34,6 +40,8 @@ class Walk(NamedTuple):
     steps: Array
     place: Array
     """By node. Off the path it is at most 0: minus the time at which the node was left."""
+    counters: Array
+    """The CYCLES found, which is that time, and the steps that long ones have to SPARE."""
 
 
 def live_graph(node_count: int, tail: Array, head: Array) -> Live:
@@ -46,7 +54,8 @@ def live_graph(node_count: int, tail: Array, head: Array) -> Live:
 
 def new_walk(node_count: int) -> Walk:
     nodes, steps = np.zeros(node_count + 2, np.int32), np.full(node_count + 2, -1, np.int32)
-    return Walk(nodes, steps, np.zeros(node_count, np.int32))
+    counters = np.array([0, _SPARE_STEPS, _SPARE_STEPS], np.int64)
+    return Walk(nodes, steps, np.zeros(node_count, np.int32), counters)
 
 
 def drop(live: Live, step: int, origin: int, target: int) -> None:
@@ -78,8 +87,28 @@ def advance(live: Live, walk: Walk, length: int, lists: int) -> int:
     return live.reach[best]
 
 
-def shorten(walk: Walk, length: int, keep: int, time: int) -> int:
+def shorten(walk: Walk, length: int, keep: int) -> int:
     """Keep at most the first `keep` nodes; returns the new length."""
     for place in range(keep + 1, length + 1):
-        walk.place[walk.nodes[place]] = -time
+        walk.place[walk.nodes[place]] = -walk.counters[CYCLES]
     return min(length, keep)
+
+
+def count_cycle(walk: Walk, length: int) -> bool:
+    """False once long cycles have used up the spare steps: dynamic trees are then quicker."""
+    counters = walk.counters
+    counters[CYCLES] += 1
+    counters[SPARE] = min(counters[SPARE] + _LONG_CYCLE - length, counters[MOST_SPARE])
+    return bool(counters[SPARE] >= 0)
+
+
+def slot_from_root(live: Live, links: Array, root: int, back: int, lists: int) -> int:
+    """In a forest of steps: a free step from a root, or else one to a child; −1 if it has none."""
+    choice = -1
+    for owner in range(2 * root - 2, 2 * root - 2 + lists):
+        for slot in range(live.start[owner], min(live.end[owner], live.start[owner] + LOOKAHEAD)):
+            if links[live.reach[slot] + 1, STEP] != live.steps[slot] ^ 1:
+                return slot
+            if live.steps[slot] != back:
+                choice = slot
+    return choice

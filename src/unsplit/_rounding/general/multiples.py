@@ -14,14 +14,19 @@ import numpy as np
 from unsplit._graph.adjacency import Array
 from unsplit._graph.dynamic_trees import new_forest
 from unsplit._rounding.general.core import Core
-from unsplit._rounding.general.live import Live, Walk, advance, drop, live_graph, new_walk, shorten
+from unsplit._rounding.general.live import (
+    Live,
+    Walk,
+    advance,
+    count_cycle,
+    drop,
+    live_graph,
+    new_walk,
+    shorten,
+)
 from unsplit._rounding.general.long_cycles import Fractions, cancel_in_trees
 from unsplit._runtime.clock import Clock
 from unsplit._runtime.jit import kernel
-
-_LONG_CYCLE = 40
-_SPARE_STEPS = 10_000_000
-"""How far a run of cycles may exceed that length in all before the walk gives up."""
 
 
 def round_to_multiples(core: Core, cost: Array, unit: int, clock: Clock) -> None:
@@ -35,7 +40,7 @@ def round_to_multiples(core: Core, cost: Array, unit: int, clock: Clock) -> None
     fractions = Fractions(core.tail[arcs], core.head[arcs], rest, cost)
     live, walk = live_graph(core.node_count, *fractions[:2]), new_walk(core.node_count)
     cancel = _cancel_by_walking.sized(60 * len(arcs))
-    if not clock.run(lambda stop: cancel(live, walk, rest, cost, unit, _SPARE_STEPS, stop)):
+    if not clock.run(lambda stop: cancel(live, walk, rest, cost, unit, stop)):
         forest = new_forest(core.node_count, rest.dtype, cost.dtype)
         finish = cancel_in_trees.sized(1000 * len(arcs))
         clock.run(lambda stop: finish(live, forest, fractions, unit, stop))
@@ -44,10 +49,9 @@ def round_to_multiples(core: Core, cost: Array, unit: int, clock: Clock) -> None
 
 @kernel
 def _cancel_by_walking(
-    live: Live, walk: Walk, rest: Array, cost: Array, unit: Any, spare: int, stop: Array
+    live: Live, walk: Walk, rest: Array, cost: Array, unit: Any, stop: Array
 ) -> bool:
     """Give up, with False, once long cycles have used up the spare steps."""
-    cycles, excess = 0, 0
     for root in range(len(walk.place)):
         walk.nodes[1], walk.place[root], length = root, 1, 1
         while not stop[0]:
@@ -55,12 +59,10 @@ def _cancel_by_walking(
             if node < 0:
                 break
             if walk.place[node] > 0:
-                cycles += 1
-                excess = max(0, excess + length - walk.place[node] - _LONG_CYCLE)
-                if excess > spare:
+                if not count_cycle(walk, length - walk.place[node]):
                     return False
                 whole = _push(live, walk, walk.place[node] + 1, length + 2, rest, cost, unit)
-                length = shorten(walk, length, whole - 1, cycles)
+                length = shorten(walk, length, whole - 1)
             else:
                 length += 1
                 walk.place[node] = length

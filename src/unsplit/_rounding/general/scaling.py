@@ -29,11 +29,11 @@ def round_scaling(dag: Dag, cost: Array, clock: Clock) -> Paths:
     excess = core.demands - rounded
 
     flow = core.flow - part_of_flow(core, excess, _dear_arcs_first(core, cost))
-    moves = route_divisible(core._replace(flow=flow, demands=rounded), cost, clock)
-    if dot(moves.sums(cost), core.demands) > dot(cost, core.flow):
+    climbs = route_divisible(core._replace(flow=flow, demands=rounded), cost, clock)
+    if dot(climbs.sums(cost), core.demands) > dot(cost, core.flow):
         flow = without_dearest(core, cost, excess, clock)
-        moves = route_divisible(core._replace(flow=flow, demands=rounded), cost, clock)
-    return contraction.paths(moves, clock)
+        climbs = route_divisible(core._replace(flow=flow, demands=rounded), cost, clock)
+    return contraction.paths(climbs, clock)
 
 
 def _dear_arcs_first(core: Core, cost: Array) -> Array:

@@ -25,5 +25,5 @@ def round_two_sided(dag: Dag, clock: Clock) -> Paths:
     order = group_by(core.head, core.node_count).items[::-1].copy()
     spare = part_of_flow(core, 2 * (core.demands - rounded), order)
     doubled = core._replace(flow=2 * core.flow - spare, demands=2 * rounded)
-    moves = route_divisible(doubled, np.zeros(len(order), np.int64), clock)
-    return contraction.paths(moves, clock)
+    climbs = route_divisible(doubled, np.zeros(len(order), np.int64), clock)
+    return contraction.paths(climbs, clock)
