@@ -4,7 +4,7 @@
                                  [NETWORK ...]
 
 A network with no costs is solved for `total-overload`, and others for `fit`. For `congestion`
-every link gets one capacity. The name of a generated network may stand in place of a path. Each
+every link gets the capacity 1. The name of a generated network may stand in place of a path. Each
 solve by unsplit has a fresh process, so loading the kernels counts against its limit.
 """
 
@@ -57,6 +57,16 @@ def others(name, result, bound):
     return [f"cost {cost:+.3%}, bound {bound:+.3%}", prototype and f"cost +{prototype}"]
 
 
+def instance(path, objective):
+    if str(path) in GENERATED:
+        net = GENERATED[str(path)]()
+    else:
+        net = unsplit.read(path, capacity=1 if objective == "congestion" else None)
+    if objective == "congestion" or (str(path) == "backbone" and not objective):
+        return harness.changed(net, capacity=[1] * len(net.tail)), "congestion"
+    return net, objective or ("fit" if any(net.cost) else "total-overload")
+
+
 def main():
     parser = harness.arguments(__doc__, "networks with many origins", 10.0)
     parser.add_argument("--objective", choices=("fit", "total-overload", "congestion"))
@@ -68,11 +78,7 @@ def main():
     harness.header("network", *titles, "published", "prototype")
     for path in options.paths or GENERATED:
         name = getattr(path, "name", path)
-        net = GENERATED[name]() if str(path) in GENERATED else unsplit.read(path)
-        usual = "congestion" if name == "backbone" else "fit" if any(net.cost) else "total-overload"
-        objective = options.objective or usual
-        if objective == "congestion":
-            net = harness.changed(net, capacity=[net.demands.sum() // 8] * len(net.tail))
+        net, objective = instance(path, options.objective)
         if options.only != "peers":
             result, profiles[name] = harness.apart(harness.profiled, net, objective, limit)
             compared = others(name, result, profiles[name]["bound"])
