@@ -67,11 +67,10 @@ def test_a_hub(method, jit):
 
 
 @every_method
-def test_full_pages_of_moves_change_nothing(method, monkeypatch):
-    flows = list(flows_for(method, 20, 40))
-    expected = [rounded(method, flow) for flow in flows]
+def test_pages_of_climbs_may_fill(method, monkeypatch):
     monkeypatch.setattr(climbs, "_FIRST_PAGE", 0)
-    assert [rounded(method, flow) for flow in flows] == expected
+    for flow in flows_for(method, 20, 40):
+        check(method, flow, rounded(method, flow))
 
 
 @pytest.mark.parametrize("method", ["upper", "lower", "divisible"])

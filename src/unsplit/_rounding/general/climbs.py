@@ -9,7 +9,7 @@ import numpy as np
 
 from unsplit._graph.adjacency import Array, Groups
 from unsplit._runtime.clock import Clock
-from unsplit._runtime.jit import kernel
+from unsplit._runtime.jit import kernel, prefetch
 
 _FIRST_PAGE, _LARGEST_PAGE = 1 << 12, 1 << 23
 
@@ -19,6 +19,8 @@ class Page(NamedTuple):
 
     entries: Array
     used: Array
+    burst: int
+    """The most entries that are written between two calls of `has_room`."""
 
 
 def end_run(page: Page, end: int, terminal: int) -> None:
@@ -27,16 +29,15 @@ def end_run(page: Page, end: int, terminal: int) -> None:
     page.used[0] = end + 1
 
 
-def has_room(page: Page, node_count: int) -> bool:
-    """Whether the longest possible run fits."""
-    return page.used[0] + node_count <= len(page.entries)
+def has_room(page: Page) -> bool:
+    return bool(page.used[0] + page.burst <= len(page.entries))
 
 
 class Climbs:
     """The pages so far. Their total length is not known beforehand."""
 
-    def __init__(self, node_count: int, terminal_count: int) -> None:
-        self._node_count, self._terminal_count = node_count, terminal_count
+    def __init__(self, terminal_count: int, burst: int) -> None:
+        self._terminal_count, self._burst = terminal_count, burst
         self._pages: list[Array] = []
 
     def record(self, work: Callable[[Page, Array], bool], clock: Clock) -> None:
@@ -45,7 +46,8 @@ class Climbs:
         def fill(stop: Array) -> None:
             size, done = _FIRST_PAGE, False
             while not done and not stop[0]:
-                page = Page(np.empty(size + 2 * self._node_count, np.int32), np.zeros(1, np.int64))
+                entries = np.empty(size + 2 * self._burst, np.int32)
+                page = Page(entries, np.zeros(1, np.int64), self._burst)
                 done = work(page, stop)
                 self._pages.append(page.entries[: page.used[0]])
                 size = min(4 * size, _LARGEST_PAGE)
@@ -82,6 +84,7 @@ def _add_up(entries: Array, weight: Array, sums: Array) -> None:
 def _unfold(entries: Array, chains: Groups, places: Array, arcs: Array) -> None:
     index = len(entries) - 1
     while index >= 0:
+        prefetch(arcs, places[max(~entries[max(index - 32, 0)], 0)])
         terminal = ~entries[index]
         place = places[terminal]
         index -= 1

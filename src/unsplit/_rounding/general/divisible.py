@@ -42,7 +42,7 @@ def round_divisible(dag: Dag, cost: Array, clock: Clock) -> Paths:
 def route_divisible(core: Core, cost: Array, clock: Clock) -> Climbs:
     """The climbs that take every terminal of the core home."""
     core, into = core._replace(flow=core.flow.copy()), group_by(core.head, core.node_count)
-    climbs = Climbs(core.node_count, len(core.terminals))
+    climbs = Climbs(len(core.terminals), burst=core.node_count)
     send = _send_home.sized(len(core.flow) + len(core.terminals) * core.node_count**0.5)
     for demand in np.unique(core.demands).tolist():
         stage, sent = np.flatnonzero(core.demands == demand), np.zeros(1, np.int64)
@@ -71,7 +71,7 @@ def _send_home(
     """Route the stage's terminals from `sent[0]` on; False if the page is full first."""
     cursor, arcs_in = unused
     while sent[0] < len(stage):
-        if stop[0] or not has_room(page, core.node_count):
+        if stop[0] or not has_room(page):
             return False
         terminal, used = stage[sent[0]], page.used[0]
         node, demand = core.terminals[terminal], core.demands[terminal]
