@@ -37,6 +37,7 @@ def anneal(whole: State, until: int) -> bool:
         accepted = _try_move(state, kind)
         counts.tried[kind] += 1
         counts.accepted[kind] += accepted
+        counts.work[kind] += tally["work"] - begun
         counts.debt[kind] += (tally["work"] - begun) / counts.share[kind]
         if accepted and tally["cost"] <= state.costs.budget:
             _save_if_best(state)
@@ -70,6 +71,7 @@ def _try_move(state: State, kind: int) -> bool:
         # Large pieces make large changes, and would freeze long before small ones.
         size = math.sqrt(state.touched.before.amount[0] / state.pieces.typical_size)
         if rise + energy(state) - (cost + unserved) <= tally["tolerance"] * size:
+            state.counts.gain[kind] += max(cost + unserved - energy(state), 0.0)
             _commit(state)
             return True
     undo(state)

@@ -44,6 +44,8 @@ class Annealer:
         self._home, self._landscape, self.random = run.home, landscape, random.Random(seed)
         self._anneal = anneal.sized(steps)
         self._state = _blank_state(run, landscape)
+        self._accepted = np.zeros(len(MOVES))
+        self._usual_share = self._state.counts.share.copy()
         self._state.tally["random"] = self.random.randrange(1, MODULUS)
 
     @property
@@ -58,6 +60,15 @@ class Annealer:
     def violated(self) -> int:
         """How many rows are outside their window."""
         return int(self._state.rows.violated.size[0])
+
+    @property
+    def typical_violation(self) -> float:
+        """The mean over the violated rows, but at most a typical piece."""
+        rows, typical = self._state.rows, self._state.pieces.typical_size
+        which = rows.violated.items[: self.violated]
+        load = rows.load[which]
+        outside = np.maximum(load - rows.high[which], rows.low[which] - load).astype(float)
+        return min(float(outside.mean()), typical) if len(which) else typical
 
     @property
     def counts(self) -> dict[str, tuple[int, int]]:
@@ -147,6 +158,22 @@ class Annealer:
             spans = self._set_paths(now.packed(), best.select(unsaved))
             state.best.span[:] = state.now.span
             state.best.span[unsaved] = spans
+        self._adapt_shares()
+
+    def _adapt_shares(self) -> None:
+        """Moves that have lately gained most for their work get more of it."""
+        counts = self._state.counts
+        merit = np.ones(len(MOVES))
+        for yields, power in (
+            (counts.gain, T["power"]),
+            (counts.accepted - self._accepted, T["power2"]),
+        ):
+            rate = yields / (counts.work + 1)
+            merit *= (rate / rate.max()) ** power if rate.any() else 1
+        counts.share[:] = self._usual_share * np.maximum(merit / (merit.max() or 1), T["floor"])
+        self._accepted += (counts.accepted - self._accepted) * (1 - T["memory"])
+        counts.gain[:] *= T["memory"]
+        counts.work[:] = counts.work * T["memory"]
 
     def take_best(self) -> Solution:
         state = self._state
@@ -240,8 +267,17 @@ def _blank_state(run: Incumbent, landscape: Landscape) -> State:
         touched=Touched(
             indices(MOST_TOUCHED), routes(MOST_TOUCHED), indices(MOST_TOUCHED), words(pieces)
         ),
-        subsets=Subsets(indices(most), amounts(most), amounts(3, sums), words(3, sums)),
-        counts=Counts(words(len(MOVES)), words(len(MOVES)), share, debt),
+        subsets=Subsets(
+            indices(most), amounts(most), np.zeros(most), amounts(3, sums), words(3, sums)
+        ),
+        counts=Counts(
+            words(len(MOVES)),
+            words(len(MOVES)),
+            _padded(0, np.float64, len(MOVES)),
+            words(len(MOVES)),
+            share,
+            debt,
+        ),
         tune=tune(),
         tally=np.zeros(3, TALLY)[1],
     )

@@ -12,7 +12,7 @@ from unsplit._search.chance import below
 from unsplit._search.loads import set_route, touch, violation
 from unsplit._search.rerouting import has_arena_room, new_stamp
 from unsplit._search.state import State
-from unsplit._search.subset_sums import MOST_AMOUNTS, nearest_subset, sort_sums, sum_of
+from unsplit._search.subset_sums import nearest_subset, sort_sums, sum_of
 from unsplit._search.users import slot_on
 from unsplit._search.ways import Ways
 
@@ -22,10 +22,8 @@ def exchange(state: State, ways: Ways) -> None:
         return
     most = 1 + below(state, int(state.tune[5]))
     count = _draw_users(state, ways.first, ways.stop, 0, most, 1)
-    count = _draw_users(
-        state, ways.other, ways.other_stop, count, min(count + most, MOST_AMOUNTS), -1
-    )
-    mask = _best_exchange(state, ways, count) if count else 0
+    count = _draw_users(state, ways.other, ways.other_stop, count, count + most, -1)
+    mask = best_exchange(state, ways, count, state.tally["tolerance"])
     for item in range(count):
         if mask >> item & 1 and has_arena_room(state):
             if state.subsets.amounts[item] > 0:
@@ -48,6 +46,7 @@ def _draw_users(state: State, first: int, stop: int, count: int, most: int, sign
         amount = state.now.amount[piece]
         if amount > 0 and _entry(state, piece, first, stop) >= 0:
             state.subsets.pieces[count], state.subsets.amounts[count] = piece, amount * sign
+            state.subsets.weights[count] = 0.0
             count += 1
             if count == most:
                 break
@@ -65,12 +64,14 @@ def _entry(state: State, piece: int, first: int, stop: int) -> int:
     return entry
 
 
-def _best_exchange(state: State, ways: Ways, count: int) -> int:
+def best_exchange(state: State, ways: Ways, count: int, lowest: float) -> int:
     """The pieces that should change ways, as a mask; 0 if no exchange would be accepted."""
+    if count == 0:
+        return 0
     least, most = _fitting_change(state, ways.other, ways.other_stop)
     other_least, other_most = _fitting_change(state, ways.first, ways.stop)
     sort_sums(state, count)
-    chosen, lowest = 0, state.tally["tolerance"]
+    chosen = 0
     turn = below(state, 4)
     for candidate in range(4):  # just either side of where one way or the other is full
         kind = (candidate + turn) % 4

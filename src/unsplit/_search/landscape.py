@@ -53,13 +53,15 @@ class Landscape:
             self.first_penalty *= 30
 
         origin, terminal = own.node_number[problem.origins], own.node_number[problem.terminals]
-        landmarks = _landmarks(origin, len(cost))
+        landmarks = _landmarks(graph, origin, problem.has_one_source)
         ways = Digraph(graph.tail, graph.head, graph.out)
         distance = _distances(ways, landmarks, cost + hop, price[graph.row], check)
-        nodes, which = np.unique(origin, return_inverse=True)
-        landmark = distance[:, 0, nodes].argmin(axis=0).astype(np.int32)[which]
+        landmark, origins = np.full(problem.node_count, -1, np.int32), np.unique(origin)
+        landmark[origins] = distance[:, 0, origins].argmin(axis=0)
+        landmark[landmarks] = np.arange(len(landmarks))
+        depth = [distance[landmark[origin], 0, end] for end in (origin, terminal)]
         budget = math.inf if goal.budget is None else goal.budget / (terms.cost_scale or 1)
-        self.costs = Costs(cost, price[graph.row], distance, hop, budget)
+        self.costs = Costs(cost, price[graph.row], distance, landmark, hop, budget)
         weights = problem.demands.astype(float) ** 0.35
         tickets = np.ceil(4 * weights / weights.mean()).astype(np.int64)
         self.pieces = Pieces(
@@ -69,8 +71,7 @@ class Landscape:
             value=Column(problem.values.ints).floats() * terms.value_scale
             if goal.may_leave_out
             else np.zeros(0),
-            landmark=landmark,
-            cheapest=distance[landmark, 0, terminal] - distance[landmark, 0, origin],
+            cheapest=depth[1] - depth[0],
             weighted=np.repeat(np.arange(len(weights), dtype=np.int32), tickets),
             siblings=problem.max_paths,
             typical_size=problem.total_demand / len(problem.demands),
@@ -89,12 +90,15 @@ def _graph(goal: Goal, own: Numbering) -> Graph:
     )
 
 
-def _landmarks(origin: Array, arc_count: int) -> Array:
-    """All origins, or as many as can be afforded, spread evenly over the numbering."""
-    nodes = np.unique(origin)
-    count = min(len(nodes), max(_GUIDE_WORK // max(arc_count, 1), 8))
-    landmarks: Array = nodes[np.arange(count) * len(nodes) // count]
-    return landmarks
+def _landmarks(graph: Graph, origin: Array, has_one_source: bool) -> Array:
+    """The origins, or an even choice of them, and then the nodes that follow, as affordable."""
+    nodes, most = np.unique(origin), max(_GUIDE_WORK // max(len(graph.tail), 1), 8)
+    if len(nodes) > most:
+        nodes = nodes[np.arange(most) * len(nodes) // most]
+    elif not has_one_source:
+        after = np.setdiff1d(graph.head[np.isin(graph.tail, nodes)], nodes)
+        nodes = np.append(nodes, after[: most - len(nodes)])
+    return nodes
 
 
 def _distances(

@@ -58,6 +58,7 @@ class Phases:
         # A routing that fits usually exists; the other goals' bounds are seldom met.
         self.repairing = run.goal.aims_at_zero and not run.bounds.level
         """The first go, straight for a fit, is still gaining."""
+        self._reheating = T["rel"]
         self._stride = Fraction(1, 1 if run.goal.aims_at_zero else 8)
 
     def lower_level(self, work: int) -> None:
@@ -78,7 +79,14 @@ class Phases:
             aim = self._next_aim()
             schedule, length = (_REPAIR, work) if self.repairing else (_TIGHTEN, work // 3)
             team.aim(aim)
-            self.repairing &= team.cool([_at(schedule, scale)] * 2, length, until_all_end=False)
+            share = (
+                self._reheating
+                * team.annealers[0].typical_violation
+                / team.landscape.pieces.typical_size
+            )
+            share, before = min(share, 1.0), run.best.level
+            schedule = _at(schedule._replace(step=schedule.step * share), scale * share)
+            self.repairing &= team.cool([schedule] * 2, length, until_all_end=False)
             if T["log"]:
                 print(
                     "level",
@@ -94,10 +102,19 @@ class Phases:
                         )
                         for a in team.annealers
                     ],
-                    list(team.annealers[0].counts.values())[:2],
+                    list(team.annealers[0].counts.values())[:4],
+                    team.annealers[0]._state.counts.share[:4].round(2),
                 )
             if self.repairing:
                 continue
+            is_stuck = run.best.level == before and share < 1
+            self._reheating = (
+                self._reheating * T["reheat"]
+                if is_stuck
+                else T["rel"]
+                if run.best.level < before or team.annealers[0].random.random() < T["back"]
+                else self._reheating
+            )
             if run.best.level <= aim:
                 self._stride = min(2 * self._stride, Fraction(1))
                 continue
@@ -142,7 +159,8 @@ class Phases:
                 self._pace.work,
                 run.best.cost / max(least, 1),
                 [(a.violated, a._state.tally["cost"] / max(least, 1)) for a in team.annealers],
-                list(team.annealers[0].counts.values())[:2],
+                list(team.annealers[0].counts.values())[:4],
+                team.annealers[0]._state.counts.share[:4].round(2),
             )
 
     def _spread(self, scale: float, work: int) -> None:

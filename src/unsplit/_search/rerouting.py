@@ -74,6 +74,8 @@ def find_path(state: State, request: Request, focus: int, via: int) -> int:
         visits = max(visits, _MOST_VISITS)
     begin = state.pieces.origin[piece] if leave == first else graph.tail[arena[leave]]
     end = state.pieces.terminal[piece] if rejoin == stop else graph.tail[arena[rejoin]]
+    if via < 0 and len(state.costs.distance) > 1 and uniform(state) < state.tune[10]:
+        via = _first_arc(state, request, begin, end)
     # The rest of the path, from `end` on, waits beyond the room for its start.
     rest_stop = used + 2 * len(seen)
     rest = rest_stop - (stop - rejoin)
@@ -127,7 +129,10 @@ def _stretch(state: State, piece: int, focus: int) -> tuple[int, int]:
         return first, stop
     middle = slot_on(state, piece, focus) if focus >= 0 else first + below(state, stop - first)
     if middle < 0:  # the row is not on the path: take the place as far from the origin
-        depth, middle = state.costs.distance[state.pieces.landmark[piece], 0], first
+        depth, middle = (
+            state.costs.distance[_landmark(state, piece, graph.tail[state.arena[first]]), 0],
+            first,
+        )
         row_depth = depth[graph.head[graph.row_arcs[focus, 0]]]
         while middle < stop - 1 and depth[graph.head[state.arena[middle]]] < row_depth:
             middle += 1
@@ -135,22 +140,57 @@ def _stretch(state: State, piece: int, focus: int) -> tuple[int, int]:
     return max(first, middle - before), min(stop, middle + 1 + after)
 
 
+def _penalty(state: State, request: Request, row: int) -> float:
+    """What the row adds for each unit of the piece, with noise."""
+    rows, step, amount = state.rows, state.step, request.amount
+    load, low, high = rows.load[row], rows.low[row], rows.high[row]
+    change = violation(load + amount, low, high, step) - violation(load, low, high, step)
+    noise = 0.6 if request.strictness < 1 else 0.15
+    change *= request.strictness * (1 + noise * (uniform(state) - 0.5))
+    per_unit = (change + too_wide(amount, high, step)) / amount + _SHUN * (row == request.shun)
+    return float(rows.penalty[row] * per_unit)
+
+
+def _first_arc(state: State, request: Request, begin: int, end: int) -> int:
+    """Where all arcs out of `begin` are too full, the most promising one; otherwise −1.
+
+    A search from the far end would visit every node before it paid for any of them.
+    """
+    graph, costs, chosen, least = state.graph, state.costs, -1, math.inf
+    for slot in range(graph.out.start[begin], graph.out.start[begin + 1]):
+        arc = graph.out.items[slot]
+        landmark, penalty = (
+            costs.landmark[graph.head[arc]],
+            _penalty(state, request, graph.row[arc]),
+        )
+        state.tally["work"] += 1
+        if landmark < 0 or penalty <= 0:
+            return -1
+        length = penalty + costs.cost[arc] + costs.distance[landmark, 0, end]
+        if length < least:
+            chosen, least = arc, length
+    return chosen
+
+
+def _landmark(state: State, piece: int, begin: int) -> int:
+    landmark = state.costs.landmark
+    return int(landmark[begin if landmark[begin] >= 0 else state.pieces.origin[piece]])
+
+
 def _search(state: State, request: Request, begin: int, end: int, most: int, haste: float) -> bool:
     """True if `onward` now leads from `begin` to `end`. The path is good, not surely the best."""
     graph, rows, costs = state.graph, state.rows, state.costs
     heap, distance, onward, seen = state.frontier
-    piece, amount, strictness, shun = request
-    stamp, step, per_unit = state.tally["stamp"], state.step, 1.0 / amount
+    piece, amount, stamp = request.piece, request.amount, state.tally["stamp"]
     if seen[begin] > stamp:
         return False
     draw = uniform(state)
     guide = 0 if draw < _GUIDE_ODDS[0] else 1 if draw < _GUIDE_ODDS[1] else 2
     depth, priced = (
-        costs.distance[state.pieces.landmark[piece], guide],
+        costs.distance[_landmark(state, piece, begin), guide],
         0.5 * guide * below(state, 2),
     )
-    noise = 0.6 if strictness < 1 else 0.15
-    dearest = state.pieces.value[piece] * per_unit * 2 if len(state.pieces.value) else math.inf
+    dearest = state.pieces.value[piece] * 2 / amount if len(state.pieces.value) else math.inf
     distance[end], seen[end] = 0.0, stamp
     size, visits, work = push(heap, 0, 0.0, end), 0, 4
     while size and visits < most and heap.items[0] != begin:
@@ -166,15 +206,9 @@ def _search(state: State, request: Request, begin: int, end: int, most: int, has
                 continue
             further = distance[node] + costs.cost[arc] + costs.hop + priced * costs.price[arc]
             row = graph.row[arc]
-            load, low, high = rows.load[row], rows.low[row], rows.high[row]
-            if row == shun:
-                further += _SHUN * rows.penalty[row]
-            if load + amount > high or load < low:
-                change = violation(load + amount, low, high, step) - violation(
-                    load, low, high, step
-                )
-                change *= strictness * (1 + noise * (uniform(state) - 0.5))
-                further += rows.penalty[row] * (change + too_wide(amount, high, step)) * per_unit
+            load = rows.load[row]
+            if row == request.shun or load + amount > rows.high[row] or load < rows.low[row]:
+                further += _penalty(state, request, row)
             if (seen[tail] < stamp or further < distance[tail]) and further < dearest:
                 distance[tail], onward[tail], seen[tail] = further, arc, stamp
                 ahead = depth[tail] - depth[begin]  # past the goal, the way back counts too

@@ -55,8 +55,6 @@ class Pieces(NamedTuple):
     size: Array
     value: Array
     """What leaving it out adds to the energy; empty where none may be left out."""
-    landmark: Array
-    """Whose distances guide its searches: its origin's, or those of one nearby."""
     cheapest: Array
     """The unit cost of its path if nothing had a capacity."""
     weighted: Array
@@ -72,6 +70,8 @@ class Costs(NamedTuple):
     """By arc: the dual price of its row."""
     distance: Array
     """By landmark, share of the prices, and node: the guide for A*."""
+    landmark: Array
+    """By node: its own row of `distance`, or −1. An origin with none has that of one nearby."""
     hop: float
     """Added to each arc in a search: at equal cost, fewer arcs are better."""
     budget: float
@@ -153,6 +153,10 @@ class Counts(NamedTuple):
 
     tried: Array
     accepted: Array
+    gain: Array
+    """How far it has lately lowered the energy."""
+    work: Array
+    """What it has lately taken."""
     share: Array
     """Of the work."""
     debt: Array
@@ -164,6 +168,8 @@ class Subsets(NamedTuple):
 
     pieces: Array
     amounts: Array
+    weights: Array
+    """Among equal sums, a lighter subset is better."""
     sums: Array
     masks: Array
 

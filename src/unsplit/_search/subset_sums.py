@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from unsplit._search.chance import below
+from unsplit._search.chance import uniform
 from unsplit._search.state import State
 
 MOST_AMOUNTS = 16
@@ -13,7 +13,7 @@ ROOM = 1 << (MOST_AMOUNTS // 2)
 
 def sort_sums(state: State, count: int) -> None:
     """List the sums of each half of the first `count` amounts, in rising order."""
-    _, amounts, sums, masks = state.subsets
+    amounts, sums, masks = state.subsets.amounts, state.subsets.sums, state.subsets.masks
     for half in range(2):
         size, sums[half, 0], masks[half, 0] = 1, 0, 0
         for item in range(half, count, 2):
@@ -46,21 +46,22 @@ def nearest_subset(state: State, count: int, target: Any, side: int) -> int:
 
     `side` is 1 for above and −1 for below. Ties are broken at random. 0 if there is none.
     """
-    _, _, sums, masks = state.subsets
+    sums, masks = state.subsets.sums, state.subsets.masks
     lefts, rights = 1 << (count + 1) // 2, 1 << count // 2
     left, right = (0, rights - 1) if side > 0 else (lefts - 1, 0)
-    chosen, least, ties = 0, target, 0
+    chosen, least, lightest = 0, target, 0.0
     while 0 <= left < lefts and 0 <= right < rights:
         beyond = (sums[0, left] + sums[1, right] - target) * side
         if beyond < 0:
             left += side
             continue
         mask = masks[0, left] | masks[1, right]
-        if mask and (ties == 0 or beyond <= least):
-            ties = ties + 1 if beyond == least else 1
-            least = beyond
-            if ties == 1 or below(state, ties) == 0:
-                chosen = mask
+        if mask and (chosen == 0 or beyond <= least):
+            weight = 1e-30 * uniform(state)
+            for item in range(count):
+                weight += state.subsets.weights[item] * (mask >> item & 1)
+            if chosen == 0 or beyond < least or weight < lightest:
+                chosen, least, lightest = mask, beyond, weight
         right -= side
     state.tally["work"] += 1 + (lefts + rights) // 8
     return chosen

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from unsplit._model.incumbent import Incumbent
 from unsplit._search.moves.bypass import bypass
+from unsplit._search.moves.crossing import crossing
 from unsplit._search.moves.detour import detour
 from unsplit._search.moves.ejection_chain import ejection_chain
 from unsplit._search.moves.homing import homing
@@ -31,6 +32,7 @@ MOVES = (
     Move(ejection_chain, lambda run: T["chain"]),
     Move(resplit, lambda run: T["resplit"]),
     Move(bypass, lambda run: T["bypass"]),
+    Move(crossing, lambda run: T["crossing"] * (0.5 if run.goal.problem.has_one_source else 4.0)),
     Move(detour, lambda run: 0.7 * run.goal.reference.low.any()),
     Move(reshare, lambda run: 2.0 * (run.goal.problem.max_paths > 1)),
     Move(insertion, lambda run: T["insertion"] * run.goal.may_leave_out),
