@@ -85,6 +85,17 @@ def test_serving_trims_the_start_and_other_objectives_route_what_it_left_out():
     assert replanned(town(), part, "serve", max_changes=0).served_value == 6
 
 
+def test_serving_finds_the_few_changes_that_a_greedy_choice_misses():
+    """The longest route relieves most, but it is the two halves that must go."""
+    demands = [(0, 1, 1), (5, 6, 1), (1, 5, 1), (0, 3, 1), (3, 6, 1)]
+    wide, narrow = (town([(v, v + 1, most, 1) for v in range(6)], demands) for most in (2, 1))
+    start = solve(wide, improve=False)
+    routing = replanned(narrow, start, "serve", max_changes=2, improve=False)
+    assert routing.changes.moved == (3, 4)
+    with pytest.raises(InputError, match="at most 1 may be made"):
+        solve(narrow, "serve", start=start, max_changes=1)
+
+
 def test_a_start_is_no_way_round_a_network_with_no_flow():
     with pytest.raises(unsplit.InfeasibleError, match="no number of changes"):
         solve(town(narrowed(1), [("s", "t", 12)]), start=solve(town()), max_changes=9)

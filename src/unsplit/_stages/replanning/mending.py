@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import heapq
-
 import numpy as np
 
 from unsplit._graph.shortest import digraph, shortest_tree, tree_paths
@@ -11,7 +9,7 @@ from unsplit._model.goal import Goal, Solution
 from unsplit._model.home import Home
 from unsplit._model.numbers import Array, total
 from unsplit._model.paths import Paths
-from unsplit._model.problem import Problem
+from unsplit._stages.replanning.trimming import giving_way
 
 _ARCS_SCANNED = 300_000
 _LEAST_TREES = 8
@@ -25,7 +23,7 @@ def mended(goal: Goal, home: Home, amounts: Array, rounding: Solution) -> Soluti
     waiting = homeless & ~home.counts
     load = goal.load(home.paths, amounts)
     if goal.may_leave_out:
-        waiting[_giving_way(goal.problem, home, amounts, load)] = True
+        waiting[giving_way(goal.problem, home, amounts, load)] = True
         load = goal.load(home.paths, np.where(waiting, 0, amounts).astype(amounts.dtype))
     pieces = np.flatnonzero(waiting)
     pieces = pieces[np.argsort(-amounts[pieces], kind="stable")]
@@ -34,38 +32,6 @@ def mended(goal: Goal, home: Home, amounts: Array, rounding: Solution) -> Soluti
     start[pieces], stop[pieces] = (end + len(home.paths.arcs) for end in placed[1:])
     paths = Paths(np.concatenate([home.paths.arcs, placed.arcs]), start, stop).packed()
     return goal.solution(paths, np.where(paths.lengths > 0, amounts, 0).astype(amounts.dtype))
-
-
-def _giving_way(problem: Problem, home: Home, amounts: Array, load: Array) -> list[int]:
-    """Pieces without which the rest fit: few if changes are limited, and else of little value."""
-    excess, paths = load - problem.capacity, home.paths
-    crossing = np.repeat(np.arange(len(amounts)), paths.lengths)[
-        excess[problem.row[paths.arcs]] > 0
-    ]
-    values, leaving = problem.values.ints.tolist(), []
-
-    def rank(piece: int) -> tuple[int, int, int]:
-        relief = total(np.clip(excess[problem.row[paths.path(piece)]], 0, amounts[piece]))
-        if home.limit is None and relief:
-            return -((relief << 64) // (values[piece] + 1) + 1), 0, piece
-        return -relief, values[piece], piece
-
-    heap = sorted(map(rank, np.unique(crossing).tolist()))
-    while heap:  # a piece's relief only falls, so its rank is renewed when it is reached
-        relief, _, piece = entry = rank(heapq.heappop(heap)[-1])
-        if relief and heap and entry > heap[0]:
-            heapq.heappush(heap, entry)
-        elif relief:
-            excess[problem.row[paths.path(piece)]] -= amounts[piece]
-            leaving.append(piece)
-    needed = []
-    for piece in reversed(leaving):
-        rows = problem.row[paths.path(piece)]
-        if (excess[rows] + amounts[piece] > 0).any():
-            needed.append(piece)
-        else:
-            excess[rows] += amounts[piece]
-    return needed
 
 
 def _placed(goal: Goal, pieces: Array, amounts: Array, load: Array, rounding: Solution) -> Paths:
