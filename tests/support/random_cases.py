@@ -77,3 +77,48 @@ def random_network(seed, nodes=5, arcs=9, terminals=3, unit=1):
         cost=[Fraction(rng.randrange(12), 2) for _ in ends],
         two_way=two_way,
     )
+
+
+def random_traffic(seed, nodes=4, arcs=8, demands=4, size=1):
+    """By turns one origin or several, two-way edges, a closed node and values.
+
+    Each amount is a small multiple of `size`, give or take a few units.
+    """
+    rng = random.Random(seed)
+
+    def amount(most):
+        return rng.randint(1, most) * size + rng.randint(0, 9) * (size > 1)
+
+    ends = [(node, (node + 1) % nodes) for node in range(nodes)]
+    ends += [rng.sample(range(nodes), 2) for _ in range(arcs - nodes)]
+    origins = rng.sample(range(nodes), rng.choice([1, 2, 3]))
+    starts = rng.choices(origins, k=demands)
+    most = 9 if size == 1 else 2
+    room = rng.choice([2, 3, 5]) * most
+    return unsplit.Network(
+        *zip(*ends, strict=True),
+        origins=starts,
+        terminals=[(start + rng.randrange(1, nodes)) % nodes for start in starts],
+        demands=[amount(most) for _ in starts],
+        capacity=[None if rng.random() < 0.05 else amount(room) for _ in ends],
+        cost=[amount(2) if size > 1 and seed % 3 == 0 else rng.randrange(6) for _ in ends],
+        values=[amount(most) for _ in starts] if rng.random() < 0.5 else None,
+        two_way=rng.random() < 0.25,
+        closed_nodes=[rng.randrange(nodes)] if rng.random() < 0.25 else None,
+    )
+
+
+def near_packing(seed, size):
+    """Five demands a little over `size`, on two arcs that hold two and three of them, or nearly."""
+    rng = random.Random(seed)
+    demands = [size + rng.randint(1, 9) for _ in range(5)]
+    first = sum(rng.sample(demands, 2)) + rng.choice([0, 0, -1, 1, 2])
+    return unsplit.Network(
+        ["s", "s"],
+        ["t", "t"],
+        source="s",
+        terminals=["t"] * 5,
+        demands=demands,
+        capacity=[first, sum(demands) - first + rng.choice([0, 0, 1])],
+        cost=[rng.randrange(3), rng.randrange(3)],
+    )

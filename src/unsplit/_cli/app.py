@@ -20,6 +20,7 @@ COMMANDS: dict[str, Callable[..., Exit | None]] = {
     "example": examples.example,
 }
 
+_SETTINGS: dict[str, Any] = {"help_option_names": ["-h", "--help"]}
 # Typer exports only this subclass, and its base comes from Click or Typer, by version.
 _UsageError: Any = next(c for c in typer.BadParameter.__mro__ if c.__name__ == "UsageError")
 
@@ -42,14 +43,23 @@ def _options(
     """
 
 
+def _hide_flags_types(group: Any) -> None:
+    """Typer shows `<bool>` after a flag that takes no value, its own `--help` too."""
+    for command in (group, *group.commands.values()):
+        for option in command.get_params(typer.Context(command, **_SETTINGS)):
+            if getattr(option, "is_flag", False):
+                option.metavar = ""
+
+
 def run(arguments: Sequence[str]) -> int:
     """The command's exit status."""
-    app = typer.Typer(context_settings={"help_option_names": ["-h", "--help"]})
+    app = typer.Typer(context_settings=_SETTINGS)
     app.callback()(_options)
     # Building a command takes Typer several milliseconds, so build only the one that is named.
     for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
         app.command(name)(COMMANDS[name])
     command = typer.main.get_command(app)
+    _hide_flags_types(command)
     try:
         status = command.main(list(arguments) or ["--help"], "unsplit", standalone_mode=False)
     except _UsageError as error:

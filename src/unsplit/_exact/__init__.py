@@ -1,1 +1,1 @@
-"""The integer programme: which arcs each piece may need, the model, and HiGHS."""
+"""The integer programme, in numbers that HiGHS can be trusted with, and the questions put to it."""

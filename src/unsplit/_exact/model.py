@@ -1,190 +1,155 @@
-"""The arc model: a binary for each piece and arc that it may use."""
+"""One question: of the routings within a level and a cost, which has the least of one of them?"""
 
 from __future__ import annotations
 
 import math
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._exact.highs import Builder
+from unsplit._exact.arcs import ArcChoices
+from unsplit._exact.programme import Builder, Terms
+from unsplit._exact.shares import Shares
 from unsplit._model.goal import Goal, Solution
-from unsplit._model.numbers import Array, Column, magnitude, to_float
-from unsplit._model.paths import Paths
-
-_LARGEST_AMOUNT = 10**6
-_LARGEST_COST = 10**9
-_CONGESTION_STEPS = 10**6
+from unsplit._model.home import Home
+from unsplit._model.numbers import Array, Number
+from unsplit._model.windows import Window
 
 
-def pairs_of(paths: Paths, arc_count: int) -> Array:
-    """The pairs on these paths, each as `piece·arc_count + arc`."""
-    packed = paths.packed()
-    return np.repeat(np.arange(len(packed.start)), packed.lengths) * arc_count + packed.arcs
+class Question(NamedTuple):
+    for_level: bool
+    level: Number
+    cost: int | None
+    step: Number
+    """Between two values of what is minimised; 0 if they may be as close as they like."""
+    insists: bool = False
+    """The cost is a row, and so exact, and not only a cutoff on the objective."""
+    restricted: bool = False
+    """Only among the routings that may be returned."""
 
 
-class ArcModel:
-    """Least level, or least cost at the level of `start`; `start` is always among its solutions.
+def amount_unit(goal: Goal) -> int:
+    """Demands and limits, and so the levels of whole demands, are multiples of this."""
+    problem, (low, high) = goal.problem, goal.reference
+    demands = problem.demands.astype(object) * problem.max_paths
+    return int(np.gcd.reduce(np.concatenate([demands, low, high[problem.limited]])))
 
-    One unit of its objective is `unit` of the level or of the cost.
-    """
 
-    def __init__(self, goal: Goal, start: Solution, pairs: Array, for_level: bool) -> None:
-        problem = goal.problem
-        self._goal, self.for_level, self.level = goal, for_level, start.level
-        used = pairs_of(start.paths, len(problem.tail))
-        pairs = np.union1d(pairs, used)
-        self._piece, self._arc = np.divmod(pairs, len(problem.tail))
-        taken = np.isin(pairs, used)
-        grain = int(np.gcd.reduce(problem.demands))
-        self._amount_unit = grain * -(-magnitude(problem.demands) // (grain * _LARGEST_AMOUNT))
-        demand = self._amounts(problem.demands)[self._piece]
-        cost_unit = int(np.gcd.reduce(problem.cost)) or 1
-        cost_unit *= (
-            -(-magnitude(problem.cost) * math.ceil(demand.max()) // (cost_unit * _LARGEST_COST))
-            or 1
+class Model:
+    def __init__(self, goal: Goal, question: Question, pairs: Array, home: Home | None) -> None:
+        self._goal, self._model, problem = goal, Builder(), goal.problem
+        self._is_whole, self._rows = problem.max_paths == 1, np.arange(len(problem.capacity))
+        window = goal.outer_window(question.level)
+        if question.restricted:
+            low, high = goal.window(question.level)
+            window = Window(np.maximum(low, goal.allowed.low), np.minimum(high, goal.allowed.high))
+        self._choices = self._routes(question, pairs, window, home)
+        loads = self._choices.loads
+        self._at_most(loads, window.high)
+        self._at_most(loads.times(-1), -window.low)
+        level, worth = self._level(question)
+        cost = _in_one_row(loads.times(problem.row_cost[loads.rows].astype(object)))
+        if question.cost is not None and (question.for_level or question.insists):
+            self._at_most(cost, [question.cost])
+        if not question.for_level:
+            assert question.cost is not None
+            self.programme, self.scale = self._model.minimising(cost, question.cost, question.step)
+            return
+        self.programme, scale = self._model.minimising(
+            level, question.level / worth, question.step / worth
         )
-        cost = Column(problem.cost[self._arc], cost_unit).floats()
-        paid = cost * (not for_level)
-        self.unit = Fraction(self._amount_unit * cost_unit)
-
-        model = self._model = Builder()
-        whole = problem.max_paths == 1
-        self._choices = model.columns(taken, 0, 1, True, paid * demand * whole)
-        self._join_paths()
-        carriers, size = self._choices, demand
-        if not whole:
-            carriers, size = self._share_amounts(start, taken, paid), np.ones(len(pairs))
-        self._limit_loads(start, carriers, size)
-        if goal.budget is not None:
-            model.add(model.rows(1, -np.inf, float(goal.budget / self.unit)), carriers, cost * size)
-        if goal.window(0 if for_level else start.level).low.any():
-            self._forbid_cycles(start)
-        if for_level:
-            congestion = goal.measure == "congestion"
-            self.unit = (
-                Fraction(start.level) / _CONGESTION_STEPS
-                if congestion
-                else Fraction(self._amount_unit)
-            )
-        self.programme = model.programme()
+        self.scale = scale._replace(unit=scale.unit * worth)
 
     def solution(self, values: Array) -> Solution | None:
-        """The routing that these values describe, if they describe one."""
-        problem, chosen = self._goal.problem, values[self._choices] > 0.5
-        pieces, arcs = self._piece[chosen].tolist(), self._arc[chosen]
-        leaving: dict[tuple[int, int], list[int]] = {}
-        for piece, tail, arc in zip(
-            pieces, problem.tail[arcs].tolist(), arcs.tolist(), strict=True
-        ):
-            leaving.setdefault((piece, tail), []).append(arc)
-        paths = []
-        for piece, end in enumerate(problem.terminals.tolist()):
-            path: list[int] = []
-            nodes = [problem.source]
-            while nodes[-1] != end:
-                if not leaving.get((piece, nodes[-1])):
-                    return None
-                path.append(leaving[piece, nodes[-1]].pop())
-                nodes.append(int(problem.head[path[-1]]))
-                visit = nodes.index(nodes[-1])  # a cycle that costs nothing may ride along
-                del path[visit:], nodes[visit + 1 :]
-            paths.append(path)
-        amounts = problem.demands if problem.max_paths == 1 else self._whole_amounts(values)
-        # An empty piece loads nothing, so HiGHS may lead it over arcs that the search leaves out.
-        for piece in np.flatnonzero(amounts == 0).tolist():
-            first = piece - piece % problem.max_paths
-            paths[piece] = paths[first + int(amounts[first : first + problem.max_paths].argmax())]
-        routes = Paths.from_lists(paths)
-        load = self._goal.load(routes, amounts)
-        if (load > self._goal.allowed.high).any():  # HiGHS has tolerances, and we have none
+        """The routing that these values describe, with its exact worth."""
+        goal, routes = self._goal, self._choices.routes(values)
+        if routes is None:
             return None
-        return self._goal.solution(routes, amounts, load)
+        load = goal.load(*routes)
+        is_barred = goal.measure == "congestion" and load[goal.window(1).high == 0].any()
+        return None if is_barred else goal.solution(*routes, load)
 
-    def _amounts(self, ints: Array) -> Array:
-        return Column(ints, self._amount_unit).floats()
+    def _routes(
+        self, question: Question, pairs: Array, window: Window, home: Home | None
+    ) -> ArcChoices | Shares:
+        goal, problem = self._goal, self._goal.problem
+        if not self._is_whole:
+            shares = Shares(self._model, problem, pairs, window)
+            if question.restricted:
+                shares.keep_whole()
+            return shares
+        piece, arc = np.divmod(pairs, len(problem.tail))
+        fitting = pairs[problem.demands[piece] <= window.high[problem.row[arc]]]
+        arcs = ArcChoices(self._model, problem, fitting, goal.may_leave_out)
+        if window.low.any():
+            arcs.forbid_cycles()
+        if question.restricted and home and home.limit is not None:
+            arcs.limit_changes(home)
+        return arcs
 
-    def _join_paths(self) -> None:
-        problem, model = self._goal.problem, self._model
-        count, nodes = len(problem.demands), problem.node_count
-        ends = [self._piece * nodes + side[self._arc] for side in (problem.tail, problem.head)]
-        self._places, where = np.unique(np.concatenate(ends), return_inverse=True)
-        self._leaves, self._enters = np.split(where, 2)
-        base = np.arange(count) * nodes
-        self._sources = np.searchsorted(self._places, base + problem.source)
-        self._sinks = np.searchsorted(self._places, base + problem.terminals)
-        balance = np.zeros(len(self._places))
-        balance[self._sources], balance[self._sinks] = 1, -1
-        self._conserve(model.rows(len(balance), balance, balance), self._choices)
+    def _at_most(self, terms: Terms, limits: object) -> None:
+        self._model.at_most(terms, limits, exactly=self._is_whole)
 
-    def _conserve(self, rows: Array, columns: Array) -> None:
-        self._model.add(rows[self._leaves], columns, 1)
-        self._model.add(rows[self._enters], columns, -1)
-
-    def _share_amounts(self, start: Solution, taken: Array, cost: Array) -> Array:
-        """With several paths a demand, each piece's amount is free and flows along its path."""
-        problem, model = self._goal.problem, self._model
-        whole, amount = (
-            self._amounts(problem.demands) * problem.max_paths,
-            self._amounts(start.amounts),
-        )
-        self._shares = model.columns(amount, 0, whole, False)
-        demands = whole[:: problem.max_paths]
-        model.add(
-            np.repeat(model.rows(len(demands), demands, demands), problem.max_paths),
-            self._shares,
-            1,
-        )
-        flows = model.columns(taken * amount[self._piece], 0, np.inf, False, cost)
-        balance = model.rows(len(self._places), 0, 0)
-        self._conserve(balance, flows)
-        model.add(balance[self._sources], self._shares, -1)
-        model.add(balance[self._sinks], self._shares, 1)
-        on_path = model.rows(len(flows), -np.inf, 0)
-        model.add(on_path, flows, 1)
-        model.add(on_path, self._choices, -whole[self._piece])
-        return flows
-
-    def _whole_amounts(self, values: Array) -> Array:
-        problem = self._goal.problem
-        shares = [round(Fraction(max(x, 0)) * self._amount_unit) for x in values[self._shares]]
-        amounts = np.array(shares, problem.demands.dtype).reshape(-1, problem.max_paths)
-        missing = problem.demands[:: problem.max_paths] * problem.max_paths - amounts.sum(axis=1)
-        amounts[np.arange(len(amounts)), amounts.argmax(axis=1)] += missing
-        return amounts.ravel()
-
-    def _limit_loads(self, start: Solution, carriers: Array, size: Array) -> None:
-        goal, model, row = self._goal, self._model, self._goal.problem.row[self._arc]
-        low, high = goal.outer_window(start.level)
-        within = model.rows(len(high), self._amounts(low), self._amounts(high))
-        model.add(within[row], carriers, size)
-        if not self.for_level:
-            return
-        if goal.measure == "congestion":
-            level = model.columns(np.array([_CONGESTION_STEPS]), 0, np.inf, False, 1)
-            step = Fraction(start.level) / _CONGESTION_STEPS / self._amount_unit
-            slope = np.array([min(to_float(step * t), 1e12) for t in goal.reference.high.tolist()])
-            sides = [(np.where(goal.problem.limited, 0, np.inf), 1, slope)]
+    def _level(self, question: Question) -> tuple[Terms, Fraction]:
+        """Hold the level where the window does not. Returns it as terms, and their unit."""
+        goal = self._goal
+        if goal.may_leave_out:
+            assert isinstance(self._choices, ArcChoices)
+            level = Terms.of(0, self._choices.left_out, goal.problem.values.ints)
+        elif goal.sums_rows:
+            level = self._sum_of_overloads(int(question.level))
         else:
-            level = model.columns(np.array([start.level / self._amount_unit]), 0, np.inf, False, 1)
-            sides = [(self._amounts(goal.reference.high), 1, np.ones(len(high)))]
-            if goal.reference.low.any():
-                sides.append((-self._amounts(goal.reference.low), -1, np.ones(len(high))))
-        for limit, sign, slope in sides:
-            rows = model.rows(len(limit), -np.inf, limit)
-            model.add(rows[row], carriers, sign * size)
-            model.add(rows, level, -slope)
+            return self._worst_row(question)
+        self._at_most(level, [question.level])
+        return level, Fraction(1)
 
-    def _forbid_cycles(self, start: Solution) -> None:
-        """Nodes count up along a path; else a loose cycle could meet a lower bound."""
-        problem, model = self._goal.problem, self._model
-        nodes, packed = problem.node_count, start.paths.packed()
-        piece = np.repeat(np.arange(len(packed.start)), packed.lengths)
-        depth = np.zeros(len(self._places))
-        reached = np.searchsorted(self._places, piece * nodes + problem.head[packed.arcs])
-        depth[reached] = 1 + np.arange(len(piece)) - packed.start[piece]
-        depths = model.columns(depth, 0, nodes - 1, False)
-        rows = model.rows(len(self._arc), 1 - nodes, np.inf)
-        model.add(rows, depths[self._enters], 1)
-        model.add(rows, depths[self._leaves], -1)
-        model.add(rows, self._choices, -nodes)
+    def _sum_of_overloads(self, most: int) -> Terms:
+        loads, unit = self._choices.loads, amount_unit(self._goal)
+        capacity = self._goal.reference.high
+        tight = np.flatnonzero(loads.by_row(len(capacity), np.add, loads.values) > capacity)
+        if self._is_whole:
+            over = self._model.numbers(len(tight), most // unit).times(unit)
+        else:
+            shares = self._model.columns(len(tight), False, high=most > 0)
+            over = Terms.of(np.arange(len(tight)), shares, int(_doubled_to(most, unit)))
+        self._at_most(loads.plus(over._replace(rows=tight[over.rows]).times(-1)), capacity)
+        return _in_one_row(over)
+
+    def _worst_row(self, question: Question) -> tuple[Terms, Fraction]:
+        """The level is `top` times a column from 0 to 1, or just `top` if it is not asked for."""
+        goal, model, loads = self._goal, self._model, self._choices.loads
+        low, high = (side.astype(object) for side in goal.reference)
+        is_ratio = goal.measure == "congestion"
+        top = Fraction(question.level)
+        if question.for_level:
+            top = _doubled_to(top, 1 if is_ratio else amount_unit(goal))
+        share = model.columns(1, False)
+        if question.for_level or (is_ratio and not self._is_whole):
+            scaled, scale = loads.times(top.denominator), top.denominator
+            slack = Terms.of(self._rows, share, -top.numerator)
+            if is_ratio:
+                limited = goal.problem.limited
+                terms = scaled.plus(slack.times(high))
+                model.at_most(terms.where(limited[terms.rows]), 0 * high, exactly=False)
+            else:
+                model.at_most(scaled.plus(slack), high * scale, exactly=False)
+                model.at_most(scaled.times(-1).plus(slack), -low * scale, exactly=False)
+        return Terms.of(0, share, 1), top or Fraction(1)
+
+
+def _in_one_row(terms: Terms) -> Terms:
+    """A column may have a term in many rows, and then has their sum."""
+    columns, where = np.unique(terms.columns, return_inverse=True)
+    return Terms.of(
+        0, columns, terms._replace(rows=where).by_row(len(columns), np.add, terms.values)
+    )
+
+
+def _doubled_to(value: Number, unit: int) -> Fraction:
+    """The least `unit`·2^k from `value` up, so that a row with it has few digits."""
+    ratio = Fraction(value, unit) if value else Fraction(1)
+    power = Fraction(2) ** (ratio.numerator.bit_length() - ratio.denominator.bit_length() - 1)
+    while power < ratio:
+        power *= 2
+    return Fraction(math.ceil(power * unit)) if unit > 1 else power

@@ -8,8 +8,10 @@ from typing import Any
 import numba
 
 from unsplit._runtime.callees import bound_to_callees, content_digest
+from unsplit._runtime.hints import by_reference
 
-_callees: dict[Any, Any] = {}
+# Numba cannot return a tuple that holds a record.
+_callees: dict[Any, Any] = {by_reference: numba.njit(inline="always")(by_reference)}
 
 
 def compile_plainly(function: Any, kinds: Any, args: tuple[Any, ...]) -> Callable[..., Any]:
