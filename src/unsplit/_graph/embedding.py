@@ -24,20 +24,19 @@ class Rotation(NamedTuple):
 
 
 def any_rotation(node_count: int, tail: Array, head: Array) -> tuple[Rotation, Array]:
-    """The ends in the order of their numbers, and the node across the edge from each."""
+    """The ends in the order of their numbers, and the node that each is at."""
     node_at = np.empty(2 * len(tail), np.int32)
     node_at[0::2], node_at[1::2] = tail, head
-    rotation = Rotation(*group_by(node_at, node_count))
-    return rotation, node_at.take(rotation.ring ^ 1)
+    return Rotation(*group_by(node_at, node_count)), node_at
 
 
-def drawn_rotation(rotation: Rotation, neighbours: Array, positions: Array) -> Rotation:
+def drawn_rotation(rotation: Rotation, node_at: Array, positions: Array) -> Rotation:
     """The edges by their angle, as straight lines between these positions."""
     drawn = Rotation(rotation.start, np.empty_like(rotation.ring))
     widest = int(np.diff(rotation.start).max())
     on_both_cores(
         lambda first, last: _sort_by_angle(
-            rotation, neighbours, positions, (first, last), np.empty(widest, np.int64), drawn.ring
+            rotation, node_at, positions, (first, last), np.empty(widest, np.int64), drawn.ring
         ),
         len(positions),
     )
@@ -53,7 +52,7 @@ def is_plane(rotation: Rotation) -> bool:
 @kernel
 def _sort_by_angle(
     rotation: Rotation,
-    neighbours: Array,
+    node_at: Array,
     positions: Array,
     nodes: tuple[int, int],
     keys: Array,
@@ -63,7 +62,7 @@ def _sort_by_angle(
     for node in range(nodes[0], nodes[1]):
         first, stop = rotation.start[node], rotation.start[node + 1]
         for slot in range(first, stop):
-            end, other = np.int64(rotation.ring[slot]), neighbours[slot]
+            end, other = np.int64(rotation.ring[slot]), node_at[rotation.ring[slot] ^ 1]
             dx = positions[other, 0] - positions[node, 0]
             angle = _pseudo_angle(dx, positions[other, 1] - positions[node, 1])
             keys[slot - first] = angle << 32 | (-end if end & 1 else end) & _LOW_HALF

@@ -37,9 +37,9 @@ class _Search(NamedTuple):
     """Their nesting depths, above their places in `pending`."""
 
 
-def palm_tree(rotation: Rotation, neighbours: Array, steps: float) -> PalmTree:
+def palm_tree(rotation: Rotation, node_at: Array, steps: float) -> PalmTree:
     """Search a graph with no loops, in a series of calls of about this many steps."""
-    node_count, first_root = len(rotation.start) - 1, len(neighbours) // 2 + 1
+    node_count, first_root = len(rotation.start) - 1, len(node_at) // 2 + 1
     edges = np.empty((first_root + node_count, 4), np.int32)
     edges[0] = -1
     search = _Search(
@@ -48,7 +48,7 @@ def palm_tree(rotation: Rotation, neighbours: Array, steps: float) -> PalmTree:
         np.empty((first_root, 4), np.int32),
         np.empty(first_root, np.int64),
     )
-    roots = _search.sized(steps)(rotation, neighbours, search, edges)
+    roots = _search.sized(steps)(rotation, node_at, search, edges)
     return PalmTree(edges[: first_root + roots], first_root)
 
 
@@ -63,7 +63,7 @@ def on_cycles(tree: PalmTree) -> Array:
 
 
 @kernel
-def _search(rotation: Rotation, neighbours: Array, search: _Search, edges: Array) -> int:
+def _search(rotation: Rotation, node_at: Array, search: _Search, edges: Array) -> int:
     """Returns the number of components."""
     start, ring = rotation
     height, path, pending, keys = search
@@ -82,9 +82,9 @@ def _search(rotation: Rotation, neighbours: Array, search: _Search, edges: Array
             slot = path[level, _SLOT]
             if slot < path[level, _LAST_SLOT]:
                 path[level, _SLOT] = slot + 1
-                end, low = ring[slot], height[neighbours[slot]]
+                end, low = ring[slot], height[node_at[ring[slot] ^ 1]]
                 if low < 0:
-                    node = neighbours[slot]
+                    node = node_at[end ^ 1]
                 if low < 0 or low > level or end ^ 1 == path[level, _END]:
                     continue
                 low2, first, stop = level, 0, 0

@@ -35,15 +35,13 @@ def is_planar(node_count: int, tail: Array, head: Array, calls: int = 1) -> bool
     return find_sides(tree, node_count, steps) is not None
 
 
-def planar_rotation(rotation: Rotation, neighbours: Array) -> Rotation | None:
+def planar_rotation(rotation: Rotation, node_at: Array) -> Rotation | None:
     """The ends of `any_rotation` in an order with no crossings; None if there is none."""
-    node_count, steps = len(rotation.start) - 1, STEPS_PER_EDGE * len(neighbours) // 2
-    tree = palm_tree(rotation, neighbours, steps)
+    node_count, steps = len(rotation.start) - 1, STEPS_PER_EDGE * len(node_at) // 2
+    tree = palm_tree(rotation, node_at, steps)
     sides = find_sides(tree, node_count, steps)
     if sides is None:
         return None
-    node_at = np.empty_like(neighbours)
-    node_at[rotation.ring ^ 1] = neighbours
     planar = Rotation(rotation.start, np.empty_like(rotation.ring))
     _embed.sized(steps)(tree, sides, _Layout(node_at, np.zeros((node_count, 5), np.int32)), planar)
     return planar

@@ -12,14 +12,14 @@ from unsplit._graph.planarity import planar_rotation
 
 def find_rotation(dag: Dag, positions: Array | None) -> Rotation | None:
     """The positions' rotation (by dag node) if that is planar, else any planar one, else None."""
-    rotation, neighbours = any_rotation(dag.node_count, dag.tail, dag.head)
+    rotation, node_at = any_rotation(dag.node_count, dag.tail, dag.head)
     if len(dag.tail) < dag.node_count:  # any rotation of a tree is planar
         return rotation
     if positions is not None and not np.isnan(positions).any():
-        drawn = drawn_rotation(rotation, neighbours, positions)
+        drawn = drawn_rotation(rotation, node_at, positions)
         if is_plane(drawn):
             return drawn
-    return planar_rotation(rotation, neighbours)
+    return planar_rotation(rotation, node_at)
 
 
 def with_pendants(dag: Dag, rotation: Rotation, places: Array | int = 0) -> Rotation:

@@ -24,7 +24,7 @@ LOW, HIGH, LOW_COST, HIGH_COST = 0, 1, 2, 3
 # Columns of `_Store.slices`: the stretches that an arc has yet to pass on.
 NEXT, STOP = 0, 1
 # Entries of `_Store.counts`.
-PIECE, USED, LIVE, JUMPS = 0, 1, 2, 3
+PIECE, USED, LIVE, JUMPS, ARRIVED = range(5)
 
 
 class Strips(NamedTuple):
@@ -47,6 +47,8 @@ class _Store(NamedTuple):
     counts: Array
     jumps: Array
     """(position, jump in cost) rows."""
+    is_pendant: Array
+    """By first piece. The first ARRIVED live arcs are pendants, and are never moved again."""
 
 
 def find_runs(wiring: Wiring, demands: Array) -> Strips:
@@ -80,9 +82,11 @@ def _carry(wiring: Wiring, cost: Array) -> _Store:
         np.zeros((room, 4 if len(cost) else 2), dtype),
         np.empty((pieces, 2), np.int32),
         np.empty(room, np.int32),
-        np.zeros(4, np.int64),
+        np.zeros(5, np.int64),
         np.empty((len(cost), 2), dtype),
+        np.zeros(pieces, np.bool_),
     )
+    store.is_pendant[wiring.pendants[:, FIRST]] = True
     sweep = _sweep.sized(pieces * (20 + len(wiring.pendants) ** 0.5))
     while not sweep(wiring, cost, store):
         store = store._replace(
@@ -106,7 +110,7 @@ def _runs(wiring: Wiring, demands: Array, store: _Store) -> tuple[Strips, Array]
 def _sweep(wiring: Wiring, cost: Array, store: _Store) -> bool:
     """Pass each piece's stretches on. False asks for more room, and the next call goes on."""
     span, feeder, opens, _ = wiring
-    stretches, slices, live, counts, _ = store
+    stretches, slices, live, counts, _, _ = store
     for piece in range(counts[PIECE], len(opens)):
         before = feeder[piece, FIRST]
         most = 1 if before == SOURCE else slices[before, STOP] - slices[before, NEXT]
@@ -136,7 +140,7 @@ def _sweep(wiring: Wiring, cost: Array, store: _Store) -> bool:
 
 def _pass_on(store: _Store, arc: int, width: Any, cost: Any, may_join: bool) -> None:
     """Move `width` of the arc's stretches to the end of the store."""
-    stretches, slices, _, counts, jumps = store
+    stretches, slices, _, counts, jumps, _ = store
     old, new, costed = slices[arc, NEXT], counts[USED], len(jumps) > 0
     if may_join and stretches[new - 1, HIGH] == stretches[old, LOW]:
         new -= 1
@@ -164,15 +168,17 @@ def _pass_on(store: _Store, arc: int, width: Any, cost: Any, may_join: bool) -> 
 
 
 def _compact(store: _Store) -> None:
-    stretches, slices, live, counts, _ = store
-    used, kept = 0, 0
-    for i in range(counts[LIVE]):
+    stretches, slices, live, counts, _, is_pendant = store
+    kept = counts[ARRIVED]
+    used = slices[live[kept - 1], STOP] if kept else 0
+    for i in range(kept, counts[LIVE]):
         arc = live[i]
         first, stop = slices[arc, NEXT], slices[arc, STOP]
         if first < stop:
             for old in range(first, stop):
                 for column in range(stretches.shape[1]):
                     stretches[used + old - first, column] = stretches[old, column]
+            counts[ARRIVED] += is_pendant[arc] and counts[ARRIVED] == kept
             live[kept], slices[arc, NEXT] = arc, used
             kept, used = kept + 1, used + stop - first
             slices[arc, STOP] = used

@@ -1,9 +1,14 @@
-"""The paths of chosen points, traced back from their terminals through the wiring."""
+"""The paths of chosen points, traced back from their terminals through the wiring.
+
+Neighbours on the source's line share most of their pieces. So the last path is kept, with each
+step's distance from the end of its piece. A point that meets it a little further up copies its
+steps for as long as that distance allows, and reads the wiring only in between.
+"""
 
 from __future__ import annotations
 
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,71 +16,137 @@ from unsplit._graph.adjacency import Array
 from unsplit._model.paths import Paths
 from unsplit._rounding.planar.wiring import ARC, END, FIRST, LAST, SHIFT, SOURCE, Wiring
 from unsplit._runtime.clock import side_by_side
-from unsplit._runtime.jit import kernel
+from unsplit._runtime.jit import kernel, prefetch
 
 _WORTH_A_THREAD = 200_000
 
+# A step's entries: its piece, the arc that feeds it, the distance to its end, and the amount that
+# is yet to be added to that arc's load.
+_PIECE, _ARC, _CLEARANCE, _PENDING, _STEP = range(5)
+
 
 class Points(NamedTuple):
-    """Offsets on terminals' pendant arcs. In the line's order, neighbours share cached pieces."""
+    """Offsets on terminals' pendant arcs. They are traced soonest in the order of the line."""
 
     terminal: Array
     offset: Array
     amount: Array
 
 
+class _Trail(NamedTuple):
+    steps: Array
+    """By falling piece: the last path, after what earlier ones had beyond its terminal."""
+    spare: Array
+    load: Array
+
+
 def trace(wiring: Wiring, points: Points, arc_count: int, expected: float) -> tuple[Paths, Array]:
     """Each point's path and the arcs' loads. `expected` is a guess at the paths' total length."""
     count = len(points.terminal)
-    parts = [slice(0, count)]
+    halves = [slice(0, count)]
     if expected > _WORTH_A_THREAD and count > 1:
-        parts = [slice(0, count // 2), slice(count // 2, count)]
-    shares = [Points(*(column[part] for column in points)) for part in parts]
-    lengths = np.empty(count, np.int64)
+        halves = [slice(0, count // 2), slice(count // 2, count)]
+    start, stop = np.empty((2, count), np.int64)
+
+    def fill(half: slice) -> tuple[int, Array]:
+        steps, spare = np.empty((2, _STEP * (len(wiring.opens) + 1)), wiring.span.dtype)
+        trail = _Trail(steps, spare, np.zeros(arc_count, points.amount.dtype))
+        share, out = Points(*(part[half] for part in points)), Paths(arcs, start[half], stop[half])
+        used = _trace.sized(4 * expected)(wiring, share, trail, out, room, half.start > 0)
+        return used, trail.load
+
     # Threads fill one buffer outward from its middle, so their paths join up with no copy.
-    room = int(expected * (1.1 if len(parts) == 1 else 0.7)) + 64
+    room = int(expected * (1.1 if len(halves) == 1 else 0.7)) + 64
     while True:
-        arcs = np.empty(room * len(parts), np.int32)
-        sides = [arcs[:room], arcs[room:]]
-        loads = [np.zeros(arc_count, points.amount.dtype) for _ in parts]
-        outs = [(sides[i], lengths[part], loads[i]) for i, part in enumerate(parts)]
-        run = partial(_trace.sized(4 * expected), wiring)
-        used = side_by_side([partial(run, shares[i], i == 1, out) for i, out in enumerate(outs)])
+        arcs = np.empty(room * len(halves), np.int32)
+        used, loads = zip(*side_by_side([partial(fill, half) for half in halves]), strict=True)
         if max(used) <= room:
             break
         room = max(used)
-    stop = np.cumsum(lengths)
-    start = stop - lengths
-    start[parts[0]] = used[0] - stop[parts[0]]
+    first = room - used[0]
     for load in loads[1:]:
-        loads[0] += load
-    return Paths(arcs[room - used[0] : room + sum(used[1:])], start, start + lengths), loads[0]
+        loads[0][:] += load
+    return Paths(arcs[first : room + sum(used[1:])], start - first, stop - first), loads[0]
 
 
 @kernel
-def _trace(wiring: Wiring, points: Points, upward: bool, out: tuple[Array, Array, Array]) -> int:
-    """Fill `arcs` from its end, or from its start. Returns the room needed; past it, only count."""
-    span, feeder, _, pendants = wiring
-    arcs, lengths, load = out
-    used, origin, step = (0, 0, 1) if upward else (0, len(arcs) - 1, -1)
-    for i in range(len(points.terminal)):
-        offset, amount, first = points.offset[i], points.amount[i], used
-        piece, last = pendants[points.terminal[i], FIRST], pendants[points.terminal[i], LAST]
-        while True:
-            while last - piece > 4:
-                middle = (piece + last) >> 1
-                piece, last = (middle + 1, last) if span[middle, END] <= offset else (piece, middle)
-            while span[piece, END] <= offset:
-                piece += 1
-            if feeder[piece, FIRST] == SOURCE:
-                break
-            if used < len(arcs):
-                arcs[origin + step * used] = feeder[piece, ARC]
-            load[feeder[piece, ARC]] += amount
-            used, offset = used + 1, offset + span[piece, SHIFT]
-            piece, last = feeder[piece, FIRST], feeder[piece, LAST]
-        lengths[i] = used - first
-        if upward and used <= len(arcs):
-            for j in range((used - first) // 2):
-                arcs[first + j], arcs[used - 1 - j] = arcs[used - 1 - j], arcs[first + j]
+def _trace(
+    wiring: Wiring, points: Points, trail: _Trail, out: Paths, middle: int, upward: bool
+) -> int:
+    """Lay the paths from the middle on. Returns the room needed; past its end, only counts."""
+    steps, spare, load = trail
+    size, used = 0, 0
+    for point in range(len(points.terminal)):
+        offset, terminal = points.offset[point], points.terminal[point]
+        piece = _piece_at(wiring.span, wiring.pendants, terminal, offset)
+        kept = _steps_beyond(steps, size, piece)
+        replaced = steps[kept:size]
+        for entry in range(len(replaced)):
+            spare[entry] = replaced[entry]
+        spare[size - kept + _PIECE], spare[size - kept + _CLEARANCE] = -1, 0
+        size = _follow(wiring, trail, kept, piece, offset, points.amount[point])
+        length = (size - kept) // _STEP
+        out.start[point] = middle + used if upward else middle - used - length
+        out.stop[point], used = out.start[point] + length, used + length
+        if used <= middle:
+            path = out.arcs[out.start[point] :]
+            for place in range(length):
+                path[place] = steps[size - _STEP * (place + 1) + _ARC]
+    for step in range(0, size, _STEP):
+        load[steps[step + _ARC]] += steps[step + _PENDING]
     return used
+
+
+def _follow(wiring: Wiring, trail: _Trail, first: int, piece: int, offset: Any, amount: Any) -> int:
+    """Write a path's steps from `first` on, using up the spare ones; returns where they end."""
+    (span, feeder, _, _), (steps, spare, load) = wiring, trail
+    new, old = first, 0
+    while True:
+        at_source = feeder[piece, FIRST] == SOURCE
+        while spare[old + _PIECE] > (-1 if at_source else piece):
+            load[spare[old + _ARC]] += spare[old + _PENDING]
+            old += _STEP
+        if at_source:
+            return new
+        clearance = span[piece, END] - offset
+        ahead = spare[old + _CLEARANCE] - clearance
+        if spare[old + _PIECE] == piece and ahead >= 0:
+            while spare[old + _CLEARANCE] > ahead:
+                piece, clearance = spare[old + _PIECE], spare[old + _CLEARANCE] - ahead
+                _write(
+                    steps, new, piece, spare[old + _ARC], clearance, spare[old + _PENDING] + amount
+                )
+                new, old = new + _STEP, old + _STEP
+        else:
+            # No clearance at a terminal, so that no copy runs on into it from the steps before.
+            _write(steps, new, piece, feeder[piece, ARC], clearance if new > first else 0, amount)
+            prefetch(load, feeder[piece, ARC])
+            new += _STEP
+        offset = span[piece, END] - clearance + span[piece, SHIFT]
+        prefetch(feeder, feeder[piece, FIRST])
+        piece = _piece_at(span, feeder, piece, offset)
+
+
+def _write(steps: Array, step: int, piece: int, arc: int, clearance: Any, pending: Any) -> None:
+    steps[step + _PIECE], steps[step + _ARC] = piece, arc
+    steps[step + _CLEARANCE], steps[step + _PENDING] = clearance, pending
+
+
+def _piece_at(span: Array, arcs: Array, row: int, offset: Any) -> int:
+    """The piece with this offset, among those from the row's FIRST to its LAST."""
+    piece, last = arcs[row, FIRST], arcs[row, LAST]
+    while last - piece > 4:
+        middle = (piece + last) >> 1
+        piece, last = (middle + 1, last) if span[middle, END] <= offset else (piece, middle)
+    while span[piece, END] <= offset:
+        piece += 1
+    return int(piece)
+
+
+def _steps_beyond(steps: Array, size: int, piece: int) -> int:
+    """Where the steps on later pieces than this one end."""
+    low, high = 0, size // _STEP
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if steps[_STEP * middle + _PIECE] > piece else (low, middle)
+    return _STEP * low
