@@ -1,4 +1,5 @@
 import warnings
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -52,11 +53,35 @@ def workbook(path, **sheets):
     return path
 
 
+def zipped(path, members):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return path
+
+
 def quietly(path, **options):
     """Read a file that must give no warning."""
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         return unsplit.read(path, **options)
+
+
+def said(path, **options):
+    """The network, and all its warnings as one text."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        network = unsplit.read(path, **options)
+    return network, "\n".join(str(warning.message) for warning in caught)
+
+
+def arcs_of(network):
+    """The open arcs: tail, head, capacity and cost."""
+    columns = (network.tail, network.head, network.capacity, network.cost)
+    return [tuple(arc) for *arc, closed in zip(*columns, network.closed, strict=True) if not closed]
+
+
+def trips_of(network):
+    return list(zip(network.origins, network.terminals, network.demands, strict=True))
 
 
 def warned(pattern, path, **options):

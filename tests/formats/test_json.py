@@ -83,7 +83,9 @@ def test_random_routings_load_equal(tmp_path, monkeypatch):
         assert loaded == routing, seed
         unsplit.verify(net, loaded)
         route = json.loads((tmp_path / "routing.json").read_text("utf-8"))["routes"][0]
-        assert set(route) - {"origin", "node", "demand"} == ({"paths"} if seed % 3 else {"arcs", "nodes"})
+        assert set(route) - {"origin", "node", "demand"} == (
+            {"paths"} if seed % 3 else {"arcs", "nodes"}
+        )
 
 
 def test_samples_of_version_1_open_whole(tmp_path):
@@ -118,7 +120,7 @@ def test_source_and_demands_match_labels_by_text(tmp_path):
     ("old", "new", "message"),
     [
         ('"cost": 3', '"cost": -3', "line 8, arcs[3], cost: -3 is negative"),
-        ('"cost": 3', '"cost": NaN', "line 8, arcs[3], cost: 'NaN' is not a number"),
+        ('"cost": 3', '"cost": "x"', "line 8, arcs[3], cost: 'x' is not a number"),
         ('"cost": 3', '"cost": true', "line 8, arcs[3], cost: True is not a number"),
         ('"cost": 3', '"cost": 3, "cost": 4', "line 8: the key 'cost' appears twice"),
         ('"cost": 3', '"cost": 3,', "line 8: not valid JSON"),
@@ -127,7 +129,7 @@ def test_source_and_demands_match_labels_by_text(tmp_path):
         ('"node": 4', '"node": true', "line 14, demands[1]: a label is a string"),
         ('"demand": 1200', '"demand": -1200', "demands[1]: 4 has a negative demand"),
         ('"source": 1', '"source": 9', "source: unknown node 9"),
-        ("network/1", "network/2", "line 2: the format is 'unsplit-network/2'"),
+        ("network/1", "network/3", "line 2: the format is 'unsplit-network/3'"),
     ],
 )
 def test_bad_network_names_the_place(tmp_path, old, new, message):

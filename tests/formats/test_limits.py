@@ -1,5 +1,8 @@
 """Hostile files are refused under a cap on memory and processor time."""
 
+import bz2
+import gzip
+import lzma
 import os
 import struct
 import subprocess
@@ -7,7 +10,7 @@ import sys
 import zipfile
 
 import pytest
-from formats.helpers import put, sample, workbook
+from formats.helpers import put, sample, workbook, zipped
 
 resource = pytest.importorskip("resource")
 
@@ -59,6 +62,8 @@ TEXTS = {
     "a_net.tntp": (f"<NUMBER OF LINKS> {10**12}\n1 2 3 4 5\n", "past the limit"),
     "brackets.txt": ("?SNDlib\nMETA " + "(" * MILLION, "nested more than"),
     "laughs.graphml": (LAUGHS, "XML entities"),
+    "nested.gml": ("graph [ " + "a [ " * MILLION, "nested more than 100 deep"),
+    "laughs.xml": (LAUGHS.replace("graphml", "network"), "XML entities"),
     "nested.graphml": ("<graphml>" + "<a>" * MILLION, "nested more than 100 deep"),
 }
 
@@ -77,9 +82,13 @@ def workbooks(path):
     bomb = with_sheet(path / "bomb.xlsx", [b" " * MILLION] * 50)
     liar = bomb.read_bytes().replace(struct.pack("<I", 50 * MILLION), struct.pack("<I", 500))
     rows = b'<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">'
-    rows += b'<sheetData><row r="999999999999"/></sheetData></worksheet>'
+    rows += b'<sheetData><row r="999999999999"><c><v>1</v></c></row></sheetData></worksheet>'
     return {
         bomb: "past the limit",
+        put(path / "bomb.csv.gz", gzip.compress(b" " * 20 * MILLION)): "past the limit",
+        put(path / "bomb.csv.xz", lzma.compress(b" " * MILLION, preset=0) * 900): "past the limit",
+        put(path / "bomb.csv.bz2", bz2.compress(b" " * MILLION) * 900): "past the limit",
+        zipped(path / "bomb.zip", {"arcs.csv": b" " * 20 * MILLION, "a": ""}): "past the limit",
         put(path / "liar.xlsx", liar): "past the size that it declares",
         with_sheet(path / "laughs.xlsx", [LAUGHS.encode("utf-16")]): "XML entities",
         with_sheet(path / "rows.xlsx", [rows]): "more than 1,048,576 rows",

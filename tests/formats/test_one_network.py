@@ -1,18 +1,20 @@
 """One network, in every format and spelling, gives one `Network`."""
 
-import shutil
 import subprocess
 import sys
 
 import pytest
 from formats.helpers import SAMPLES, folder, put, quietly, refusal, sample, town, workbook
 
-import unsplit
 from unsplit._formats import input_files
 
 FILES = {
     "town.json": town(),
     "town.graphml": town(),
+    "town.gml": town(),
+    "town.node-link.json": town(),
+    "town.geojson": town(),
+    "town.sndlib.xml": town(two_way=True),
     "town.min": town(positions=None),
     "town.sndlib.txt": town(two_way=True),
 }
@@ -95,7 +97,9 @@ def test_lone_table_takes_demands(tmp_path):
     assert "--demands" in refusal(roads)
 
 
-@pytest.mark.parametrize("demands", ["town/demands.csv", "town_trips.tntp", "town.sndlib.txt"])
+@pytest.mark.parametrize(
+    "demands", ["town/demands.csv", "town_trips.tntp", "town.sndlib.txt", "town.sndlib.xml"]
+)
 def test_demands_from_any_format(demands):
     assert quietly(SAMPLES / "town.graphml", demands=SAMPLES / demands, source="1") == town()
 
@@ -127,8 +131,6 @@ def test_what_is_no_network_is_named(tmp_path):
     assert "not a text file" in refusal(put(tmp_path / "image", bytes(100)))
     assert "this is a routing" in refusal(SAMPLES / "town.routing.json")
     assert "*_net.tntp" in refusal(SAMPLES / "town_trips.tntp")
-    archive = shutil.make_archive(tmp_path / "town", "zip", SAMPLES / "town")
-    assert "unpack it" in refusal(archive)
 
 
 def test_small_json_imports_nothing_heavy():
@@ -139,8 +141,7 @@ def test_small_json_imports_nothing_heavy():
     assert not {"numba", "networkx", "openpyxl", "pandas", "rich", "xml"} & set(modules)
 
 
-def test_missing_extra_says_what_to_install(tmp_path, monkeypatch):
-    path = workbook(tmp_path / "town.xlsx", arcs=[["tail", "head"]])
+def test_reading_a_workbook_needs_no_extra(tmp_path, monkeypatch):
+    path = workbook(tmp_path / "a.xlsx", arcs=[["tail", "head"], [1, 2]], od=[["", 2], [1, 5]])
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(unsplit.MissingExtraError, match="pip install openpyxl"):
-        unsplit.read(path)
+    assert quietly(path).demands.tolist() == [5]

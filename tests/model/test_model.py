@@ -103,7 +103,7 @@ def test_the_network_keeps_its_own_copy():
         ({"demands": [None]}, r"demands\[0\]: the value is missing"),
         ({"demands": [1, 2]}, "demands: has 2 values, but terminals has 1"),
         ({"cost": [1, -0.5]}, r"cost\[1\]: -0.5 is negative"),
-        ({"cost": [1, math.inf]}, r"cost\[1\]: the value is infinite"),
+        ({"lower": [1, math.inf]}, r"lower\[1\]: the value is infinite"),
         ({"cost": [1, "1e999999999"]}, r"cost\[1\].*exponent"),
         ({"cost": [1, True]}, r"cost\[1\]: True is not a number"),
         ({"cost": 5}, "cost: expected a list"),

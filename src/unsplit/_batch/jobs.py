@@ -1,4 +1,4 @@
-"""The inputs as jobs: one for each network, and one for each origin of a file that has many."""
+"""The inputs as jobs: one for each network, and one for each origin of a network that has many."""
 
 from __future__ import annotations
 
@@ -16,10 +16,10 @@ from unsplit._batch.results import BatchResult
 from unsplit._batch.table import SUMMARY
 from unsplit._batch.task import Files
 from unsplit._formats import input_files, origins
-from unsplit._formats.text.decoding import read_bytes
+from unsplit._formats.text.files import read_bytes, unpacked_name
 from unsplit._model.errors import InputError
 from unsplit._model.labels import Labels
-from unsplit._model.network import Network, arrays_of
+from unsplit._model.network import Network, arrays_of, of_origin
 
 Input: TypeAlias = str | os.PathLike[str] | Network
 Inputs: TypeAlias = Input | Iterable[Input] | Mapping[str, Input]
@@ -81,21 +81,39 @@ def _jobs_of(
     name: str | None, source: Path | Network, out: Path, reading: Mapping[str, Any]
 ) -> list[Job]:
     if isinstance(source, Network):
-        return [Job(f"name:{name}", str(name), source, None, BatchResult(str(name)))]
+        return _jobs_of_network(str(name), source)
     place = Path(os.path.realpath(source))
     key = f"name:{name}" if name else f"path:{os.path.relpath(place, os.path.realpath(out))}"
-    stem = name or (place.name if place.is_dir() else source.stem)
+    stem = name or (place.name if place.is_dir() else unpacked_name(source).stem)
     found: list[Hashable] = []
-    matrix = Path(reading.get("demands") or source)
-    if reading.get("source") is None and os.path.isfile(matrix):  # noqa: PTH113
-        with contextlib.suppress(
-            InputError
-        ):  # it has no origins, or its job will say what is wrong
-            found = origins(matrix)
+    paths = filter(None, (source, reading.get("demands")))
+    can_be_read_twice = all(os.path.isfile(p) or os.path.isdir(p) for p in paths)  # noqa: PTH112, PTH113
+    if reading.get("source") is None and can_be_read_twice:
+        with contextlib.suppress(InputError, MemoryError):  # its job will say what is wrong
+            found = origins(source, **reading)
     return [
         Job(f"{key}\n{o}", f"{stem}-{o}", source, o, BatchResult(str(source), str(o)))
         for o in found
     ] or [Job(key, stem, source, None, BatchResult(str(source)))]
+
+
+def _jobs_of_network(name: str, network: Network) -> list[Job]:
+    data = arrays_of(network)
+    if data.origins is None:
+        return [Job(f"name:{name}", name, network, None, BatchResult(name))]
+    totals = np.bincount(data.origins, data.demands.floats())
+    nodes = sorted(np.unique(data.origins).tolist(), key=lambda node: -totals[node])
+    return [
+        Job(
+            f"name:{name}\n{o}",
+            f"{name}-{o}",
+            of_origin(network, node),
+            o,
+            BatchResult(name, str(o)),
+        )
+        for node in nodes
+        for o in [data.labels[node]]
+    ]
 
 
 def pack(source: Path | Network, demands: str | os.PathLike[str] | None) -> Packed:

@@ -9,8 +9,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from unsplit._batch.results import BatchResult
-from unsplit._formats.text.formulas import spreadsheet_text
-from unsplit._formats.writers.results import decimal_text
+from unsplit._formats.writers.spreadsheet import decimal_text, guarded
 from unsplit._model.output import replacing
 
 SUMMARY = "summary.csv"
@@ -36,4 +35,4 @@ def _cell(value: object) -> str:
         return decimal_text(value)
     if isinstance(value, tuple):
         value = "; ".join(value)
-    return spreadsheet_text(value.name if isinstance(value, Path) else str(value))
+    return guarded(value.name if isinstance(value, Path) else str(value))

@@ -1,5 +1,6 @@
 """`unsplit example`."""
 
+import os
 import shlex
 import warnings
 from pathlib import Path
@@ -16,12 +17,12 @@ def example(
         str | None, typer.Argument(metavar="[NAME]", help="With none, list the examples.")
     ] = None,
     output: Annotated[
-        Path | None,
+        str | None,
         typer.Option(
             "-o",
             "--output",
             metavar="PATH",
-            help="The JSON file to write; by default NAME.json.",
+            help="A .json, .xlsx or .csv file, or a FOLDER/ of CSV; by default NAME.json.",
         ),
     ] = None,
 ) -> None:
@@ -35,8 +36,10 @@ def example(
         say("\nWrite one with: unsplit example NAME")
         return
     network = unsplit.example(name)
-    path = output or Path(f"{name}.json")
-    if output is None and path.exists():
+    path = Path(output or f"{name}.json")
+    if output and _is_for_tables(output):
+        _write_tables(network, path)
+    elif not output and path.exists():
         if not _holds(path, network):
             raise unsplit.InputError(
                 f"{path}: exists and differs from the example: pass `-o {path}` to replace it"
@@ -47,6 +50,26 @@ def example(
     words = ["unsplit", entry.command, str(path), *entry.options.split(), "-o", "routing.json"]
     say(one_line(f"{path}: {entry.about}"))
     say(one_line(f"Next: {shlex.join(words)}"))
+
+
+def _is_for_tables(output: str) -> bool:
+    from unsplit._formats.writers.network_tables import SUFFIXES
+
+    suffix = Path(output).suffix.lower()
+    is_new_folder = output.endswith(("/", os.sep)) or not (suffix or os.path.lexists(output))
+    return suffix in SUFFIXES or is_new_folder or os.path.isdir(output)  # noqa: PTH112
+
+
+def _write_tables(network: unsplit.Network, path: Path) -> None:
+    """Only a file that the user has named is replaced."""
+    from unsplit._formats.writers.network_tables import table_files, write_tables
+
+    unnamed = [] if path.suffix.lower() == ".xlsx" else table_files(path).values()
+    taken = [file for file in unnamed if file != path and os.path.lexists(file)]
+    if not taken:
+        write_tables(network, path)
+    elif not _holds(path, network):
+        raise unsplit.InputError(f"{taken[0]}: exists, and would be replaced: choose another place")
 
 
 def _holds(path: Path, network: unsplit.Network) -> bool:

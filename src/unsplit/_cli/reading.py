@@ -22,16 +22,19 @@ Input = Annotated[
     Path,
     typer.Argument(
         metavar="INPUT",
-        help="The network: JSON, a folder of CSV, xlsx, GraphML, DIMACS, TNTP or SNDlib.",
+        help="The network: CSV, xlsx, JSON, GMNS, GeoJSON, GraphML, GML, DIMACS, TNTP or SNDlib.",
         show_default=False,
     ),
 ]
-Source = Annotated[str | None, _option("--source", "The node that the demands leave.", "NODE")]
+Source = Annotated[
+    str | None,
+    _option("--source", "The node that the demands leave, or the one origin to keep.", "NODE"),
+]
 TwoWay = Annotated[
     bool, _option("--two-way", "Each row is an edge whose two directions share its capacity.")
 ]
 Demands = Annotated[
-    Path | None, _option("--demands", "Take the demands from this table: node, demand.", "FILE")
+    Path | None, _option("--demands", "Take the demands from this list or matrix.", "FILE")
 ]
 Capacity = Annotated[
     str | None,
@@ -48,6 +51,21 @@ DecimalMark = Annotated[
     str | None,
     _option("--decimal", "The tables' decimal mark, where they leave it open.", "point|comma"),
 ]
+TailColumn = Annotated[
+    str | None, _option("--tail-column", "The column of the arcs' starts.", "NAME")
+]
+HeadColumn = Annotated[
+    str | None, _option("--head-column", "The column of the arcs' ends.", "NAME")
+]
+OriginColumn = Annotated[
+    str | None, _option("--origin-column", "The column of the demands' starts.", "NAME")
+]
+NodeColumn = Annotated[
+    str | None, _option("--node-column", "The column of the demands' ends.", "NAME")
+]
+DemandColumn = Annotated[
+    str | None, _option("--demand-column", "The column of the demands' sizes.", "NAME")
+]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -61,6 +79,11 @@ class ReadingOptions:
     cost: Cost = None
     encoding: Encoding = None
     decimal: DecimalMark = None
+    tail_column: TailColumn = None
+    head_column: HeadColumn = None
+    origin_column: OriginColumn = None
+    node_column: NodeColumn = None
+    demand_column: DemandColumn = None
 
     def keywords(self) -> dict[str, Any]:
         return dataclasses.asdict(self)

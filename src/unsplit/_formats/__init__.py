@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ from typing import Any
 from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.readers import registry
 from unsplit._formats.readers.networkx_graph import from_networkx
-from unsplit._formats.tables.to_network import to_network
+from unsplit._formats.tables.to_network import origins_of, to_network
 from unsplit._formats.writers.writing import write
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network
@@ -29,24 +30,33 @@ def read(
     cost: Any = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    tail_column: str | None = None,
+    head_column: str | None = None,
+    origin_column: str | None = None,
+    node_column: str | None = None,
+    demand_column: str | None = None,
 ) -> Network:
-    """Read a network: JSON, a folder of CSV or TSV, xlsx, GraphML, DIMACS, TNTP or SNDlib.
+    """Read a network from a file or folder, which may be compressed.
 
-    Whatever is ignored or adjusted gives an `UnsplitWarning`.
+    The formats are CSV, xlsx, JSON, GMNS, GeoJSON, GraphML, GML, node-link JSON, DIMACS, TNTP and
+    SNDlib. Whatever is ignored or adjusted gives an `UnsplitWarning`.
 
     Args:
-        source: The source, by its label or that label's text; in TNTP and SNDlib, the origin.
+        source: The source, by its label or name. Of demands with origins, only its own are kept.
         two_way: Each row is an edge whose two directions share its capacity.
-        demands: A table with the columns `node` and `demand`, in place of the file's demands.
+        demands: A list or an origin-destination matrix, in place of the file's demands.
         capacity, cost: The name of the column to use, or one number for every arc.
         encoding: The encoding of text that has no byte-order mark and is not UTF-8.
         decimal: `point` or `comma`, for tables whose numbers leave the decimal mark open.
+        tail_column, head_column: The arcs' columns, where their names are not usual ones.
+        origin_column, node_column, demand_column: The same for the demands.
 
     Raises:
         InputError: It names the file, the line and the cause.
     """
     table = None if demands is None else Path(demands)
-    options = ReadOptions(source, two_way, table, capacity, cost, encoding, decimal)
+    columns = tail_column, head_column, origin_column, node_column, demand_column
+    options = ReadOptions(source, two_way, table, capacity, cost, encoding, decimal, *columns)
     return to_network(registry.draft_of(Path(path), options), options)
 
 
@@ -57,9 +67,12 @@ def read_routing(path: str | os.PathLike[str], network: Network) -> Routing:
     return routing_reader.read(Path(path), network)
 
 
-def origins(path: str | os.PathLike[str]) -> list[Hashable]:
-    """The origins of a TNTP or SNDlib network that send anything, busiest first."""
-    return list(registry.matrix_of(Path(path)).totals())
+def origins(path: str | os.PathLike[str], **reading: Any) -> list[Hashable]:
+    """The origins that send anything, busiest first. `reading` is as for `read`, which warns."""
+    table = reading.pop("demands", None)
+    options = ReadOptions(demands=None if table is None else Path(table), **reading)
+    with warnings.catch_warnings(action="ignore"):
+        return origins_of(registry.draft_of(Path(path), options), options)
 
 
 def input_files(

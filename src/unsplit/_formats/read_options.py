@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from unsplit._formats.tables.names import ARCS, DEMANDS, Schema
 from unsplit._model.errors import InputError
 
 _MARKS = {None: None, ".": ".", "point": ".", ",": ",", "comma": ","}
@@ -24,6 +25,11 @@ class ReadOptions:
     cost: Any = None
     encoding: str | None = None
     decimal: str | None = None
+    tail_column: str | None = None
+    head_column: str | None = None
+    origin_column: str | None = None
+    node_column: str | None = None
+    demand_column: str | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in _MARKS:
@@ -37,3 +43,13 @@ class ReadOptions:
     @property
     def mark(self) -> str | None:
         return _MARKS[self.decimal]
+
+    @property
+    def arc_schema(self) -> Schema:
+        return ARCS.with_columns(tail=self.tail_column, head=self.head_column)
+
+    @property
+    def demand_schema(self) -> Schema:
+        return DEMANDS.with_columns(
+            origin=self.origin_column, node=self.node_column, demand=self.demand_column
+        )

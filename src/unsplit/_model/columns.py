@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from unsplit._model.errors import InputError
-from unsplit._model.floats import column_of, exact_floats, merged
+from unsplit._model.floats import before_widening, column_of, exact_floats, merged
 from unsplit._model.labels import label_text
 from unsplit._model.numbers import (
     MAX_SCALE_DIGITS,
@@ -25,22 +25,61 @@ from unsplit._model.numbers import (
     short_text,
 )
 
+BLANK, INFINITE = 1, 2
 _FLOAT_NOISE = 10**12
 _LARGEST = 10**MAX_SCALE_DIGITS
+_BLANKS = {
+    "",
+    "na",
+    "n/a",
+    "n.a.",
+    "<na>",
+    "nan",
+    "null",
+    "(null)",
+    "none",
+    "nil",
+    "missing",
+    r"\n",
+}
 
 
 class Reading(NamedTuple):
     column: Column
-    missing: Array
-    """True where the value was None (or, if allowed, infinite); the column holds 0 there."""
-    notes: tuple[str, ...]
+    """0 where the value is blank or infinite."""
+    gaps: Array
+    """By row: `BLANK`, `INFINITE` or 0."""
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, column: Column) -> Reading:
+        return cls(column, np.zeros(len(column), np.int8))
+
+    @property
+    def blank(self) -> Array:
+        return np.equal(self.gaps, BLANK)
+
+    @property
+    def infinite(self) -> Array:
+        return np.equal(self.gaps, INFINITE)
+
+    @property
+    def missing(self) -> Array:
+        return np.not_equal(self.gaps, 0)
+
+
+def is_blank(value: Any) -> bool:
+    """Whether this is how a file, R, a database or pandas says that there is no value."""
+    if isinstance(value, str):
+        return value.strip().lower() in _BLANKS
+    return value is None or type(value).__name__ in ("NAType", "MaskedConstant")
 
 
 def as_sequence(values: Any, name: str) -> Array | list[Any]:
     """A list or a one-dimensional array, from either or from a pandas column."""
     if hasattr(values, "__array__"):
         if np.ma.isMaskedArray(values) or hasattr(getattr(values, "dtype", None), "na_value"):
-            return list(values.tolist())  # as an array, its gaps would turn integers to floats
+            return _listed(values)  # as an array, its gaps would turn integers to floats
         array = np.asarray(values)
         if array.ndim != 1:
             raise InputError(f"expected one column, not an array of shape {array.shape}", name)
@@ -48,6 +87,23 @@ def as_sequence(values: Any, name: str) -> Array | list[Any]:
     if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
         raise InputError(f"expected a list or an array, not {type(values).__name__}", name)
     return list(values)
+
+
+def _listed(values: Any) -> list[Any]:
+    """`tolist` widens a float32, after which 0.1 is no longer a tenth."""
+    dtype = getattr(getattr(values.dtype, "categories", None), "dtype", values.dtype)
+    dtype = getattr(dtype, "numpy_dtype", getattr(dtype, "subtype", dtype))
+    if isinstance(dtype, np.dtype) and dtype.kind == "f" and dtype.itemsize < 8:
+        return [dtype.type(v) if isinstance(v, float) else v for v in values.tolist()]
+    return list(values.tolist())
+
+
+def _without_gaps(values: Any, name: str) -> Array | list[Any]:
+    """In a pandas column, NaN marks a gap. Elsewhere it is more often a calculation gone wrong."""
+    sequence = as_sequence(values, name)
+    if not (hasattr(values, "isna") and (gaps := np.asarray(values.isna())).any()):
+        return sequence
+    return [None if gap else value for value, gap in zip(sequence, gaps.tolist(), strict=True)]
 
 
 def check_length(length: int, name: str, expected: int, other: str) -> None:
@@ -59,10 +115,10 @@ def read_column(
     values: Any, name: str, *, optional: bool = False, unlimited: bool = False, signed: bool = False
 ) -> Reading:
     """Make a column exact. `optional` allows None, `unlimited` infinity, `signed` negatives."""
-    if isinstance(values, Column):
-        reading = Reading(values, np.zeros(len(values), bool), ())
+    if isinstance(values, Column | Reading):
+        reading = values if isinstance(values, Reading) else Reading.of(values)
     else:
-        reading = _read(as_sequence(values, name), name, unlimited)
+        reading = _read(_without_gaps(values, name), name, unlimited)
     column = reading.column
     if not (optional or unlimited) and reading.missing.any():
         raise InputError("the value is missing", name, int(reading.missing.argmax()))
@@ -101,33 +157,39 @@ def _read(values: Array | list[Any], name: str, unlimited: bool) -> Reading:
     if values.dtype.kind == "f":
         return _read_floats(values, name, unlimited)
     ints = compact(values)
-    return Reading(Column(ints.copy() if ints is values else ints), np.zeros(len(ints), bool), ())
+    return Reading.of(Column(ints.copy() if ints is values else ints))
 
 
 def _read_floats(values: Array, name: str, unlimited: bool) -> Reading:
     if values.dtype.itemsize < 8:
         values = values.astype(str)  # a float32 0.1 means 0.1, not 0.10000000149
     values = values.astype(np.float64, copy=False)
-    missing = (values == math.inf) & unlimited
-    bad = ~np.isfinite(values) & ~missing
+    infinite = (values == math.inf) & unlimited
+    bad = ~np.isfinite(values) & ~infinite
     if bad.any():
         row = int(bad.argmax())
         cause = "NaN is not a number" if math.isnan(values[row]) else "the value is infinite"
         raise InputError(cause, name, row)
-    column, change = exact_floats(np.where(missing, 0.0, values))
-    note = f"{name}: long floats were snapped to a grid; the largest change is {change:.2g}"
-    return Reading(column, missing, (note,) if change else ())
+    values, notes = np.where(infinite, 0.0, values), []
+    if (meant := before_widening(values)) is not None:
+        values = meant
+        notes.append(f"{name}: floats of single precision were read as the decimals they stand for")
+    column, change = exact_floats(values)
+    if change:
+        cause = f"long floats were snapped to a grid; the largest change is {change:.2g}"
+        notes.append(f"{name}: {cause}")
+    return Reading(column, infinite * np.int8(INFINITE), tuple(notes))
 
 
 def _read_mixed(values: list[Any], name: str, unlimited: bool) -> Reading:
     floats = np.zeros(len(values))
-    missing = np.zeros(len(values), bool)
+    blank = np.zeros(len(values), bool)
     rows: list[int] = []
     numbers: list[Number] = []
     scale = 1
     for row, value in enumerate(values):
-        if value is None:
-            missing[row] = True
+        if type(value) not in (int, float) and is_blank(value):
+            blank[row] = True
             continue
         try:
             number = value if type(value) is int else _one_number(value)
@@ -145,7 +207,7 @@ def _read_mixed(values: list[Any], name: str, unlimited: bool) -> Reading:
                 raise InputError(cause, name, row)
     rest = _read_floats(floats, name, unlimited)
     parts = [(np.arange(len(values)), rest.column), (np.array(rows, int), column_of(numbers))]
-    return Reading(merged(len(values), parts), missing | rest.missing, rest.notes)
+    return Reading(merged(len(values), parts), np.where(blank, BLANK, rest.gaps), rest.notes)
 
 
 def _one_number(value: Any) -> Number | float:

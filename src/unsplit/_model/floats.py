@@ -30,6 +30,26 @@ def exact_floats(values: Array) -> tuple[Column, float]:
     return merged(len(values), parts), 0.0
 
 
+def before_widening(values: Array) -> Array | None:
+    """The short decimals, if all these doubles are such decimals in single precision.
+
+    pandas and NetworkX widen a float32 0.1 to 0.10000000149011612 on many of their ways.
+    """
+    with np.errstate(over="ignore"):
+        if not np.array_equal(values.astype(np.float32), values):
+            return None
+    broken = values != np.rint(values)
+    distinct, which = np.unique(values[broken], return_inverse=True)
+    short = np.array([float(f"{value:.6g}") for value in distinct.tolist()])
+    if not np.array_equal(short.astype(np.float32), distinct):
+        return None
+    if all(float(f"{value:.14g}") == value for value in distinct.tolist()):
+        return None
+    meant = values.copy()
+    meant[broken] = short[which]
+    return meant
+
+
 def merged(length: int, parts: list[_Part]) -> Column:
     """One column from `(rows, column)` parts; rows in no part are 0."""
     scale = math.lcm(*(column.scale for _, column in parts))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable
+from decimal import Decimal
 from functools import cached_property
 from itertools import chain, repeat
 from typing import Any
@@ -10,9 +12,22 @@ from typing import Any
 import numpy as np
 
 from unsplit._model.errors import InputError
+from unsplit._model.notices import warn
 from unsplit._model.numbers import WORD, Array, magnitude
 
 LabelColumn = Array | list[Any]
+
+_AS_FLOAT = re.compile(
+    r"-?(?:(?:0|[1-9][0-9]{0,30})[.,]00?|[0-9]{1,31}\.0+|[0-9](?:[.,][0-9]{1,30})?[eE]\+?[0-9]{1,2})"
+)
+
+
+def whole_number_in(label: Hashable) -> int | None:
+    """The integer that a label such as `3.0` or `1e+05` spells as a float."""
+    if not (isinstance(label, str) and _AS_FLOAT.fullmatch(label)):
+        return None
+    number = Decimal(label.replace(",", "."))
+    return int(number) if number == int(number) else None
 
 
 def label_text(label: Hashable) -> str:
@@ -74,6 +89,18 @@ def number_nodes(columns: dict[str, LabelColumn]) -> tuple[Labels, list[Array]]:
     plain = (label.item() if isinstance(label, np.generic) else label for label in distinct)
     labels = Labels(np.fromiter(plain, object, len(distinct)))
     return labels, [labels.find(column) for column in listed.values()]
+
+
+def warn_of_twins(labels: Labels) -> None:
+    """Labels that have types of their own are never merged, so say where that may be meant."""
+    if labels.values.dtype != object:
+        return
+    for label in labels.values.tolist():
+        if (number := whole_number_in(label)) is not None:
+            twin = int(labels.find([number, str(number)]).max())
+            if twin >= 0:
+                warn(f"{labels[twin]!r} and {label!r} look alike, but are two nodes")
+                return
 
 
 def check_labels(column: LabelColumn, name: str) -> None:

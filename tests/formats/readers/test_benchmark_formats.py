@@ -1,9 +1,10 @@
 """DIMACS, TNTP and SNDlib."""
 
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from formats.helpers import SAMPLES, put, quietly, refusal, sample, town, warned
+from formats.helpers import SAMPLES, put, quietly, refusal, said, sample, town, trips_of, warned
 
 import unsplit
 from unsplit._formats import origins
@@ -95,14 +96,15 @@ def test_bad_tntp(tmp_path):
 @pytest.mark.parametrize("name", ["town_net.tntp", "town.sndlib.txt"])
 def test_many_origins_list_the_busiest(name):
     assert origins(SAMPLES / name) == [1, 2]
-    assert quietly(SAMPLES / name).origins.tolist() == [1, 1, 2]
-    assert "--source 3 is not one of its origins" in refusal(SAMPLES / name, source="3")
+    assert sorted(trips_of(quietly(SAMPLES / name)))[::2] == [(1, 3, 300.5), (2, 4, 10)]
+    assert "--source 3 is not one of its origins; the busiest are 1 (sends 1,500.5)" in refusal(
+        SAMPLES / name, source="3"
+    )
     assert quietly(SAMPLES / name, source="2").demands.tolist() == [10]
 
 
 def test_other_formats_have_no_origins():
-    with pytest.raises(unsplit.InputError, match="no origins"):
-        origins(SAMPLES / "town")
+    assert origins(SAMPLES / "town") == []
 
 
 def test_sndlib_with_modules_to_buy_asks_for_capacity(tmp_path):
@@ -120,6 +122,7 @@ def test_sndlib_with_modules_to_buy_asks_for_capacity(tmp_path):
     ("old", "new", "message"),
     [
         ("300.5 UNLIMITED", "300.5 3", "limits on a path's length are ignored"),
+        ("1.5 0.00", "1.5 70", "the setup costs of 1 links are left out"),
         ("PATHS (\n", "PATHS (\n D0 ( P0 ( L1 ) )\n", "ADMISSIBLE_PATHS is ignored"),
     ],
 )
@@ -153,3 +156,31 @@ def test_published_tntp_files_are_read_whole(research_data):
         declared = path.read_text().partition("<NUMBER OF LINKS>")[2].split()[0]
         assert len(net.tail) == int(declared)
         assert bool(len(net.terminals)) == has_trips
+
+
+def test_whole_tntp_has_closed_zones(tmp_path):
+    net = quietly(tntp(tmp_path, ZONES, "Origin 1\n3 : 4;\nOrigin 2\n3 : 1; 1 : 0;\nOrigin 3\n"))
+    assert (net.closed_nodes.tolist(), net.closed.any()) == ([1, 2, 3], False)
+    assert trips_of(net) == [(1, 3, 4), (2, 3, 1)]
+
+
+@pytest.mark.parametrize(
+    ("name", "model", "shape"),
+    [
+        ("a-model.txt", "LINK_MODEL = DIRECTED", (False, 6)),
+        ("a--D-B-M-N-C-A-N-N.txt", "LINK_MODEL = BIDIRECTED", (False, 12)),
+        ("model.xml", "<model><linkModel>UNDIRECTED</linkModel></model>", (True, 6)),
+        ("b-model.txt", "LINK_MODEL = DIRECTED", (True, 6)),
+    ],
+)
+def test_sndlib_model_says_which_way_links_run(tmp_path, name, model, shape):
+    put(tmp_path / name, model)
+    net, _ = said(put(tmp_path / "a.txt", sample("town.sndlib.txt")))
+    assert (net.two_way, len(net.tail)) == shape
+
+
+def test_batch_solves_each_origin_of_any_input_alone(tmp_path):
+    path = SAMPLES / "town-origins.json"
+    with ThreadPoolExecutor(1) as executor:
+        results = unsplit.batch([path, quietly(path)], tmp_path, executor)
+    assert [(result.origin, result.cost) for result in results] == [("1", 20), ("2", 2.5)] * 2

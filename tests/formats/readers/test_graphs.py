@@ -1,15 +1,18 @@
 """NetworkX graphs, GraphML and pandas columns."""
 
+import json
 import warnings
 from fractions import Fraction
 
 import networkx as nx
 import pandas as pd
 import pytest
-from formats.helpers import POSITIONS, SAMPLES, put, quietly, refusal, sample, town, warned
+from formats.helpers import POSITIONS, SAMPLES, put, quietly, refusal, said, sample, town, warned
 
 import unsplit
 from unsplit._model.network import arrays_of
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*blank")
 
 
 def diamond(kind):
@@ -47,7 +50,7 @@ def test_min_cost_flow_goes_in_and_a_flow_dict_comes_out(kind):
 def test_graphml_by_networkx_equals_the_graph(tmp_path, kind):
     graph = diamond(kind)
     nx.write_graphml(graph, tmp_path / "a.graphml")
-    net, loaded = unsplit.from_networkx(graph), quietly(tmp_path / "a.graphml")
+    net, loaded = unsplit.from_networkx(graph), warned("2 of", tmp_path / "a.graphml")
     assert loaded == net
     assert arrays_of(loaded).keys == arrays_of(net).keys
     assert net.two_way == (not graph.is_directed())
@@ -113,7 +116,6 @@ def test_graphml_defaults_and_declared_encoding(tmp_path):
         ("</graph>", "", "line 20: not valid XML"),
         ("</graph>", "<hyperedge/></graph>", "has a <hyperedge>"),
         ("</graph>", '</graph><graph edgedefault="directed"/>', "a second graph"),
-        ('target="3"', 'target="3" directed="false"', "line 14: mixes directed and undirected"),
         ('target="2"', 'target="9"', "line 13: no node has the id '9'"),
         ('key="c">400', 'key="z">400', "line 15: no <key> declares 'z'"),
         (">400<", ">['4', '5']<", "line 15, capacity: \"['4', '5']\" is not a number"),
@@ -141,3 +143,22 @@ def test_pandas_columns_work_as_they_are(backend):
             positions=POSITIONS,
         )
     assert net == town()
+
+
+@pytest.mark.parametrize("kind", [nx.DiGraph, nx.MultiDiGraph, nx.Graph, nx.MultiGraph])
+def test_gml_and_node_link_by_networkx_equal_the_graph(tmp_path, kind):
+    graph = nx.relabel_nodes(diamond(kind), {"a": 'Café "A" & B'})
+    graph.add_node("b", value=9, closed=True)
+    nx.write_gml(graph, tmp_path / "a.gml")
+    put(tmp_path / "a.json", json.dumps(nx.node_link_data(graph, edges="links")))
+    net = unsplit.from_networkx(graph)
+    assert net.closed_nodes.tolist() == ["b"]
+    assert net.values.tolist() == [9, 4]
+    assert said(tmp_path / "a.gml")[0] == said(tmp_path / "a.json")[0] == net
+
+
+def test_gml_labels_beat_the_ids_that_networkx_makes_up(tmp_path):
+    nx.write_gml(nx.DiGraph([(1, 2), (2, 0)]), tmp_path / "a.gml")
+    demands = put(tmp_path / "d.csv", "node,demand\n0,1\n")
+    net = warned("taken as the name", tmp_path / "a.gml", source=1, demands=demands)
+    assert unsplit.solve(net).nodes(0) == [1, 2, 0]

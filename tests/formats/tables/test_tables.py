@@ -79,7 +79,7 @@ def test_random_decimals_are_exact(tmp_path, quote):
         cut = rng.randrange(len(digits) + 1)
         texts.append(rng.choice([digits, f"{digits[:cut]}.{digits[cut:]}", f"{digits}e-3"]))
     rows = "".join(f"{quote}s{quote},t,{text},{text}\n" for text in texts)
-    net = quietly(folder(tmp_path, HEADER + rows + "s,t,,\n"))
+    net = quietly(folder(tmp_path, HEADER + rows + "s,t,inf,0\n"))
     assert net.capacity.tolist() == [*map(Fraction, texts), None]
     assert net.cost.tolist() == [*map(Fraction, texts), 0]
 
@@ -88,8 +88,8 @@ def test_random_decimals_are_exact(tmp_path, quote):
     ("arcs", "message"),
     [
         (HEADER + "s,t,1,1\n\ns,t,1,-2\n", "arcs.csv, line 4, cost: -2 is negative"),
-        ("A title\n" + HEADER + "s,t,nan,1\n", "line 3, capacity: 'nan' is not a number"),
-        (HEADER + "s,t,1,inf\n", "line 2, cost: the value is infinite"),
+        ("A title\n" + HEADER + "s,t,-,1\n", "line 3, capacity: '-' is not a number"),
+        ("tail,head,lower\ns,t,inf\n", "line 2, lower: the value is infinite"),
         (HEADER + "s,t,1,1\ns,,1,1\n", "line 3, head: the node is missing"),
         (HEADER + "s,t,1,234,5\n", "line 2: '5' lies beyond the header's 4 columns"),
         (HEADER + 's,t,1,1\n"s,t,1,1\ns,t,1,1\n', "line 3: is not valid CSV: a quote"),
@@ -124,7 +124,7 @@ def test_nothing_is_dropped_in_silence(tmp_path, arcs, message):
 
 
 def test_misnamed_table_gets_a_warning(tmp_path):
-    put(folder(tmp_path, "tail,head\ns,t\n") / "node.csv", "id,x,y\n")
+    put(folder(tmp_path, "tail,head\ns,t\n") / "nods.csv", "id,x,y\n")
     warned("did you mean nodes.csv?", tmp_path)
 
 
@@ -177,7 +177,7 @@ def test_merged_cells_hold_on_every_row(tmp_path):
     book["arcs"].merge_cells("A2:A3")
     book["arcs"].merge_cells("C2:C3")
     book.save(path)
-    net = quietly(path)
+    net = warned("row 4, capacity: 1 of 3", path)
     assert (net.tail.tolist(), net.capacity.tolist()) == (["s", "s", "u"], [4, 4, None])
 
 

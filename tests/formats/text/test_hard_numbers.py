@@ -12,7 +12,7 @@ HEADER = "tail,head,capacity,cost\n"
 
 
 def solved(path, arcs, demands):
-    net = quietly(folder(path, HEADER + arcs, "node,demand\n" + demands))
+    net = quietly(folder(path, HEADER + arcs.replace(",,", ",inf,"), "node,demand\n" + demands))
     unsplit.write(unsplit.solve(net), path / "routing.json")
     routing = unsplit.read_routing(path / "routing.json", net)
     unsplit.verify(net, routing)

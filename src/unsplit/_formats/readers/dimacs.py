@@ -8,11 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from unsplit._formats.read_options import ReadOptions
+from unsplit._formats.tables.fields import Fields
 from unsplit._formats.tables.names import ARCS
-from unsplit._formats.tables.table import Draft, Fields, Table, at_lines, declared_count
+from unsplit._formats.tables.table import Draft, Table, at_lines, declared_count
 from unsplit._formats.text.cells import Cells, picked, scan
-from unsplit._formats.text.messages import shown, warn
+from unsplit._formats.text.messages import shown
 from unsplit._model.errors import InputError
+from unsplit._model.notices import warn
 from unsplit._model.numbers import times
 
 _FIELDS = {"n": ("id", "supply"), "a": ("tail", "head", "low", "cap", "cost")}
@@ -93,15 +95,12 @@ def _number_nodes(table: Table, name: str, count: int) -> None:
 
 def _lift_capacities(arcs: Table) -> None:
     """LEMON writes an unlimited capacity as one below the lower bound."""
-    fields = Fields(arcs, ARCS)
-    with fields.located():
-        columns, _ = fields.numerals(["lower", "capacity"], None)
-        low, cap = (column.exact(None, unlimited=column.name == "capacity") for column in columns)
+    low, cap = Fields(arcs, ARCS).readings(["lower", "capacity"], None, ["capacity"]).values()
     below = times(cap.column.ints, low.column.scale) < times(low.column.ints, cap.column.scale)
     rows = np.flatnonzero(below & ~cap.missing).tolist()
     cells = picked(arcs.columns["cap"])
     for row in rows:
-        cells[row] = ""
+        cells[row] = "inf"
     if rows:
         others = f" (here and on {len(rows) - 1:,} more arcs)" if len(rows) > 1 else ""
         warn(f"{arcs.place(rows[0])}: cap is below low{others}, which is read as unlimited")

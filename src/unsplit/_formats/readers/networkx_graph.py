@@ -10,9 +10,10 @@ from unsplit._formats.tables.attributes import graph_draft
 from unsplit._formats.tables.table import Table, columns_of
 from unsplit._formats.tables.to_network import to_network
 from unsplit._formats.text.cells import Cells
-from unsplit._formats.text.messages import shown, warn
+from unsplit._formats.text.messages import shown
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network
+from unsplit._model.notices import warn
 
 _NAME = "the graph"
 
@@ -32,6 +33,7 @@ def from_networkx(
 
     Arcs follow `graph.edges`, and terminals are the nodes of positive demand in the order of
     `graph.nodes`. An undirected graph is two-way. Positions come from `pos`, or `x` and `y`.
+    A node's `value` is what serving it is worth, and no route passes through one that is `closed`.
 
     Args:
         demand: The nodes' attribute; a negative value marks a depot and gives its supply.
@@ -53,7 +55,7 @@ def from_networkx(
     ends: dict[str, Cells] = {name: [row[i] for row in rows] for i, name in enumerate(parts)}
     edges = Table(
         _NAME,
-        dict(columns_of(_NAME, [row[-1] for row in rows])),
+        columns_of(_NAME, [row[-1] for row in rows]),
         lambda row: f"edge {shown(rows[row][:-1])}",
         typed=True,
         aliases={"capacity": capacity, "cost": weight, "lower": lower, "flow": flow},
@@ -63,24 +65,12 @@ def from_networkx(
             warn(f"{_NAME}: no edge has the attribute {shown(name)}")
     ids = list(graph.nodes)
     columns = columns_of(_NAME, [data for _, data in graph.nodes(data=True)])
-    nodes = Table(_NAME, {}, lambda row: f"node {shown(ids[row])}", typed=True)
-    if "pos" in columns:
-        points = [_point(pos) for pos in columns.pop("pos")]
-        columns["x"], columns["y"] = [x for x, _ in points], [y for _, y in points]
-    nodes.columns.update(columns)
-    draft = graph_draft(edges, ends, nodes, ids, demand, not graph.is_directed())
-    if draft.demands is None:
+    nodes = Table(_NAME, columns, lambda row: f"node {shown(ids[row])}", typed=True)
+    nodes.aliases["demand"] = demand
+    draft = graph_draft(edges, ends, nodes, ids, [not graph.is_directed()])
+    if demand not in columns:
         raise InputError(f"{_NAME}: {draft.no_demands}")
     try:
         return to_network(draft, ReadOptions(source=source, two_way=two_way))
     except InputError as error:
         raise InputError(str(error).replace("--source NODE", "source=")) from None
-
-
-def _point(pos: Any) -> tuple[Any, Any]:
-    try:
-        x, y = (None, None) if pos is None else pos
-    except (TypeError, ValueError):
-        warn(f"{_NAME}: a 'pos' that is not a pair (x, y) is ignored")
-        return None, None
-    return x, y

@@ -1,120 +1,136 @@
-"""Which reader a file needs, by its content and then its name."""
+"""The formats, and which of them a file has: by its content, and then by its name.
+
+A format of text is a module of this folder and a line in `FORMATS`. The module has
+`parse(path, text, options) -> Draft`. It may also have `demands(path, text, options) -> Table`, to
+serve `--demands`, and `files_beside(path)`, if further files belong to the network.
+"""
 
 from __future__ import annotations
 
 import importlib
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from unsplit._formats.read_options import ReadOptions
-from unsplit._formats.tables.matrices import Matrix
-from unsplit._formats.tables.names import ARCS, DEMANDS
 from unsplit._formats.tables.table import Draft, Table
-from unsplit._formats.text.decoding import ZIP, decoded, is_folder, read_bytes, read_text
+from unsplit._formats.text.decoding import ZIP, decoded
+from unsplit._formats.text.files import is_folder, listing, read_bytes, unpacked_name
+from unsplit._formats.text.messages import listed
 from unsplit._model.errors import InputError
 
-_HEAD = 1 << 16
-_SIGNATURES = {
-    "network_json": r'\{\s*+["}]',
-    "sndlib": r"(?:#.*+\s*+)*+\?SNDlib",
-    "tntp": r"(?:~.*+\s*+)*+(?:<(?:NUMBER OF|FIRST THRU|END OF META|TOTAL OD)|Origin[ \t]+\d+\s)",
-    "graphml": r"<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml)",
-    "dimacs": r"(?:c.*+\s*+)*+p[ \t]+\w+[ \t]+\d",
-}
-_SUFFIXES = {
-    ".json": "network_json",
-    ".tntp": "tntp",
-    ".graphml": "graphml",
-    ".xml": "graphml",
-    ".min": "dimacs",
-    ".dimacs": "dimacs",
-    ".csv": "delimited",
-    ".tsv": "delimited",
-}
-_MATRICES = ("tntp", "sndlib")
-_KNOWN = "JSON, CSV, TSV, xlsx, GraphML, DIMACS, TNTP and SNDlib native"
+
+class Format(NamedTuple):
+    module: str
+    title: str
+    suffixes: tuple[str, ...]
+    start: str
+    """A pattern for how the text starts, in any letter case."""
 
 
-def _reader(name: str) -> Any:
+_JSON = r'\{\s*+(?=")(?s:.*?)'
+_XML = r"(?:<[?!][^>]*+>\s*+|(?<=>)[^<]{1,999}?-->\s*+)*+<(?:\w+:)?"
+_REMARKS = r"(?:{}.*+\s*+)*+".format
+_TNTP = r"(?:<(?:NUMBER OF|FIRST THRU|END OF META|TOTAL OD)|Origin[ \t]+\d+[ \t]*(?:\n|\d+\s*:))"
+
+FORMATS = (
+    Format("network_json", "JSON", (".json",), _JSON + r'"(?:unsplit-\w+/|arcs"\s*:\s*\[)'),
+    Format("geojson", "GeoJSON", (".geojson",), _JSON + r'"type"\s*:\s*"FeatureCollection"'),
+    Format("node_link", "node-link JSON", (), _JSON + r'"(?:links|edges)"\s*:\s*\['),
+    Format("network_json", "JSON", (), r'\{\s*+["}]'),
+    Format("sndlib", "SNDlib", (), _REMARKS("#") + r"(?:\?SNDlib|(?:META|NODES) \(\s)"),
+    Format("tntp", "TNTP", (".tntp",), _REMARKS("~") + _TNTP),
+    Format("sndlib_xml", "SNDlib", (), _XML + r"network[\s>]"),
+    Format("graphml", "GraphML", (".graphml", ".xml"), r"<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml)"),
+    Format("gml", "GML", (".gml",), _REMARKS("(?:#|Creator|Version)") + r"graph\s*\["),
+    Format("dimacs", "DIMACS", (".min", ".dimacs"), _REMARKS("c") + r"p[ \t]+\w+[ \t]+\d"),
+    Format("csv_tables", "CSV", (".csv", ".tsv"), r"(?!)"),
+)
+
+
+def _reader(module: str) -> Any:
     """Readers load on use, so that one format pays nothing for the others."""
-    room = "tables" if name == "delimited" else "readers"
-    return importlib.import_module(f"unsplit._formats.{room}.{name}")
+    return importlib.import_module(f"unsplit._formats.readers.{module}")
 
 
-def _format_of(path: Path, text: str) -> str | None:
-    head = text[:_HEAD].lstrip()
-    for name, signature in _SIGNATURES.items():
-        if re.match(signature, head, re.IGNORECASE):
-            return name
-    return _SUFFIXES.get(path.suffix.lower())
+def _module_by_name(path: Path) -> str | None:
+    suffix = unpacked_name(path).suffix.lower()
+    return next((form.module for form in FORMATS if suffix in form.suffixes), None)
+
+
+def _module_of(path: Path, text: str) -> str | None:
+    for form in FORMATS:
+        if re.match(r"\s*+" + form.start, text, re.IGNORECASE):
+            return form.module
+    return _module_by_name(path)
+
+
+def _content(path: Path, options: ReadOptions) -> tuple[str | None, bytes | str]:
+    """The reader's module, and what it takes."""
+    if (data := read_bytes(path)).startswith(ZIP):
+        return "xlsx", data
+    text = decoded(path, data, options.encoding)
+    if not text or text.isspace():
+        raise InputError(f"{path}: is empty")
+    return _module_of(path, text), text
 
 
 def draft_of(path: Path, options: ReadOptions) -> Draft:
-    draft = _network(path, options)
+    draft = _network(_entry(path), options)
     if options.demands is not None:
-        table = _demands(options.demands, options)
-        draft.depots = None
-        if isinstance(table, Matrix):
-            origin, draft.demands = table.row_of(options.source)
-            draft.source = draft.source if options.source is not None else origin
-        else:
-            draft.demands = table
+        draft.demands, draft.depots = _demands(options.demands, options), None
     return draft
 
 
 def _network(path: Path, options: ReadOptions) -> Draft:
     draft: Draft
+    tables = _reader("csv_tables")
     if is_folder(path):
-        draft = _reader("delimited").parse_folder(path, options)
-    elif (data := read_bytes(path)).startswith(ZIP):
-        draft = _reader("xlsx").parse(path, data, options)
-    else:
-        text = decoded(path, data, options.encoding)
-        del data
-        if not text.strip():
-            raise InputError(f"{path}: is empty")
-        name = _format_of(path, text)
-        if name is None and not _reader("delimited").has_header(text, ARCS):
-            raise InputError(f"{path}: is not a network in a known format; those are {_KNOWN}")
-        draft = _reader(name or "delimited").parse(path, text, options)
+        draft = tables.parse_folder(path, options)
+        return draft
+    module, content = _content(path, options)
+    if module is None and not tables.holds_network(path, content, options):
+        known = ", ".join(dict.fromkeys(form.title for form in FORMATS))
+        raise InputError(f"{path}: is not a network in a known format; those are {known} and xlsx")
+    draft = _reader(module or "csv_tables").parse(path, content, options)
     return draft
 
 
-def _demands(path: Path, options: ReadOptions) -> Table | Matrix:
-    table: Table | Matrix
-    if (data := read_bytes(path)).startswith(ZIP):
-        table = _reader("xlsx").demand_table(path, data)
-    elif (name := _format_of(path, text := decoded(path, data, options.encoding))) in _MATRICES:
-        table = _reader(str(name)).matrix(path, text)
-    elif name not in (None, "delimited"):
+def _entry(path: Path) -> Path:
+    """In a zip archive, the one folder or file that is the network."""
+    if not is_folder(path) or path.is_dir() or "arcs" in _reader("csv_tables").folder_files(path):
+        return path
+    members = listing(path)
+    if len(members) == 1:
+        return _entry(members[0])
+    beside = {other for own in members for other in files_of(own).values() if other != own}
+    rest = [own for own in members if own not in beside]
+    rest = [own for own in rest if _module_by_name(own) or own.suffix == ".xlsx"] or rest
+    if len(rest) > 1:
+        rest = [own for own in rest if _module_by_name(own) != "csv_tables"] or rest
+    if len(rest) != 1:
+        cause = f"holds {listed(own.name for own in members)}: name one, as in {members[0]}"
+        raise InputError(f"{path}: {cause}")
+    return rest[0]
+
+
+def _demands(path: Path, options: ReadOptions) -> Table:
+    if is_folder(path):
+        raise InputError(f"{path}: holds several files, but --demands takes one")
+    module, content = _content(path, options)
+    reader = _reader(module or "csv_tables")
+    if not hasattr(reader, "demands"):
         raise InputError(f"{path}: --demands takes CSV, TSV, xlsx, TNTP trips or SNDlib")
-    else:
-        table = _reader("delimited").table(path, text, DEMANDS)
+    table: Table = reader.demands(path, content, options)
     return table
 
 
 def files_of(path: Path) -> dict[str, Path]:
-    """The files that make up the network, by the table that each holds."""
-    files: dict[str, Path]
+    """The files that make up the network, by the table that each holds. None of them is read."""
+    files: dict[str, Path] = {"arcs": path}
     if is_folder(path):
-        files = _reader("delimited").folder_files(path)
-    else:
-        name = "tntp" if path.suffix.lower() == ".tntp" else "delimited"
-        files = _reader(name).files_beside(path)
+        return _reader("csv_tables").folder_files(path) if path.is_dir() else files
+    for module in dict.fromkeys(form.module for form in FORMATS):
+        if hasattr(_reader(module), "files_beside"):
+            files |= _reader(module).files_beside(path)
     return files
-
-
-def matrix_of(path: Path) -> Matrix:
-    if not is_folder(path) and not (data := read_bytes(path)).startswith(ZIP):
-        text = decoded(path, data)
-        name = _format_of(path, text)
-        if name == "tntp":
-            trips = _reader(name).files_beside(path).get("demands")
-            if trips is None:
-                raise InputError(f"{path}: has no *_trips.tntp file beside it")
-            path, text = trips, read_text(trips)
-        if name in _MATRICES:
-            matrix: Matrix = _reader(name).matrix(path, text)
-            return matrix
-    raise InputError(f"{path}: has no origins to choose from, as TNTP and SNDlib files do")

@@ -15,7 +15,8 @@ import numpy as np
 
 from unsplit._formats.readers.route_lists import RouteLists
 from unsplit._formats.readers.routing_members import GUARANTEE, READERS
-from unsplit._formats.text.decoding import ZIP, marked_encoding, opened
+from unsplit._formats.text.decoding import ZIP, marked_encoding
+from unsplit._formats.text.files import opened
 from unsplit._formats.text.json_stream import JsonStream
 from unsplit._formats.text.messages import listed, shown, warn_unknown
 from unsplit._formats.writers.routing_json import CLAIMS, FIGURES, FORMATS, PROOF_FORMAT

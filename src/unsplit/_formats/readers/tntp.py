@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import functools
 import re
 from collections import Counter
 from collections.abc import Hashable, Iterator
 from pathlib import Path
 
 from unsplit._formats.read_options import ReadOptions
-from unsplit._formats.tables.matrices import Matrix, refuse_negative
 from unsplit._formats.tables.table import MAX_COLUMNS, Draft, Table, at_lines, declared_count
 from unsplit._formats.text.cells import Cells, text_label
-from unsplit._formats.text.decoding import listing, read_text
-from unsplit._formats.text.messages import shown, warn
+from unsplit._formats.text.files import listing, read_text, unpacked_name
+from unsplit._formats.text.messages import shown
 from unsplit._model.errors import InputError
+from unsplit._model.notices import warn
 
 _TIME = "free_flow_time"
 _FIELDS = ("init_node", "term_node", "capacity", "length", _TIME)
@@ -28,10 +27,12 @@ _Line = tuple[int, str]
 
 
 def files_beside(path: Path) -> dict[str, Path]:
-    """The net file, and the trips and node files that share its name."""
-    files = {"arcs": path}
-    if parts := _NET.fullmatch(path.name):
-        names = {other.name.casefold(): other for other in listing(path.parent)}
+    """The trips and node files that share the net file's name."""
+    files = {}
+    if parts := _NET.fullmatch(unpacked_name(path).name):
+        names = {
+            unpacked_name(other).name.casefold(): other for other in listing(path.parent)[::-1]
+        }
         for kind, word in (("demands", "trips"), ("nodes", "nodes"), ("nodes", "node")):
             if found := names.get(f"{parts[1]}_{word}{parts[2]}".casefold()):
                 files[kind] = found
@@ -45,6 +46,8 @@ def parse(path: Path, text: str, options: ReadOptions) -> Draft:
     arcs = _links(path, header, lines, timed=options.cost in (None, _TIME))
     if "NUMBER OF LINKS" in tags and (count := _count(path, tags, "NUMBER OF LINKS")) != len(arcs):
         warn(f"{path}: declares {count:,} links, but has {len(arcs):,}")
+    if "per lane" in tags.get("ORIGINAL HEADER", (0, ""))[1].lower() and options.capacity is None:
+        warn(f"{path}: its original header gives a capacity per lane, which is taken as the link's")
     draft = Draft(arcs, no_demands="has no *_trips.tntp file beside it")
     if "FIRST THRU NODE" in tags:
         draft.first_thru_node = _count(path, tags, "FIRST THRU NODE")
@@ -52,8 +55,8 @@ def parse(path: Path, text: str, options: ReadOptions) -> Draft:
     if "nodes" in files:
         draft.nodes = _nodes(files["nodes"], read_text(files["nodes"], options.encoding))
     if "demands" in files and options.demands is None:
-        trips = matrix(files["demands"], read_text(files["demands"], options.encoding))
-        draft.source, draft.demands = trips.row_of(options.source)
+        text = read_text(files["demands"], options.encoding)
+        draft.demands = demands(files["demands"], text, options)
     return draft
 
 
@@ -125,11 +128,12 @@ def _nodes(path: Path, text: str) -> Table:
             raise InputError(f"{path}, line {number}: expected a node, x and y")
     names = enumerate(("id", "x", "y"))
     columns: dict[str, Cells] = {name: [row[index] for _, row in rows] for index, name in names}
-    return Table(str(path), columns, at_lines(path, [number for number, _ in rows]))
+    place = at_lines(path, [number for number, _ in rows])
+    return Table(str(path), columns, place, aliases={"id": "id"})
 
 
-def matrix(path: Path, text: str) -> Matrix:
-    """A trips file. Only the rows that are asked for are parsed."""
+def demands(path: Path, text: str, options: ReadOptions) -> Table:
+    """A trips file. With `--source`, only that origin's rows are parsed."""
     blocks: dict[Hashable, list[_Line]] = {}
     block = None
     for number, line in _split(text)[2]:
@@ -140,15 +144,15 @@ def matrix(path: Path, text: str) -> Matrix:
         if block is None:
             raise InputError(f"{path}, line {number}: expected 'Origin', not {shown(line)}")
         block.append((number, line))
-    rows = {origin: functools.partial(_trips, path, lines) for origin, lines in blocks.items()}
-    return Matrix(str(path), dict(rows))
-
-
-def _trips(path: Path, lines: list[_Line]) -> Table:
-    trips = [(number, *trip) for number, line in lines for trip in _pairs(path, number, line)]
-    columns: dict[str, Cells] = {"node": [t[1] for t in trips], "demand": [t[2] for t in trips]}
-    place = at_lines(path, [trip[0] for trip in trips])
-    return refuse_negative(Table(str(path), columns, place, sparse=True))
+    if (source := text_label(str(options.source).strip())) in blocks:
+        blocks = {source: blocks[source]}
+    trips = []
+    for start, lines in blocks.items():
+        pairs = [(number, *pair) for number, line in lines for pair in _pairs(path, number, line)]
+        trips += [(str(start), *pair) for pair in pairs or [(lines[0][0], str(start), "0")]]
+    names = {"origin": 0, "node": 2, "demand": 3}
+    columns: dict[str, Cells] = {name: [trip[i] for trip in trips] for name, i in names.items()}
+    return Table(str(path), columns, at_lines(path, [trip[1] for trip in trips]), sparse=True)
 
 
 def _pairs(path: Path, number: int, line: str) -> Iterator[tuple[str, str]]:

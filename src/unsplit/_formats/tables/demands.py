@@ -1,47 +1,30 @@
-"""The demands and depots that a table of signed amounts stands for."""
+"""The demands, origins and depots that a table of amounts stands for."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from unsplit._formats.tables.names import DEMANDS, DEPOTS
-from unsplit._formats.tables.table import Draft, Fields, Table
-from unsplit._formats.text.cells import composed, text_label
-from unsplit._formats.text.messages import shown, warn
-from unsplit._model.columns import balance_supplies
+from unsplit._formats.tables.fields import Fields, product
+from unsplit._formats.tables.names import DEPOTS
+from unsplit._formats.tables.table import Table
+from unsplit._formats.text.cells import as_list
+from unsplit._model.columns import Reading, balance_supplies
 from unsplit._model.errors import InputError
-from unsplit._model.labels import LabelColumn, check_labels, label_text
+from unsplit._model.floats import merged
+from unsplit._model.labels import check_labels, label_text
+from unsplit._model.notices import warn
 from unsplit._model.numbers import Array, Column, Number, short_text
 
-
-class KnownNodes:
-    """The network's labels, for finding those that were given as text."""
-
-    def __init__(self, columns: list[LabelColumn]) -> None:
-        self.labels: set[Hashable] = set()
-        for column in columns:
-            self.labels.update(column if isinstance(column, list) else np.unique(column).tolist())
-        self._by_text: dict[str, Hashable] = {}
-
-    def match(self, label: Hashable) -> Hashable:
-        """The node that has this label, or else its text; failing both, the label itself."""
-        if label is None or label in self.labels:
-            return label
-        if not self._by_text:
-            self._by_text = {_as_text(known): known for known in self.labels}
-        text = composed(str(label).strip())
-        squeezed = text.translate(_AS_TUPLE)
-        return self._by_text.get(text, self._by_text.get(squeezed, label))
+_MOST_LISTED = 5
 
 
-_AS_TUPLE = str.maketrans("[]", "()", " '\"")
-
-
-def _as_text(label: Hashable) -> str:
-    return str(label).translate(_AS_TUPLE) if isinstance(label, tuple) else composed(str(label))
+class Source(NamedTuple):
+    label: Hashable
+    place: str
 
 
 class Demands(NamedTuple):
@@ -49,94 +32,135 @@ class Demands(NamedTuple):
     rows: Array
     """Each terminal's row in the table."""
     terminals: list[Any]
-    amounts: Column
+    amounts: Reading
+    values: Reading | None
+    origins: list[Any] | None
+    """None where there are supplies."""
     supplies: dict[Hashable, Number | None]
     depot_places: list[str]
-    notes: tuple[str, ...]
-    origins: list[Any] | None = None
-    values: Column | None = None
+
+
+def busiest(fields: Fields, origins: list[Hashable], mark: str | None) -> dict[Hashable, float]:
+    """What each origin sends, the most first. Those that send nothing are left out."""
+    totals: Counter[Hashable] = Counter()
+    sizes = _sizes(fields, mark)[0].column.floats().tolist()
+    for origin, size in zip(origins, sizes, strict=True):
+        totals[origin] += size
+    return {origin: total for origin, total in totals.most_common() if total != 0}
+
+
+def rows_from(
+    fields: Fields, origins: list[Hashable], source: Hashable, mark: str | None
+) -> list[int]:
+    """The rows of the origin that `--source` names."""
+    rows = [row for row, origin in enumerate(origins) if origin == source]
+    if rows:
+        return rows
+    totals = list(busiest(fields, origins, mark).items())[:_MOST_LISTED]
+    if not totals:
+        raise fields.error("has no demand above 0")
+    listed = ", ".join(f"{label_text(label)} (sends {total:,.10g})" for label, total in totals)
+    cause = f"--source {label_text(source)} is not one of its origins; the busiest are {listed}"
+    raise fields.error(cause)
 
 
 def read_demands(
-    draft: Draft, table: Table, given: Hashable, mark: str | None, nodes: list[LabelColumn]
+    fields: Fields,
+    labels: list[Hashable],
+    origins: list[Hashable] | None,
+    source: Source | None,
+    depots: Table | None,
+    mark: str | None,
 ) -> Demands:
-    """`given` is the source that the user named, and `nodes` holds every label."""
-    fields = Fields(table, DEMANDS)
-    origins = None
-    if "origin" in fields:
-        origins = np.array(fields.labels("origin"), object).tolist()
-        if given is not None:
-            kept = [row for row, origin in enumerate(origins) if str(origin) == str(given)]
-            fields.table = table = table.take(kept)
-            origins = None
-    with fields.located():
-        column = fields.labels("node")
-        check_labels(column, "node")
-        numerals, mark = fields.numerals(["demand"], mark)
-        amounts = Column(np.zeros(0, np.int64))
-        notes: tuple[str, ...] = ()
-        for cells in numerals:
-            amounts, missing, notes = cells.exact(mark)
-            if missing.any() and not table.sparse:
-                raise InputError("the value is missing", "demand", int(missing.argmax()))
-    labels = column if isinstance(column, list) else column.tolist()
-    source = draft.source
-    if draft.arcs.typed and (given is not None or not table.typed):
-        known = KnownNodes(nodes)
-        labels = labels if table.typed else list(map(known.match, labels))
-        source = known.match(source) if given is None else _typed_source(given, known)
-    elif given is not None:
-        source = text_label(given.strip() if isinstance(given, str) else given)
-
-    supplies, places = _listed_depots(draft.depots)
+    """`labels` and `origins` are the table's nodes by row, as the network knows them."""
+    sizes, values = _sizes(fields, mark)
+    amounts, table = sizes.column, fields.table
+    supplies, places = _listed_depots(depots, mark)
     for row in np.flatnonzero(amounts.ints < 0).tolist():
         node = labels[row]
+        if origins is not None and (table.sparse or set(origins) != {node}):
+            cause = f"the demand {short_text(amounts.at(row))} is negative"
+            raise fields.error(
+                f"{cause}, but where demands have origins there are no depots", None, row
+            )
         if node in supplies and supplies[node] is None:
             raise fields.error(f"{label_text(node)} has an unlimited supply already", None, row)
         supplies[node] = (supplies.get(node) or 0) - amounts.at(row)
         places.setdefault(node, table.place(row))
-    if source is not None:
-        _check_only_depot(source, places, supplies)
-        supplies.setdefault(source, None)
-        places[source] = f"{draft.arcs.name}, {'source' if given is None else '--source'}"
-    if not supplies and origins is None:
-        cause = "names no source: give --source NODE, or give the source a negative demand"
-        raise InputError(f"{table.name}: {cause}")
     rows = np.flatnonzero(amounts.ints > 0 if table.sparse else amounts.ints >= 0)
-    amounts = Column(amounts.ints[rows], amounts.scale).reduced()
+    starts = None if origins is None else [origins[row] for row in rows.tolist()]
+    if starts and len(set(starts)) == 1:
+        source, starts = source or Source(starts[0], fields.place("origin", int(rows[0]))), None
+    if starts and supplies:
+        raise InputError(f"{next(iter(places.values()))}: depots cannot go with several origins")
+    if source is not None and not starts:
+        _check_only_depot(source.label, places, supplies)
+        supplies.setdefault(source.label, None)
+        places[source.label] = source.place
+    if not supplies and not starts:
+        cause = "names no source: give --source NODE, or give the source a negative demand"
+        raise fields.error(cause if origins is None and len(table) else "has no demand above 0")
+    if not len(rows) and not table.explicit:
+        what = "has no demand above 0" if len(table) else "has no rows"
+        warn(f"{table.name}: {what}, so there is nothing to route")
+    amounts, notes = amounts.take(rows).reduced(), sizes.notes
     if notes and supplies:
         notes += balance_supplies(supplies, amounts)
-    terminals = [labels[row] for row in rows.tolist()]
-    origins = origins and [origins[row] for row in rows.tolist()]
-    values = next(
-        (c.exact(mark).column.take(rows) for c in fields.numerals(["value"], mark)[0]), None
+    return Demands(
+        fields,
+        rows,
+        [labels[row] for row in rows.tolist()],
+        Reading.of(amounts)._replace(notes=notes),
+        None if values is None else _values(fields, values, rows, amounts),
+        starts or None,
+        supplies,
+        list(places.values()),
     )
-    where = list(places.values())
-    return Demands(fields, rows, terminals, amounts, supplies, where, notes, origins, values)
 
 
-def _typed_source(given: Hashable, known: KnownNodes) -> Hashable:
-    source = known.match(given)
-    twin = text_label(source)
-    if twin != source and twin in known.labels:
-        warn(f"--source: both {shown(source)} and {twin} are nodes; the text label is taken")
-    return source
+def _sizes(fields: Fields, mark: str | None) -> tuple[Reading, Reading | None]:
+    """The sizes, times SNDlib's routing unit, and the values."""
+    readings = fields.readings(["demand", "unit", "value"], mark)
+    sizes = readings.get("demand", Reading.of(Column(np.zeros(0, np.int64))))
+    if sizes.missing.any() and not fields.table.sparse:
+        raise fields.error("the value is missing", "demand", int(sizes.missing.argmax()))
+    if "unit" in readings:
+        unit = readings["unit"]
+        if (bad := (unit.column.ints <= 0) & ~unit.missing).any():
+            raise fields.error("is not above 0", "unit", int(bad.argmax()))
+        sizes = product(sizes, unit)
+    return sizes, readings.get("value")
 
 
-def _listed_depots(table: Table | None) -> tuple[dict[Hashable, Any], dict[Hashable, str]]:
+def _values(fields: Fields, values: Reading, rows: Array, amounts: Column) -> Reading:
+    """A blank value is the demand's size."""
+    counted = np.zeros(len(values.column), bool)
+    counted[rows] = True
+    fields.warn_of_blanks("value", values.blank & counted, "the demand's size")
+    blank = np.flatnonzero(values.blank[rows])
+    parts = [(np.arange(len(rows)), values.column.take(rows)), (blank, amounts.take(blank))]
+    return Reading.of(merged(len(rows), parts).reduced())._replace(notes=values.notes)
+
+
+def _listed_depots(
+    table: Table | None, mark: str | None
+) -> tuple[dict[Hashable, Any], dict[Hashable, str]]:
     if table is None:
         return {}, {}
     fields = Fields(table, DEPOTS)
+    fields.require()
+    fields.warn_of_unused()
     supplies: dict[Hashable, Any] = {}
+    reading = fields.readings(["supply"], mark, unlimited=["supply"]).get("supply")
+    if reading is not None and not table.explicit:
+        fields.warn_of_blanks("supply", reading.blank, "unlimited")
     with fields.located():
-        nodes = fields.labels("node")
+        nodes = as_list(fields.labels("node"))
         check_labels(nodes, "node")
-        readings = [c.exact(None, unlimited=True) for c in fields.numerals(["supply"], None)[0]]
-        for row, node in enumerate(nodes):
-            if node in supplies:
-                raise InputError(f"{label_text(node)} is listed twice", "node", row)
-            limited = readings and not readings[0].missing[row]
-            supplies[node] = readings[0].column.at(row) if limited else None
+    for row, node in enumerate(nodes):
+        if node in supplies:
+            raise fields.error(f"{label_text(node)} is listed twice", "node", row)
+        supplies[node] = None if reading is None or reading.gaps[row] else reading.column.at(row)
     return supplies, {node: table.place(row) for row, node in enumerate(supplies)}
 
 

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
+from unsplit._formats.tables.fields import OPTIONS
 from unsplit._formats.tables.names import Schema
-from unsplit._formats.tables.table import MAX_COLUMNS, Place, at_lines
+from unsplit._formats.tables.table import MAX_COLUMNS, DecimalMark, Place, Table, at_lines
 from unsplit._formats.text.cells import Cells, picked
-from unsplit._formats.text.messages import listed, nearest, shown, warn
+from unsplit._formats.text.messages import listed, nearest, shown
 from unsplit._model.errors import InputError
+from unsplit._model.notices import warn
 
 TITLE_ROWS = 50
 
@@ -19,11 +21,50 @@ Row = tuple[int, Sequence[Any]]
 """A line number, and cells that are stripped of space and "" where blank."""
 
 
+class Grid(NamedTuple):
+    """A CSV file or a worksheet.
+
+    Attributes:
+        unit: `line` or `row`.
+        regular_body: The columns under the header on this line, with no loop over rows; or None
+            if some row needs a closer look.
+    """
+
+    name: str
+    unit: str
+    decimal: DecimalMark
+    rows: Callable[[], Iterator[Row]]
+    regular_body: Callable[[int, list[Any]], tuple[list[Cells], Place] | None]
+
+    def has_header(self, schema: Schema) -> bool:
+        return any(is_header(cells, schema) for _, cells in islice(self.rows(), TITLE_ROWS))
+
+    def table(self, schema: Schema) -> Table:
+        rows = self.rows()
+        line, header = _find_header(self.name, rows, schema, self.unit)
+        columns, place = self.regular_body(line, list(header)) or _body(
+            self.name, header, rows, self.unit
+        )
+        return Table(self.name, _by_name(self.name, header, columns), place, decimal=self.decimal)
+
+
+def trimmed(cells: Sequence[Any]) -> list[Any]:
+    """Without the blanks at its end."""
+    return list(cells[: len(cells) - indent(cells[::-1])])
+
+
+def indent(cells: Sequence[Any]) -> int:
+    return next((index for index, cell in enumerate(cells) if cell != ""), 0)
+
+
 def is_header(cells: Sequence[Any], schema: Schema) -> bool:
-    return {schema.meaning(cell) for cell in cells[:MAX_COLUMNS]} >= set(schema.required)
+    meanings = {schema.meaning(cell) for cell in cells[:MAX_COLUMNS]}
+    if schema.kind == "nodes":  # whose column of ids can be told by its content
+        return "id" in meanings or meanings >= {"x", "y"}
+    return meanings | ({"demand"} if "value" in meanings else set()) >= set(schema.required)
 
 
-def find_header(name: str, rows: Iterator[Row], schema: Schema, unit: str) -> Row:
+def _find_header(name: str, rows: Iterator[Row], schema: Schema, unit: str) -> Row:
     """Take rows up to the header."""
     titles: list[Row] = []
     for line, cells in islice(rows, TITLE_ROWS):
@@ -33,7 +74,8 @@ def find_header(name: str, rows: Iterator[Row], schema: Schema, unit: str) -> Ro
             _warn_of_data_above(name, titles, cells, unit)
             return line, cells
         titles.append((line, cells))
-    wanted = f"a header with the columns {' and '.join(map(repr, schema.required))}"
+    needed = [schema.chosen.get(key, key) for key in schema.required]
+    wanted = f"a header with the columns {' and '.join(map(repr, needed))}"
     if not titles:
         raise InputError(f"{name}: is empty; expected {wanted}")
     line, cells = max(titles, key=lambda row: sum(bool(schema.meaning(c)) for c in row[1][:50]))
@@ -44,7 +86,7 @@ def find_header(name: str, rows: Iterator[Row], schema: Schema, unit: str) -> Ro
         if not schema.meaning(cell)
         and (meant := nearest(cell, {own: own for own in schema.required}))
     ]
-    hint = hints[0] if hints else ""
+    hint = hints[0] if hints else f"; see {' and '.join(OPTIONS[key] for key in schema.required)}"
     raise InputError(f"{name}, {unit} {line}: expected {wanted}, but found {listed(found)}{hint}")
 
 
@@ -56,7 +98,7 @@ def _warn_of_data_above(name: str, titles: list[Row], header: Sequence[Any], uni
             return
 
 
-def body(
+def _body(
     name: str, header: Sequence[Any], rows: Iterator[Row], unit: str
 ) -> tuple[list[Cells], Place]:
     """The columns below the header."""
@@ -74,7 +116,7 @@ def body(
             if len(cells) < named:
                 short.append(line)
             cells = [*cells[:width], *[""] * (width - len(cells))]
-        if cells == header:
+        if list(cells) == list(header):
             warn(f"{name}, {unit} {line}: repeats the header, and is ignored")
             continue
         lines.append(line)
@@ -86,7 +128,7 @@ def body(
     return [flat[index::width] for index in range(width)], at_lines(name, lines, unit)
 
 
-def by_name(name: str, header: Sequence[Any], columns: list[Cells]) -> dict[Any, Cells]:
+def _by_name(name: str, header: Sequence[Any], columns: list[Cells]) -> dict[Any, Cells]:
     """Columns with no name are dropped if they are blank, and else named by their position."""
     named = [
         (str(cell) if cell != "" else f"column {index + 1}", cells)

@@ -1,81 +1,80 @@
-"""Origin-destination matrices, of which a network takes one origin's row."""
+"""Grids with nodes down the side and along the top."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Hashable
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
+from unsplit._formats.tables.grid import TITLE_ROWS, Grid, Row, indent, trimmed
 from unsplit._formats.tables.table import Table
-from unsplit._formats.text.cells import picked, text_label
+from unsplit._formats.tables.totals import is_total
+from unsplit._formats.text.cells import Cells, Fault
+from unsplit._formats.text.messages import shown
 from unsplit._model.errors import InputError
-from unsplit._model.labels import label_text
+from unsplit._model.notices import warn
 
-_MOST_LISTED = 5
+NOTHING = ("", "-", "–", "—", "x", "×")
 
 
 class Matrix(NamedTuple):
-    """`rows[origin]()` gives that origin's table of demands."""
+    grid: Grid
+    corner: Any
+    across: list[Any]
+    down: list[Any]
+    lines: list[int]
+    cells: list[Sequence[Any]]
 
-    name: str
-    rows: dict[Hashable, Callable[[], Table]]
+    def table(self, spots: list[tuple[int, int]], amount: str, **labels: Cells) -> Table:
+        """The cells at these rows and columns, as the column `amount`."""
 
-    def totals(self) -> dict[Hashable, float]:
-        """What each origin sends, busiest first. Those that send nothing are left out."""
-        totals = {origin: _total(row()) for origin, row in self.rows.items()}
-        busiest = sorted(totals, key=totals.__getitem__, reverse=True)
-        return {origin: totals[origin] for origin in busiest if totals[origin] > 0}
+        def place(row: int) -> str:
+            down, across = spots[row]
+            where = f"{self.grid.unit} {self.lines[down]}, under {shown(self.across[across])}"
+            return f"{self.grid.name}, {where}"
 
-    def whole(self) -> Table:
-        parts = [(origin, row()) for origin, row in self.rows.items()]
-        places = [(part, row) for _, part in parts for row in range(len(part))]
-        columns = {"origin": [str(origin) for origin, part in parts for _ in range(len(part))]}
-        for name in ("node", "demand"):
-            columns[name] = [cell for _, part in parts for cell in picked(part.columns[name])]
-        return Table(
-            self.name, dict(columns), lambda i: places[i][0].place(places[i][1]), sparse=True
-        )
-
-    def row_of(self, source: Hashable) -> tuple[Hashable, Table]:
-        """The origin and its demands. Where there is only one, `source` may be None."""
-        origin = text_label(source.strip() if isinstance(source, str) else source)
-        if origin in self.rows:
-            return origin, self.rows[origin]()
-        totals = self.totals()
-        if not totals:
-            raise InputError(f"{self.name}: has no demand above 0")
-        if source is None and len(totals) == 1:
-            return self.row_of(*totals)
-        if source is None:
-            return None, self.whole()
-        busiest = ", ".join(
-            f"{label_text(label)} (sends {total:,.10g})"
-            for label, total in list(totals.items())[:_MOST_LISTED]
-        )
-        cause = (
-            f"has {len(totals):,} origins: pick one with --source"
-            if source is None
-            else f"--source {label_text(origin)} is not one of its origins"
-        )
-        raise InputError(f"{self.name}: {cause}; the busiest are {busiest}")
+        columns = {**labels, amount: [self.cells[down][across] for down, across in spots]}
+        return Table(self.grid.name, columns, place, decimal=self.grid.decimal)
 
 
-def _total(table: Table) -> float:
-    total = 0.0
-    for row, cell in enumerate(picked(table.columns["demand"])):
-        try:
-            amount = float(cell)
-        except ValueError:
-            amount = math.nan
-        if math.isnan(amount):
-            raise InputError(f"{table.place(row)}: {cell[:40]!r} is not a number")
-        total += amount
-    return total
+def without_totals(matrix: Matrix, foot: int = -1, side: int = -1) -> tuple[list[int], list[int]]:
+    """The rows and columns that stand for nodes."""
+    kept = []
+    for labels, margin, what in ((matrix.down, foot, "row"), (matrix.across, side, "column")):
+        inner = [index for index in range(len(labels)) if index != margin]
+        if len(inner) > 1 and is_total(labels[inner[-1]]):
+            warn(f"{matrix.grid.name}: the {what} {shown(labels[inner.pop()])} is left out")
+        for label, count in Counter(labels[index] for index in inner).items():
+            if isinstance(label, Fault):
+                raise InputError(f"{matrix.grid.name}: the label of a {what} {label.cause}")
+            if count > 1 or label == "":
+                cause = (
+                    f"{count} {what}s for {shown(label)}"
+                    if label != ""
+                    else f"a {what} with no label"
+                )
+                raise InputError(f"{matrix.grid.name}: the matrix has {cause}")
+        kept.append(inner)
+    return kept[0], kept[1]
 
 
-def refuse_negative(table: Table) -> Table:
-    """In a matrix, a minus sign does not mark a depot."""
-    for row, cell in enumerate(picked(table.columns["demand"])):
-        if cell.startswith("-") and cell.strip("-0."):
-            raise InputError(f"{table.place(row)}: the demand {cell[:40]} is negative")
-    return table
+def matrix_in(grid: Grid) -> Matrix | None:
+    """The grid from its first row of full width on; the rows above that are titles."""
+    rows: list[Row] = [(line, trimmed(cells)) for line, cells in grid.rows()]
+    width = max((len(cells) for _, cells in rows), default=0)
+    left = min((indent(cells) for _, cells in rows if _filled(cells) > 1), default=0)
+    for index, (_, cells) in enumerate(rows[:-1][:TITLE_ROWS]):
+        if _filled(cells) >= max(width - left - 1, 1) and width - left > 1:
+            header, body = [""] * (width - len(cells)) + list(cells), rows[index + 1 :]
+            padded = [[*own[left:], *[""] * (width - len(own))] for _, own in body]
+            if len(cells) < width and any(len(own) < width for _, own in body):
+                return None  # only R leaves out the corner, and it fills every row
+            lines, down = [line for line, _ in body], [own[0] for own in padded]
+            return Matrix(
+                grid, header[left], header[left + 1 :], down, lines, [own[1:] for own in padded]
+            )
+    return None
+
+
+def _filled(cells: Sequence[Any]) -> int:
+    return len(cells) - cells.count("")

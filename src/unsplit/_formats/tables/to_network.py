@@ -3,75 +3,112 @@
 from __future__ import annotations
 
 import unicodedata
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
 from unsplit._formats.read_options import ReadOptions
-from unsplit._formats.tables.demands import Demands, read_demands
-from unsplit._formats.tables.names import ARCS, NODES
-from unsplit._formats.tables.table import Draft, Fields, Table
-from unsplit._formats.text.cells import picked
-from unsplit._formats.text.messages import listed, nearest, shown, warn
-from unsplit._formats.text.numerals import file_number
-from unsplit._model.columns import Reading, read_column
+from unsplit._formats.tables.arcs import Arcs, read_arcs
+from unsplit._formats.tables.demand_columns import demand_fields
+from unsplit._formats.tables.demands import Demands, busiest, read_demands, rows_from
+from unsplit._formats.tables.fields import Fields
+from unsplit._formats.tables.matching import distinct, renamed
+from unsplit._formats.tables.nodes import Nodes, demands_of_nodes, read_nodes
+from unsplit._formats.tables.table import Draft, Table
+from unsplit._formats.tables.trips import Trips, trips_of
+from unsplit._formats.tables.zones import through_zones
+from unsplit._formats.text.cells import as_list, picked
+from unsplit._formats.text.messages import shown
 from unsplit._model.errors import InputError
-from unsplit._model.labels import LabelColumn, check_labels, label_text
 from unsplit._model.network import Network
-from unsplit._model.numbers import Array, Column, magnitude
+from unsplit._model.notices import warn
 
 _TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--", "\u200b\xad")
-_FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False, "": False}
 
 
 def to_network(draft: Draft, options: ReadOptions) -> Network:
-    chosen, readings = _choices(draft.arcs, options)
-    arcs = Fields(draft.arcs, ARCS, chosen)
-    with arcs.located():
-        ends = {end: arcs.labels(end) for end in ("tail", "head")}
-        numerals, mark = arcs.numerals(["capacity", "lower", "cost", "flow"], options.mark)
-        for cells in numerals:
-            readings[cells.name] = cells.exact(mark, unlimited=cells.name == "capacity")
-        closed = _flags(picked(arcs.cells("closed"))) if "closed" in arcs else None
-    if "flow" in readings and len(draft.arcs) and readings["flow"].missing.all():
-        del readings["flow"]
-    nodes, positions = _nodes(draft.nodes, options.mark)
-    demands = read_demands(
-        draft, _demand_table(draft, options), options.source, options.mark, [*ends.values(), nodes]
-    )
-    two_way = draft.two_way or options.two_way
-    zones = None
-    if draft.first_thru_node is not None and demands.origins:
-        zones = [node for node in np.union1d(*ends.values()) if node < draft.first_thru_node]
-    elif draft.first_thru_node is not None:
-        barred = _through_zones(draft, ends, list(demands.supplies), two_way)
-        closed = barred if closed is None else barred | closed
+    arcs, nodes, trips = _tables(draft, options)
+    terminals, origins, source = trips.terminals, trips.origins, trips.source
+    if origins is not None and source is not None and options.source is not None:
+        rows = rows_from(trips.fields, origins, source.label, options.mark)
+        trips.fields.keep(rows)
+        terminals, origins = [terminals[row] for row in rows], [source.label] * len(rows)
+    elif origins is not None:
+        source = None
+    demands = read_demands(trips.fields, terminals, origins, source, draft.depots, options.mark)
+    ends = [renamed(column, trips.renaming) for column in arcs.ends]
+    ids = [] if nodes is None else renamed(nodes.ids, trips.renaming)
+    closed = arcs.closed
+    closed_nodes = [] if nodes is None else picked(as_list(ids), np.flatnonzero(nodes.closed))
+    if draft.first_thru_node is not None:
+        depots = list(demands.supplies)
+        barred, zones = through_zones(
+            arcs.fields, ends, draft.first_thru_node, depots, arcs.two_way
+        )
+        closed, closed_nodes = closed | barred, closed_nodes + zones
     try:
         network = Network(
-            *ends.values(),
-            source=None if demands.origins else demands.supplies,
-            origins=demands.origins or None,
-            values=demands.values,
-            closed_nodes=zones,
+            *ends,
+            source=demands.supplies or None,
+            origins=demands.origins,
             terminals=demands.terminals,
             demands=demands.amounts,
-            positions=positions,
-            two_way=two_way,
+            values=demands.values,
+            positions=None if nodes is None else nodes.positions(ids),
+            two_way=arcs.two_way,
             closed=closed,
-            nodes=nodes if len(nodes) else None,
-            keys=arcs.labels("key") if "key" in arcs else None,
-            **{name: _argument(name, reading) for name, reading in readings.items()},
+            closed_nodes=closed_nodes,
+            nodes=ids if len(ids) else None,
+            keys=arcs.fields.labels("key") if "key" in arcs.fields else None,
+            **arcs.readings,
         )
     except InputError as error:
-        raise _located(error, arcs, demands) from None
-    network.notes += demands.notes + tuple(n for r in readings.values() for n in r.notes)
-    if draft.arcs.decimal != "fixed" and network.nodes.dtype == object:  # a table typed by hand
-        _warn_of_twins(draft.arcs.name, network.nodes.tolist())
+        raise _located(error, arcs.fields, demands) from None
+    if draft.arcs.is_handmade and network.nodes.dtype == object:
+        _warn_of_look_alikes(draft.arcs.name, network.nodes.tolist())
     return network
 
 
-def _warn_of_twins(name: str, labels: list[Any]) -> None:
-    first: dict[str, Any] = {f"{label}.0": label for label in labels if isinstance(label, int)}
+def origins_of(draft: Draft, options: ReadOptions) -> list[Hashable]:
+    """The origins that send anything, busiest first; none if the demands name no origins."""
+    schema = options.demand_schema
+    if draft.demands is None or "origin" not in map(schema.meaning, draft.demands.columns):
+        return []
+    trips = _tables(draft, options)[2]
+    return [] if trips.origins is None else list(busiest(trips.fields, trips.origins, options.mark))
+
+
+def _tables(draft: Draft, options: ReadOptions) -> tuple[Arcs, Nodes | None, Trips]:
+    arcs = read_arcs(draft, options)
+    labels = distinct(arcs.ends)
+    of_nodes = demands_of_nodes(draft.nodes, options)
+    nodes = read_nodes(draft.nodes, labels, options.mark)
+    if nodes is not None:
+        labels |= distinct([nodes.ids])
+    table = draft.demands
+    if of_nodes is not None and nodes is not None and draft.nodes is not None:
+        if table is None:
+            table = of_nodes
+            table.columns = {"node": draft.nodes.columns[nodes.fields.names["id"]], **table.columns}
+        elif options.demands is None:
+            warn(f"{of_nodes.name}: the nodes' demands are ignored, since there is {table.name}")
+    table = _no_demands(draft, options) if table is None else table
+    fields = demand_fields(table, options.demand_schema, labels, nodes)
+    return arcs, nodes, trips_of(draft, options, fields, labels, nodes, is_own=table is of_nodes)
+
+
+def _no_demands(draft: Draft, options: ReadOptions) -> Table:
+    name = draft.arcs.name
+    if options.source is None and draft.source is None:
+        hint = "give --demands FILE, or --source NODE alone to read it with none"
+        raise InputError(f"{name}: {draft.no_demands}: {hint}")
+    warn(f"{name}: {draft.no_demands}, so there is nothing to route; see --demands")
+    return Table(name, {}, str, typed=True, explicit=True)
+
+
+def _warn_of_look_alikes(name: str, labels: list[Any]) -> None:
+    first: dict[str, Any] = {}
     for label in labels:
         if isinstance(label, str) and len(label) > 2:  # `u` and `U` are often meant to differ
             plain = label
@@ -83,115 +120,11 @@ def _warn_of_twins(name: str, labels: list[Any]) -> None:
                 return
 
 
-def _choices(table: Table, options: ReadOptions) -> tuple[dict[str, Any], dict[str, Reading]]:
-    """The columns that `--capacity` and `--cost` name, and the constants that they give."""
-    chosen, constants = {}, {}
-    for field, choice in (("capacity", options.capacity), ("cost", options.cost)):
-        if choice is None:
-            continue
-        chosen[field] = table.named(choice) if isinstance(choice, str) else None
-        if chosen[field] is not None:
-            continue
-        try:
-            number = file_number(choice.strip()) if isinstance(choice, str) else choice
-        except ValueError:
-            meant = nearest(choice, {str(name).casefold(): name for name in table.columns})
-            hint = f"did you mean {shown(meant)}?" if meant else f"found {listed(table.columns)}"
-            cause = f"--{field} {shown(choice)} is neither a number nor one of its {table.noun}s"
-            raise InputError(f"{table.name}: {cause}; {hint}") from None
-        try:
-            one, missing, notes = read_column([number], field, unlimited=field == "capacity")
-        except InputError as error:
-            raise InputError(f"--{field}: {error.cause}") from None
-        column = Column(one.ints.repeat(len(table)), one.scale)
-        constants[field] = Reading(column, missing.repeat(len(table)), notes)
-    return chosen, constants
-
-
-def _argument(name: str, reading: Reading) -> Any:
-    """A ready column cannot mark an unlimited capacity, so such a one goes as plain values."""
-    column, missing, _ = reading
-    if name != "capacity" or not missing.any():
-        return column
-    if 10**6 % column.scale == 0 and magnitude(column.ints) < 10**9 * column.scale:
-        return np.where(missing, np.inf, column.floats())  # at most 15 digits, so exact
-    return np.where(missing, np.array(None), column.values().astype(object))
-
-
-def _flags(cells: list[Any]) -> Array:
-    flags = [_FLAGS.get("" if cell is None else str(cell).strip().lower()) for cell in cells]
-    if None in flags:
-        row = flags.index(None)
-        raise InputError(f"{shown(cells[row])} is neither true nor false", "closed", row)
-    return np.array(flags, bool)
-
-
-def _through_zones(
-    draft: Draft, ends: dict[str, LabelColumn], depots: list[Any], two_way: bool
-) -> Array:
-    """The arcs to close so that no route passes through a zone."""
-    tail, head = ends.values()
-    if isinstance(tail, list) or isinstance(head, list):
-        rows = enumerate(zip(tail, head, strict=True))
-        row = next(row for row, pair in rows if not all(map(_is_node_number, pair)))
-        raise InputError(f"{draft.arcs.place(row)}: a link's ends are whole numbers")
-    numbers = list(filter(_is_node_number, depots))
-    leaves_zone, enters_zone = (end < draft.first_thru_node for end in (tail, head))
-    if two_way and (leaves_zone.any() or enters_zone.any()):
-        cause = "its links are one-way, and with --two-way a route could pass through a zone"
-        raise InputError(f"{draft.arcs.name}: {cause}")
-    barred: Array = leaves_zone & ~np.isin(tail, numbers)
-    return barred | (enters_zone & np.isin(head, numbers)) if len(depots) > 1 else barred
-
-
-def _is_node_number(label: Any) -> bool:
-    return isinstance(label, int | np.integer) and -(10**17) < int(label) < 10**18
-
-
-def _nodes(table: Table | None, mark: str | None) -> tuple[LabelColumn, Any]:
-    """The listed nodes and their positions."""
-    if table is None:
-        return [], None
-    fields = Fields(table, NODES)
-    with fields.located():
-        nodes = fields.labels("id")
-        check_labels(nodes, "id")
-        numerals, mark = fields.numerals(["x", "y"], mark)
-        if len(numerals) == 1:
-            warn(f"{table.name}: has {numerals[0].name} alone, so the positions are ignored")
-        if len(numerals) < 2:
-            return nodes, None
-        x, y = (cells.floats(mark) for cells in numerals)
-        halves = np.isfinite(x) != np.isfinite(y)
-        if halves.any():
-            warn(f"{table.place(int(halves.argmax()))}: half a position is ignored")
-        labels = nodes if isinstance(nodes, list) else nodes.tolist()
-        points = list(zip(x.tolist(), y.tolist(), strict=True))
-        positions = dict(zip(labels, points, strict=True))
-        if len(positions) < len(labels):
-            for row, label in enumerate(labels):
-                if not np.array_equal(positions[label], points[row], equal_nan=True):
-                    cause = f"{label_text(label)} is listed again with another position"
-                    raise InputError(cause, "id", row)
-    return nodes, positions
-
-
-def _demand_table(draft: Draft, options: ReadOptions) -> Table:
-    if draft.demands is not None:
-        return draft.demands
-    name = draft.arcs.name
-    if options.source is None and draft.source is None:
-        hint = "give --demands FILE, or --source NODE alone to read it with none"
-        raise InputError(f"{name}: {draft.no_demands}: {hint}")
-    warn(f"{name}: {draft.no_demands}, so there is nothing to route; see --demands")
-    return Table(name, {}, str, typed=True)
-
-
 def _located(error: InputError, arcs: Fields, demands: Demands) -> InputError:
     if error.column == "source":
         return InputError(f"{demands.depot_places[error.row or 0]}: {error.cause}")
-    if error.column in ("terminals", "demands"):
+    keys = {"terminals": "node", "demands": "demand", "origins": "origin", "values": "value"}
+    if error.column in keys:
         row = None if error.row is None else int(demands.rows[error.row])
-        key = "node" if error.column == "terminals" else "demand"
-        return demands.fields.error(error.cause, key, row)
-    return arcs.error(error.cause, error.column, error.row)
+        return demands.fields.error(error.cause, keys[error.column], row)
+    return error if error.column is None else arcs.error(error.cause, error.column, error.row)

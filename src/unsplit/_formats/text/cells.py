@@ -45,6 +45,17 @@ class Spans:
 Cells: TypeAlias = list[Any] | Spans
 
 
+@dataclass(frozen=True)
+class Fault:
+    """A workbook's cell that is an error only if its column is used."""
+
+    cause: str
+
+
+def as_list(labels: Array | list[Any]) -> list[Any]:
+    return labels if isinstance(labels, list) else labels.tolist()
+
+
 def picked(cells: Cells, rows: Array | list[int] | None = None) -> list[Any]:
     """The cells in these rows, or all."""
     if isinstance(cells, list):
@@ -117,6 +128,9 @@ def composed(text: str) -> str:
 
 
 def text_labels(cells: Cells) -> Array | list[Any]:
+    if isinstance(cells, list) and set(map(type, cells)) == {int}:
+        numbers = np.array(cells)
+        return numbers if numbers.dtype.kind == "i" else cells
     found = scan(cells)
     if (found.plain & (found.mark == 0) & ~found.zero_led).all():
         return found.digits

@@ -1,18 +1,16 @@
-"""Files opened and decoded, in the one place that does so."""
+"""Bytes made into text."""
 
 from __future__ import annotations
 
 import codecs
-import contextlib
-import io
-import os
 import re
-from collections.abc import Iterator
 from pathlib import Path
 
 from unsplit._formats.text.messages import warn
 from unsplit._model.errors import InputError
 
+MAX_DEPTH = 100
+"""How deep the brackets or elements of a file may nest."""
 _HEAD = 4096
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -21,43 +19,17 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+COMPRESSORS = {
+    b"\x1f\x8b": "gzip",
+    **{b"BZh%d1AY" % level: "bz2" for level in range(1, 10)},
+    b"\xfd7zXZ": "lzma",
+}
+"""The module that unpacks a file, by its first bytes."""
 _PACKED = {
-    b"\x1f\x8b": "is compressed with gzip: unpack it first",
-    b"BZh9": "is compressed with bzip2: unpack it first",
-    b"\xfd7zXZ": "is compressed with xz: unpack it first",
+    **dict.fromkeys(COMPRESSORS, "is compressed: unpack it first"),
     b"\xd0\xcf\x11\xe0": "is an old or encrypted Office file: save it as xlsx with no password",
 }
 ZIP = b"PK\x03\x04"
-
-
-@contextlib.contextmanager
-def opened(path: Path) -> Iterator[io.BufferedReader]:
-    try:
-        with path.open("rb") as stream:
-            yield stream
-    except FileNotFoundError:
-        raise InputError(f"{path}: no such file or folder") from None
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
-
-
-def is_folder(path: Path) -> bool:
-    return os.path.isdir(path)  # noqa: PTH112  # Path.is_dir raises on a name that is too long
-
-
-def listing(folder: Path) -> list[Path]:
-    try:
-        return sorted(folder.iterdir())
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
-
-
-def read_bytes(path: Path) -> bytes:
-    with opened(path) as stream:
-        head = stream.read(_HEAD)
-        if not head.startswith(ZIP):
-            marked_encoding(path, head)  # refuses an endless device before it is read
-        return head + stream.read()
 
 
 def marked_encoding(path: Path, head: bytes) -> str | None:
@@ -68,6 +40,8 @@ def marked_encoding(path: Path, head: bytes) -> str | None:
     for mark, cause in _PACKED.items():
         if head.startswith(mark):
             raise InputError(f"{path}: {cause}")
+    if head[257:262] == b"ustar":
+        raise InputError(f"{path}: is a tar archive: unpack it first")
     even, odd = head[:_HEAD:2].count(0), head[1:_HEAD:2].count(0)
     if not even and not odd:
         return None
@@ -114,7 +88,3 @@ def _western(place: str, data: bytes, start: int) -> str:
     except UnicodeError:
         pass
     raise InputError(f"{place}: is neither UTF-8 nor Windows-1252: give its --encoding")
-
-
-def read_text(path: Path, encoding: str | None = None) -> str:
-    return decoded(path, read_bytes(path), encoding)

@@ -2,24 +2,12 @@
 
 from __future__ import annotations
 
-import sys
-import warnings
 from collections.abc import Iterable, Mapping
-from types import FrameType
 from typing import Any
 
-from unsplit._model.errors import UnsplitWarning
+from unsplit._model.notices import warn
 
 _MOST_LISTED = 12
-
-
-def warn(message: str) -> None:
-    """Warn at the line that called into the package."""
-    level = 1
-    frame: FrameType | None = sys._getframe()
-    while frame and frame.f_globals.get("__name__", "").startswith("unsplit."):
-        level, frame = level + 1, frame.f_back
-    warnings.warn(message, UnsplitWarning, stacklevel=level)
 
 
 def shown(value: Any) -> str:

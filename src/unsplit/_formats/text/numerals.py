@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import functools
 import math
 import re
 from collections.abc import Iterator
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from unsplit._formats.text.cells import Cells, Scan, picked, scan
 from unsplit._formats.text.messages import shown
-from unsplit._model.columns import Reading, read_column
+from unsplit._model.columns import Reading, is_blank, read_column
 from unsplit._model.errors import InputError
 from unsplit._model.floats import merged
 from unsplit._model.numbers import MAX_SCALE_DIGITS, Array, Column, Number, parse_number
@@ -24,6 +26,7 @@ _MANTISSA = re.compile(r"[+-]?([0-9]*)\.?([0-9]*)(?:[eE][+-]?[0-9]{1,3})?")
 _GROUPED = re.compile(
     r"[+-]?[1-9][0-9]{0,2}([.,' ’\xa0\u2009\u202f])[0-9]{3}(?:\1[0-9]{3})*(?:([.,])[0-9]*)?"
 )
+_NEGATIVE = re.compile(r"[-−](?:[0.,]*+[1-9]|inf)", re.IGNORECASE)
 _ONE_MARK = re.compile(r"[+-]?[0-9]*([.,])[0-9]*(?:[eE][+-]?[0-9]+)?")
 
 
@@ -66,10 +69,19 @@ class Numerals:
     def __init__(self, name: str, cells: Cells) -> None:
         self.name = name
         self.cells = cells
-        self.scan: Scan = scan(cells)
+
+    @functools.cached_property
+    def scan(self) -> Scan:
+        return scan(self.cells)
+
+    @functools.cached_property
+    def _has_no_text(self) -> bool:
+        return isinstance(self.cells, list) and set(map(type, self.cells)) <= {int, float}
 
     def marks(self) -> Iterator[tuple[str, bool, int]]:
         """`(mark, settled, row)`: a cell that proves a decimal mark, or that may be using it."""
+        if self._has_no_text:
+            return
         found = self.scan
         whole_digits = found.length - found.places
         open_ = (found.places == 3) & (whole_digits >= 1) & (whole_digits <= 3) & ~found.zero_led
@@ -84,6 +96,8 @@ class Numerals:
                 yield *evidence, row
 
     def exact(self, mark: str | None, *, unlimited: bool = False) -> Reading:
+        if self._has_no_text and (numbers := _machine_numbers(picked(self.cells))) is not None:
+            return read_column(numbers, self.name, unlimited=unlimited, signed=True)
         found = self.scan
         quick = self._quick(mark) & ((found.mark == 0) | (found.length < min(FLOAT_DIGITS)))
         rest = np.flatnonzero(~quick)
@@ -97,9 +111,9 @@ class Numerals:
         for places in np.flatnonzero(np.bincount(found.places[quick])).tolist():
             rows = np.flatnonzero(quick & (found.places == places))
             parts.append((rows, Column(found.digits[rows], 10**places)))
-        missing = np.zeros(len(quick), bool)
-        missing[rest] = slow.missing
-        return Reading(merged(len(quick), parts).reduced(), missing, slow.notes)
+        gaps = np.zeros(len(quick), np.int8)
+        gaps[rest] = slow.gaps
+        return Reading(merged(len(quick), parts).reduced(), gaps, slow.notes)
 
     def floats(self, mark: str | None) -> Array:
         """The nearest floats, and NaN for blanks."""
@@ -109,7 +123,7 @@ class Numerals:
         for row, cell in zip(rest.tolist(), picked(self.cells, rest), strict=True):
             try:
                 cell = with_point(cell, mark) if isinstance(cell, str) else cell
-                values[row] = math.nan if cell is None or cell == "" else float(cell)
+                values[row] = math.nan if is_blank(cell) else float(cell)
             except (TypeError, ValueError, OverflowError):
                 raise InputError(f"{shown(cell)} is not a coordinate", self.name, row) from None
         return values
@@ -122,11 +136,25 @@ class Numerals:
         for index, cell in enumerate(values):
             if isinstance(cell, str):
                 try:
-                    text = with_point(cell, mark)
-                    values[index] = file_number(text) if text else None
+                    values[index] = None if is_blank(cell) else file_number(with_point(cell, mark))
                 except ValueError as error:
                     raise InputError(str(error), self.name, int(rows[index])) from None
+            elif isinstance(cell, float | np.floating) and math.isnan(cell):
+                values[index] = None
         return values
+
+
+def _machine_numbers(cells: list[Any]) -> Array | None:
+    """Integers and floats as one array, if that loses nothing and none of them is NaN."""
+    numbers = np.array(cells)
+    kind = numbers.dtype.kind
+    return numbers if kind == "i" or (kind == "f" and (np.abs(numbers) < 1e9).all()) else None
+
+
+def is_negative(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return _NEGATIVE.match(cell) is not None
+    return isinstance(cell, Real) and cell < 0
 
 
 def _mark_in(text: str) -> tuple[str, bool] | None:

@@ -1,50 +1,141 @@
-"""A look inside a workbook's zip archive before a library inflates it."""
+"""A workbook's archive: its sheets, and what their cells refer to (ECMA-376, part 1)."""
 
 from __future__ import annotations
 
 import copy
-import io
+import posixpath
 import re
-import zipfile
+from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
+from unsplit._formats.text.decoding import decoded
+from unsplit._formats.text.files import open_zip, size_limit, too_large
+from unsplit._formats.text.xml_events import XmlWalker
 from unsplit._model.errors import InputError
 
-MAX_BYTES = 2 << 30
-MAX_RATIO = 200
-_ALWAYS_SMALL = 16 << 20
-_CHUNK = 1 << 20
-_OVERLAP = 100
-_MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})"')
+_CHUNK = 1 << 18
+_BUILT_IN_DATES = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
+_NOT_A_CODE = re.compile(r'"[^"]*+"|[\\_*].|\[(?![hms]++\])[^\]]*+\]|general', re.IGNORECASE)
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 
-def inspect(path: Path, data: bytes) -> dict[str, set[str]]:
-    """Refuse what inflates without end, and give each member's ranges of merged cells."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = archive.infolist()
-        if "[Content_Types].xml" not in archive.namelist():
-            raise InputError(f"{path}: is a zip archive but no xlsx workbook: unpack it first")
-        size = sum(member.file_size for member in members)
-        if size > min(MAX_BYTES, max(_ALWAYS_SMALL, MAX_RATIO * len(data))):
-            limit = f"{MAX_BYTES >> 30} GiB, or {MAX_RATIO} times the file's size"
-            raise InputError(f"{path}: inflates to {size:,} bytes, past the limit of {limit}")
-        return {member.filename: _merged_ranges(path, archive, member) for member in members}
+def cell_text(text: str) -> str:
+    """Stripped, and with escapes such as `_x000D_` undone."""
+    return (_ESCAPE.sub(lambda code: chr(int(code[1], 16)), text) if "_x" in text else text).strip()
 
 
-def _merged_ranges(path: Path, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> set[str]:
-    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise InputError(f"{path}: is not compressed as a workbook is")
-    unbounded = copy.copy(member)
-    unbounded.file_size += 2 * _CHUNK  # else zipfile hides what lies past the declared size
-    ranges: set[str] = set()
-    left, window = member.file_size, b""
-    with archive.open(unbounded) as stream:
-        while chunk := stream.read(_CHUNK):
-            left -= len(chunk)
-            if left < 0:
-                raise InputError(f"{path}: inflates past the size that it declares")
-            window = window[-_OVERLAP:] + chunk.replace(b"\0", b"")
-            if b"<!ENTITY" in window and not member.filename.endswith(".svg"):
-                raise InputError(f"{path}: declares XML entities, which are refused")
-            ranges.update(found.decode() for found in _MERGED.findall(window))
-    return ranges
+class _Element(NamedTuple):
+    parent: str
+    name: str
+    attributes: dict[str, str]
+
+
+class _Elements(XmlWalker):
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self.found: list[_Element] = []
+        self._open = [""]
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        plain = {key.rpartition(" ")[2]: value for key, value in attributes.items()}
+        self.found.append(_Element(self._open[-1], name, plain))
+        self._open.append(name)
+
+    def end(self, name: str, text: str) -> None:
+        self._open.pop()
+
+
+class TextRuns(XmlWalker):
+    """Gathers the runs of a text, without the phonetic ones."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self.strings: list[str] = []
+        self.runs: list[str] = []
+        self._spoken = 0
+
+    def start(self, name: str, attributes: dict[str, str]) -> None:
+        if name == "rPh":
+            self._spoken = len(self.runs)
+
+    def end(self, name: str, text: str) -> None:
+        if name == "t":
+            self.runs.append(text)
+        elif name == "rPh":
+            del self.runs[self._spoken :]
+        elif name == "si":
+            self.strings.append(cell_text("".join(self.runs)))
+            self.runs.clear()
+
+
+class Package:
+    """Attributes:
+    sheets: Each worksheet's member of the archive, by its title.
+    date_styles: The numbers of the styles that show a date or time.
+    uncalculated: The program that wrote the file left the formulas to the next one.
+    """
+
+    def __init__(self, path: Path, data: bytes) -> None:
+        self.path = path
+        self._archive = open_zip(path, data)
+        if sum(member.file_size for member in self._archive.infolist()) > size_limit(len(data)):
+            raise too_large(path)
+        books = [member for kind, member in self._related("").values() if kind == "officeDocument"]
+        if not books or not books[0].endswith(".xml"):
+            raise InputError(f"{path}: is no xlsx workbook: save it as one")
+        related, book = self._related(books[0]), self._elements(books[0])
+        listed = [e.attributes for e in book if e.name == "sheet"]
+        self.sheets = {
+            sheet["name"]: related[sheet["id"]][1]
+            for sheet in listed
+            if related[sheet["id"]][0] == "worksheet"
+        }
+        self.uncalculated = any(e.attributes.get("fullCalcOnLoad") in ("1", "true") for e in book)
+        parts = dict(related.values())
+        self.date_styles = self._date_styles(parts["styles"]) if "styles" in parts else set()
+        shared = TextRuns(path)
+        if "sharedStrings" in parts:
+            shared.walk(self.text(parts["sharedStrings"]))
+        self.strings = shared.strings
+
+    def chunks(self, name: str) -> Iterator[bytes]:
+        member = copy.copy(self._archive.getinfo(name))
+        left = member.file_size
+        member.file_size += 2 * _CHUNK  # else zipfile hides what lies past the declared size
+        with self._archive.open(member) as stream:
+            while chunk := stream.read(_CHUNK):
+                left -= len(chunk)
+                if left < 0:
+                    raise InputError(f"{self.path}: inflates past the size that it declares")
+                yield chunk
+
+    def text(self, name: str) -> str:
+        return decoded(self.path, b"".join(self.chunks(name)))
+
+    def _elements(self, name: str) -> list[_Element]:
+        walker = _Elements(self.path)
+        walker.walk(self.text(name))
+        return walker.found
+
+    def _related(self, name: str) -> dict[str, tuple[str, str]]:
+        """The kind and member of each part that this one refers to, by the reference's id."""
+        folder, file = posixpath.split(name)
+        return {
+            link["Id"]: (
+                link["Type"].rpartition("/")[2],
+                posixpath.normpath(posixpath.join("/", folder, link["Target"])).lstrip("/"),
+            )
+            for _, tag, link in self._elements(posixpath.join(folder, "_rels", f"{file}.rels"))
+            if tag == "Relationship"
+        }
+
+    def _date_styles(self, name: str) -> set[int]:
+        elements = self._elements(name)
+        is_date = dict.fromkeys(_BUILT_IN_DATES, True)
+        for parent, _, own in elements:
+            if parent == "numFmts":
+                codes = _NOT_A_CODE.sub("", own.get("formatCode", "")[:255]).partition(";")[0]
+                is_date[int(own["numFmtId"])] = any(code in codes.lower() for code in "dmyhs")
+        styles = [e.attributes for e in elements if e.parent == "cellXfs"]
+        return {i for i, style in enumerate(styles) if is_date.get(int(style.get("numFmtId", 0)))}

@@ -38,7 +38,7 @@ def write(
     if table is not None and not (is_table and table in _TABLES):
         raise InputError(f"{path}: `table` is 'routes' or 'arcs', in a .csv, .tsv or .xlsx file")
     if isinstance(value, Network):
-        from unsplit._formats.readers import network_json
+        from unsplit._formats.writers import network_json
 
         return _write_text(network_json.pieces(value), path)
     _check_shape(value)

@@ -1,0 +1,100 @@
+"""CSV and TSV files, alone or as a folder. A GMNS network is such a folder."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from unsplit._formats.read_options import ReadOptions
+from unsplit._formats.tables.cost_matrix import has_margins
+from unsplit._formats.tables.delimited import delimited_grid
+from unsplit._formats.tables.grids_to_draft import by_kind, grids_to_draft
+from unsplit._formats.tables.names import NODES, TABLE_NAMES, USUAL_TABLE_NAMES
+from unsplit._formats.tables.od_matrix import demand_table
+from unsplit._formats.tables.table import Draft, Table
+from unsplit._formats.text.files import listing, read_text, unpacked_name
+from unsplit._formats.text.messages import listed, nearest
+from unsplit._model.errors import InputError
+from unsplit._model.notices import warn
+
+_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
+_ARCS_AT_END = re.compile(r"(.*[_.-])(?:arcs|edges|links)")
+_GMNS_RULES = ("movement", "segment", "link_tod", "movement_tod", "segment_tod")
+"""Turns, and changes along a link or over the day."""
+
+
+def _stem(path: Path) -> str:
+    return unpacked_name(path).stem.casefold()
+
+
+def _is_table(path: Path) -> bool:
+    return unpacked_name(path).suffix.lower() in _SUFFIXES
+
+
+def folder_files(folder: Path, prefix: str = "") -> dict[str, Path]:
+    """The folder's table of each kind."""
+    paths = [path for path in listing(folder) if _is_table(path) and _stem(path).startswith(prefix)]
+    names = by_kind(folder, [(_stem(path).removeprefix(prefix), path.name) for path in paths])
+    return {kind: folder / name for kind, name in names.items()}
+
+
+def prefix_of(path: Path) -> str:
+    """What the other tables' names start with: `city_` for `city.csv` and `city_arcs.csv`."""
+    stem = unpacked_name(path).stem
+    if TABLE_NAMES.get(stem.casefold()) == "arcs":
+        return ""
+    shared = _ARCS_AT_END.fullmatch(stem)
+    return shared[1] if shared else f"{stem}_"
+
+
+def files_beside(path: Path) -> dict[str, Path]:
+    if not _is_table(path):
+        return {}
+    return {**folder_files(path.parent, prefix_of(path).casefold()), "arcs": path}
+
+
+def parse_folder(folder: Path, options: ReadOptions) -> Draft:
+    files = folder_files(folder)
+    others = [
+        p for p in listing(folder) if _is_table(p) and p not in (*files.values(), options.demands)
+    ]
+    if "arcs" not in files:
+        found = f"; found {listed(path.name for path in others)}" if others else ""
+        raise InputError(f"{folder}: is a folder with no arcs.csv{found}")
+    for path in others:
+        kind = TABLE_NAMES.get(_stem(path))
+        meant = nearest(_stem(path), {name: TABLE_NAMES[name] for name in USUAL_TABLE_NAMES}, 0.8)
+        if kind:
+            warn(f"{path}: is ignored, since there is {files[kind].name}")
+        elif _stem(path) in _GMNS_RULES:
+            warn(f"{path}: is ignored, but may change the problem")
+        elif meant and meant not in files:
+            warn(f"{path}: is ignored; did you mean {meant}{path.suffix}?")
+    return _draft(files, read_text(files["arcs"], options.encoding), options)
+
+
+def holds_network(path: Path, text: str, options: ReadOptions) -> bool:
+    grid = delimited_grid(path, text, options.arc_schema)
+    try:
+        return grid.has_header(options.arc_schema) or has_margins(grid)
+    except InputError:
+        return False
+
+
+def parse(path: Path, text: str, options: ReadOptions) -> Draft:
+    return _draft(files_beside(path) or {"arcs": path}, text, options)
+
+
+def demands(path: Path, text: str, options: ReadOptions) -> Table:
+    return demand_table(delimited_grid(path, text, options.demand_schema), options.demand_schema)
+
+
+def _draft(files: dict[str, Path], arcs: str, options: ReadOptions) -> Draft:
+    grids = {"arcs": delimited_grid(files["arcs"], arcs, options.arc_schema)}
+    for kind, schema in (("demands", options.demand_schema), ("nodes", NODES)):
+        if kind in files and not (kind == "demands" and options.demands):
+            text = read_text(files[kind], options.encoding)
+            grids[kind] = delimited_grid(files[kind], text, schema)
+    is_in_folder = not prefix_of(files["arcs"])
+    no_demands = "has no demands.csv with it" if is_in_folder else "has no demands"
+    return grids_to_draft(grids, options, no_demands)

@@ -1,0 +1,63 @@
+"""Node-link JSON, as `networkx.node_link_data` writes it."""
+
+from __future__ import annotations
+
+import io
+from pathlib import Path
+from typing import Any
+
+from unsplit._formats.read_options import ReadOptions
+from unsplit._formats.tables.attributes import graph_draft
+from unsplit._formats.tables.records import read_labels, records_table
+from unsplit._formats.tables.table import Draft, Table
+from unsplit._formats.text.cells import Cells, picked
+from unsplit._formats.text.json_stream import JsonStream
+from unsplit._formats.text.messages import listed, shown, warn_unknown
+from unsplit._model.errors import InputError
+from unsplit._model.notices import warn
+
+_KEYS = {key: key for key in ("directed", "multigraph", "graph", "nodes", "edges", "links")}
+
+
+def parse(path: Path, text: str, options: ReadOptions) -> Draft:
+    stream = JsonStream(path, io.StringIO(text))
+    tables: dict[str, Table] = {}
+    values: dict[str, Any] = {}
+    for key in stream.keys():  # noqa: SIM118
+        if key in ("nodes", "edges", "links"):
+            tables[key] = records_table(stream, key)
+        else:
+            values[key] = stream.value()
+    warn_unknown(str(path), "key", [key for key in values if key not in _KEYS], _KEYS)
+    nodes = tables.pop("nodes", Table(str(path), {}, str, typed=True))
+    if len(tables) != 1:
+        raise InputError(f"{path}: a graph in node-link JSON has either 'edges' or 'links'")
+    (edges,) = tables.values()
+    names = {"tail": options.tail_column or "source", "head": options.head_column or "target"}
+    if values.get("multigraph") and "key" in edges.columns:
+        names["key"] = "key"
+    for name in names.values():
+        if len(edges) and name not in edges.columns:
+            raise InputError(f"{path}: the edges have no {name!r}; found {listed(edges.columns)}")
+    ends: dict[str, Cells] = {field: _labels(edges, name) for field, name in names.items()}
+    ids = _labels(nodes, "id") if "id" in nodes.columns else list(range(len(nodes)))
+    draft = graph_draft(edges, ends, nodes, ids, [not _is_directed(path, values)])
+    for field in ("tail", "head"):
+        edges.columns[names[field]] = edges.columns.pop(field)
+    return draft
+
+
+def _labels(table: Table, name: str) -> list[Any]:
+    if name not in table.columns:
+        return []
+    read_labels(table, [name])
+    return picked(table.columns.pop(name))
+
+
+def _is_directed(path: Path, values: dict[str, Any]) -> bool:
+    if "directed" not in values:
+        warn(f"{path}: has no key 'directed', so its edges are two-way, as in NetworkX")
+    directed = values.get("directed", False)
+    if directed not in (True, False):
+        raise InputError(f"{path}: 'directed' is true or false, not {shown(directed)}")
+    return bool(directed)

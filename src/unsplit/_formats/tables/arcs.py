@@ -1,0 +1,163 @@
+"""The arcs that a table stands for."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from unsplit._formats.read_options import ReadOptions
+from unsplit._formats.tables.directions import apply_directions
+from unsplit._formats.tables.fields import Fields, product
+from unsplit._formats.tables.names import simplified, squeezed, words
+from unsplit._formats.tables.table import Draft, Table
+from unsplit._formats.tables.totals import drop_totals
+from unsplit._formats.text.cells import picked
+from unsplit._formats.text.messages import listed, nearest, shown
+from unsplit._formats.text.numerals import file_number
+from unsplit._model.columns import Reading, is_blank, read_column
+from unsplit._model.errors import InputError
+from unsplit._model.labels import LabelColumn
+from unsplit._model.notices import warn
+from unsplit._model.numbers import Array, Column
+
+_BLANK_MEANS = {"capacity": "unlimited", "cost": "0", "lower": "0", "lanes": "1"}
+_LIKE_A_COST = {"length", "distance", "dist", "km", "miles", "time", "minutes", "delay", "value"}
+_OTHER_QUANTITY = {"fixed", "setup", "total", "used", "lower", "reverse"}
+
+
+class Arcs(NamedTuple):
+    fields: Fields
+    ends: list[LabelColumn]
+    readings: dict[str, Reading]
+    """By the name of `Network`'s argument."""
+    closed: Array
+    two_way: bool
+
+
+def read_arcs(draft: Draft, options: ReadOptions) -> Arcs:
+    chosen, constants = _choices(draft.arcs, options)
+    fields = arc_fields(draft.arcs, options, chosen)
+    drop_totals(fields, ("tail", "head"))
+    rows = len(fields.table)
+    two_way, barred = apply_directions(fields, draft, draft.two_way or options.two_way)
+    _claim_lanes(fields)
+    _warn_of_doubtful_columns(fields)
+    fields.warn_of_unused()
+    ends = [_ends(fields, end) for end in ("tail", "head")]
+    readings = _readings(fields, options.mark, rows) | _repeated(constants, len(fields.table))
+    closed = fields.flags("closed") if "closed" in fields else np.zeros(len(fields.table), bool)
+    return Arcs(fields, ends, readings, closed if barred is None else closed | barred, two_way)
+
+
+def arc_fields(table: Table, options: ReadOptions, chosen: dict[str, Any]) -> Fields:
+    fields = Fields(table, options.arc_schema, _street_ends(table, options) | chosen)
+    fields.require()
+    return fields
+
+
+def _repeated(constants: dict[str, Reading], count: int) -> dict[str, Reading]:
+    return {
+        field: Reading(Column(one.ints.repeat(count), one.scale), gaps.repeat(count), notes)
+        for field, (one, gaps, notes) in constants.items()
+    }
+
+
+def _choices(table: Table, options: ReadOptions) -> tuple[dict[str, Any], dict[str, Reading]]:
+    """The columns that `--capacity` and `--cost` name, and the constants that they give."""
+    chosen, constants = {}, {}
+    for field, choice in (("capacity", options.capacity), ("cost", options.cost)):
+        if choice is None:
+            continue
+        chosen[field] = table.named(choice) if isinstance(choice, str) else None
+        if chosen[field] is not None:
+            continue
+        try:
+            number = file_number(choice.strip()) if isinstance(choice, str) else choice
+        except ValueError:
+            meant = nearest(choice, {str(name).casefold(): name for name in table.columns})
+            hint = f"found {listed(table.columns)}" + (
+                f"; did you mean {shown(meant)}?" * bool(meant)
+            )
+            cause = f"--{field} {shown(choice)} is neither a number nor one of its {table.noun}s"
+            raise InputError(f"{table.name}: {cause}; {hint}") from None
+        try:
+            constants[field] = read_column([number], field, unlimited=field == "capacity")
+        except InputError as error:
+            raise InputError(f"--{field}: {error.cause}") from None
+    return chosen, constants
+
+
+def _street_ends(table: Table, options: ReadOptions) -> dict[str, Any]:
+    """OSMnx's undirected table has `u` and `v` in any order, and the direction in `from`, `to`."""
+    names = [table.named(name) for name in ("u", "v", "from", "to")]
+    if None in names or options.arc_schema.chosen:
+        return {}
+    rows = zip(*(map(str, picked(table.columns[name])) for name in names), strict=True)
+    is_same = all({u, v} == {tail, head} for u, v, tail, head in rows)
+    return {"tail": names[2], "head": names[3]} if is_same else {}
+
+
+def _ends(fields: Fields, end: str) -> LabelColumn:
+    """`NA` may be a node's name, but not among nodes that are all numbers."""
+    labels = fields.labels(end)
+    if isinstance(labels, list) and not fields.table.typed:
+        texts = {label for label in set(labels) if not isinstance(label, int)}
+        if texts and all(map(is_blank, texts)) and len(texts) < len(set(labels)):
+            row = min(map(labels.index, texts))
+            raise fields.error(f"the node is missing ({labels[row]})", end, row)
+    return labels
+
+
+def _claim_lanes(fields: Fields) -> None:
+    """GMNS gives the capacity of one lane, and so does a column that says so."""
+    capacity, tail = (fields.names.get(key) for key in ("capacity", "tail"))
+    if capacity is None:
+        return
+    is_gmns = squeezed(tail) == "fromnodeid" and simplified(capacity) == "capacity"
+    if is_gmns or "lane" in words(capacity):
+        fields.claim("lanes", "lanes", "numberoflanes", "numlanes", "nlanes")
+
+
+def _warn_of_doubtful_columns(fields: Fields) -> None:
+    table = fields.table
+    for key in {"capacity", "cost"} & set(fields.names) - fields.overridden:
+        if not _OTHER_QUANTITY.isdisjoint(words(name := fields.names[key])):
+            what = "the cost of a unit of load" if key == "cost" else "the capacity"
+            warn(f"{table.name}: the {table.noun} {shown(name)} is taken as {what}")
+    if "cost" not in fields and "cost" not in fields.overridden:
+        names = [name for name in fields.unused if not _LIKE_A_COST.isdisjoint(words(name))]
+        fields.unused = [name for name in fields.unused if name not in names]
+        if names:
+            cause = f"has no cost, so all routes cost 0; --cost can take one of {listed(names)}"
+            warn(f"{table.name}: {cause}")
+
+
+def _readings(fields: Fields, mark: str | None, rows: int) -> dict[str, Reading]:
+    """The file has so many `rows`; any others are their opposite arcs."""
+    keys = ("capacity", "lower", "cost", "flow", "lanes")
+    readings = fields.readings(keys, mark, unlimited=("capacity", "cost"))
+    if "flow" in readings and len(fields.table) and readings["flow"].missing.all():
+        del readings["flow"]
+    for key, reading in readings.items():
+        blank = reading.blank[:rows]
+        is_absent = blank.all() and key not in fields.overridden
+        if key == "lanes":
+            blank = blank & ~readings["capacity"].missing[:rows]
+        if key in _BLANK_MEANS and not (is_absent or (key == "capacity" and fields.table.explicit)):
+            fields.warn_of_blanks(key, blank, _BLANK_MEANS[key])
+    if "lanes" in readings:
+        lanes = readings.pop("lanes")
+        _check_lanes(fields, lanes.column.ints[:rows], lanes.missing[:rows])
+        readings["capacity"] = product(readings["capacity"], lanes)
+    return readings
+
+
+def _check_lanes(fields: Fields, lanes: Array, missing: Array) -> None:
+    if (lanes < 0).any():
+        raise fields.error("is negative", "lanes", int(lanes.argmin()))
+    if (none := (lanes == 0) & ~missing).any():
+        cause = (
+            f"{none.sum():,} of {len(none):,} links have 0 lanes and no capacity, the first here"
+        )
+        warn(f"{fields.place('lanes', int(none.argmax()))}: {cause}")

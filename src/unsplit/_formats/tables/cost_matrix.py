@@ -1,0 +1,93 @@
+"""A matrix of costs, with supplies and demands in its margins."""
+
+from __future__ import annotations
+
+import contextlib
+from itertools import islice
+from typing import Any
+
+from unsplit._formats.tables.fields import word_of
+from unsplit._formats.tables.grid import TITLE_ROWS, Grid
+from unsplit._formats.tables.matrices import NOTHING, Matrix, matrix_in, without_totals
+from unsplit._formats.tables.names import simplified
+from unsplit._formats.tables.nodes import plain_label
+from unsplit._formats.tables.table import Draft, Table
+from unsplit._formats.text.cells import Cells, picked
+from unsplit._formats.text.numerals import Numerals, decimal_mark
+from unsplit._model.errors import InputError
+from unsplit._model.notices import warn
+
+_SUPPLY = ("supply", "supplies", "capacity", "stock", "available", "availability")
+_DEMAND = ("demand", "demands", "requirement", "requirements", "required", "need")
+
+
+def has_margins(grid: Grid) -> bool:
+    return any(_margin(cell) for _, cells in islice(grid.rows(), TITLE_ROWS) for cell in cells)
+
+
+def cost_matrix(grid: Grid) -> Draft | None:
+    """The transportation problem in a grid with supplies and demands in its margins, if any."""
+    if not has_margins(grid) or (matrix := matrix_in(grid)) is None:
+        return None
+    across, down = list(map(_margin, matrix.across)), list(map(_margin, matrix.down))
+    by_row = "supply" in across and "demand" in down
+    if not by_row and not ("demand" in across and "supply" in down):
+        return None
+    side, foot = (
+        margins.index(kind)
+        for margins, kind in zip(
+            (across, down), ("supply", "demand")[:: 1 if by_row else -1], strict=True
+        )
+    )
+    rows, columns = without_totals(matrix, foot, side)
+    down_names, across_names = _apart(matrix, rows, columns, by_row)
+    spots = [(i, j) for i in rows for j in columns]
+    gaps = [(i, j) for i, j in spots if not word_of(matrix.cells[i][j])]
+    if gaps:
+        cause = f"{len(gaps):,} of {len(spots):,} costs are blank, the first here, and give no arc"
+        warn(f"{matrix.table(gaps, 'cost').place(0)}: {cause}")
+    spots = [(i, j) for i, j in spots if word_of(matrix.cells[i][j]) not in (*NOTHING, "m")]
+    ends: list[Cells] = [[down_names[i] for i, _ in spots], [across_names[j] for _, j in spots]]
+    margins = [
+        ([(i, side) for i in rows], down_names),
+        ([(foot, j) for j in columns], across_names),
+    ]
+    if not by_row:
+        ends.reverse()
+        margins.reverse()
+    depots, demands = (
+        matrix.table(where, kind, node=list(names.values()))
+        for kind, (where, names) in zip(("supply", "demand"), margins, strict=True)
+    )
+    arcs = matrix.table(spots, "cost", tail=ends[0], head=ends[1])
+    _share_decimal_mark([arcs, depots, demands])
+    nodes = Table(grid.name, {"id": [*down_names.values(), *across_names.values()]}, str)
+    return Draft(arcs, demands, nodes, depots)
+
+
+def _share_decimal_mark(tables: list[Table]) -> None:
+    """The parts of one grid have one decimal mark, which a number of any part can settle."""
+    cells = [cell for table in tables for cell in picked(list(table.columns.values())[-1])]
+    with contextlib.suppress(InputError):  # then each part says where it is in doubt
+        mark = decimal_mark([Numerals("", cells)], tables[0].decimal == "usual")
+        for table in tables:
+            table.mark = mark
+
+
+def _margin(cell: Any) -> str | None:
+    """What a heading such as `Supply (t)` or `Total demand` stands over."""
+    name = simplified(cell).removeprefix("total").removeprefix("max")
+    return "supply" if name in _SUPPLY else "demand" if name in _DEMAND else None
+
+
+def _apart(
+    matrix: Matrix, rows: list[int], columns: list[int], by_row: bool
+) -> tuple[dict[int, Any], dict[int, Any]]:
+    """The labels of both sides. Depot 1 and customer 1 are two nodes."""
+    down, across = {i: matrix.down[i] for i in rows}, {j: matrix.across[j] for j in columns}
+    if set(map(plain_label, down.values())).isdisjoint(map(plain_label, across.values())):
+        return down, across
+    cause = "depots and customers share labels, so they are called 'from ...' and 'to ...'"
+    warn(f"{matrix.grid.name}: {cause}")
+    side, top = ("from", "to") if by_row else ("to", "from")
+    return {i: f"{side} {n}" for i, n in down.items()}, {j: f"{top} {n}" for j, n in across.items()}

@@ -1,0 +1,37 @@
+"""A JSON list of objects as a table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from unsplit._formats.tables.table import Table, columns_of
+from unsplit._formats.text.cells import picked
+from unsplit._formats.text.json_stream import JsonStream, json_label
+from unsplit._model.errors import InputError
+
+
+def records_table(stream: JsonStream, key: str) -> Table:
+    """The list that the stream has come to, which is the value of `key`."""
+    lines, records = [], []
+    for line, record in stream.records(key):
+        lines.append(line)
+        records.append(record)
+
+    def place(row: int) -> str:
+        return f"{stream.path}, line {lines[row]}, {key}[{row}]"
+
+    columns = columns_of(f"{stream.path}, {key}", records)
+    return Table(str(stream.path), columns, place, noun="key", typed=True)
+
+
+def read_labels(table: Table, names: Iterable[Any]) -> None:
+    """Make these columns' values into labels, in place."""
+    for name in names:
+        cells = picked(table.columns[name])
+        if not set(map(type, cells)) <= {int, str}:
+            for row, cell in enumerate(cells):
+                try:
+                    cells[row] = json_label(cell)
+                except ValueError as error:
+                    raise InputError(f"{table.place(row)}: {error}") from None

@@ -1,0 +1,79 @@
+"""Where each demand starts and ends, as nodes of the network."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from unsplit._formats.read_options import ReadOptions
+from unsplit._formats.tables.demands import Source
+from unsplit._formats.tables.fields import Fields
+from unsplit._formats.tables.matching import Renaming, distinct, given_label, match, renamed
+from unsplit._formats.tables.nodes import Nodes, plain_label
+from unsplit._formats.tables.table import Draft
+from unsplit._formats.tables.zones import node_of_each, nodes_of_zones
+from unsplit._formats.text.cells import as_list
+from unsplit._model.labels import check_labels, label_text
+from unsplit._model.notices import warn
+
+
+class Trips(NamedTuple):
+    """The table of demands, with its nodes as the network knows them."""
+
+    fields: Fields
+    terminals: list[Hashable]
+    origins: list[Hashable] | None
+    source: Source | None
+    renaming: Renaming
+    """For the labels of the arcs and nodes."""
+
+
+def trips_of(
+    draft: Draft,
+    options: ReadOptions,
+    fields: Fields,
+    labels: set[Hashable],
+    nodes: Nodes | None,
+    is_own: bool,
+) -> Trips:
+    """`is_own` says that the demands stand in the table of nodes, and so mention no node."""
+    zones = nodes_of_zones(fields, nodes)
+    if zones is not None:  # a zone with no trips needs no node
+        fields.table.sparse = True
+        fields.keep(np.flatnonzero(fields.readings(["demand"], options.mark)["demand"].column.ints))
+    columns = {key: as_list(fields.labels(key)) for key in ("node", "origin") if key in fields}
+    if "origin" in columns and draft.source is not None:
+        columns["origin"] = [draft.source if own is None else own for own in columns["origin"]]
+    with fields.located():
+        for key, column in columns.items():
+            check_labels(column, key)
+    given = options.source
+    if given is not None:
+        given = given_label(given, labels, draft.arcs.typed)
+    if zones is not None:
+        columns = {key: node_of_each(zones, fields, key, column) for key, column in columns.items()}
+        given = _source_among(zones, given, columns.get("origin", []))
+    said = set() if is_own else distinct(columns.values())
+    typed = (said if fields.table.typed else set()) | {draft.source} - {None}
+    texts = (set() if fields.table.typed else said) | {given} - {None}
+    renaming, mentions = match(draft, labels, nodes, typed - {None}, texts - {None})
+    found = {k: as_list(renamed(c, renaming if is_own else mentions)) for k, c in columns.items()}
+    source = None
+    if given is not None or draft.source is not None:
+        label, option = (draft.source, "source") if given is None else (given, "--source")
+        source = Source(mentions.get(label, label), f"{draft.arcs.name}, {option}")
+    return Trips(fields, found.get("node", []), found.get("origin"), source, renaming)
+
+
+def _source_among(
+    zones: dict[Hashable, list[Hashable]], given: Hashable, origins: list[Any]
+) -> Any:
+    """`--source` names an origin's node, or else its zone."""
+    node = zones.get(plain_label(given), [given])[0]
+    if given not in origins:
+        return node
+    if node != given:
+        warn(f"--source: {label_text(given)} is taken as the node, and not as the zone of that id")
+    return given

@@ -1,0 +1,140 @@
+"""A worksheet's cells as values: numbers, stripped text, faults, and "" for a blank."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from unsplit._formats.text.cells import Fault
+from unsplit._formats.text.messages import shown
+from unsplit._formats.text.xlsx_markup import (
+    Markup,
+    UnusualSheetError,
+    any_markup,
+    cell_position,
+    column_number,
+    usual_markup,
+)
+from unsplit._formats.text.xlsx_package import Package, cell_text
+from unsplit._model.errors import InputError
+from unsplit._model.numbers import Array
+
+MAX_ROWS = 1 << 20
+_ALWAYS_SMALL = 1 << 22
+_MOST_BLANKS_A_CELL = 20
+_ATTRIBUTE = re.compile(r'(\w+)="(\w*)"')
+
+
+class CellBlock(NamedTuple):
+    numbers: Array
+    """The number of each row that is not blank."""
+    cells: Array
+    """Objects, by those rows and by column."""
+
+
+def cell_block(name: str, package: Package, member: str) -> CellBlock:
+    try:
+        return _block(name, package, usual_markup(package, member))
+    except UnusualSheetError:
+        return _block(name, package, any_markup(package, member))
+
+
+def _block(name: str, package: Package, pieces: Iterable[Markup]) -> CellBlock:
+    parts, merged = [], []
+    for markup in pieces:
+        values = _values(package, markup)
+        letters, which = _distinct(markup.letters)
+        columns = np.array(list(map(column_number, letters)), np.int64)[which]
+        rows = np.fromiter(map(int, markup.rows), np.int64, len(values))
+        filled = values != ""
+        parts.append((rows[filled], columns[filled], values[filled]))
+        merged += markup.merged
+    rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
+    if rows.max(initial=0) > MAX_ROWS:
+        raise InputError(f"{name}: has more than {MAX_ROWS:,} rows")
+    present = np.bincount(rows) > 0
+    numbers, width = np.flatnonzero(present), int(columns.max(initial=-1)) + 1
+    if len(numbers) * width > max(_ALWAYS_SMALL, _MOST_BLANKS_A_CELL * len(values)):
+        raise InputError(f"{name}: has cells as far as column {width:,}, beside an empty stretch")
+    cells = np.full((len(numbers), width), "", object)
+    cells[(np.cumsum(present) - 1)[rows], columns] = values
+    _fill_merged(name, CellBlock(numbers, cells), merged)
+    return CellBlock(numbers, cells)
+
+
+def _fill_merged(name: str, block: CellBlock, ranges: list[str]) -> None:
+    """A merged cell shows its value on each of its rows."""
+    left = block.cells.size
+    for text in ranges:
+        (first, column), (last, _) = map(cell_position, (text.split(":")[0], text.split(":")[-1]))
+        start, stop = np.searchsorted(block.numbers, [first, last + 1])
+        if start < stop and block.numbers[start] == first and column < block.cells.shape[1]:
+            block.cells[start:stop, column] = block.cells[start : start + 1, column]
+            if (left := left - (stop - start)) < 0:
+                raise InputError(f"{name}: has merged cells that overlap")
+
+
+def _distinct(texts: list[str]) -> tuple[list[str], Array]:
+    index = {text: number for number, text in enumerate(set(texts))}
+    return list(index), np.fromiter(map(index.__getitem__, texts), np.int64, len(texts))
+
+
+def _values(package: Package, markup: Markup) -> Array:
+    texts = np.array(markup.values, object)
+    values = np.full(len(texts), "", object)
+    written = texts.astype(bool)
+    kinds, which = _distinct(markup.attributes)
+    is_text = np.zeros(len(texts), bool)
+    for number, attributes in enumerate(kinds):
+        own = dict(_ATTRIBUTE.findall(attributes))
+        kind, alike = own.get("t", "n"), which == number
+        if kind == "n" and int(own.get("s") or 0) in package.date_styles:
+            kind = "d"
+        values[alike & written] = _of_kind(package, kind, texts[alike & written].tolist())
+        is_text |= alike & (kind == "str")
+    if markup.formulas.count(None) < len(texts):
+        # Programs that calculate nothing save no result, or 0 and the wish that all be calculated.
+        unsaved = ~written & ~is_text
+        if package.uncalculated:
+            unsaved = ~written | (values == 0)
+        has_formula = np.array([formula is not None for formula in markup.formulas])
+        for cell in np.flatnonzero(unsaved & has_formula).tolist():
+            where = f"{markup.letters[cell]}{markup.rows[cell]}"
+            cause = f"is a formula with no saved result ({where}): open the workbook and save it"
+            values[cell] = Fault(cause)
+    return values
+
+
+def _of_kind(package: Package, kind: str, texts: list[str]) -> Array:
+    if kind == "n":
+        return _numbers(texts)
+    values: Iterable[Any]
+    if kind == "s":
+        values = map(package.strings.__getitem__, map(int, texts))
+    elif kind == "b":
+        values = (str(text.strip() in ("1", "true")) for text in texts)
+    elif kind == "e":
+        values = (Fault(f"holds the error {shown(text)}") for text in texts)
+    elif kind == "d":
+        values = [
+            Fault("holds the date or time that it shows: format it as text or as a number")
+        ] * len(texts)
+    else:
+        values = map(cell_text, texts)
+    return np.fromiter(values, object, len(texts))
+
+
+def _numbers(texts: list[str]) -> Array:
+    """Whole numbers as integers, with every digit that is written."""
+    floats = np.fromiter(map(float, texts), np.float64, len(texts))
+    small = np.abs(floats) < 2**53
+    whole = small & (floats == np.rint(floats))
+    values = np.empty(len(texts), object)
+    values[whole], values[~whole] = floats[whole].astype(np.int64), floats[~whole]
+    for cell in np.flatnonzero(~small).tolist():
+        if texts[cell].lstrip("-").isdigit():
+            values[cell] = int(texts[cell])
+    return values

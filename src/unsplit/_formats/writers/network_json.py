@@ -1,0 +1,94 @@
+"""A network as JSON: `unsplit-network/1`, or `/2` if it has what a reader of `/1` would ignore."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from unsplit._formats.readers.network_json import FORMATS
+from unsplit._formats.text.json_values import column_texts, label_json, number_json
+from unsplit._formats.text.numerals import FLOAT_DIGITS, significant_digits
+from unsplit._model.network import Network, NetworkArrays, arrays_of
+from unsplit._model.numbers import Number
+
+
+def pieces(network: Network) -> Iterator[str]:
+    """The network's file."""
+    data = arrays_of(network)
+    names = np.array([label_json(label) for label in network.nodes.tolist()], object)
+    columns: dict[str, Iterable[str]] = (
+        {} if data.origins is None else {"origin": names[data.origins]}
+    )
+    columns |= {"node": names[data.terminals], "demand": column_texts(data.demands, _number)}
+    if data.worth != data.demands:
+        columns["value"] = column_texts(data.worth, _number)
+    demands = _records(**columns)
+    is_new = len(columns) > 2 or bool(data.closed_nodes.any())
+    yield f'{{\n  "format": "{FORMATS[is_new]}"'
+    if data.two_way:
+        yield ',\n  "two_way": true'
+    if len(data.depots) == 1 and not data.supply_limited[0]:
+        yield f',\n  "source": {names[data.depots[0]]}'
+    elif (data.supply.ints > 0).all():
+        sent = [_number(-data.supply.at(depot)) for depot in range(len(data.depots))]
+        demands = [*_records(node=names[data.depots], demand=sent), *demands]
+    else:
+        supplies = np.where(data.supply_limited, column_texts(data.supply, _number), "null")
+        yield from _list("depots", _records(node=names[data.depots], supply=supplies))
+    yield from _list("arcs", _records(tail=names[data.tail], head=names[data.head], **_arcs(data)))
+    yield from _list("demands", demands)
+    nodes = _nodes(data, names)
+    if nodes:
+        yield from _list("nodes", nodes)
+    yield "\n}\n"
+
+
+def _number(number: Number) -> str:
+    text = number_json(number)
+    looks_like_a_float = "." in text and significant_digits(text) in FLOAT_DIGITS
+    return f'"{number}"' if looks_like_a_float else text
+
+
+def _arcs(data: NetworkArrays) -> dict[str, Iterable[str]]:
+    columns: dict[str, Iterable[str]] = {}
+    if data.keys is not None:
+        columns["key"] = [label_json(key) for key in data.keys]
+    if data.limited.any():
+        capacity = np.array(column_texts(data.capacity, _number), object)
+        columns["capacity"] = np.where(data.limited, capacity, "")
+    for name, column in (("lower", data.lower), ("cost", data.cost), ("flow", data.flow)):
+        if column is not None and (name == "flow" or column.ints.any()):
+            columns[name] = column_texts(column, _number)
+    if data.closed.any():
+        columns["closed"] = np.where(data.closed, "true", "").tolist()
+    return columns
+
+
+def _nodes(data: NetworkArrays, names: Any) -> list[str]:
+    """The nodes that have a position or no arc, or are closed."""
+    wanted = np.ones(len(names), bool)
+    wanted[data.tail] = wanted[data.head] = False
+    wanted |= data.closed_nodes
+    columns = {"id": names, "closed": np.where(data.closed_nodes, "true", "")}
+    if data.positions is not None:
+        wanted |= np.isfinite(data.positions[:, 0])
+        for name, axis in zip("xy", data.positions.T.tolist(), strict=True):
+            columns[name] = np.array(["" if math.isnan(v) else repr(v) for v in axis], object)
+    return list(_records(**{name: cells[wanted].tolist() for name, cells in columns.items()}))
+
+
+def _records(**columns: Iterable[str]) -> Iterable[str]:
+    """One object for each row, without its empty cells."""
+    keys = [f'"{key}": ' for key in columns]
+    for row in zip(*columns.values(), strict=True):
+        yield f"{{{', '.join([k + cell for k, cell in zip(keys, row, strict=True) if cell])}}}"
+
+
+def _list(key: str, records: Iterable[str]) -> Iterator[str]:
+    yield f',\n  "{key}": ['
+    for index, record in enumerate(records):
+        yield f"{',' if index else ''}\n    {record}"
+    yield "\n  ]"

@@ -1,0 +1,105 @@
+"""A network as the tables that a planner edits."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from unsplit._formats.readers.csv_tables import prefix_of
+from unsplit._formats.text.json_values import column_texts
+from unsplit._formats.writers.spreadsheet import (
+    Sheet,
+    write_delimited,
+    write_workbook,
+)
+from unsplit._model.errors import InputError
+from unsplit._model.network import Network, NetworkArrays, arrays_of
+from unsplit._model.numbers import Array, Column, exact_text
+from unsplit._model.output import replacing
+
+SUFFIXES = (".csv", ".tsv", ".xlsx")
+
+
+def table_files(path: Path) -> dict[str, Path]:
+    """The file of each table: in the folder `path`, or beside the CSV file `path` of the arcs."""
+    arcs = path if path.suffix.lower() in SUFFIXES else path / "arcs.csv"
+    names = {kind: f"{prefix_of(arcs)}{kind}{arcs.suffix}" for kind in ("demands", "nodes")}
+    return {"arcs": arcs} | {kind: arcs.with_name(name) for kind, name in names.items()}
+
+
+def write_tables(network: Network, path: Path) -> None:
+    """Write a workbook or CSV files. Labels lose their types, and each depot needs a supply."""
+    data = arrays_of(network)
+    names = np.array(list(map(str, network.nodes.tolist())), object)
+    sheets = {"arcs": _arcs(data, names), "demands": _demands(data, names)}
+    if data.positions is not None or data.closed_nodes.any():
+        sheets["nodes"] = _nodes(data, names)
+    if path.suffix.lower() == ".xlsx":
+        with replacing(path) as draft:
+            write_workbook(sheets, draft)
+        return
+    if path.suffix.lower() not in SUFFIXES:
+        try:
+            path.mkdir(exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{path}: cannot be written as a folder: {error.strerror}") from None
+    for kind, file in table_files(path).items():
+        if kind in sheets:
+            with replacing(file) as draft:
+                write_delimited(sheets[kind], draft, "\t" if file.suffix.lower() == ".tsv" else ",")
+
+
+def _sheet(labels: dict[str, Array], numbers: dict[str, list[str]], **flags: Array) -> Sheet:
+    """Numbers that no spreadsheet holds, such as `1/3`, go as text."""
+    columns = {name: cells.tolist() for name, cells in labels.items()} | numbers
+    for name, flag in flags.items():
+        if flag.any():
+            columns[name] = np.where(flag, "yes", "no").tolist()
+    odd = [name for name, cells in numbers.items() if any("/" in c or c == "inf" for c in cells)]
+    return Sheet(columns, [*labels, *odd], list(flags))
+
+
+def _texts(column: Column) -> list[str]:
+    return column_texts(column, exact_text)
+
+
+def _arcs(data: NetworkArrays, names: Array) -> Sheet:
+    numbers = {}
+    if data.limited.any():
+        numbers["capacity"] = np.where(data.limited, _texts(data.capacity), "inf").tolist()
+    numbers["cost"] = _texts(data.cost)
+    if data.lower.ints.any():
+        numbers["lower"] = _texts(data.lower)
+    if data.flow is not None:
+        numbers["flow"] = _texts(data.flow)
+    ends = {"tail": names[data.tail], "head": names[data.head]}
+    return _sheet(ends, numbers, closed=data.closed, two_way=np.full(len(data.tail), data.two_way))
+
+
+def _demands(data: NetworkArrays, names: Array) -> Sheet:
+    """A plain source is every row's origin, so that no supply has to be kept in step."""
+    labels, numbers = {"node": names[data.terminals]}, {"demand": _texts(data.demands)}
+    if data.values is not None:
+        numbers["value"] = _texts(data.values)
+    if data.origins is not None or not data.supplies_matter:
+        origins = data.depots.repeat(len(data.terminals)) if data.origins is None else data.origins
+        return _sheet({"origin": names[origins]} | labels, numbers)
+    if not (data.supply.ints > 0).all():
+        raise InputError("a depot with no supply or an unlimited one needs JSON")
+    sent = {
+        "demand": [f"-{text}" for text in _texts(data.supply)],
+        "value": [""] * len(data.depots),
+    }
+    labels["node"] = np.append(names[data.depots], labels["node"])
+    return _sheet(labels, {name: sent[name] + cells for name, cells in numbers.items()})
+
+
+def _nodes(data: NetworkArrays, names: Array) -> Sheet:
+    axes = [] if data.positions is None else data.positions.T.tolist()
+    numbers = {
+        name: ["" if math.isnan(value) else repr(value) for value in axis]
+        for name, axis in zip("xy", axes, strict=False)
+    }
+    return _sheet({"id": names}, numbers, closed=data.closed_nodes)

@@ -1,0 +1,224 @@
+"""The arguments of `Network`, checked and made into arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from unsplit._model.columns import (
+    BLANK,
+    Reading,
+    as_sequence,
+    balance_supplies,
+    check_length,
+    read_column,
+)
+from unsplit._model.errors import InputError
+from unsplit._model.floats import column_of
+from unsplit._model.labels import Labels, check_labels, label_text, number_nodes, warn_of_twins
+from unsplit._model.network_arrays import NetworkArrays
+from unsplit._model.notices import warn_of_blanks
+from unsplit._model.numbers import Array, Column, short_text, times
+
+
+class NetworkInput(NamedTuple):
+    tail: Any
+    head: Any
+    source: Any
+    origins: Any
+    terminals: Any
+    demands: Any
+    values: Any
+    capacity: Any
+    lower: Any
+    cost: Any
+    flow: Any
+    closed: Any
+    keys: Any
+    nodes: Any
+    closed_nodes: Any
+    positions: Any
+    two_way: Any
+
+
+def checked_arrays(given: NetworkInput) -> tuple[NetworkArrays, tuple[str, ...]]:
+    """The arrays, and notes of what was adjusted."""
+    if (given.source is None) == (given.origins is None):
+        raise InputError("give either a source or each demand's origin (origins)", "source")
+    origins = None if given.origins is None else as_sequence(given.origins, "origins")
+    supplies = given.source if isinstance(given.source, Mapping) else {}
+    depots = list(supplies) if supplies is given.source else [given.source]
+    if not depots:
+        raise InputError("there is no depot", "source")
+    labels, tail, head = _numbered(given, depots if origins is None else origins)
+    terminals = _known_nodes(labels, as_sequence(given.terminals, "terminals"), "terminals")
+    if origins is None:
+        starts, depot_nodes = None, _known_nodes(labels, depots, "source", bool(supplies))
+    else:
+        check_length(len(origins), "origins", len(terminals), "terminals")
+        starts, depot_nodes = _origins_or_source(labels, origins)
+    read = _numbers(given, supplies, len(tail), len(terminals))
+    keys: list[Hashable] | None = None
+    if given.keys is not None:
+        keys = list(as_sequence(given.keys, "keys"))
+        check_length(len(keys), "keys", len(tail), "tail")
+    arrays = NetworkArrays(
+        labels=labels,
+        tail=tail,
+        head=head,
+        capacity=read["capacity"].column,
+        limited=~read["capacity"].missing,
+        lower=read["lower"].column,
+        cost=read["cost"].column,
+        closed=_flags(given.closed, "closed", len(tail)) | read["cost"].infinite,
+        flow=read["flow"].column if "flow" in read else None,
+        keys=keys,
+        depots=depot_nodes,
+        supply=read["source"].column.take(slice(len(depot_nodes))),
+        supply_limited=~read["source"].missing[: len(depot_nodes)],
+        terminals=terminals,
+        demands=read["demands"].column,
+        origins=starts,
+        values=read["values"].column if "values" in read else None,
+        closed_nodes=_node_flags(labels, given.closed_nodes, "closed_nodes"),
+        positions=None if given.positions is None else _positions(labels, given.positions),
+        two_way=bool(given.two_way),
+    )
+    _check_lower_bounds(arrays)
+    _check_closed_depots(arrays)
+    return arrays, tuple(note for reading in read.values() for note in reading.notes)
+
+
+def _numbered(given: NetworkInput, senders: Array | list[Any]) -> tuple[Labels, Array, Array]:
+    tail, head = as_sequence(given.tail, "tail"), as_sequence(given.head, "head")
+    check_length(len(head), "head", len(tail), "tail")
+    lone = [] if len(tail) else senders
+    if given.nodes is not None:
+        lone = as_sequence(given.nodes, "nodes")
+    labels, (tails, heads, _) = number_nodes({"tail": tail, "head": head, "nodes": lone})
+    warn_of_twins(labels)
+    return labels, tails, heads
+
+
+def _numbers(
+    given: NetworkInput, supplies: Mapping[Any, Any], arcs: int, demands: int
+) -> dict[str, Reading]:
+    read = {
+        "demands": read_column(given.demands, "demands"),
+        "source": read_column(list(supplies.values()) or [None], "source", unlimited=True),
+        "capacity": _arc_column(given.capacity, "capacity", arcs, unlimited=True),
+        "lower": _arc_column(given.lower, "lower", arcs),
+        "cost": _arc_column(given.cost, "cost", arcs, unlimited=True),
+    }
+    if read["demands"].notes or read["source"].notes:
+        read["source"] = _balanced(list(supplies), read["source"], read["demands"].column)
+    if given.flow is not None:
+        read["flow"] = _arc_column(given.flow, "flow", arcs, signed=True)
+    check_length(len(read["demands"].column), "demands", demands, "terminals")
+    if given.values is not None:
+        read["values"] = read_column(given.values, "values")
+        check_length(len(read["values"].column), "values", demands, "terminals")
+    return read
+
+
+def _arc_column(values: Any, name: str, count: int, **allow: bool) -> Reading:
+    if values is None:
+        return Reading(Column(np.zeros(count, np.int64)), np.full(count, BLANK, np.int8))
+    reading = read_column(values, name, optional=True, **allow)
+    check_length(len(reading.column), name, count, "tail")
+    if isinstance(values, Reading):  # from a reader, which has named the line of any blank
+        return reading
+    gaps = reading.blank
+    if name == "capacity" and isinstance(values, list | tuple | np.ndarray) and gaps.any():
+        gaps = gaps & [value is not None for value in values]  # None is how to say unlimited
+    warn_of_blanks(gaps, lambda row: f"{name}[{row}]", "unlimited" if name == "capacity" else "0")
+    return reading
+
+
+def _balanced(depots: list[Any], supply: Reading, demands: Column) -> Reading:
+    if supply.missing.any():
+        return supply
+    amounts = dict(zip(depots, supply.column.values().tolist(), strict=True))
+    notes = balance_supplies(amounts, demands)
+    return supply._replace(column=column_of(list(amounts.values())), notes=supply.notes + notes)
+
+
+def _flags(values: Any, name: str, count: int) -> Array:
+    if values is None:
+        return np.zeros(count, bool)
+    flags = np.asarray(values)
+    if flags.ndim != 1 or (len(flags) and flags.dtype.kind not in "biu"):
+        raise InputError("expected True or False for each arc", name)
+    check_length(len(flags), name, count, "tail")
+    return flags.astype(bool)
+
+
+def _known_nodes(labels: Labels, column: Array | list[Any], name: str, rows: bool = True) -> Array:
+    check_labels(column, name)
+    nodes = labels.find(column)
+    if len(nodes) and nodes.min() < 0:
+        row = int(nodes.argmin())
+        cause = f"unknown node {label_text(column[row])}: no arc starts or ends there"
+        raise InputError(cause, name, row if rows else None)
+    return nodes
+
+
+def _origins_or_source(labels: Labels, origins: Array | list[Any]) -> tuple[Array | None, Array]:
+    """Each demand's origin and no depot; or, where all start at one node, that as the source."""
+    starts = _known_nodes(labels, origins, "origins")
+    if len(starts) and (starts != starts[0]).any():
+        return starts, starts[:0]
+    if not len(labels):
+        raise InputError("there is no arc and no demand", "origins")
+    return None, starts[:1] if len(starts) else np.zeros(1, np.int32)
+
+
+def _node_flags(labels: Labels, nodes: Any, name: str) -> Array:
+    flags = np.zeros(len(labels), bool)
+    if nodes is not None:
+        nodes = list(nodes) if isinstance(nodes, set | frozenset) else as_sequence(nodes, name)
+        flags[_known_nodes(labels, nodes, name)] = True
+    return flags
+
+
+def _check_closed_depots(data: NetworkArrays) -> None:
+    closed = data.depots[data.closed_nodes[data.depots]]
+    both = np.intersect1d(closed, data.terminals) if len(data.depots) > 1 else closed[:0]
+    if len(both):
+        cause = "is one of several depots and has a demand, so it cannot be closed"
+        raise InputError(f"node {data.labels.text(both[0])} {cause}", "closed_nodes")
+
+
+def _positions(labels: Labels, positions: Any) -> Array | None:
+    is_mapping = isinstance(positions, Mapping)
+    try:
+        points = np.array(list(positions.values()) if is_mapping else positions, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("expected two numbers, x and y, for each node", "positions") from None
+    if not points.size:
+        return None
+    if points.ndim != 2 or points.shape[1] != 2:
+        raise InputError(f"expected shape (nodes, 2), not {points.shape}", "positions")
+    nodes = labels.find(list(positions) if is_mapping else np.arange(len(points)))
+    if not is_mapping and (nodes >= 0).sum() < len(labels):
+        cause = f"an array places nodes 0…{len(points) - 1}; for other nodes give a mapping"
+        raise InputError(cause, "positions")
+    usable = np.isfinite(points[:, 0]) & np.isfinite(points[:, 1]) & (nodes >= 0)
+    if usable.all() and np.array_equal(nodes, np.arange(len(labels))):
+        return np.ascontiguousarray(points)
+    placed = np.full((len(labels), 2), np.nan)
+    placed[nodes[usable]] = points[usable]
+    return placed if usable.any() else None
+
+
+def _check_lower_bounds(data: NetworkArrays) -> None:
+    lower, capacity = data.lower, data.capacity
+    if not lower.ints.any():
+        return
+    above = data.limited & (times(lower.ints, capacity.scale) > times(capacity.ints, lower.scale))
+    if above.any():
+        arc = int(above.argmax())
+        least, most = short_text(lower.at(arc)), short_text(capacity.at(arc))
+        raise InputError(f"{least} is above the arc's capacity of {most}", "lower", arc)
