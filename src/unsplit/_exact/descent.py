@@ -90,7 +90,9 @@ class _Descent:
         step, ceiling = self._step() * self._is_whole, self._best
         if self._is_whole:
             ceiling -= step
-            if count >= _BEFORE_HALVING and count % 2 == 0:
+            if self._for_level and self._goal.aims_at_zero and not (count or self._bound):
+                ceiling = 0  # the usual outcome, and the tightest model
+            elif count >= _BEFORE_HALVING and count % 2 == 0:
                 ceiling = max(ceiling - (ceiling - self._bound) // (2 * step) * step, self._bound)
         if self._for_level:
             return Question(True, ceiling, self._goal.budget, step, False, self._restricted)
@@ -108,9 +110,9 @@ class _Descent:
         model, above = Model(self._goal, question, pairs, self._incumbent.home), self._best
         ceiling = question.level if self._for_level else question.cost
         assert ceiling is not None
-        beyond = above
-        if ceiling + question.step < above:
-            beyond = self._goal.round_up(ceiling) if self._for_level else ceiling
+        beyond = ceiling + question.step  # the least value above the ceiling
+        if beyond < above and self._for_level and self._goal.measure == "congestion":
+            beyond = self._goal.round_up(ceiling)  # its steps are uneven
 
         def take(answer: Answer) -> bool:
             if answer.values is not None:

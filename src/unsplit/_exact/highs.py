@@ -22,10 +22,13 @@ class Answer(NamedTuple):
     bound: float = -math.inf
     """Infinite if there is no solution below the cutoff."""
     finished: bool = False
-    nodes: int = 0
+    steps: int = 0
+    """How often HiGHS asked whether to go on: about once for each node or round of cuts."""
 
 
-def solve_programme(programme: Programme, options: dict[str, Any]) -> Answer:
+def solve_programme(
+    programme: Programme, most_steps: float = math.inf, seconds: float = math.inf
+) -> Answer:
     """Better values and bounds are reported as they come."""
     import highspy
 
@@ -34,7 +37,7 @@ def solve_programme(programme: Programme, options: dict[str, Any]) -> Answer:
         mip_abs_gap=programme.gap,
         mip_feasibility_tolerance=TOLERANCE,
         objective_bound=programme.cutoff,
-        **options,
+        time_limit=seconds,
     )
     rows, columns, values = programme.entries
     order = np.argsort(columns, kind="stable")
@@ -54,29 +57,30 @@ def solve_programme(programme: Programme, options: dict[str, Any]) -> Answer:
         values[order],
         programme.integer.astype(np.int32),
     )
-    reported = -math.inf
+    reported, steps = -math.inf, 0
 
     def report_values(event: Any) -> None:
         report(Answer(np.array(event.data_out.mip_solution)))
 
-    def report_bound(event: Any) -> None:
-        nonlocal reported
+    def take_step(event: Any) -> None:
+        nonlocal reported, steps
+        if (steps := steps + 1) > most_steps:
+            event.interrupt()
         if reported < event.data_out.mip_dual_bound < programme.cutoff:
             reported = event.data_out.mip_dual_bound
             report(Answer(None, reported))
 
     highs.cbMipImprovingSolution.subscribe(report_values)
-    highs.cbMipInterrupt.subscribe(report_bound)
+    highs.cbMipInterrupt.subscribe(take_step)
     run_highs(highs)
     status, ends = highs.getModelStatus(), highspy.HighsModelStatus
     solution, info = highs.getSolution(), highs.getInfo()
     found = np.array(solution.col_value) if solution.value_valid else None
-    nodes = max(info.mip_node_count, 0)
     if status == ends.kInfeasible:
-        return Answer(None, math.inf, True, nodes)
+        return Answer(None, math.inf, True, steps)
     if status == ends.kOptimal:
         is_cut_off = info.mip_dual_bound > programme.cutoff
-        return Answer(found, math.inf if is_cut_off else info.mip_dual_bound, True, nodes)
-    if status in (ends.kTimeLimit, ends.kSolutionLimit):
-        return Answer(found, reported, False, nodes)
+        return Answer(found, math.inf if is_cut_off else info.mip_dual_bound, True, steps)
+    if status in (ends.kTimeLimit, ends.kInterrupt):
+        return Answer(found, reported, False, steps)
     raise HighsFailed(highs.modelStatusToString(status))

@@ -17,28 +17,41 @@ from unsplit._stages.run import Run
 MOST_BINARIES = 1_000_000
 """A larger model takes gigabytes to build, and HiGHS gets nowhere on it."""
 _HOPEFUL_BINARIES = 40_000
-_TINY_BINARIES = 600
-_TINY_NODES = 600
-_TINY_SHARE = 0.25
+_TINY_BINARIES, _TINY_STEPS = 600, 600
+_SMALL_BINARIES, _SMALL_STEPS = 2500, 22
+"""HiGHS often settles these at the root, but not if they are bare packings."""
+_BRIEF_SHARE = 0.25
 """Of the time that is left."""
+_SMALL_SECONDS = 3
+"""Under a shorter limit, the search has better use for that share."""
 
 
 def prove_if_tiny(run: Run, bounder: Bounder) -> bool:
-    """Settle a tiny problem in this process. True if it is settled."""
-    problem, clock = run.goal.problem, run.effort.clock
-    nodes, end = _TINY_NODES, clock.elapsed() + _TINY_SHARE * clock.remaining()
+    """Try to settle a small problem in this process, before any kernel is needed."""
+    clock = run.effort.clock
+    steps, end = _brief_steps(run), clock.elapsed() + _BRIEF_SHARE * clock.remaining()
 
     def briefly(programme: Programme, _: object) -> Answer:
-        nonlocal nodes
-        if nodes <= 0 or (seconds := end - clock.elapsed()) <= 0:
+        nonlocal steps
+        if steps <= 0 or (seconds := end - clock.elapsed()) <= 0:
             return Answer(None)
-        answer = solve_programme(programme, {"mip_max_nodes": nodes, "time_limit": seconds})
-        nodes -= answer.nodes + 1
+        answer = solve_programme(programme, steps, seconds)
+        steps -= answer.steps + 1
         return answer
 
-    if len(problem.tail) * len(problem.demands) <= _TINY_BINARIES:
+    if steps:
         _settle(run, bounder, briefly)
     return run.is_optimal
+
+
+def _brief_steps(run: Run) -> int:
+    goal, problem = run.goal, run.goal.problem
+    size = len(problem.tail) * len(problem.demands)
+    if size <= _TINY_BINARIES:
+        return _TINY_STEPS
+    has_time = run.effort.clock.remaining() >= _SMALL_SECONDS
+    is_hopeful = goal.measure != "congestion" and problem.cost.any()
+    return _SMALL_STEPS if size <= _SMALL_BINARIES and has_time and is_hopeful else 0
 
 
 def prove(run: Run, bounder: Bounder, meanwhile: Callable[[], None] | None) -> None:
@@ -50,7 +63,7 @@ def prove(run: Run, bounder: Bounder, meanwhile: Callable[[], None] | None) -> N
 
     def to_the_end(programme: Programme, take: Callable[[Answer], bool]) -> Answer:
         nonlocal child
-        call = child.submit(solve_programme, programme, {})
+        call = child.submit(solve_programme, programme)
         while not futures.wait([call], 0 if meanwhile else POLL_SECONDS).done:
             if meanwhile:
                 meanwhile()
