@@ -173,14 +173,12 @@ def test_small_inputs_need_no_compiler():
 import sys, unsplit._relax.single as flow
 assert not {"numba", "pylmcf"} & set(sys.modules)
 from unsplit import Network
-from unsplit._bounds.widest import too_wide
 from unsplit._model.network import arrays_of
 from unsplit._runtime.clock import Clock
 from unsplit._model.problem import Problem
 net = Network([0, 0], [1, 1], source=0, terminals=[1], demands=[3], capacity=[2, 2],
               flow=[1.2345678, 1.7654323])
 flow.relax(Problem.of(net), congestion=True, clock=Clock())
-too_wide(Problem.of(net))
 flow.cancel_cycles(*flow.clean_flow(net, arrays_of(net).flow)[:2])
 assert "numba" not in sys.modules
 """

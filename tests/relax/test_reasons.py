@@ -1,12 +1,10 @@
 import pickle
 from fractions import Fraction
 
-import networkx as nx
 import pytest
-from relax.helpers import all_cuts, arcs_of, brute_congestion, random_network
+from relax.helpers import all_cuts, brute_congestion, random_network
 
 from unsplit import InfeasibleError, Network
-from unsplit._bounds.widest import too_wide
 from unsplit._model.problem import Problem
 from unsplit._relax.single import relax
 from unsplit._runtime.clock import Clock
@@ -101,32 +99,3 @@ def test_every_error_adds_up(jit):
             behind = [t in error.terminals for t in net.terminals]
             assert error.demand == sum(net.demands[behind])
     assert seen > 80
-
-
-def test_a_demand_wider_than_its_widest_path():
-    net = network("sa at st", {"a": 1, "t": 7}, capacity=[4, 9, 3])
-    bottleneck = too_wide(Problem.of(net))
-    assert bottleneck == (1, 0, 3, bottleneck.message)
-    assert bottleneck.message == (
-        "no routing can fit: the demand of 7 at terminal t is wider than its widest path, "
-        "whose bottleneck is arc 0 (s -> a) with capacity 4"
-    )
-    assert too_wide(Problem.of(net, max_paths=2)) is None
-
-
-@pytest.mark.parametrize("size", [1, 10**30])
-def test_bottlenecks_against_every_path(size, jit):
-    for seed in range(150):
-        problem = Problem.of(random_network(seed, size, most_nodes=5), max_paths=1 + seed % 2)
-        graph = nx.MultiDiGraph()
-        graph.add_nodes_from(range(problem.node_count))
-        for tail, head, _, most, _ in arcs_of(problem):
-            graph.add_edge(tail, head, width=problem.total_demand if most is None else most)
-        excess = 0
-        for node, demand in zip(problem.terminals.tolist(), problem.demands.tolist(), strict=True):
-            paths = nx.all_simple_edge_paths(graph, problem.source, node)
-            widths = (min(graph.edges[arc]["width"] for arc in path) for path in paths)
-            excess = max(excess, demand - max(widths, default=demand))
-        found = too_wide(problem)
-        assert excess == (found.excess if found else 0)
-        assert not found or problem.demands[found.piece] - problem.capacity[found.row] == excess

@@ -10,7 +10,6 @@ from support.brute import deviation
 
 import unsplit
 from benchmarks import families, generators
-from unsplit._bounds.knapsack import Sizes, pack_rows
 from unsplit._runtime.clock import OutOfTime
 from unsplit._search import pace
 from unsplit._stages import first, proving, strategy
@@ -55,23 +54,6 @@ def test_priced_bounds_are_true_and_beat_the_fractional_optimum(jit, monkeypatch
     for net, _, routings in solvable(range(70), nodes=5, arcs=11, terminals=4, unit=unit):
         check_claims(net, unsplit.solve(net), routings)
     assert any(raised)
-
-
-@pytest.mark.parametrize("count", [6, 30])
-def test_a_rows_earnings_are_never_understated(jit, count):
-    rng = np.random.default_rng(count)
-    least = rng.integers(20, 40, count)
-    most, room = least + rng.integers(0, 2, count), rng.integers(0, 15 * count, 8)
-    surcharge, earned = rng.integers(8, 10, (count, 8)), np.zeros(8, np.int64)
-    packed, scratch = np.zeros((count, 8), np.int8), np.zeros((3, count), np.int64)
-    pack_rows(Sizes(least, most, room), surcharge, packed, earned, scratch)
-    for row in range(8):
-        best = np.zeros(room[row] + 1, int)
-        for size, value in zip(least, most * surcharge[:, row], strict=True):
-            best[size:] = np.maximum(best[size:], best[:-size] + value)
-        assert least @ packed[:, row] <= room[row]
-        assert earned[row] >= best[-1]
-        assert count > 6 or earned[row] == best[-1]
 
 
 @pytest.mark.parametrize("seed", range(3))

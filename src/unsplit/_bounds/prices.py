@@ -1,169 +1,209 @@
-"""A bound on cost from prices on the rows.
+"""What prices on the rows prove, in exact arithmetic.
 
-For any prices p ≥ 0, a routing within the loads `high` costs at least Σ d·dist(cost + p) − p·high.
-Two things lift that above the fractional optimum. Each demand is barred from rows narrower than
-itself. And each large demand pays a surcharge of its own on each row, of which the row gives back
-only what it could earn from demands that fit it together, whole. Prices are sought in floats, and
-rounded to integers for every evaluation, so each bound is exact.
+A routing within the limits costs at least what its demands pay for their shortest priced paths,
+less what the rows can earn. Two things lift that above the fractional optimum. Each demand is
+barred from rows narrower than itself. And a demand may pay a surcharge of its own on a row, of
+which the row earns only what demands that fit it together pay: a knapsack.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from unsplit._bounds.distances import (
-    FAR,
-    Classes,
-    Found,
-    OwnPrices,
-    own_distances,
-    shared_distances,
-)
-from unsplit._bounds.knapsack import Sizes, pack_rows
+from unsplit._bounds.distances import Found, Lengths, Scratch, Search, Trips, shortest_paths
+from unsplit._bounds.knapsack import CELLS, most_earned
+from unsplit._bounds.limits import Limits, level_proof, whole_cost
 from unsplit._graph.adjacency import group_by
 from unsplit._graph.heap import new_heap
 from unsplit._graph.shortest import Tree, digraph
-from unsplit._model.numbers import Array, Column, dot, magnitude, times, total
-from unsplit._model.problem import Problem
+from unsplit._model.bounds import Proof
+from unsplit._model.numbers import (
+    WORD,
+    Array,
+    Number,
+    compact,
+    dot,
+    exact_text,
+    magnitude,
+    sized_for,
+    times,
+    total,
+)
+from unsplit._model.paths import Paths
 
-# Costs are shifted to sum to about 2^34. With these, a row's earnings stay below 2^62.
-_COST_BITS, _SIZE_BITS, _DEAREST_SURCHARGE, _MOST_LARGE = 34, 20, 1 << 35, 64
-_MOST_SURCHARGES = 300_000
-_MOST_CLASSES = 256
+_BLOCKS = 1 << 20
+_FEWEST_WIDTHS, _MOST_WIDTHS, _ARCS_FOR_WIDTHS = 3, 400, 8_000_000
+_FREE_VISITS, _MOST_TREES = 2_000_000, 5
+"""Well within what the checker allows a proof."""
+_NONE = np.zeros(0, np.int64)
 
 
-class Priced(NamedTuple):
-    """Prices and what follows from them, in the units of `Pricing.cost`."""
+class Surcharges(NamedTuple):
+    """In the order of the pieces."""
 
-    bound: int
-    """In the problem's own units."""
+    piece: Array = _NONE
+    row: Array = _NONE
+    amount: Array = _NONE
+
+
+class Tariff(NamedTuple):
+    """Whole prices for each unit of demand."""
+
     price: Array
-    surcharge: Array
-    """By large piece and row."""
+    """By row. One below 0 is a credit for a lower bound."""
+    unit: Fraction | None = None
+    """What a price of 1 is in the problem's costs; None if costs do not count."""
+    surcharges: Surcharges = Surcharges()
+    forfeit: Number = 0
+    """What is paid for each unit of `Problem.values` that is left out."""
+
+
+class Fares(NamedTuple):
     distance: Array
     """By piece."""
-    excess: Array
-    """By row: how far the cheapest priced paths pass `high`, as a share of all demand."""
-    unpacked: Array
-    """Like `surcharge`: 1 where a path is and its row did not pack it, −1 for the reverse."""
+    lost: Array
+    """By piece: True if no path is wide enough."""
+    paths: Paths
+    """With their arcs in any order; those at the end may be cut short, if there was no room."""
+    work: int
 
 
 class Pricing:
-    def __init__(self, problem: Problem, high: Array, surcharges: bool = False) -> None:
-        self.problem, self.high = problem, high
-        self._graph = digraph(problem.node_count, problem.tail, problem.head)
-        shift = _COST_BITS - total(problem.cost).bit_length()
-        cost = problem.cost.astype(np.int64) << shift if shift >= 0 else problem.cost >> -shift
-        self.cost = cost.astype(np.int64)
-        self.unit = Fraction(2) ** -shift
-        """One of `cost`'s units, in the problem's. Costs round down, so bounds stay true."""
-        self._binding = high < problem.total_demand
-        self._room = Column(high, problem.total_demand).floats()
-
-        # A demand that may be split fits any row, and is never packed whole.
-        whole = problem.max_paths == 1
-        count = min(_MOST_LARGE, _MOST_SURCHARGES // len(high)) * (surcharges and whole)
-        self.large = np.argsort(-problem.demands, kind="stable")[:count]
-        self._shares = Column(problem.demands, problem.total_demand).floats()
-        self._classes = self._size_classes(
-            np.unique(problem.demands) if whole else np.zeros(1, int)
+    def __init__(self, limits: Limits, barring: bool = True) -> None:
+        problem = self.problem = limits.problem
+        self.limits, self._graph = limits, digraph(problem.node_count, problem.tail, problem.head)
+        self._into = group_by(problem.head, problem.node_count)
+        self.origin_count = 1 if problem.has_one_source else len(np.unique(problem.origins))
+        self._barring = self._barring_pieces() if barring and limits.whole else _NONE
+        widths = np.append(1, problem.demands[self._barring])
+        rank, opens = (
+            (len(widths) - np.searchsorted(widths, amounts, side="right")).astype(np.int32)
+            for amounts in (problem.demands, limits.high[problem.row])
         )
-        self._into = group_by(problem.head, problem.node_count) if count else None
-        grain = int(np.gcd.reduce(problem.demands))
-        self._size_unit = grain * -(-magnitude(problem.demands) // (grain << _SIZE_BITS))
-        large, unit = problem.demands[self.large], self._size_unit
-        sizes = large // unit, -(-large // unit), np.minimum(high, total(large)) // unit
-        self._sizes = Sizes(*(size.astype(np.int64) for size in sizes))
-        paths = len(problem.demands) * math.isqrt(problem.node_count)
-        self.steps = (8 + len(self.large)) * len(cost) + paths
-        """The work of one evaluation."""
+        late = np.flatnonzero(opens)
+        late = late[np.argsort(opens[late], kind="stable")]
+        order, origins = np.lexsort((rank, problem.origins)), problem.origins.astype(np.int32)
+        self._trips = Trips(order, origins, problem.terminals, rank, opens, late)
 
-    def start(self, price: Column) -> Priced:
-        """Evaluate prices that are in the problem's own units."""
-        scaled = Column(
-            times(price.ints, self.unit.denominator), self.unit.numerator * price.scale
-        ).floats()
-        return self._evaluate(scaled, np.zeros((len(self.large), len(price))), 1)
+    def lengths(self, tariff: Tariff) -> Array:
+        """By row. Costs are rounded down to the tariff's unit, so bounds stay true."""
+        if tariff.unit is None:
+            return tariff.price
+        cost, unit = times(self.problem.row_cost, tariff.unit.denominator), tariff.unit.numerator
+        lengths: Array = sized_for(cost, max(magnitude(cost), unit)) // unit + tariff.price
+        return lengths
 
-    def adopt(self, other: Priced) -> Priced:
-        """Evaluate the prices of another pricing of the same problem, less its surcharges."""
-        return self._evaluate(other.price, np.zeros((len(self.large), len(other.price))), 1)
+    def fares(self, tariff: Tariff, path_room: int = 0, repeats: int = 1) -> Fares | None:
+        """None if checking them would take too long."""
+        problem, own = self.problem, tariff.surcharges
+        nodes, pieces = problem.node_count, len(problem.demands)
+        length = self.lengths(tariff)[problem.row]
+        far = total(np.abs(length)) + total(own.amount) + 1
+        dtype = np.int64 if 4 * far < WORD else object
+        first = np.searchsorted(own.piece, np.arange(pieces + 1))
+        own_rows, amounts = own.row.astype(np.int32), own.amount.astype(dtype)
+        lengths = Lengths(length.astype(dtype), problem.row, first, own_rows, amounts, far)
+        tree, back = (Tree(np.zeros(nodes, dtype), np.zeros(nodes, np.int32)) for _ in range(2))
+        extra, heap = np.zeros(len(tariff.price), dtype), new_heap(3 * len(length) + 1, dtype)
+        scratch = Scratch(tree, back, np.full(nodes, -1), extra, heap)
+        ends = np.zeros((2, pieces), np.int64)
+        found = Found(np.zeros(pieces, dtype), ends[0], ends[1], np.empty(path_room, np.int32))
+        most = min(_FREE_VISITS, 2 * (pieces // problem.max_paths + len(extra)) * nodes)
+        most += _MOST_TREES * self.origin_count * nodes
+        run = shortest_paths.sized(4 * self.origin_count * len(length) * repeats)
+        visits = run(Search(self._graph, self._into, self._trips, lengths, scratch, found), most)
+        if visits > most:
+            return None
+        work = visits * (1 + len(length) // (3 * nodes)) + (len(length) + pieces) // 2
+        lost = np.asarray(found.distance >= far, bool)
+        return Fares(found.distance, lost, Paths(found.arcs, found.start, found.stop), work)
 
-    def unscaled(self, price: Array) -> Column:
-        return Column(times(price, self.unit.numerator), self.unit.denominator)
+    def paid(self, tariff: Tariff, fares: Fares) -> Number | None:
+        """What the demands pay, less the surcharges' earnings. None if one of them has no way."""
+        problem, forfeit = self.problem, tariff.forfeit
+        if not self.limits.goal.may_leave_out:
+            if fares.lost.any():
+                return None
+            return dot(problem.demands, fares.distance) - self._refunds(tariff.surcharges)
+        fare = problem.demands.astype(object) * fares.distance * forfeit.denominator
+        fine = problem.values.ints.astype(object) * forfeit.numerator
+        least = np.where(fares.lost, fine, np.minimum(fare, fine))
+        return Fraction(total(least), forfeit.denominator) - self._refunds(tariff.surcharges)
 
-    def ascend(self, best: Priced, target: int, rounds: int) -> Iterator[Priced]:
-        """The best prices so far, at the start and after each round.
+    def value(self, tariff: Tariff, fares: Fares | None) -> Number | None:
+        """In prices times the problem's amounts; None if nothing can be said."""
+        paid = fares and self.paid(tariff, fares)
+        return None if paid is None else paid - rent(self.limits, tariff)
 
-        Steps have momentum, and shrink from the size of the gap to `target`. Each price's step is
-        divided by the recent size of its slope, as rows differ widely.
-        """
-        gap = float(Fraction(target - best.bound, self.problem.total_demand) / self.unit)
-        now, price, surcharge = best, best.price.astype(float), best.surcharge.astype(np.float32)
-        drift, swing, own_drift = 0 * price, 0 * price, 0 * surcharge
-        yield best
-        for done in range(rounds):
-            if best.bound >= target:
-                break
-            step = 0.7 * gap * 0.04 ** (done / rounds)
-            slope = np.where(price > 0, now.excess, np.maximum(now.excess, 0))
-            drift += 0.2 * (slope - drift)
-            swing += 0.05 * (slope**2 - swing)
-            price = np.maximum(price + 0.3 * step * drift / np.sqrt(swing + self._calm), 0)
-            own_drift += 0.2 * (now.unpacked - own_drift)
-            surcharge = np.maximum(surcharge + step * own_drift, 0)
-            now = self._evaluate(price, surcharge, rounds)
-            best = now if now.bound > best.bound else best
-            yield best
-
-    @property
-    def _calm(self) -> float:
-        """Slopes far below a large demand are not blown up to full steps."""
-        return float(0.1 * self._shares.max()) ** 2
-
-    def _size_classes(self, sizes: Array) -> Classes:
-        """In a class, the least demand speaks for all."""
-        problem, least = self.problem, sizes[:: -(-len(sizes) // _MOST_CLASSES)]
-        least = np.union1d(least, problem.demands[self.large])
-        of_piece, opens = (
-            (len(least) - np.searchsorted(least, amounts, side="right")).astype(np.int32)
-            for amounts in (problem.demands, self.high[problem.row])
+    def cost_proof(self, tariff: Tariff, value: Number) -> Proof:
+        assert tariff.unit
+        goal = self.limits.goal
+        bound = whole_cost(self.problem, value * tariff.unit)
+        claim = {"bound_on": "cost", "bound": exact_text(self.problem.price(bound))}
+        level = exact_text(goal.in_units(self.limits.level))
+        return Proof(
+            bound, claim | {"level": level, "kind": "prices"} | self._fields(tariff, value)
         )
-        amount = self._shares.copy()
-        amount[self.large] = 0
-        groups = group_by(of_piece, len(least)), group_by(opens, len(least) + 1)
-        return Classes(*groups, opens, of_piece, problem.terminals, amount)
 
-    def _evaluate(self, price: Array, surcharge: Array, repeats: int) -> Priced:
-        problem, steps = self.problem, self.steps * repeats
-        nodes, arcs = problem.node_count, len(problem.tail)
-        price = (price.clip(0, FAR // (4 * nodes)).round() * self._binding).astype(np.int64)
-        surcharge = np.minimum(surcharge, _DEAREST_SURCHARGE).astype(np.int64)
-        tree = Tree(np.full(nodes, FAR), np.full(nodes, -1, np.int32))
-        tree.distance[problem.source] = 0
-        found = Found(np.empty(len(problem.demands), np.int64), np.zeros(arcs))
-        length, heap = self.cost + price[problem.row], new_heap(2 * arcs, np.int64)
-        shared_distances.sized(steps)(self._graph, length, self._classes, tree, heap, found)
-        usage = problem.by_row(found.usage)
-        taken, packed = np.zeros((2, *surcharge.shape), np.int8)
-        earned = np.zeros(len(price), np.int64)
-        if self._into is not None:
-            own = OwnPrices(self.large, surcharge, taken, problem.row, self._into)
-            trees = tree, Tree(np.empty(nodes, np.int64), np.empty(nodes, np.int32))
-            run = own_distances.sized(steps)
-            run(self._graph, length, self._classes, own, trees, heap, found.distance)
-            scratch = np.zeros((3, len(self.large)), np.int64)
-            pack_rows.sized(steps)(self._sizes, surcharge, packed, earned, scratch)
-            index, row = np.nonzero(taken)
-            usage = usage + np.bincount(row, self._shares[self.large[index]], len(usage))
-        paid = dot(problem.demands, found.distance)
-        value = paid - dot(price, self.high) - total(earned) * self._size_unit
-        excess = (usage - self._room) * self._binding
-        return Priced(
-            math.ceil(value * self.unit), price, surcharge, found.distance, excess, taken - packed
-        )
+    def level_proof(self, tariff: Tariff, value: Number) -> Proof:
+        """For a value that refutes the limits, which are those below a level."""
+        limits = self.limits
+        return level_proof(limits.goal, limits.level, "prices", **self._fields(tariff, value))
+
+    def _fields(self, tariff: Tariff, value: Number) -> dict[str, Any]:
+        problem, own, rows = self.problem, tariff.surcharges, np.flatnonzero(tariff.price)
+        fields: dict[str, Any] = {"value": exact_text(Fraction(value, problem.scale))}
+        if tariff.unit:
+            fields["unit"] = exact_text(tariff.unit / problem.cost_scale)
+        if self.limits.goal.may_leave_out:
+            forfeit = Fraction(tariff.forfeit * problem.values.scale, problem.scale)
+            fields["forfeit"] = exact_text(forfeit)
+        fields |= {"rows": rows, "prices": tariff.price[rows]}
+        if len(self._barring):
+            fields["barring"] = problem.owner[self._barring]
+        if len(own.piece):
+            fields["surcharged_demands"] = problem.owner[own.piece]
+            fields |= {"surcharged_rows": own.row, "surcharges": own.amount}
+        return fields
+
+    def _barring_pieces(self) -> Array:
+        """By rising size. Each is the least that is barred from its rows, and speaks for those
+        above it; if there are too many, each speaks for an equal share of the demand."""
+        problem, high = self.problem, self.limits.high
+        narrow = np.unique(high[(high > 0) & (high < magnitude(problem.demands))])
+        order = np.argsort(problem.demands, kind="stable")
+        barred = np.searchsorted(narrow, problem.demands[order])
+        firsts = np.flatnonzero(np.diff(barred, prepend=0))
+        room = _ARCS_FOR_WIDTHS // (self.origin_count * len(high) + 1)
+        room = min(max(room, _FEWEST_WIDTHS), _MOST_WIDTHS)
+        if len(firsts) > room:
+            before = (
+                np.cumsum(problem.demands[order[firsts[0] :]]) - problem.demands[order[firsts[0]]]
+            )
+            share = before[firsts - firsts[0]] // (int(before[-1]) // room + 1)
+            firsts = firsts[np.unique(share, return_index=True)[1]]
+        pieces: Array = order[firsts]
+        return pieces
+
+    def _refunds(self, own: Surcharges) -> Number:
+        fits = self.problem.demands[own.piece] <= self.limits.high[own.row]
+        if not fits.any():
+            return 0
+        own = Surcharges(*(column[fits] for column in own))
+        size, largest = self.problem.demands[own.piece], magnitude(self.problem.demands)
+        cells = compact(times(size, CELLS) // self.limits.high[own.row])
+        gain = compact(-(-times(size, _BLOCKS) // largest)) * own.amount
+        rows, which = np.unique(own.row, return_inverse=True)
+        earned, table = np.zeros(len(rows), np.int64), np.zeros((2, CELLS + 1), np.int64)
+        by_row = group_by(which.astype(np.int32), len(rows))
+        most_earned.sized(CELLS * len(size))(by_row, cells, gain, earned, table)
+        return Fraction(total(earned) * largest, _BLOCKS)
+
+
+def rent(limits: Limits, tariff: Tariff) -> Number:
+    """The most that the prices and the forfeit can bring in."""
+    rows = np.flatnonzero(tariff.price)
+    return limits.rent(rows, tariff.price[rows]) + tariff.forfeit * limits.spare

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from unsplit._graph.shortest import digraph, shortest_tree, tree_paths
-from unsplit._model.bounds import Bounds
+from unsplit._model.bounds import Bounds, bound_of, certificate_of
 from unsplit._model.goal import Goal, Solution
 from unsplit._model.guarantee import Guarantee
 from unsplit._model.network import arrays_of
@@ -57,6 +58,8 @@ def assemble(
         gap=gap,
         cost_bound=problem.price(bounds.cost_at(solution.level)),
         notes=(*problem.network.notes, *relaxed.notes, *bounds.notes),
+        proved_bound=_proved_bound(goal, bounds, measure),
+        certificate=_certificate(solution, bounds, measure, status),
         changes=changes,
         _routes=_routes(goal, solution),
         _flow=_flow(relaxed),
@@ -71,6 +74,27 @@ def standing(goal: Goal, solution: Solution, bounds: Bounds) -> tuple[Measure, N
         least, cost = bounds.cost_at(0), solution.cost
         return "cost", goal.problem.price(least), float(1 - Fraction(least, cost)) if cost else 0.0
     return goal.measure, goal.in_units(bounds.level), goal.gap(solution.level, bounds.level)
+
+
+def _proved_bound(goal: Goal, bounds: Bounds, measure: Measure) -> Number:
+    if measure == "cost":
+        return goal.problem.price(int(bound_of(bounds.cost_proof_at(0))))
+    return goal.in_units(bound_of(bounds.level_proof))
+
+
+def _certificate(
+    solution: Solution, bounds: Bounds, measure: Measure, status: Status
+) -> dict[str, Any]:
+    level, cost = bounds.level_proof, bounds.cost_proof_at(solution.level)
+    misfit = None if bounds.misfit_proof is level else bounds.misfit_proof
+    cost_is_claimed = bounds.cost_at(solution.level) > bound_of(cost)
+    claimed = {
+        "lower_bound": cost_is_claimed if measure == "cost" else bounds.level > bound_of(level),
+        "cost_bound": cost_is_claimed,
+        "cannot-fit": status == "cannot-fit" and bounds.misfit_proof is None,
+    }
+    entries = (proof.entry for proof in (level, misfit, cost) if proof)
+    return certificate_of(entries, filter(claimed.get, claimed))
 
 
 def _flow(relaxed: Relaxation) -> Column:

@@ -1,0 +1,169 @@
+"""Better prices for one set of limits: sweeps in floating point, and exact pricing, by turns."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+import numpy as np
+
+from unsplit._bounds.forks import NOISE, Arcs, Flows
+from unsplit._bounds.knapsack import new_knapsack
+from unsplit._bounds.multipliers import PACKINGS, Pulls, Rows, State, sweep
+from unsplit._bounds.prices import Fares, Pricing, Surcharges, Tariff
+from unsplit._graph.adjacency import Groups, group_by
+from unsplit._model.goal import Solution
+from unsplit._model.numbers import Array, Column, Number, dot, magnitude, times
+from unsplit._model.paths import Paths
+
+_PATH_BITS = 24
+"""A typical path is this long in the tariff's unit."""
+_DEAREST, _MOST_ON_A_ROW = float(1 << 32), 1000
+"""With these, a row's earnings fit a word."""
+_MOST_SURCHARGES = 30_000
+P = {"stiff": 0.01, "row": 1.0, "large": 32, "fewest": 4, "most": 60, "ratio": 1.0, "decay": 1.0, "power": 0.5, "pace": 0.5, "mix": 1.0}  # noqa: E501  # fmt: skip
+
+
+class Ascent:
+    """`best` is the best tariff so far, and `value` its exact value."""
+
+    def __init__(self, pricing: Pricing, start: Tariff, routing: Solution) -> None:
+        problem, limits = pricing.problem, pricing.limits
+        self.pricing, self.work, self.rounds = pricing, 0, 0
+        self.best = _rescaled(pricing, start, routing)
+        self.value: Number | None = None
+        largest = magnitude(problem.demands)
+        self._size = Column(problem.demands, largest).floats()
+        self._path_room = 2 * int(routing.paths.lengths.sum()) + problem.node_count
+        is_capped = limits.goal.sums_rows and limits.spare
+        self._ceiling = float(self.best.price.max()) if is_capped else np.inf
+        self._arcs = self._with_exits(largest)
+        paths = self._or_exits(routing.paths, routing.paths.lengths == 0)
+        self._flows = Flows(self._arcs, problem.node_count, problem.terminals, paths)
+        room, uses = np.append(Column(limits.high, largest).floats(), 0), self._flows.uses
+        load = np.bincount(uses.row, self._size[uses.piece], len(room))
+        price, weight = np.append(self.best.price, 0.0), np.zeros((len(room), PACKINGS))
+        self._rows = Rows(room, load, price, 0 * room, np.zeros(len(room), bool), weight)
+        self._binding = np.append(limits.binding, False)
+        self.stiffness = P["stiff"] * (1 << _PATH_BITS)
+        self._pricing_work = self._sweep_work = 1
+        self._price(self.best)
+
+    def step(self, surcharged: bool = True) -> bool:
+        """One round. True if it brought a better tariff."""
+        count = P["ratio"] * self._pricing_work // self._sweep_work
+        count = int(min(max(count, P["fewest"]), P["most"])) if self.rounds else 4
+        state = self._state(surcharged and self.pricing.limits.whole)
+        work = sweep.sized(self._steps)(state, count)
+        self.work, self._sweep_work = self.work + work, work // count + 1
+        before = self.value
+        self._price(self._tariff())
+        self.rounds += 1
+        self.stiffness *= P["decay"]
+        return self.value != before
+
+    @property
+    def _steps(self) -> int:
+        return 200 * self._path_room
+
+    def _with_exits(self, largest: int) -> Arcs:
+        """Each piece has an arc of its own, on a last row, that stands for leaving it out."""
+        problem, tariff = self.pricing.problem, self.best
+        cost = Column(self.pricing.lengths(tariff._replace(price=0 * tariff.price))).floats()
+        fines = times(problem.values.ints, tariff.forfeit.numerator)
+        exits = Column(fines, largest * tariff.forfeit.denominator).floats() / self._size
+        return Arcs(
+            np.append(problem.tail, problem.origins).astype(np.int32),
+            np.append(problem.head, problem.terminals),
+            np.append(problem.row, np.full(len(exits), len(cost), np.int32)),
+            np.append(cost[problem.row], exits),
+        )
+
+    def _or_exits(self, paths: Paths, leaving: Array) -> Paths:
+        pieces, count = np.arange(len(leaving)), len(paths.arcs)
+        arcs = np.append(paths.arcs, len(self.pricing.problem.tail) + pieces).astype(np.int32)
+        start = np.where(leaving, count + pieces, paths.start)
+        return Paths(arcs, start, np.where(leaving, start + 1, paths.stop))
+
+    def _price(self, tariff: Tariff) -> None:
+        pricing = self.pricing
+        fares = pricing.fares(tariff, self._path_room, repeats=50)
+        while fares and fares.paths.stop.max() >= self._path_room:
+            self._path_room *= 2
+            fares = pricing.fares(tariff, self._path_room, repeats=50)
+        if fares:
+            self.last = value = pricing.value(tariff, fares)
+            if value is not None and (self.value is None or value > self.value):
+                self.best, self.value = tariff, value
+            self._flows.branch(self._chosen(fares), self._steps)
+            uses = len(self._flows.uses.row)
+            self._pricing_work = fares.work + uses + 25 * len(tariff.surcharges.row) + 20_000
+        self.work += self._pricing_work
+
+    def _chosen(self, fares: Fares) -> Paths:
+        if not self.pricing.limits.goal.may_leave_out:
+            return fares.paths
+        exits = self._arcs.cost[len(self.pricing.problem.tail) :]
+        return self._or_exits(fares.paths, fares.lost | (Column(fares.distance).floats() > exits))
+
+    def _state(self, surcharged: bool) -> State:
+        forks, uses, rows = self._flows.forks, self._flows.uses, self._rows
+        live = np.zeros(len(uses.row), bool)
+        live[Paths(forks.uses, forks.start, forks.stop).packed().arcs] = True
+        live |= (uses.share > NOISE) | (uses.stiffness > 0)
+        live = np.flatnonzero(live & self._binding[uses.row])
+        size, row, count = self._size[uses.piece[live]], uses.row[live], len(rows.room)
+        volume = np.bincount(row, size, count)
+        priced = (volume > rows.room) | (rows.price > 0) | rows.crowded
+        large = live[(size * P["large"] >= rows.room[row]) & priced[row] & surcharged]
+        start, order = group_by(uses.row[large], count)
+        typical = np.bincount(row, size**2, count) / (volume + 1e-300)
+        scale = np.where(
+            volume > 0, typical ** P["power"] * rows.room ** (1 - P["power"]), rows.room
+        )
+        rows.stiffness[:] = P["row"] * self.stiffness / np.maximum(scale, 1e-9) * priced
+        longest = 2 * int((forks.stop - forks.start).max(initial=0)) + int(np.diff(start).max())
+        return State(
+            forks=forks,
+            uses=uses,
+            rows=rows,
+            size=self._size,
+            priced=np.flatnonzero(priced),
+            large=Groups(start, large[order].astype(np.int32)),
+            stiffness=self.stiffness,
+            pace=P["pace"],
+            ceiling=self._ceiling,
+            pulls=Pulls(*(np.zeros(longest + 1) for _ in Pulls._fields)),
+            sack=new_knapsack(),
+            gains=np.zeros(PACKINGS),
+        )
+
+    def _tariff(self) -> Tariff:
+        uses, rows, mix = self._flows.uses, self._rows, P["mix"]
+        price = rows.price + mix * rows.stiffness * (rows.load - rows.room)
+        surcharge = uses.surcharge + mix * uses.stiffness * (uses.share - uses.packed)
+        charged = np.flatnonzero(surcharge >= 1)
+        if len(charged) > _MOST_SURCHARGES:
+            worth = surcharge[charged] * self._size[uses.piece[charged]]
+            charged = charged[np.argsort(-worth, kind="stable")[:_MOST_SURCHARGES]]
+        row = uses.row[charged]
+        charged = charged[np.bincount(row)[row] <= _MOST_ON_A_ROW]
+        pairs = uses.piece[charged].astype(np.int64) * len(price) + uses.row[charged]
+        charged = charged[np.unique(pairs, return_index=True)[1]]  # an edge is used both ways
+        own = Surcharges(uses.piece[charged], uses.row[charged], _whole(surcharge[charged]))
+        return self.best._replace(price=_whole(price[:-1].clip(0, self._ceiling)), surcharges=own)
+
+
+def _whole(prices: Array) -> Array:
+    return np.minimum(prices, _DEAREST).astype(np.int64)
+
+
+def _rescaled(pricing: Pricing, tariff: Tariff, routing: Solution) -> Tariff:
+    """The prices, less credits, in a unit that gives the routing's paths a standard length."""
+    price = np.maximum(tariff.price, 0) * pricing.limits.binding
+    paid = dot(routing.load, price) + (routing.cost / tariff.unit if tariff.unit else 0)
+    typical = Fraction(paid, pricing.problem.total_demand) or Fraction(1, 16)
+    bits = typical.numerator.bit_length() - typical.denominator.bit_length()
+    factor = Fraction(2) ** (_PATH_BITS - bits)
+    price = Column(times(price, factor.numerator), factor.denominator).floats()
+    unit = tariff.unit and tariff.unit / factor
+    return Tariff(_whole(price), unit, forfeit=tariff.forfeit * factor)

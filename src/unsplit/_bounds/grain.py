@@ -1,0 +1,27 @@
+"""Loads are multiples of the demands' common divisor, so one may have to miss its mark."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from unsplit._bounds.limits import level_proof
+from unsplit._model.bounds import Proof
+from unsplit._model.goal import Goal
+from unsplit._model.numbers import Number
+from unsplit._model.relaxation import Relaxation
+
+
+def level_proofs(goal: Goal, relaxed: Relaxation | None, most: Number) -> Iterator[Proof]:
+    problem, (low, high) = goal.problem, goal.reference
+    if goal.measure not in ("overload", "deviation") or not low.any():
+        return
+    if not len(problem.demands):
+        miss = low
+    elif problem.grain > 1:
+        miss = np.minimum(low % problem.grain, low + -low % problem.grain - high)
+    else:
+        return
+    if miss.max() > 0:
+        yield level_proof(goal, int(miss.max()), "grain", row=int(miss.argmax()))
