@@ -26,13 +26,14 @@ def planted_grid(side=10, seed=0, capacity=10_000, largest=1_500):
 
 
 def planted_random(node_count=100, seed=0, capacity=10_000, largest=1_500):
-    """A strongly connected random graph of five arcs a node, a tenth of which are origins."""
+    """A random graph of five arcs a node. A tenth of the nodes are origins, with no arcs in."""
     rng = random.Random(seed)
     tour = rng.sample(range(node_count), node_count)
     arcs = set(zip(tour, tour[1:] + tour[:1], strict=True))
     while len(arcs) < min(5, node_count - 1) * node_count:
         arcs.add(tuple(rng.sample(range(node_count), 2)))
     origins = rng.sample(range(node_count), max(node_count // 10, 2))
+    arcs = {arc for arc in arcs if arc[1] not in origins}  # so that each origin's cut is tight
     return _filled(sorted(arcs), origins, capacity, largest, rng)
 
 
@@ -138,7 +139,7 @@ def _filled(arcs, origins, capacity, largest, rng):
             arc, node = stack.pop()
             if node not in last_arc:
                 last_arc[node] = arc
-                onward = [step for step in out[node] if room[step[0]] and step[1] not in last_arc]
+                onward = [step for step in out.get(node, ()) if room[step[0]] and step[1] not in last_arc]
                 stack += sorted(onward, key=lambda _: rng.random())
         if len(last_arc) == 1:
             origins.remove(origin)

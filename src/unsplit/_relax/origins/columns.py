@@ -38,7 +38,7 @@ def generate_columns(
             master.add_paths(found)
         return None
 
-    if start.level_price is None and model.kind in ("capacity", "total-overload"):
+    if start.level_price is None and model.kind != "congestion":
         # A stiff price on the level usually brings it to 0, and saves a stage.
         longest = path_lengths(model, start.pool, model.cost + start.price, 0).max()
         price = optimise(1, 10 * (longest + model.cost.max()))

@@ -1,38 +1,91 @@
-"""Whole pieces on the flow's own paths: a good start for the search, with no guarantee."""
+"""Whole pieces on the flow's own paths: a good start for the search, with no guarantee.
+
+Each piece in turn, largest first, leaves its share of its pair's paths for the one path that keeps
+the loads nearest the flow's. So later pieces make up for earlier ones, whatever their origins.
+"""
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from unsplit._graph.adjacency import Groups, group_by
 from unsplit._model.numbers import Array, Column
 from unsplit._model.paths import Paths
 from unsplit._relax.origins.pairs import PathProblem
-from unsplit._relax.origins.pool import Pool
+from unsplit._relax.origins.pool import Estimate, row_loads
+from unsplit._relax.origins.sweeps import Choices, choices_of
 from unsplit._runtime.jit import kernel
 
+_PASSES = 4
 
-def paths_near(model: PathProblem, pool: Pool) -> Paths:
-    """By piece, largest first: the path of its pair that has most of its flow left."""
+
+class _Pieces(NamedTuple):
+    """Those whose pair has several paths."""
+
+    pair: Array
+    """Among the choices."""
+    size: Array
+    share: Array
+    """Of its pair's demand."""
+    path: Array
+    """Among the choices; −1 while it is still split."""
+
+
+def paths_near(model: PathProblem, estimate: Estimate) -> Paths:
+    """By piece."""
+    pool, pair_of = estimate.pool, model.pair_of
+    fullest = pool.fullest()
+    pool = pool.select(np.union1d(np.flatnonzero(pool.flow > 0), fullest))
+    choices, places = choices_of(model, pool, np.zeros(len(pool.pair)))
+    among_choices = np.full(len(model.demand) + 1, -1)
+    among_choices[pool.pair[places[choices.first[:-1]]]] = np.arange(len(choices.first) - 1)
     sizes = Column(model.problem.demands, model.unit).floats()
-    order = np.argsort(-sizes, kind="stable")
-    order = order[model.pair_of[order] >= 0]
-    choice = np.full(len(sizes), -1)
-    choices = group_by(pool.pair, len(model.demand))
-    _choose(order, model.pair_of, sizes, choices, pool.flow.copy(), choice)
+    split = np.flatnonzero(among_choices[pair_of] >= 0)
+    split = split[np.argsort(-sizes[split], kind="stable")]
+    share = sizes[split] / np.maximum(model.demand[pair_of[split]], 1e-300)
+    pieces = _Pieces(among_choices[pair_of[split]], sizes[split], share, np.full(len(split), -1))
+    choose = _choose.sized(4 * _PASSES * int(choices.start[-1]) + 100 * len(split))
+    choose(choices, pieces, *_targets(model, estimate))
+    place = np.append(pool.fullest(), -1)[pair_of]
+    place[split] = places[pieces.path]
     arcs, start, stop = pool.paths
-    return Paths(arcs, np.append(start, 0)[choice], np.append(stop, 0)[choice])
+    return Paths(arcs, np.append(start, 0)[place], np.append(stop, 0)[place])
+
+
+def _targets(model: PathProblem, estimate: Estimate) -> tuple[Array, Array]:
+    """By row: the load above its target, and True where it should not stay below either."""
+    load, capacity = row_loads(model, estimate.pool), model.finite_capacity
+    if model.kind == "congestion":
+        capacity = capacity * (load[capacity > 0] / capacity[capacity > 0]).max(initial=0)
+    priced = (estimate.price > 0) & bool(model.cost_unit)
+    if estimate.level_price is not None:
+        priced |= estimate.level_price > 0
+    return np.minimum(load - capacity, 0), priced
 
 
 @kernel
-def _choose(
-    order: Array, pair_of: Array, sizes: Array, choices: Groups, left: Array, choice: Array
-) -> None:
-    for piece in order:
-        first, last = choices.start[pair_of[piece]], choices.start[pair_of[piece] + 1]
-        best = choices.items[first]
-        for path in choices.items[first:last]:
-            if left[path] > left[best]:
-                best = path
-        left[best] -= sizes[piece]
-        choice[piece] = best
+def _choose(choices: Choices, pieces: _Pieces, excess: Array, priced: Array) -> None:
+    for _ in range(_PASSES):
+        for piece in range(len(pieces.pair)):
+            first, last = choices.first[pieces.pair[piece]], choices.first[pieces.pair[piece] + 1]
+            size, now = pieces.size[piece], pieces.path[piece]
+            for path in range(first, last):
+                had = pieces.share[piece] * choices.flow[path] if now < 0 else size * (path == now)
+                _load(choices, path, -had, excess)
+            best, least = first, np.inf
+            for path in range(first, last):
+                harm = 0.0
+                for row in choices.rows[choices.start[path] : choices.start[path + 1]]:
+                    low = -np.inf if priced[row] else 0.0
+                    harm += max(excess[row] + size, low) ** 2 - max(excess[row], low) ** 2
+                if harm < least:
+                    best, least = path, harm
+            pieces.path[piece] = best
+            _load(choices, best, size, excess)
+
+
+def _load(choices: Choices, path: int, amount: float, excess: Array) -> None:
+    if amount:
+        for row in choices.rows[choices.start[path] : choices.start[path + 1]]:
+            excess[row] += amount

@@ -104,10 +104,7 @@ class Master:
         return price[:-1], float(price[-1])
 
     def _loads(self) -> Array:
-        pool = self.pool
-        empty = pool.paths.lengths == 0
-        left_out = pool.flow[empty] @ self.model.value[pool.pair[empty]]
-        return np.append(row_loads(self.model, pool), left_out)
+        return np.append(row_loads(self.model, self.pool), self.pool.left_out(self.model))
 
     def _difference(self, new: Pool, keys: Pool) -> tuple[Array, Array, Array]:
         """The entries of each new path less those of its key: columns, rows and values."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -58,9 +59,20 @@ class PathProblem:
     value_unit: Fraction
     cost_unit: int
 
-    @property
+    @cached_property
     def total_demand(self) -> float:
         return float(self.demand.sum())
+
+    @cached_property
+    def finite_capacity(self) -> Array:
+        """0 where it cannot bind."""
+        return np.where(np.isfinite(self.capacity), self.capacity, 0)
+
+    @cached_property
+    def width(self) -> Array:
+        """By row: what an overload is measured against."""
+        width: Array = np.maximum(self.finite_capacity, max(np.median(self.demand), 1e-9))
+        return width
 
 
 def path_problem(problem: Problem, kind: Relaxed, wanted: Array | None = None) -> PathProblem:

@@ -23,21 +23,21 @@ class Pool(NamedTuple):
     def empty(cls) -> Pool:
         return cls(Paths.from_lists([]), np.zeros(0, np.int32), np.zeros(0))
 
-    def joined(self, *others: Pool) -> Pool:
-        pools = [self, *others]
-        shifts = np.cumsum([0, *(len(pool.paths.arcs) for pool in pools)])
-        paths = Paths(
-            np.concatenate([pool.paths.arcs for pool in pools]),
-            np.concatenate(
-                [pool.paths.start + at for pool, at in zip(pools, shifts, strict=False)]
-            ),
-            np.concatenate([pool.paths.stop + at for pool, at in zip(pools, shifts, strict=False)]),
-        )
-        pair = np.concatenate([pool.pair for pool in pools])
-        return Pool(paths, pair, np.concatenate([pool.flow for pool in pools]))
+    def joined(self, more: Pool) -> Pool:
+        """With the arcs of these paths alone, so that dropped paths take no room."""
+        lengths = np.append(self.paths.lengths, more.paths.lengths)
+        paths = Paths.from_lengths(np.empty(lengths.sum(), np.int32), lengths)
+        copy = _copy_arcs.sized(len(paths.arcs))
+        copy(more.paths, paths.arcs, copy(self.paths, paths.arcs, 0))
+        return Pool(paths, np.append(self.pair, more.pair), np.append(self.flow, more.flow))
 
     def select(self, which: Array) -> Pool:
         return Pool(self.paths.select(which), self.pair[which], self.flow[which])
+
+    def left_out(self, model: PathProblem) -> float:
+        """The value on the empty paths."""
+        empty = self.paths.lengths == 0
+        return float(self.flow[empty] @ model.value[self.pair[empty]])
 
     def fullest(self) -> Array:
         """By pair: the path with most flow."""
@@ -52,8 +52,8 @@ class Estimate(NamedTuple):
     price: Array
     level_price: Array | None = None
     """None if the level is 0."""
-    gap: float = 0.0
-    """How far the flow may be from the optimum, relatively."""
+    gap: float | None = None
+    """How far the level, or if that is 0 the cost, may be from the least; None at the optimum."""
 
 
 def row_loads(model: PathProblem, pool: Pool) -> Array:
@@ -76,6 +76,16 @@ def least_by_pair(model: PathProblem, pool: Pool, lengths: Array) -> Array:
     least = np.full(len(model.demand), np.inf)
     np.minimum.at(least, pool.pair, lengths)
     return least
+
+
+@kernel
+def _copy_arcs(paths: Paths, arcs: Array, used: int) -> int:
+    for path in range(len(paths.start)):
+        source, target = paths.arcs[paths.start[path] : paths.stop[path]], arcs[used:]
+        for step in range(len(source)):
+            target[step] = source[step]
+        used += len(source)
+    return used
 
 
 @kernel

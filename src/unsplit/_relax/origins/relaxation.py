@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from fractions import Fraction
 
 import numpy as np
@@ -22,8 +21,6 @@ from unsplit._relax.origins.pool import Estimate, Pool
 from unsplit._relax.origins.pricing import shortest_paths
 from unsplit._relax.origins.reasons import too_small, unreachable
 from unsplit._relax.values import exact_prices
-
-_WORTH_A_NOTE = 1e-6
 
 
 def relax_origins(
@@ -54,7 +51,7 @@ def _cheapest_paths(model: PathProblem) -> Pool:
 def _refute(problem: Problem, overload_price: Array, allowance: Allowance) -> None:
     """Raise if the prices of the least congestion, or else those given, prove that nothing fits."""
     model = path_problem(problem, "congestion")
-    least = optimal_flow(model, _cheapest_paths(model), allowance)
+    least = optimal_flow(model, _cheapest_paths(model), allowance, level_only=True)
     prices = [price for price in (least.level_price, overload_price) if price is not None]
     errors = [too_small(problem, _in_ratio(price).ints) for price in prices]
     if proved := [error for error in errors if error]:
@@ -86,7 +83,7 @@ def _exact(model: PathProblem, estimate: Estimate) -> Relaxation:
         level_price=_level_price(model, estimate.level_price),
         by_origin=flows,
         served=_served(model, problem, pool, amounts) if model.kind == "unserved" else None,
-        hint=paths_near(model, pool),
+        hint=paths_near(model, estimate),
     )
 
 
@@ -117,8 +114,9 @@ def _served(model: PathProblem, problem: Problem, pool: Pool, amounts: Array) ->
 def _notes(model: PathProblem, estimate: Estimate) -> tuple[str, ...]:
     if model.kind == "capacity" and estimate.level_price is not None:
         return ("the fractional flow passes some capacities, and none was found that does not",)
-    if estimate.gap <= _WORTH_A_NOTE:
+    if estimate.gap is None:
         return ()
-    if math.isinf(estimate.gap):
-        return ("the fractional flow was stopped before its optimum",)
-    return (f"the fractional flow was stopped about {100 * estimate.gap:.2g}% from its optimum",)
+    if estimate.gap >= 1:
+        return ("the fractional flow was stopped far from its optimum",)
+    share = np.format_float_positional(max(100 * estimate.gap, 1e-4), 1, fractional=False, trim="-")
+    return (f"the fractional flow was stopped short of its optimum, by about {share}% or less",)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
-
 import numpy as np
 
 from unsplit._model.errors import InfeasibleError
@@ -15,7 +13,7 @@ from unsplit._relax.single.cheapest import CheapestFlow, Cut, cheapest_flow
 from unsplit._relax.single.congestion import at_congestion, least_congestion
 from unsplit._relax.single.cycles import cancel_cycles
 from unsplit._relax.single.leeway import least_total_overload, least_unserved
-from unsplit._relax.single.reasons import infeasible
+from unsplit._relax.single.reasons import cut_prices, infeasible
 from unsplit._relax.single.transport import lower_by_arc
 from unsplit._runtime.clock import Clock, OutOfTime
 
@@ -25,14 +23,15 @@ def relax(problem: Problem, *, congestion: bool, clock: Clock) -> Relaxation:
 
     Raises InfeasibleError where there is none, and OutOfTime at the clock's limit.
     """
-    alpha, capacity = None, problem.capacity
+    alpha, behind, capacity = None, None, problem.capacity
     if congestion:
-        alpha, _ = least_congestion(problem, clock)
+        alpha, behind = least_congestion(problem, clock)
         problem, capacity = at_congestion(problem, alpha)
     cheapest = cheapest_flow(problem, capacity, problem.lower, clock)
     if isinstance(cheapest, Cut):
         raise infeasible(problem, cheapest, clock, _least_factor(problem, clock))
-    return _relaxation(problem, cheapest, alpha, clock)
+    level_price = None if behind is None else Column(cut_prices(problem, behind))
+    return _relaxation(problem, cheapest, clock)._replace(congestion=alpha, level_price=level_price)
 
 
 def relax_with_leeway(problem: Problem, wanted: Array | None, clock: Clock) -> Relaxation:
@@ -42,7 +41,7 @@ def relax_with_leeway(problem: Problem, wanted: Array | None, clock: Clock) -> R
     cheapest = cheapest_flow(problem, problem.capacity, problem.lower, clock)
     if not isinstance(cheapest, Cut):
         served = None if wanted is None else problem.demands
-        return _relaxation(problem, cheapest, None, clock)._replace(served=served)
+        return _relaxation(problem, cheapest, clock)._replace(served=served)
     if wanted is not None:
         return least_unserved(problem, wanted, clock)
     if (relaxed := least_total_overload(problem, clock)) is None:
@@ -58,11 +57,11 @@ def _least_factor(problem: Problem, clock: Clock) -> Number | None:
         return None
 
 
-def _relaxation(
-    problem: Problem, cheapest: CheapestFlow, alpha: Fraction | None, clock: Clock
-) -> Relaxation:
+def _relaxation(problem: Problem, cheapest: CheapestFlow, clock: Clock) -> Relaxation:
     flow, notes = _without_forced_cycles(problem, cheapest.flow, clock)
-    return Relaxation(problem, flow, Column(cheapest.price), cheapest.cost, alpha, notes)
+    floor_price = Column(cheapest.floor_price) if problem.lower.any() else None
+    price = Column(cheapest.price)
+    return Relaxation(problem, flow, price, cheapest.cost, notes=notes, floor_price=floor_price)
 
 
 def _without_forced_cycles(
