@@ -162,7 +162,7 @@ def test_a_reordered_network_gives_no_change(objective, tmp_path):
             assert (paths, routing.changes.kept) == ([start.arcs(i) for i in order], 6)
 
 
-@pytest.mark.parametrize("max_paths", [1, 3])
+@pytest.mark.parametrize("max_paths", [1, pytest.param(3, marks=pytest.mark.slow)])
 def test_a_continued_run_is_never_worse(max_paths, tmp_path):
     for seed in range(4):
         net, again, _, _ = shuffled_pair(seed)
