@@ -6,13 +6,14 @@ from fractions import Fraction
 
 import numpy as np
 
+from unsplit._bounds.compiled import run_compiled
 from unsplit._bounds.forks import NOISE, Arcs, Flows
 from unsplit._bounds.knapsack import new_knapsack
 from unsplit._bounds.multipliers import PACKINGS, Pulls, Rows, State, sweep
 from unsplit._bounds.prices import Fares, Pricing, Surcharges, Tariff
 from unsplit._graph.adjacency import Groups, group_by
 from unsplit._model.goal import Solution
-from unsplit._model.numbers import Array, Column, Number, dot, magnitude, times
+from unsplit._model.numbers import Array, Column, Number, dot, magnitude, times, total
 from unsplit._model.paths import Paths
 
 _PATH_BITS = 24
@@ -30,12 +31,11 @@ class Ascent:
         problem, limits = pricing.problem, pricing.limits
         self.pricing, self.work, self.rounds = pricing, 0, 0
         self.best = _rescaled(pricing, start, routing)
-        self.value: Number | None = None
+        self.values: list[Number] = []
+        """The best after each round."""
         largest = magnitude(problem.demands)
         self._size = Column(problem.demands, largest).floats()
         self._path_room = 2 * int(routing.paths.lengths.sum()) + problem.node_count
-        is_capped = limits.goal.sums_rows and limits.spare
-        self._ceiling = float(self.best.price.max()) if is_capped else np.inf
         self._arcs = self._with_exits(largest)
         paths = self._or_exits(routing.paths, routing.paths.lengths == 0)
         self._flows = Flows(self._arcs, problem.node_count, problem.terminals, paths)
@@ -46,24 +46,31 @@ class Ascent:
         self._binding = np.append(limits.binding, False)
         self.stiffness = P["stiff"] * (1 << _PATH_BITS)
         self._pricing_work = self._sweep_work = 1
-        self._price(self.best)
+        self._unpriced: Tariff | None = self.best
+
+    @property
+    def value(self) -> Number | None:
+        return self.values[-1] if self.values else None
+
+    @property
+    def is_slack(self) -> bool:
+        """The flows fit and pack with next to no prices, so no tariff can refute the limits."""
+        dearest = max(self._rows.price.max(), self._flows.uses.surcharge.max())
+        return self.rounds > 3 and dearest < self.stiffness / 1000
 
     def step(self, surcharged: bool = True) -> bool:
         """One round. True if it brought a better tariff."""
-        count = P["ratio"] * self._pricing_work // self._sweep_work
-        count = int(min(max(count, P["fewest"]), P["most"])) if self.rounds else 4
-        state = self._state(surcharged and self.pricing.limits.whole)
-        work = sweep.sized(self._steps)(state, count)
-        self.work, self._sweep_work = self.work + work, work // count + 1
+        if self._unpriced is None:
+            count = P["ratio"] * self._pricing_work // self._sweep_work
+            count = int(min(max(count, P["fewest"]), P["most"])) if self.rounds > 1 else 4
+            work = run_compiled(sweep, self._state(surcharged and self.pricing.limits.whole), count)
+            self.work, self._sweep_work = self.work + work, work // count + 1
+            self._unpriced = self._tariff()
         before = self.value
-        self._price(self._tariff())
-        self.rounds += 1
+        self._price(self._unpriced)
+        self.rounds, self._unpriced = self.rounds + 1, None
         self.stiffness *= P["decay"]
         return self.value != before
-
-    @property
-    def _steps(self) -> int:
-        return 200 * self._path_room
 
     def _with_exits(self, largest: int) -> Arcs:
         """Each piece has an arc of its own, on a last row, that stands for leaving it out."""
@@ -90,14 +97,17 @@ class Ascent:
         while fares and fares.paths.stop.max() >= self._path_room:
             self._path_room *= 2
             fares = pricing.fares(tariff, self._path_room, repeats=50)
+        value = pricing.value(tariff, fares)
         if fares:
-            self.last = value = pricing.value(tariff, fares)
-            if value is not None and (self.value is None or value > self.value):
-                self.best, self.value = tariff, value
-            self._flows.branch(self._chosen(fares), self._steps)
+            self._flows.branch(self._chosen(fares))
             uses = len(self._flows.uses.row)
-            self._pricing_work = fares.work + uses + 25 * len(tariff.surcharges.row) + 20_000
+            self._pricing_work = fares.work + 2 * uses + 25 * len(tariff.surcharges.row) + 30_000
         self.work += self._pricing_work
+        if value is not None and (not self.values or value > self.values[-1]):
+            self.best = tariff
+            self.values.append(value)
+        else:
+            self.values += self.values[-1:]
 
     def _chosen(self, fares: Fares) -> Paths:
         if not self.pricing.limits.goal.may_leave_out:
@@ -131,7 +141,6 @@ class Ascent:
             large=Groups(start, large[order].astype(np.int32)),
             stiffness=self.stiffness,
             pace=P["pace"],
-            ceiling=self._ceiling,
             pulls=Pulls(*(np.zeros(longest + 1) for _ in Pulls._fields)),
             sack=new_knapsack(),
             gains=np.zeros(PACKINGS),
@@ -150,7 +159,7 @@ class Ascent:
         pairs = uses.piece[charged].astype(np.int64) * len(price) + uses.row[charged]
         charged = charged[np.unique(pairs, return_index=True)[1]]  # an edge is used both ways
         own = Surcharges(uses.piece[charged], uses.row[charged], _whole(surcharge[charged]))
-        return self.best._replace(price=_whole(price[:-1].clip(0, self._ceiling)), surcharges=own)
+        return self.best._replace(price=_whole(price[:-1].clip(0)), surcharges=own)
 
 
 def _whole(prices: Array) -> Array:
@@ -161,6 +170,7 @@ def _rescaled(pricing: Pricing, tariff: Tariff, routing: Solution) -> Tariff:
     """The prices, less credits, in a unit that gives the routing's paths a standard length."""
     price = np.maximum(tariff.price, 0) * pricing.limits.binding
     paid = dot(routing.load, price) + (routing.cost / tariff.unit if tariff.unit else 0)
+    paid = paid or tariff.forfeit * total(pricing.problem.values.ints)
     typical = Fraction(paid, pricing.problem.total_demand) or Fraction(1, 16)
     bits = typical.numerator.bit_length() - typical.denominator.bit_length()
     factor = Fraction(2) ** (_PATH_BITS - bits)

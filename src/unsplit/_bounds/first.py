@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from unsplit._bounds import fractional, grain, narrow
+from unsplit._bounds import fractional, grain, narrow, packing
 from unsplit._bounds.limits import Limits
 from unsplit._model.bounds import Bounds, Proof
 from unsplit._model.goal import Goal, Solution
@@ -14,27 +14,27 @@ _LEVEL_BOUNDS = (
     fractional.level_proofs,
     narrow.level_proofs,
     grain.level_proofs,
+    packing.level_proofs,
 )
-"""Each takes the goal, the relaxation if there is one, and a level that is reached."""
+"""Each takes the goal, the relaxation if there is one, the bound so far, and a level reached."""
 
 
 def first_bounds(goal: Goal, relaxed: Relaxation | None, start: Solution) -> Bounds:
     bounds, problem = Bounds(), goal.problem
     for level_proofs in _LEVEL_BOUNDS:
-        for proof in level_proofs(goal, relaxed, start.level) if bounds.level < start.level else ():
-            bounds = with_level_proof(goal, bounds, proof)
-            if bounds.level >= start.level:
-                break
+        if bounds.level < start.level:
+            for proof in level_proofs(goal, relaxed, bounds.level, start.level):
+                bounds = with_level_proof(goal, bounds, proof)
     if relaxed is None:
         return bounds
     if goal.measure == "congestion" and not len(problem.demands):
         fit = Fit(problem, Window(problem.lower, problem.capacity), goal.allowed)
-        for proof in grain.level_proofs(fit, None, 0):
+        for proof in grain.level_proofs(fit, None, 0, 0):
             bounds = bounds.with_misfit_proof(proof)
     if start.cost:
         hoped_for = [0] * (goal.aims_at_zero and not bounds.cannot_fit)
         for level in dict.fromkeys([start.level, *hoped_for]):
-            if cost := fractional.cost_proof(Limits(goal, level), relaxed, barring=True):
+            if cost := fractional.cost_proof(Limits(goal, level), relaxed):
                 bounds = bounds.with_cost_proof(level, cost)
     return bounds
 

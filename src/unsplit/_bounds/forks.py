@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unsplit._bounds.compiled import run_compiled
 from unsplit._graph.adjacency import Array, Groups, group_by
 from unsplit._model.paths import Paths
 from unsplit._runtime.jit import by_reference, kernel
@@ -51,7 +52,7 @@ class Forks(NamedTuple):
     """Of the first way less that of the second."""
     digest: Array
     idle: Array
-    """The rounds since it last moved any flow."""
+    """0 if it moved flow when it was last tried, and then more with each round."""
 
 
 class _Marks(NamedTuple):
@@ -88,7 +89,7 @@ class Flows:
         sizes = len(arcs.tail), *[node_count] * 4
         self._marks = _Marks(*(np.full(size, -1, np.int32) for size in sizes))
 
-    def branch(self, paths: Paths, steps: int) -> None:
+    def branch(self, paths: Paths) -> None:
         """Add the forks toward these paths, and drop those that have long been idle."""
         count, more = len(self.uses.arc), int(paths.lengths.sum())
         if count + more > len(self._uses.arc):
@@ -106,7 +107,7 @@ class Flows:
         by_piece, marks = group_by(self.uses.piece, len(self._terminal)), self._marks
         marks.traced[:] = -1
         job = _Job(self._arcs, self._uses, by_piece, paths, self._terminal, marks, forks, counts)
-        _branch.sized(steps)(job)
+        run_compiled(_branch, job)
         self.uses = Uses(*(column[: counts[0]] for column in self._uses))
         distinct = np.sort(np.unique(forks.digest[: counts[1]], return_index=True)[1])
         self.forks = Forks(forks.uses, *(column[distinct] for column in forks[1:]))

@@ -17,9 +17,11 @@ from unsplit._model.relaxation import Relaxation
 _LENGTH_BITS = 58
 
 
-def level_proofs(goal: Goal, relaxed: Relaxation | None, most: Number) -> Iterator[Proof]:
+def level_proofs(
+    goal: Goal, relaxed: Relaxation | None, least: Number, most: Number
+) -> Iterator[Proof]:
     """The lowest level at which the rows can earn what the demands pay."""
-    if relaxed is None or relaxed.level_price is None:
+    if relaxed is None or (relaxed.level_price is None and not goal.may_leave_out):
         return
     tariff, barring = level_tariff(goal, relaxed), goal.may_leave_out
     pricing = Pricing(Limits(goal, most), barring)
@@ -28,21 +30,22 @@ def level_proofs(goal: Goal, relaxed: Relaxation | None, most: Number) -> Iterat
         return
     if goal.problem.max_paths == 1:
         rows = np.flatnonzero(tariff.price)
-        bound = least_unrefuted(goal, 0, most, rows, lambda limits: paid > rent(limits, tariff))
+        bound = least_unrefuted(goal, least, most, rows, lambda limits: paid > rent(limits, tariff))
     else:
         at_0, at_1 = (rent(Limits(goal, level), tariff) for level in (0, 1))
         bound = simplest(Fraction(paid - at_0, at_1 - at_0)) if at_1 > at_0 else 0
-    if bound > 0:
+    if bound > least:
         below = Pricing(Limits(goal, bound, below=True), barring)
         if ((below.limits.high > 0) != (pricing.limits.high > 0)).any():
             fares = below.fares(tariff)
         if (value := below.value(tariff, fares)) is not None:
-            yield below.level_proof(tariff, value)
+            yield below.level_proof(bound, tariff, value)
 
 
 def level_tariff(goal: Goal, relaxed: Relaxation) -> Tariff:
     problem, price = goal.problem, relaxed.level_price
-    assert price is not None
+    if price is None:  # a demand with no path wide enough is left out at any prices
+        price = Column(np.zeros(len(problem.capacity), np.int64))
     priced = problem.limited if goal.measure == "congestion" else Limits(goal, 0).binding
     ints, scale = _whole_prices(goal, price, priced, 0)
     if not goal.may_leave_out:
@@ -50,8 +53,8 @@ def level_tariff(goal: Goal, relaxed: Relaxation) -> Tariff:
     return Tariff(ints, forfeit=simplest(scale * problem.scale / problem.values.scale))
 
 
-def cost_proof(limits: Limits, relaxed: Relaxation, barring: bool) -> Proof | None:
-    pricing, tariff = Pricing(limits, barring), cost_tariff(limits, relaxed)
+def cost_proof(limits: Limits, relaxed: Relaxation) -> Proof | None:
+    pricing, tariff = Pricing(limits), cost_tariff(limits, relaxed)
     fares = pricing.fares(tariff)
     if fares and limits.goal.may_leave_out:
         tariff = tariff._replace(forfeit=_best_forfeit(limits, fares))

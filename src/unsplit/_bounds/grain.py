@@ -3,18 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from fractions import Fraction
 
 import numpy as np
 
 from unsplit._bounds.limits import level_proof
 from unsplit._model.bounds import Proof
 from unsplit._model.goal import Goal
-from unsplit._model.numbers import Number
+from unsplit._model.numbers import Number, simplest
 from unsplit._model.relaxation import Relaxation
 
 
-def level_proofs(goal: Goal, relaxed: Relaxation | None, most: Number) -> Iterator[Proof]:
+def level_proofs(
+    goal: Goal, relaxed: Relaxation | None, least: Number, most: Number
+) -> Iterator[Proof]:
     problem, (low, high) = goal.problem, goal.reference
+    if goal.measure == "congestion" and low.any() and (low == problem.lower).all():
+        rows = np.flatnonzero((low > 0) & problem.limited).tolist()
+        needs = {
+            Fraction(int(low[row] + -low[row] % problem.grain), int(high[row])): row for row in rows
+        }
+        if needs:
+            yield level_proof(goal, simplest(max(needs)), "grain", row=needs[max(needs)])
     if goal.measure not in ("overload", "deviation") or not low.any():
         return
     if not len(problem.demands):

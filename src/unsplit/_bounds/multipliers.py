@@ -18,6 +18,8 @@ from unsplit._graph.adjacency import Array, Groups
 from unsplit._runtime.jit import by_reference, kernel
 
 PACKINGS = 24
+_SWEEPS_AT_REST = 4
+_CRUMB = 1e-5
 
 
 class Rows(NamedTuple):
@@ -52,8 +54,6 @@ class State(NamedTuple):
     """By row: the uses that may be surcharged."""
     stiffness: float
     pace: float
-    ceiling: float
-    """No price is higher."""
     pulls: Pulls
     sack: Knapsack
     gains: Array
@@ -67,14 +67,15 @@ def sweep(whole: State, count: int) -> int:
     rows = state.rows
     for done in range(count):
         for fork in range(len(state.forks.start)):
-            work += _shift_flow(state, fork)
+            if done % _SWEEPS_AT_REST == 0 or not state.forks.idle[fork]:
+                work += _shift_flow(state, fork)
         for row in state.priced:
             if state.large.start[row + 1] - state.large.start[row] > 0:
                 work += _tend_packings(state, row, done % 2 == 0)
-            pull = min(max(_row_pull(rows, row), 0.0), state.ceiling)
+            pull = max(_row_pull(rows, row), 0.0)
             rows.price[row] += state.pace * (pull - rows.price[row])
         work += len(state.priced)
-    return work // 10
+    return work // 5
 
 
 def _row_pull(rows: Rows, row: int) -> float:
@@ -90,6 +91,7 @@ def _use_pull(uses: Uses, use: int) -> float:
 def _shift_flow(state: State, fork: int) -> int:
     forks, uses, rows = state.forks, state.uses, state.rows
     start, middle, stop = forks.start[fork], forks.middle[fork], forks.stop[fork]
+    forks.idle[fork] = max(forks.idle[fork], 1)
     first, second = np.inf, np.inf if middle < stop else 0.0
     for use in forks.uses[start:middle]:
         first = min(first, uses.share[use])
@@ -112,17 +114,17 @@ def _shift_flow(state: State, fork: int) -> int:
         count = _pull(state.pulls, count, _row_pull(rows, uses.row[use]), rate, sign, limit)
         rate = sign * uses.stiffness[use]
         count = _pull(state.pulls, count, _use_pull(uses, use), rate, sign, limit)
-    shift = _balance(state.pulls, count, -turn * forks.cost[fork], limit, state.ceiling)
+    shift = _balance(state.pulls, count, -turn * forks.cost[fork], limit)
     for slot in range(start, stop):
         use, change = forks.uses[slot], -turn * shift if slot < middle else turn * shift
         uses.share[use] += change
         rows.load[uses.row[use]] += change * size
-    forks.idle[fork] = 0
+    forks.idle[fork] *= shift * size < _CRUMB
     return 3 * (stop - start) + 2 * count + 10
 
 
 def _fare(state: State, use: int) -> float:
-    price: float = min(max(_row_pull(state.rows, state.uses.row[use]), 0.0), state.ceiling)
+    price: float = max(_row_pull(state.rows, state.uses.row[use]), 0.0)
     return price + max(_use_pull(state.uses, use), 0.0)
 
 
@@ -186,7 +188,7 @@ def _shift_packings(state: State, row: int, mine: Array, seek: bool) -> int:
         if sign:
             rate, size = sign * state.stiffness, sign * state.size[uses.piece[use]]
             count = _pull(state.pulls, count, _use_pull(uses, use), rate, size, limit)
-    shift = _balance(state.pulls, count, 0.0, limit, np.inf)
+    shift = _balance(state.pulls, count, 0.0, limit)
     weight[best] += shift
     weight[worst] -= shift
     for use in mine:
@@ -223,15 +225,15 @@ def _pull(pulls: Pulls, count: int, start: float, rate: float, weight: float, li
     return count + (max(start, start + rate * limit) > 0)
 
 
-def _balance(pulls: Pulls, count: int, slope: float, limit: float, ceiling: float) -> float:
+def _balance(pulls: Pulls, count: int, slope: float, limit: float) -> float:
     """The shift, up to `limit`, at which the weighted multipliers cancel `slope`: by Newton."""
     low, high, shift, first = 0.0, np.inf, 0.0, 0.0
     for done in range(6):
         force, rise = slope, 0.0
         for term in range(count):
             pull = pulls.start[term] + pulls.rate[term] * shift
-            force += pulls.weight[term] * min(max(pull, 0.0), ceiling)
-            rise += pulls.weight[term] * pulls.rate[term] * (0 < pull < ceiling)
+            force += pulls.weight[term] * max(pull, 0.0)
+            rise += pulls.weight[term] * pulls.rate[term] * (pull > 0)
         first = first if done else force
         if abs(force) <= 0.05 * abs(first) or (force < 0 and shift == limit):
             return shift

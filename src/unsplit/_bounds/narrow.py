@@ -17,7 +17,9 @@ from unsplit._model.problem import Problem
 from unsplit._model.relaxation import Relaxation
 
 
-def level_proofs(goal: Goal, relaxed: Relaxation | None, most: Number) -> Iterator[Proof]:
+def level_proofs(
+    goal: Goal, relaxed: Relaxation | None, least: Number, most: Number
+) -> Iterator[Proof]:
     problem, demands = goal.problem, goal.problem.demands
     if goal.may_leave_out or not len(demands):
         return
@@ -26,7 +28,7 @@ def level_proofs(goal: Goal, relaxed: Relaxation | None, most: Number) -> Iterat
         np.maximum.at(into, problem.head, goal.reference.high[problem.row])
         widest = into[problem.terminals]
     elif goal.measure == "congestion":
-        if (Limits(goal, (relaxed and relaxed.congestion) or 0).high >= magnitude(demands)).all():
+        if (Limits(goal, least).high >= magnitude(demands)).all():
             return
         unlimited = magnitude(problem.true_capacity) + 1
         width = np.where(problem.limited, sized_for(problem.true_capacity, unlimited), unlimited)

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from unsplit._bounds.compiled import run_compiled
 from unsplit._bounds.distances import Found, Lengths, Scratch, Search, Trips, shortest_paths
 from unsplit._bounds.knapsack import CELLS, most_earned
 from unsplit._bounds.limits import Limits, level_proof, whole_cost
@@ -148,10 +149,9 @@ class Pricing:
             bound, claim | {"level": level, "kind": "prices"} | self._fields(tariff, value)
         )
 
-    def level_proof(self, tariff: Tariff, value: Number) -> Proof:
-        """For a value that refutes the limits, which are those below a level."""
-        limits = self.limits
-        return level_proof(limits.goal, limits.level, "prices", **self._fields(tariff, value))
+    def level_proof(self, bound: Number, tariff: Tariff, value: Number) -> Proof:
+        """For a value that refutes the limits below this bound."""
+        return level_proof(self.limits.goal, bound, "prices", **self._fields(tariff, value))
 
     def _fields(self, tariff: Tariff, value: Number) -> dict[str, Any]:
         problem, own, rows = self.problem, tariff.surcharges, np.flatnonzero(tariff.price)
@@ -199,7 +199,7 @@ class Pricing:
         rows, which = np.unique(own.row, return_inverse=True)
         earned, table = np.zeros(len(rows), np.int64), np.zeros((2, CELLS + 1), np.int64)
         by_row = group_by(which.astype(np.int32), len(rows))
-        most_earned.sized(CELLS * len(size))(by_row, cells, gain, earned, table)
+        run_compiled(most_earned, by_row, cells, gain, earned, table)
         return Fraction(total(earned) * largest, _BLOCKS)
 
 

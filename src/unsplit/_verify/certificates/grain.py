@@ -9,5 +9,7 @@ from unsplit._verify.certificates.premise import Premise
 def refute(fields: Fields, premise: Premise) -> None:
     row = fields.position("row", premise.setting.row_count)
     # With one path a demand, `high` is already the largest multiple of the grain.
-    if premise.low[row] <= min(premise.high[row], premise.sizes.sum()):
+    low, high = premise.low[row], premise.high[row]
+    is_out_of_reach = premise.strict and premise.limited[row] and 0 < high <= low
+    if low <= min(high, premise.sizes.sum()) and not is_out_of_reach:
         raise Unproved(f"the limits of {premise.setting.row_name(row)} hold a possible load")
