@@ -114,7 +114,7 @@ def time_network(name, arc_count, folder):
     net, arcs, demands = random_rows(arc_count, np.random.default_rng(0))
     path = WRITERS[name](folder, net, arcs, demands)
     del arcs, demands
-    loaded, seconds = timed(unsplit.read, path, source=1)
+    loaded, seconds = timed(unsplit.read, path, source=1, two_way=name == "sndlib")
     for column in ("tail", "head", "capacity", "cost", "terminals", "demands"):
         assert np.array_equal(getattr(loaded, column), getattr(net, column)), (name, column)
     return seconds

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Iterable, Mapping, Set
+from collections.abc import Hashable
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational
@@ -24,24 +24,11 @@ from unsplit._model.numbers import (
     parse_number,
     short_text,
 )
+from unsplit._model.sequences import is_blank, with_gaps_as_none
 
 BLANK, INFINITE = 1, 2
 _FLOAT_NOISE = 10**12
 _LARGEST = 10**MAX_SCALE_DIGITS
-_BLANKS = {
-    "",
-    "na",
-    "n/a",
-    "n.a.",
-    "<na>",
-    "nan",
-    "null",
-    "(null)",
-    "none",
-    "nil",
-    "missing",
-    r"\n",
-}
 
 
 class Reading(NamedTuple):
@@ -68,44 +55,6 @@ class Reading(NamedTuple):
         return np.not_equal(self.gaps, 0)
 
 
-def is_blank(value: Any) -> bool:
-    """Whether this is how a file, R, a database or pandas says that there is no value."""
-    if isinstance(value, str):
-        return value.strip().lower() in _BLANKS
-    return value is None or type(value).__name__ in ("NAType", "MaskedConstant")
-
-
-def as_sequence(values: Any, name: str) -> Array | list[Any]:
-    """A list or a one-dimensional array, from either or from a pandas column."""
-    if hasattr(values, "__array__"):
-        if np.ma.isMaskedArray(values) or hasattr(getattr(values, "dtype", None), "na_value"):
-            return _listed(values)  # as an array, its gaps would turn integers to floats
-        array = np.asarray(values)
-        if array.ndim != 1:
-            raise InputError(f"expected one column, not an array of shape {array.shape}", name)
-        return array if array.dtype.kind in "iuf" else array.tolist()
-    if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
-        raise InputError(f"expected a list or an array, not {type(values).__name__}", name)
-    return list(values)
-
-
-def _listed(values: Any) -> list[Any]:
-    """`tolist` widens a float32, after which 0.1 is no longer a tenth."""
-    dtype = getattr(getattr(values.dtype, "categories", None), "dtype", values.dtype)
-    dtype = getattr(dtype, "numpy_dtype", getattr(dtype, "subtype", dtype))
-    if isinstance(dtype, np.dtype) and dtype.kind == "f" and dtype.itemsize < 8:
-        return [dtype.type(v) if isinstance(v, float) else v for v in values.tolist()]
-    return list(values.tolist())
-
-
-def _without_gaps(values: Any, name: str) -> Array | list[Any]:
-    """In a pandas column, NaN marks a gap. Elsewhere it is more often a calculation gone wrong."""
-    sequence = as_sequence(values, name)
-    if not (hasattr(values, "isna") and (gaps := np.asarray(values.isna())).any()):
-        return sequence
-    return [None if gap else value for value, gap in zip(sequence, gaps.tolist(), strict=True)]
-
-
 def check_length(length: int, name: str, expected: int, other: str) -> None:
     if length != expected:
         raise InputError(f"has {length} values, but {other} has {expected}", name)
@@ -118,7 +67,7 @@ def read_column(
     if isinstance(values, Column | Reading):
         reading = values if isinstance(values, Reading) else Reading.of(values)
     else:
-        reading = _read(_without_gaps(values, name), name, unlimited)
+        reading = _read(with_gaps_as_none(values, name), name, unlimited)
     column = reading.column
     if not (optional or unlimited) and reading.missing.any():
         raise InputError("the value is missing", name, int(reading.missing.argmax()))

@@ -7,20 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from unsplit._model.columns import (
-    BLANK,
-    Reading,
-    as_sequence,
-    balance_supplies,
-    check_length,
-    read_column,
-)
+from unsplit._model.columns import BLANK, Reading, balance_supplies, check_length, read_column
 from unsplit._model.errors import InputError
 from unsplit._model.floats import column_of
 from unsplit._model.labels import Labels, check_labels, label_text, number_nodes, warn_of_twins
 from unsplit._model.network_arrays import NetworkArrays
 from unsplit._model.notices import warn_of_blanks
 from unsplit._model.numbers import Array, Column, short_text, times
+from unsplit._model.sequences import as_sequence
 
 
 class NetworkInput(NamedTuple):

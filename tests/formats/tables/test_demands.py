@@ -85,6 +85,16 @@ def test_a_row_number_is_not_taken_for_the_node(tmp_path):
     assert said(tmp_path)[0].positions == {"s": (0, 0), "t": (1, 1)}
 
 
+def test_a_column_of_nodes_is_not_lost_among_harmless_ones(tmp_path):
+    folder(tmp_path, ARCS, "shipper,note,node,demand\n2,,3,1\n")
+    warned("'shipper' is ignored, but holds nodes", tmp_path, source=1)
+
+
+@pytest.mark.parametrize("text", ["3,1\n2,1\n", "1,2,3\n2,3,1\n3,1,2\n", ",demand\n2,1\n"])
+def test_a_list_with_no_header_is_no_matrix(tmp_path, text):
+    assert "expected a header" in refusal(folder(tmp_path, ARCS, text))
+
+
 def test_only_a_header(tmp_path):
     folder(tmp_path, ARCS, "node,demand\n")
     assert not len(warned("has no rows, so there is nothing to route", tmp_path, source=1).demands)

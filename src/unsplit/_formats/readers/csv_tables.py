@@ -31,10 +31,13 @@ def _is_table(path: Path) -> bool:
     return unpacked_name(path).suffix.lower() in _SUFFIXES
 
 
-def folder_files(folder: Path, prefix: str = "") -> dict[str, Path]:
+def folder_files(folder: Path) -> dict[str, Path]:
     """The folder's table of each kind."""
-    paths = [path for path in listing(folder) if _is_table(path) and _stem(path).startswith(prefix)]
-    names = by_kind(folder, [(_stem(path).removeprefix(prefix), path.name) for path in paths])
+    return _by_kind(folder, {path: _stem(path) for path in listing(folder)})
+
+
+def _by_kind(folder: Path, stems: dict[Path, str]) -> dict[str, Path]:
+    names = by_kind(folder, [(stem, path.name) for path, stem in stems.items() if _is_table(path)])
     return {kind: folder / name for kind, name in names.items()}
 
 
@@ -50,7 +53,10 @@ def prefix_of(path: Path) -> str:
 def files_beside(path: Path) -> dict[str, Path]:
     if not _is_table(path):
         return {}
-    return {**folder_files(path.parent, prefix_of(path).casefold()), "arcs": path}
+    prefix = prefix_of(path).casefold()
+    names = [prefix + name for name, kind in TABLE_NAMES.items() if kind != "arcs"]
+    stems = {own: _stem(own).removeprefix(prefix) for own in listing(path.parent, tuple(names))}
+    return {**_by_kind(path.parent, stems), "arcs": path}
 
 
 def parse_folder(folder: Path, options: ReadOptions) -> Draft:
@@ -64,9 +70,9 @@ def parse_folder(folder: Path, options: ReadOptions) -> Draft:
     for path in others:
         kind = TABLE_NAMES.get(_stem(path))
         meant = nearest(_stem(path), {name: TABLE_NAMES[name] for name in USUAL_TABLE_NAMES}, 0.8)
-        if kind:
+        if kind in files:
             warn(f"{path}: is ignored, since there is {files[kind].name}")
-        elif _stem(path) in _GMNS_RULES:
+        elif kind or _stem(path) in _GMNS_RULES:
             warn(f"{path}: is ignored, but may change the problem")
         elif meant and meant not in files:
             warn(f"{path}: is ignored; did you mean {meant}{path.suffix}?")

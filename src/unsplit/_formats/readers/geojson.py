@@ -12,7 +12,7 @@ from unsplit._formats.tables.names import NODES
 from unsplit._formats.tables.nodes import NAME_RANK, id_rank, plain_label
 from unsplit._formats.tables.table import Draft, Table, columns_of
 from unsplit._formats.text.cells import picked
-from unsplit._formats.text.json_stream import JsonStream
+from unsplit._formats.text.json_stream import JsonStream, Numeral
 from unsplit._model.errors import InputError
 from unsplit._model.notices import warn
 
@@ -96,9 +96,15 @@ def _position(coordinates: Any, index: int) -> dict[str, Any]:
     return dict(zip("xy", coordinates, strict=False)) if isinstance(coordinates, list) else {}
 
 
+def _text(value: Any) -> str | None:
+    if isinstance(value, Numeral):  # a column of reals holds the id 7 as 7.0
+        return value.removesuffix(".0")
+    return None if value is None else str(value).strip()
+
+
 def _table(path: Path, features: list[_Feature]) -> Table:
     """A GIS does not keep 7 and "7" apart, so all labels are read as text."""
     columns = columns_of(str(path), [feature.properties for feature in features])
     for name, cells in columns.items():
-        columns[name] = [cell if cell is None else str(cell).strip() for cell in picked(cells)]
+        columns[name] = list(map(_text, picked(cells)))
     return Table(str(path), columns, lambda row: features[row].place, noun="attribute")

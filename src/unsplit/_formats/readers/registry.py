@@ -84,12 +84,11 @@ def draft_of(path: Path, options: ReadOptions) -> Draft:
 
 def _network(path: Path, options: ReadOptions) -> Draft:
     draft: Draft
-    tables = _reader("csv_tables")
     if is_folder(path):
-        draft = tables.parse_folder(path, options)
+        draft = _reader("csv_tables").parse_folder(path, options)
         return draft
     module, content = _content(path, options)
-    if module is None and not tables.holds_network(path, content, options):
+    if module is None and not _reader("csv_tables").holds_network(path, content, options):
         known = ", ".join(dict.fromkeys(form.title for form in FORMATS))
         raise InputError(f"{path}: is not a network in a known format; those are {known} and xlsx")
     draft = _reader(module or "csv_tables").parse(path, content, options)
@@ -130,7 +129,11 @@ def files_of(path: Path) -> dict[str, Path]:
     files: dict[str, Path] = {"arcs": path}
     if is_folder(path):
         return _reader("csv_tables").folder_files(path) if path.is_dir() else files
-    for module in dict.fromkeys(form.module for form in FORMATS):
+    named = _module_by_name(path)
+    is_settled = unpacked_name(path).suffix.lower() != ".xml"  # GraphML or SNDlib
+    for module in (
+        [named] if named and is_settled else dict.fromkeys(form.module for form in FORMATS)
+    ):
         if hasattr(_reader(module), "files_beside"):
             files |= _reader(module).files_beside(path)
     return files

@@ -15,7 +15,6 @@ from unsplit._formats.readers.sndlib_instance import (
 )
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.text.decoding import MAX_DEPTH
-from unsplit._formats.text.files import unpacked_name
 from unsplit._formats.text.messages import shown
 from unsplit._model.errors import InputError
 from unsplit._model.notices import warn
@@ -48,9 +47,7 @@ def demands(path: Path, text: str, options: ReadOptions) -> Table:
 
 def files_beside(path: Path) -> dict[str, Path]:
     """For the XML form too."""
-    model = (
-        model_beside(path) if unpacked_name(path).suffix.lower() not in (".csv", ".json") else None
-    )
+    model = model_beside(path)
     return {} if model is None else {"model": model}
 
 

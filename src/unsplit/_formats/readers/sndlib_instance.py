@@ -58,15 +58,11 @@ def model_beside(path: Path) -> Path | None:
     """The model file, such as `polska-model.txt`, `model.xml` or `polska--D-B-M-N-C-A-N-N.txt`."""
     own = unpacked_name(path)
     pattern = re.compile(_MODEL_NAME.format(re.escape(own.stem)), re.IGNORECASE)
-    found = [
-        other for other in listing(path.parent) if pattern.fullmatch(unpacked_name(other).name)
-    ]
+    near = listing(path.parent, (own.stem.casefold(), "model", "d-", "u-"))
+    found = [other for other in near if pattern.fullmatch(unpacked_name(other).name)]
     found = [other for other in found if other != path and not other.is_dir()]
-    return max(
-        found,
-        key=lambda other: (other.name.startswith(own.stem), other.suffix == own.suffix),
-        default=None,
-    )
+    found.sort(key=lambda other: (other.name.startswith(own.stem), other.suffix == own.suffix))
+    return found[-1] if found else None
 
 
 def _link_model(path: Path, links: list[Record], options: ReadOptions) -> str:

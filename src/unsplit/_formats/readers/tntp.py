@@ -31,7 +31,8 @@ def files_beside(path: Path) -> dict[str, Path]:
     files = {}
     if parts := _NET.fullmatch(unpacked_name(path).name):
         names = {
-            unpacked_name(other).name.casefold(): other for other in listing(path.parent)[::-1]
+            unpacked_name(other).name.casefold(): other
+            for other in listing(path.parent, parts[1].casefold())[::-1]
         }
         for kind, word in (("demands", "trips"), ("nodes", "nodes"), ("nodes", "node")):
             if found := names.get(f"{parts[1]}_{word}{parts[2]}".casefold()):

@@ -15,11 +15,12 @@ from unsplit._formats.tables.totals import drop_totals
 from unsplit._formats.text.cells import picked
 from unsplit._formats.text.messages import listed, nearest, shown
 from unsplit._formats.text.numerals import file_number
-from unsplit._model.columns import Reading, is_blank, read_column
+from unsplit._model.columns import Reading, read_column
 from unsplit._model.errors import InputError
 from unsplit._model.labels import LabelColumn
 from unsplit._model.notices import warn
 from unsplit._model.numbers import Array, Column
+from unsplit._model.sequences import is_blank
 
 _BLANK_MEANS = {"capacity": "unlimited", "cost": "0", "lower": "0", "lanes": "1"}
 _LIKE_A_COST = {"length", "distance", "dist", "km", "miles", "time", "minutes", "delay", "value"}

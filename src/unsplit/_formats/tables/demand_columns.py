@@ -28,38 +28,53 @@ def demand_fields(
         cells = picked(table.columns[fields.names[key]]) if key in fields else ["absent"]
         if all(cell in (None, "") or (key == "value" and not word_of(cell)) for cell in cells):
             del fields.names[key]
-    known = labels.union(*(nodes.names() if nodes else ()))
+    names = nodes.names() if nodes else []
+    known = labels.union(*names) if names else labels
     drop_totals(fields, ("node", "origin"), known)
     if "node" not in schema.chosen and simplified(fields.names.get("node")) == "id":
-        _check_id(fields, set(map(plain_label, known)))
+        _check_id(fields, known)
+    if "origin" not in fields:
+        for name in _columns_of_nodes(fields, known):
+            cause = "is ignored, but holds nodes: if they are origins, give --origin-column"
+            warn(f"{table.name}: the {table.noun} {shown(name)} {cause}")
+            fields.unused.remove(name)
     fields.warn_of_unused()
     return fields
 
 
+def _labels(fields: Fields, name: Any) -> list[Hashable]:
+    return list(map(plain_label, picked(fields.table.columns[name])))
+
+
+def _columns_of_nodes(fields: Fields, known: set[Hashable]) -> list[Any]:
+    """The unused columns that hold only nodes, and other ones than the demands' own."""
+    names = [name for name in fields.unused if NODES.meaning(name) is None]
+    if not names or not len(fields.table):
+        return []
+    plain, own = set(map(plain_label, known)), _labels(fields, fields.names["node"])
+    return [n for n in names if plain.issuperset(cells := _labels(fields, n)) and cells != own]
+
+
 def _check_id(fields: Fields, known: set[Hashable]) -> None:
     """A column `id` may hold nodes, or only number the rows."""
-
-    def labels(name: Any) -> list[Hashable]:
-        return list(map(plain_label, picked(fields.table.columns[name])))
-
     own = fields.names["node"]
-    ids = labels(own)
-    others = [name for name in fields.unused if NODES.meaning(name) not in ("x", "y")]
-    rivals = [name for name in others if ids and known.issuperset(labels(name))]
-    rivals = [name for name in rivals if labels(name) != ids]
+    ids, rivals = _labels(fields, own), _columns_of_nodes(fields, known)
+    others = [name for name in fields.unused if NODES.meaning(name) is None]
+    are_nodes = set(map(plain_label, known)).issuperset(ids)
     counts_rows = ids in (list(range(len(ids))), list(range(1, len(ids) + 1)))
     if not rivals:
         if counts_rows and others and ids:
             cause = f"{shown(own)} is taken as the node, though it may only number the rows"
             warn(f"{fields.table.name}: {cause}; see --node-column")
         return
-    has_names = any(isinstance(label, str) for label in labels(rivals[0]))
-    if len(rivals) == 1 and (not known.issuperset(ids) or (counts_rows and has_names)):
+    has_names = any(isinstance(label, str) for label in _labels(fields, rivals[0]))
+    if len(rivals) == 1 and (not are_nodes or (counts_rows and has_names)):
         warn(f"{fields.table.name}: {shown(rivals[0])} is taken as the node, and not {shown(own)}")
         fields.assign("node", rivals[0])
         fields.unused.remove(own)
         return
     cause = f"either {shown(own)} or {shown(rivals[0])} may hold the nodes"
-    if counts_rows or not known.issuperset(ids):
+    if counts_rows or not are_nodes:
         raise fields.error(f"{cause}: choose with --node-column")
     warn(f"{fields.table.name}: {cause}, and {shown(own)} is taken; see --node-column")
+    fields.unused.remove(rivals[0])

@@ -76,9 +76,10 @@ def read_demands(
     sizes, values = _sizes(fields, mark)
     amounts, table = sizes.column, fields.table
     supplies, places = _listed_depots(depots, mark)
+    senders = set(origins or ())
     for row in np.flatnonzero(amounts.ints < 0).tolist():
         node = labels[row]
-        if origins is not None and (table.sparse or set(origins) != {node}):
+        if senders and (table.sparse or senders != {node}):
             cause = f"the demand {short_text(amounts.at(row))} is negative"
             raise fields.error(
                 f"{cause}, but where demands have origins there are no depots", None, row

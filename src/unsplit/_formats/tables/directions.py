@@ -139,6 +139,8 @@ def _read_words(fields: Fields, vocabulary: dict[str, int]) -> Directions:
     cells = picked(fields.cells("direction"))
     said = list(map(_keyword, cells))
     is_street = vocabulary is _ONE_WAY
+    if is_street:  # OSMnx joins the values of merged streets, and lists each direction anyway
+        said = ["yes" if word.startswith("[") else word for word in said]
     if is_street and "b" in said:
         vocabulary = _LETTERS
     elif is_street and {"f", "t"} & set(said):

@@ -13,11 +13,12 @@ from unsplit._formats.tables.table import Table
 from unsplit._formats.text.cells import Cells, Fault, picked, text_labels
 from unsplit._formats.text.messages import listed, nearest, shown, warn_unknown
 from unsplit._formats.text.numerals import Numerals, decimal_mark
-from unsplit._model.columns import Reading, is_blank
+from unsplit._model.columns import Reading
 from unsplit._model.errors import InputError
 from unsplit._model.labels import LabelColumn
 from unsplit._model.notices import warn, warn_of_blanks
 from unsplit._model.numbers import Array, Column, compact
+from unsplit._model.sequences import is_blank
 
 FLAGS = {
     **dict.fromkeys(("true", "yes", "1", "1.0", "t", "y", "wahr", "vrai"), True),

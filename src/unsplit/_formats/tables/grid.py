@@ -116,7 +116,7 @@ def _body(
             if len(cells) < named:
                 short.append(line)
             cells = [*cells[:width], *[""] * (width - len(cells))]
-        if list(cells) == list(header):
+        if cells == header:
             warn(f"{name}, {unit} {line}: repeats the header, and is ignored")
             continue
         lines.append(line)

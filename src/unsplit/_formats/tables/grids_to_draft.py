@@ -20,15 +20,15 @@ def by_kind(place: object, names: Iterable[tuple[str, str]]) -> dict[str, str]:
     found: dict[str, list[tuple[bool, str]]] = {}
     for simple, name in names:
         if simple in TABLE_NAMES:
-            found.setdefault(TABLE_NAMES[simple], []).append(
-                (simple not in USUAL_TABLE_NAMES, name)
-            )
+            found.setdefault(TABLE_NAMES[simple], []).append((simple in USUAL_TABLE_NAMES, name))
+    chosen = {}
     for kind, rivals in found.items():
-        rivals.sort()
-        if len(rivals) > 1 and rivals[0][0] == rivals[1][0]:
-            both = listed(name for _, name in rivals[:2])
-            raise InputError(f"{place}: {both} both mean {kind}: keep one")
-    return {kind: rivals[0][1] for kind, rivals in found.items()}
+        usual = [name for is_usual, name in rivals if is_usual]
+        if len(usual) > 1:
+            raise InputError(f"{place}: {listed(usual)} all mean {kind}: keep one")
+        if usual or len(rivals) == 1:
+            chosen[kind] = usual[0] if usual else rivals[0][1]
+    return chosen
 
 
 def grids_to_draft(grids: Mapping[str, Grid], options: ReadOptions, no_demands: str) -> Draft:

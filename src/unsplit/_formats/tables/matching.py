@@ -13,7 +13,7 @@ from unsplit._formats.tables.table import Draft
 from unsplit._formats.text.cells import as_list, composed, text_label
 from unsplit._formats.text.messages import shown
 from unsplit._model.errors import InputError
-from unsplit._model.labels import LabelColumn, label_text, whole_number_in
+from unsplit._model.labels import LabelColumn, label_text, number_nodes, whole_number_in
 from unsplit._model.notices import warn
 
 _AS_TUPLE = str.maketrans("[]", "()", " '\"")
@@ -33,7 +33,9 @@ class Matching(NamedTuple):
 def distinct(columns: Iterable[LabelColumn]) -> set[Hashable]:
     labels: set[Hashable] = set()
     for column in columns:
-        labels.update(column if isinstance(column, list) else np.unique(column).tolist())
+        if isinstance(column, np.ndarray):
+            column = number_nodes({"": column})[0].values.tolist()
+        labels.update(column)
     return labels
 
 
@@ -51,7 +53,7 @@ def match(
     """`labels` are the network's. `typed` and `texts` are the labels that mention its nodes."""
     name = draft.arcs.name
     merged = {} if draft.arcs.typed else _one_spelling(name, labels, texts | typed)
-    known = set(renamed(list(labels), merged))
+    known = set(renamed(list(labels), merged)) if merged else labels
     found = {label: merged.get(label, label) for label in typed | texts}
     lost = [label for label in texts if found[label] not in known]
     if lost:
@@ -79,7 +81,10 @@ def _as_text(label: Hashable) -> str:
 def _one_spelling(name: str, labels: set[Hashable], mentions: set[Hashable]) -> Renaming:
     """If one number is spelled in two ways, as `3` and `3.0`, all such floats become integers."""
     every = labels | mentions
-    floats = {label: n for label in every if (n := whole_number_in(label)) is not None}
+    texts = [label for label in every if type(label) is str]
+    floats: dict[Hashable, int] = {
+        label: n for label in texts if (n := whole_number_in(label)) is not None
+    }
     counts = Counter(floats.values())
     twins = sorted(str(own) for own, n in floats.items() if n in every or counts[n] > 1)
     if not twins:

@@ -42,6 +42,8 @@ def without_totals(matrix: Matrix, foot: int = -1, side: int = -1) -> tuple[list
     kept = []
     for labels, margin, what in ((matrix.down, foot, "row"), (matrix.across, side, "column")):
         inner = [index for index in range(len(labels)) if index != margin]
+        if what == "row":  # a footnote, or an origin that sends nothing
+            inner = [index for index in inner if _filled(matrix.cells[index])]
         if len(inner) > 1 and is_total(labels[inner[-1]]):
             warn(f"{matrix.grid.name}: the {what} {shown(labels[inner.pop()])} is left out")
         for label, count in Counter(labels[index] for index in inner).items():

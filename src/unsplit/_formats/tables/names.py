@@ -103,10 +103,10 @@ DEMANDS = _schema(
     "commodity product mode period time hour day date count units unit factor hops path route",
     node="nodeid terminal customer destination"
     " | to target dest dst sink tonode tonodeid toid destinationid destinationnode targetid"
-    " dnodeid dzoneid dzone tozone destinationzone d osmid location | id",
+    " dnodeid dzoneid dzone tozone destinationzone d head v osmid location | id",
     demand="amount quantity qty | volume trips traffic size load flow demandvalue | weight",
     origin="from source src orig fromnode fromnodeid fromid originid originnode sourceid"
-    " onodeid ozoneid ozone fromzone originzone o",
+    " onodeid ozoneid ozone fromzone originzone o tail u",
     value="",
 )
 NODES = _schema(

@@ -16,6 +16,8 @@ from unsplit._model.notices import warn
 
 _FROM = ("from", "origin", "origins", "o", "source")
 _TO = ("to", "destination", "destinations", "dest", "d", "target")
+_BLANK_CORNERS = (*NOTHING, "Unnamed: 0")
+_CORNERS = ("od", "zone", "taz")
 _NUMBER = re.compile(r"[-+−]?[0-9.,]")
 
 
@@ -38,12 +40,14 @@ def demand_table(grid: Grid, schema: Schema) -> Table:
 
 def _is_of_demands(matrix: Matrix) -> bool:
     across, down = (set(map(plain_label, side)) for side in (matrix.across, matrix.down))
-    corner = words(matrix.corner)
-    says_so = not corner or simplified(matrix.corner) in ("od", "o/d", "o\\d", "zone", "taz")
+    if matrix.corner not in _BLANK_CORNERS and _is_amount(matrix.corner):
+        return False  # a list with no header
+    if "demand" in map(DEMANDS.meaning, across - down):
+        return False  # a list whose nodes have no heading
+    corner = words(matrix.corner) or [""]
+    says_so = matrix.corner in _BLANK_CORNERS or simplified(matrix.corner) in _CORNERS
     says_so |= len(corner) > 1 and {corner[0], corner[-1]} <= {*_FROM, *_TO}
     has_numbers = all(map(_is_amount, matrix.cells[0]))
-    if "demand" in map(DEMANDS.meaning, across - down):  # a list whose nodes have no heading
-        return False
     if 2 * len(across & down) > min(len(across), len(down)):
         return says_so or has_numbers
     return has_numbers and (says_so or corner[0] in _FROM)

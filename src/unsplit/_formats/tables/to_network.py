@@ -114,7 +114,7 @@ def _warn_of_look_alikes(name: str, labels: list[Any]) -> None:
             plain = label
             if not label.isascii():
                 plain = unicodedata.normalize("NFKC", label).translate(_TYPOGRAPHY)
-            twin = first.setdefault(" ".join(plain.casefold().split()), label)
+            twin = first.setdefault(" ".join(plain.casefold().rstrip(".").split()), label)
             if twin != label:
                 warn(f"{name}: {shown(twin)} and {shown(label)} look alike, but are two nodes")
                 return

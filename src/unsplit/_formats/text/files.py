@@ -60,9 +60,11 @@ def is_folder(path: Path) -> bool:
     return os.path.isdir(path) or bool(_zip_listing(path))  # noqa: PTH112  # never raises
 
 
-def listing(folder: Path) -> list[Path]:
+def listing(folder: Path, starts: str | tuple[str, ...] = "") -> list[Path]:
+    """What lies in the folder and has a name that starts so, in lower case."""
     try:
-        return _zip_listing(folder) or sorted(folder.iterdir())
+        names = [path.name for path in _zip_listing(folder)] or os.listdir(folder)  # noqa: PTH208
+        return [folder / name for name in sorted(names) if name.casefold().startswith(starts)]
     except OSError as error:
         raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
 
@@ -134,9 +136,9 @@ def _member(path: Path, around: Path | None, data: bytes, limit: int) -> bytes:
 
 
 def _file_names(archive: ZipFile) -> list[str]:
-    """Without what macOS adds. A workbook has none."""
+    """Without what macOS adds. An office document has none."""
     names = archive.namelist()
-    if "[Content_Types].xml" in names:
+    if "[Content_Types].xml" in names or "mimetype" in names:
         return []
     hidden = (".", "__MACOSX")
     return [

@@ -13,10 +13,11 @@ import numpy as np
 
 from unsplit._formats.text.cells import Cells, Scan, picked, scan
 from unsplit._formats.text.messages import shown
-from unsplit._model.columns import Reading, is_blank, read_column
+from unsplit._model.columns import Reading, read_column
 from unsplit._model.errors import InputError
 from unsplit._model.floats import merged
 from unsplit._model.numbers import MAX_SCALE_DIGITS, Array, Column, Number, parse_number
+from unsplit._model.sequences import is_blank
 
 FLOAT_DIGITS = (16, 17)
 _OTHER = {".": ",", ",": "."}
@@ -26,7 +27,8 @@ _MANTISSA = re.compile(r"[+-]?([0-9]*)\.?([0-9]*)(?:[eE][+-]?[0-9]{1,3})?")
 _GROUPED = re.compile(
     r"[+-]?[1-9][0-9]{0,2}([.,' ’\xa0\u2009\u202f])[0-9]{3}(?:\1[0-9]{3})*(?:([.,])[0-9]*)?"
 )
-_NEGATIVE = re.compile(r"[-−](?:[0.,]*+[1-9]|inf)", re.IGNORECASE)
+_TO_ASCII = str.maketrans("−－．，０１２３４５６７８９", "--.,0123456789")
+_NEGATIVE = re.compile(r"[-−－](?:[0.,]*+[1-9]|inf)", re.IGNORECASE)
 _ONE_MARK = re.compile(r"[+-]?[0-9]*([.,])[0-9]*(?:[eE][+-]?[0-9]+)?")
 
 
@@ -52,7 +54,7 @@ def with_point(text: str, mark: str | None) -> str:
     text = text.strip()
     if mark is None:
         return text
-    text = text.replace("−", "-")
+    text = text.translate(_TO_ASCII)
     grouped = _GROUPED.fullmatch(text)
     if grouped and grouped[1] != mark and grouped[2] in (None, mark):
         text = text.replace(grouped[1], "")
@@ -92,7 +94,7 @@ class Numerals:
                     yield mark, settled, int(rows.argmax())
         rest = np.flatnonzero(~found.plain)
         for row, cell in zip(rest.tolist(), picked(self.cells, rest), strict=True):
-            if isinstance(cell, str) and (evidence := _mark_in(cell.replace("−", "-"))):
+            if isinstance(cell, str) and (evidence := _mark_in(cell.translate(_TO_ASCII))):
                 yield *evidence, row
 
     def exact(self, mark: str | None, *, unlimited: bool = False) -> Reading:

@@ -81,7 +81,8 @@ class Package:
         self._archive = open_zip(path, data)
         if sum(member.file_size for member in self._archive.infolist()) > size_limit(len(data)):
             raise too_large(path)
-        books = [member for kind, member in self._related("").values() if kind == "officeDocument"]
+        top = self._related("") if "_rels/.rels" in self._archive.namelist() else {}
+        books = [member for kind, member in top.values() if kind == "officeDocument"]
         if not books or not books[0].endswith(".xml"):
             raise InputError(f"{path}: is no xlsx workbook: save it as one")
         related, book = self._related(books[0]), self._elements(books[0])
