@@ -138,6 +138,10 @@ def test_one_number_in_two_spellings_is_one_node(tmp_path):
     assert quietly(path, source="1", demands=demands).terminals.tolist() == [2]
 
 
+def test_ids_that_a_spreadsheet_has_cut_short(tmp_path):
+    warned("cut short", folder(tmp_path, "u,v\ns,1.23457E+11\n1.23457E+11,t\n"))
+
+
 def test_nodes_by_name(tmp_path):
     folder(tmp_path, ARCS, "node,demand\nshop,1\n", "id,name\n1,mill\n2,ford\n3,shop\n")
     for source in ("mill", "1"):
@@ -164,6 +168,7 @@ def test_gmns_zones(tmp_path):
     [
         ",A,B,Supply\nN,1,2.5,9\nS,-,4,8\nDemand,5,6,\n",
         "Freight\n\nFrom \\ To;A;B;Capacity (t)\nN;1;2,5;9\nS;x;4;8,000\nTotal demand;5;6;11\n",
+        ",A,B,Plant capacity\nN,1,2.5,9\nS,M,4,8\nWeekly demand,5,6\n",
         ",N,S,Demand\nA,1,,5\nB,2.5,4,6\nSupply,9,8\n",
         ",Supply,A,B\nDemand,,5,6\nN,9,1,2.5\nS,8,inf,4\n",
     ],
@@ -172,6 +177,11 @@ def test_cost_matrix(tmp_path, text):
     net, _ = said(put(tmp_path / "plan.csv", text))
     assert sorted(arcs_of(net)) == [("N", "A", None, 1), ("N", "B", None, 2.5), ("S", "B", None, 4)]
     assert (net.source, net.demands.tolist()) == ({"N": 9, "S": 8}, [5, 6])
+
+
+def test_a_matrix_with_no_margins_is_refused(tmp_path):
+    text = ",Demand 1,Demand 2\nSupply 1,3,4\nSupply 2,5,6\n"
+    assert "expected a header" in refusal(put(tmp_path / "a.csv", text))
 
 
 def test_a_depot_and_a_customer_with_one_label_are_two_nodes(tmp_path):

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
 from unsplit._formats.tables.fields import word_of
 from unsplit._formats.tables.grid import TITLE_ROWS, Grid
 from unsplit._formats.tables.matrices import NOTHING, Matrix, matrix_in, without_totals
-from unsplit._formats.tables.names import simplified
+from unsplit._formats.tables.names import simplified, words
 from unsplit._formats.tables.nodes import plain_label
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.text.cells import Cells, picked
@@ -19,26 +20,23 @@ from unsplit._model.notices import warn
 
 _SUPPLY = ("supply", "supplies", "capacity", "stock", "available", "availability")
 _DEMAND = ("demand", "demands", "requirement", "requirements", "required", "need")
+_MARGINS = dict.fromkeys(_SUPPLY, "supply") | dict.fromkeys(_DEMAND, "demand")
 
 
 def has_margins(grid: Grid) -> bool:
-    return any(_margin(cell) for _, cells in islice(grid.rows(), TITLE_ROWS) for cell in cells)
+    return any(any(_margins(cells)) for _, cells in islice(grid.rows(), TITLE_ROWS))
 
 
 def cost_matrix(grid: Grid) -> Draft | None:
     """The transportation problem in a grid with supplies and demands in its margins, if any."""
     if not has_margins(grid) or (matrix := matrix_in(grid)) is None:
         return None
-    across, down = list(map(_margin, matrix.across)), list(map(_margin, matrix.down))
+    across, down = _margins(matrix.across), _margins(matrix.down)
     by_row = "supply" in across and "demand" in down
     if not by_row and not ("demand" in across and "supply" in down):
         return None
-    side, foot = (
-        margins.index(kind)
-        for margins, kind in zip(
-            (across, down), ("supply", "demand")[:: 1 if by_row else -1], strict=True
-        )
-    )
+    side = across.index("supply" if by_row else "demand")
+    foot = down.index("demand" if by_row else "supply")
     rows, columns = without_totals(matrix, foot, side)
     down_names, across_names = _apart(matrix, rows, columns, by_row)
     spots = [(i, j) for i in rows for j in columns]
@@ -74,10 +72,13 @@ def _share_decimal_mark(tables: list[Table]) -> None:
             table.mark = mark
 
 
-def _margin(cell: Any) -> str | None:
-    """What a heading such as `Supply (t)` or `Total demand` stands over."""
-    name = simplified(cell).removeprefix("total").removeprefix("max")
-    return "supply" if name in _SUPPLY else "demand" if name in _DEMAND else None
+def _margins(labels: Sequence[Any]) -> list[str | None]:
+    """What each heading stands over. The last may be wordy, as `Plant capacity` is."""
+    kinds = [_MARGINS.get(simplified(label).removeprefix("total")) for label in labels]
+    if labels and not any(kinds):
+        wordy = [next(filter(None, map(_MARGINS.get, words(label))), None) for label in labels]
+        kinds[-1] = None if any(wordy[:-1]) else wordy[-1]
+    return kinds
 
 
 def _apart(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from unsplit._model.errors import InputError
 from unsplit._model.labels import LabelColumn, label_text, number_nodes, whole_number_in
 from unsplit._model.notices import warn
 
+_CUT_SHORT = re.compile(r"[1-9][.,][0-9]{2,5}E\+[12][0-9]")
 _AS_TUPLE = str.maketrans("[]", "()", " '\"")
 
 Renaming = dict[Hashable, Hashable]
@@ -85,6 +87,9 @@ def _one_spelling(name: str, labels: set[Hashable], mentions: set[Hashable]) -> 
     floats: dict[Hashable, int] = {
         label: n for label in texts if (n := whole_number_in(label)) is not None
     }
+    if cut := [label for label in texts if _CUT_SHORT.fullmatch(label)]:
+        cause = "looks like an id that a spreadsheet has cut short, so it may stand for several"
+        warn(f"{name}: {shown(min(cut))} {cause}")
     counts = Counter(floats.values())
     twins = sorted(str(own) for own, n in floats.items() if n in every or counts[n] > 1)
     if not twins:

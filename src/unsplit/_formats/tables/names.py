@@ -72,7 +72,7 @@ def _schema(kind: str, required: tuple[str, ...], telling: str, **fields: str) -
 
 TABLE_NAMES = {
     **dict.fromkeys(("arcs", "edges", "links", "arc", "edge", "link"), "arcs"),
-    **dict.fromkeys(("demands", "demand", "od", "trips"), "demands"),
+    **dict.fromkeys(("demands", "demand", "od", "odmatrix", "od_matrix", "trips"), "demands"),
     **dict.fromkeys(("nodes", "node"), "nodes"),
 }
 """Where a folder or workbook has several for one table, a usual name is taken."""

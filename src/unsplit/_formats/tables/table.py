@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any, Literal, NamedTuple
 
-from unsplit._formats.tables.names import is_called
+from unsplit._formats.tables.names import is_called, squeezed
 from unsplit._formats.text.cells import Cells, picked
 from unsplit._formats.text.messages import shown
 from unsplit._model.errors import InputError
@@ -70,6 +70,7 @@ class Table:
         if name in self.columns:
             return name
         alike = [own for own in self.columns if is_called(own, name)]
+        alike = [own for own in alike if squeezed(own) == squeezed(name)] or alike
         return alike[0] if len(alike) == 1 else None
 
 

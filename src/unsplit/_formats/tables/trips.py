@@ -13,7 +13,7 @@ from unsplit._formats.tables.fields import Fields
 from unsplit._formats.tables.matching import Renaming, distinct, given_label, match, renamed
 from unsplit._formats.tables.nodes import Nodes, plain_label
 from unsplit._formats.tables.table import Draft
-from unsplit._formats.tables.zones import node_of_each, nodes_of_zones
+from unsplit._formats.tables.zones import is_between_zones, node_of_each, nodes_of_zones
 from unsplit._formats.text.cells import as_list
 from unsplit._model.labels import check_labels, label_text
 from unsplit._model.notices import warn
@@ -39,10 +39,10 @@ def trips_of(
     is_own: bool,
 ) -> Trips:
     """`is_own` says that the demands stand in the table of nodes, and so mention no node."""
-    zones = nodes_of_zones(fields, nodes)
-    if zones is not None:  # a zone with no trips needs no node
-        fields.table.sparse = True
-        fields.keep(np.flatnonzero(fields.readings(["demand"], options.mark)["demand"].column.ints))
+    zones = None
+    if is_between_zones(fields):
+        zones = nodes_of_zones(fields, nodes)
+        _drop_empty_trips(fields, options.mark)
     columns = {key: as_list(fields.labels(key)) for key in ("node", "origin") if key in fields}
     if "origin" in columns and draft.source is not None:
         columns["origin"] = [draft.source if own is None else own for own in columns["origin"]]
@@ -56,15 +56,22 @@ def trips_of(
         columns = {key: node_of_each(zones, fields, key, column) for key, column in columns.items()}
         given = _source_among(zones, given, columns.get("origin", []))
     said = set() if is_own else distinct(columns.values())
-    typed = (said if fields.table.typed else set()) | {draft.source} - {None}
-    texts = (set() if fields.table.typed else said) | {given} - {None}
-    renaming, mentions = match(draft, labels, nodes, typed - {None}, texts - {None})
+    typed, texts = {draft.source} - {None}, {given} - {None}
+    (typed if fields.table.typed else texts).update(said)
+    renaming, mentions = match(draft, labels, nodes, typed, texts)
     found = {k: as_list(renamed(c, renaming if is_own else mentions)) for k, c in columns.items()}
     source = None
     if given is not None or draft.source is not None:
         label, option = (draft.source, "source") if given is None else (given, "--source")
         source = Source(mentions.get(label, label), f"{draft.arcs.name}, {option}")
     return Trips(fields, found.get("node", []), found.get("origin"), source, renaming)
+
+
+def _drop_empty_trips(fields: Fields, mark: str | None) -> None:
+    """A zone with no trips needs no node."""
+    sizes = fields.readings(["demand"], mark)["demand"]
+    fields.warn_of_blanks("demand", sizes.blank, "0")
+    fields.keep(np.flatnonzero(sizes.column.ints))
 
 
 def _source_among(

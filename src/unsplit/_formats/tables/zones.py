@@ -18,10 +18,12 @@ from unsplit._model.notices import warn
 from unsplit._model.numbers import Array
 
 
+def is_between_zones(demands: Fields) -> bool:
+    return "demand" in demands and "zone" in squeezed(demands.names.get("node"))
+
+
 def nodes_of_zones(demands: Fields, nodes: Nodes | None) -> dict[Hashable, list[Hashable]] | None:
-    """In GMNS, the nodes of each zone, or only its centroid. None where demands name nodes."""
-    if "zone" not in squeezed(demands.names.get("node")):
-        return None
+    """In GMNS, the nodes of each zone, or only its centroid. None where no node has a zone."""
     table = None if nodes is None else nodes.fields.table
     zones: dict[Hashable, list[Hashable]] = {}
     centroids: dict[Hashable, list[Hashable]] = {}
