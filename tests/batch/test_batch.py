@@ -2,6 +2,7 @@ import csv
 import json
 import multiprocessing
 import os
+import shutil
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
@@ -183,3 +184,31 @@ def test_names_stay_text_and_inside_the_folder(threads):
 def test_bad_options(cli, options):
     refused = cli(f"batch {options}", save("a.json", 1))
     assert (refused.status, refused.err.count("\n")) == (2, 1)
+
+
+def test_a_folder_of_the_first_release_resumes_but_for_its_wrong_results(tmp_path):
+    home = shutil.copytree(Path(__file__).with_name("stored"), tmp_path / "stored")
+    made = unsplit.Network(
+        [0, 0], [1, 1], source=0, terminals=[1, 1], demands=[2, 3], capacity=[4, 4], cost=[1, 2]
+    )
+    inputs = {"goemans": home / "goemans.json", "made": made}
+    inputs |= {name: home / name for name in ("large", "reverse")}
+    before = (home / "out/goemans.routing.json").read_bytes()
+    results = unsplit.batch(inputs, home / "out", workers=1)
+    assert [result.resumed for result in results] == [True, True, False, False]
+    assert (home / "out/goemans.routing.json").read_bytes() == before
+    assert (results[2].fits, results[3].cost) == (True, 1)
+    assert all(result.resumed for result in unsplit.batch(inputs, home / "out", workers=1))
+
+
+@pytest.mark.parametrize(
+    ("objective", "figures"), [("serve", [(0, 3), (0, 1)]), ("total-overload", [(1, 5), (0, 1)])]
+)
+def test_each_origin_is_solved_alone_for_any_objective(tmp_path, objective, figures):
+    net = unsplit.Network(
+        [0, 1], [1, 2], origins=[0, 0, 1], terminals=[2, 2, 2], demands=[2, 3, 1], capacity=[9, 4]
+    )
+    for resumed in (False, True):
+        results = unsplit.batch(net, tmp_path, workers=1, objective=objective)
+        assert [(result.total_overload, result.served_value) for result in results] == figures
+        assert [result.resumed for result in results] == [resumed] * 2

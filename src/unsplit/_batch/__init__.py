@@ -26,6 +26,9 @@ __all__ = ["BatchResult", "batch"]
 
 Report = Callable[[BatchResult, int, int], object]
 
+_FIRST = "0.1.0"
+"""This release had no options that name columns. Its routings are kept if they pass a check."""
+
 
 def batch(
     inputs: Inputs,
@@ -44,8 +47,8 @@ def batch(
 ) -> list[BatchResult]:
     """Solve each network alone, and write its routing and `summary.csv` into the folder `out`.
 
-    A TNTP or SNDlib file gives one network for each origin, unless `source` picks one. They do not
-    share capacity. A network that fails stops nothing else: its result has an `error`. A second
+    An input with several origins gives one network for each, unless `source` picks one. They do
+    not share capacity. A network that fails stops nothing else: its result has an `error`. A second
     call solves only what is missing, failed or changed.
 
     Args:
@@ -108,14 +111,19 @@ class _Run:
                 self._finish(job, failure(job.blank, error))
                 continue
             reading = self._reading | ({} if job.origin is None else {"source": job.origin})
-            # The table of demands counts by its content, which is in the digest.
-            facts = __version__, packed.digest, reading | {"demands": None}, self._solving
-            fingerprint = hashlib.sha256(repr(facts).encode()).hexdigest()
+            fingerprint = self._fingerprint(__version__, packed, reading)
             if earlier := self._journal.recall(job, fingerprint):
                 self._finish(job, earlier)
             else:
-                task = Task(job.blank, packed.content, reading, self._solving)
+                known = {k: v for k, v in reading.items() if v or not k.endswith("_column")}
+                stored = self._journal.routing(job, self._fingerprint(_FIRST, packed, known))
+                task = Task(job.blank, packed.content, reading, self._solving, stored)
                 yield Order(task, packed.size, functools.partial(self._keep, job, fingerprint))
+
+    def _fingerprint(self, version: str, packed: Packed, reading: dict[str, Any]) -> str:
+        # The table of demands counts by its content, which is in the digest.
+        facts = version, packed.digest, reading | {"demands": None}, self._solving
+        return hashlib.sha256(repr(facts).encode()).hexdigest()
 
     def _keep(self, job: Job, fingerprint: str, outcome: Outcome) -> None:
         result = outcome.result

@@ -19,7 +19,7 @@ from unsplit._formats import input_files, origins
 from unsplit._formats.text.files import read_bytes, unpacked_name
 from unsplit._model.errors import InputError
 from unsplit._model.labels import Labels
-from unsplit._model.network import Network, arrays_of, of_origin
+from unsplit._model.network import Network, NetworkArrays, arrays_of, of_origin
 
 Input: TypeAlias = str | os.PathLike[str] | Network
 Inputs: TypeAlias = Input | Iterable[Input] | Mapping[str, Input]
@@ -118,7 +118,7 @@ def _jobs_of_network(name: str, network: Network) -> list[Job]:
 
 def pack(source: Path | Network, demands: str | os.PathLike[str] | None) -> Packed:
     if isinstance(source, Network):
-        return _packed(source, arrays_of(source))
+        return _packed(source, _identity(arrays_of(source)))
     is_folder = os.path.isdir(source)  # noqa: PTH112
     files = [path for path in input_files(source) if not (is_folder and path == source)]
     contents = {path.name: read_bytes(path) for path in files}
@@ -127,6 +127,13 @@ def pack(source: Path | Network, demands: str | os.PathLike[str] | None) -> Pack
     others = [path.name for path in source.iterdir() if path.is_file()] if is_folder else []
     sent = Files(source.name, is_folder, dict.fromkeys(others, b"") | contents, table)
     return _packed(sent, (*sorted(contents.items()), table))
+
+
+def _identity(data: NetworkArrays) -> tuple[Any, ...]:
+    """What a network does not use is left out, so that it keeps its digest of release 0.1.0."""
+    unused = {name for name in ("origins", "values") if getattr(data, name) is None}
+    unused |= set() if data.closed_nodes.any() else {"closed_nodes"}
+    return tuple(getattr(data, f.name) for f in dataclasses.fields(data) if f.name not in unused)
 
 
 def _packed(content: Files | Network, identity: Any) -> Packed:

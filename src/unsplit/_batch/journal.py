@@ -19,7 +19,14 @@ from unsplit._model.numbers import simplest
 from unsplit._model.output import replacing
 
 JOURNAL = ".unsplit-batch.jsonl"
-_EXACT = ("max_overload", "max_shortfall", "cost", "fractional_cost")
+_EXACT = (
+    "max_overload",
+    "max_shortfall",
+    "cost",
+    "fractional_cost",
+    "total_overload",
+    "served_value",
+)
 _PLAIN = ("status", "fits", "gap", "method", "seconds")
 _FILE_NAME = re.compile(r"[\w.-]+\.routing\.json")
 
@@ -54,17 +61,25 @@ class Journal:
             self._files[job.key] = next(n for n in names if n.casefold() not in self._taken)
             self._taken.add(self._files[job.key].casefold())
 
+    def routing(self, job: Job, fingerprint: str) -> bytes | None:
+        """The earlier routing, if the input, the options and its file are unchanged."""
+        with contextlib.suppress(OSError, KeyError):
+            entry = self._entries[job.key]
+            if entry["fingerprint"] == fingerprint:
+                content = (self._folder / entry["file"]).read_bytes()
+                return content if entry["digest"] == _digest(content) else None
+        return None
+
     def recall(self, job: Job, fingerprint: str) -> BatchResult | None:
-        """The earlier result, if the input, the options and the routing's file are unchanged."""
+        if self.routing(job, fingerprint) is None:
+            return None
         try:
             entry = self._entries[job.key]
             path = self._folder / entry["file"]
-            if entry["fingerprint"] != fingerprint or entry["digest"] != _digest(path.read_bytes()):
-                return None
             figures = {name: entry[name] for name in _PLAIN}
             figures |= {name: simplest(Fraction(entry[name])) for name in _EXACT}
             said = tuple(entry["warnings"])
-        except (OSError, ValueError, KeyError, TypeError):
+        except (ValueError, KeyError, TypeError):
             return None
         return dataclasses.replace(job.blank, routing=path, warnings=said, resumed=True, **figures)
 

@@ -14,12 +14,13 @@ class BatchResult:
 
     Attributes:
         input: The path as given, or the name of a `Network`.
-        origin: Which origin, where a file has many.
+        origin: Which origin, where a network has many.
         status: The routing's status; or `bad-input`, `infeasible` (no fractional flow exists),
             `crashed` or `not-run`. The figures are then None, and `error` gives the cause.
         routing: The routing's file, for `read_routing`.
         seconds: The time spent reading, solving and writing.
         resumed: The result is from an earlier run.
+        total_overload, served_value: What the objectives `total-overload` and `serve` measure.
     """
 
     input: str
@@ -37,3 +38,5 @@ class BatchResult:
     error: str | None = None
     warnings: tuple[str, ...] = ()
     resumed: bool = False
+    total_overload: Number | None = None
+    served_value: Number | None = None

@@ -11,10 +11,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import unsplit
+import numpy as np
+
+from unsplit._api import solve
 from unsplit._batch.results import BatchResult
-from unsplit._model.errors import InfeasibleError, InputError, MissingExtraError, UnsplitWarning
-from unsplit._model.network import Network
+from unsplit._formats import read, read_routing, write
+from unsplit._model.errors import (
+    InfeasibleError,
+    InputError,
+    MissingExtraError,
+    UnsplitError,
+    UnsplitWarning,
+)
+from unsplit._model.network import Network, arrays_of
+from unsplit._model.routing import Routing
+from unsplit._verify import verify
+
+_TRUSTED_RANGE = 10**6
 
 _catching_warnings = threading.Lock()  # the warning filters are shared by all threads
 
@@ -33,6 +46,8 @@ class Task(NamedTuple):
     source: Network | Files
     reading: dict[str, Any]
     solving: dict[str, Any]
+    stored: bytes | None = None
+    """What release 0.1.0 wrote for the same input and options."""
 
 
 class Outcome(NamedTuple):
@@ -62,9 +77,12 @@ def run_task(task: Task) -> Outcome:
             solving = dict(task.solving)
             if (limit := solving["time_limit"]) is not None:
                 solving["time_limit"] = max(0.0, limit - (time.monotonic() - began))
-            routing = unsplit.solve(network, **solving)
-            unsplit.write(routing, scratch / "routing.json")
-            content = (scratch / "routing.json").read_bytes()
+            file = scratch / "routing.json"
+            routing = kept = _still_right(task.stored, network, file)
+            if routing is None:
+                routing = solve(network, **solving)
+                write(routing, file)
+            content = file.read_bytes()
     except Exception as error:
         return Outcome(replace(failure(task.blank, error), warnings=tuple(said)))
     result = replace(
@@ -79,8 +97,26 @@ def run_task(task: Task) -> Outcome:
         method=routing.method,
         seconds=round(time.monotonic() - began, 3),
         warnings=tuple(said),
+        resumed=kept is not None,
+        total_overload=routing.total_overload,
+        served_value=routing.served_value,
     )
     return Outcome(result, content)
+
+
+def _still_right(stored: bytes | None, network: Network, file: Path) -> Routing | None:
+    """That release misread some files, and took HiGHS at its word about large amounts."""
+    if stored is None:
+        return None
+    file.write_bytes(stored)
+    try:
+        routing = read_routing(file, network)
+        verify(network, routing)
+    except UnsplitError:
+        return None
+    demands = arrays_of(network).demands.ints
+    is_fine = demands.max(initial=0) > _TRUSTED_RANGE * int(np.gcd.reduce(demands, initial=0))
+    return None if is_fine and any("HiGHS" in note for note in routing.notes) else routing
 
 
 def _network(task: Task, scratch: Path, said: list[str]) -> Network:
@@ -113,7 +149,7 @@ def _network(task: Task, scratch: Path, said: list[str]) -> Network:
     with _catching_warnings, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UnsplitWarning)
         try:
-            return unsplit.read(folder if files.is_folder else folder / files.name, **reading)
+            return read(folder if files.is_folder else folder / files.name, **reading)
         except InputError as error:
             raise InputError(reworded(error)) from None
         finally:

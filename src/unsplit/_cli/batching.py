@@ -45,7 +45,7 @@ def batch(
     no_improve: flags.NoImprove = False,
     max_paths: flags.MaxPaths = 1,
 ) -> Exit:
-    """Solve many networks, or every origin of a TNTP or SNDlib file. Run it again to resume.
+    """Solve many networks, or each origin of one. Run it again to resume.
 
     Each network and each origin is solved alone: they do not share capacity.
     """
