@@ -26,8 +26,8 @@ ALLOWED = {
     "_report": {"_model", *PUBLIC},
     "plot": {"_model", "_report", *PUBLIC},
     "_examples": {"_model"},
-    "_batch": {"_model", "_formats", *PUBLIC},
-    "_cli": {"_model", "_formats", "_batch", "_examples", *PUBLIC},
+    "_batch": {"_model", "_runtime", "_formats", "_verify", "_api", "_version"},
+    "_cli": {"_model", "_runtime", "_stages", "_formats", "_batch", "_examples", *PUBLIC},
 }
 PACKAGE = Path(unsplit.__file__).parent
 

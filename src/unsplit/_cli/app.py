@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from unsplit import __version__
-from unsplit._cli import batching, checking, examples
+from unsplit._cli import batching, checking, compiling, examples
 from unsplit._cli import solving as routing
 from unsplit._cli.outcome import Exit
 from unsplit._cli.streams import say, tell
@@ -18,6 +18,7 @@ COMMANDS: dict[str, Callable[..., Exit | None]] = {
     "report": checking.report,
     "batch": batching.batch,
     "example": examples.example,
+    "compile": compiling.compile_kernels,
 }
 
 _SETTINGS: dict[str, Any] = {"help_option_names": ["-h", "--help"]}

@@ -30,7 +30,7 @@ class _CompileNotice(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         if not self.said:
             self.said = True
-            tell("note: compiling kernels, which happens once; `unsplit compile` does it ahead")
+            tell("note: compiling kernels; this happens once")
 
 
 @contextlib.contextmanager

@@ -1,4 +1,4 @@
-"""How a kernel gets its machine code: from the cache, or from the one child that compiles."""
+"""How a kernel gets its machine code: from the cache, or from a child that compiles."""
 
 from __future__ import annotations
 
@@ -33,14 +33,15 @@ class Urgency(IntEnum):
 
 
 class _Workshop:
-    """What a fork must not inherit."""
+    """Two children, so that a kernel that is awaited never queues behind the background's."""
 
     def __init__(self) -> None:
         self.forget()
 
     def forget(self) -> None:
+        """A fork inherits none of this."""
         self.lock = threading.RLock()
-        self.child: Child | None = None
+        self.children: dict[bool, Child] = {}
         self.orders: dict[str, tuple[Urgency, futures.Future[bytes | None]]] = {}
 
     def order(self, build: Build, urgency: Urgency) -> futures.Future[bytes | None]:
@@ -50,13 +51,18 @@ class _Workshop:
         if not earlier:
             _log.info("compiling %s", build.function.__name__)
         places = cache.folders()
-        if self.child is None or self.child.failure:
-            self.child = Child(outlives=cache.writable(places) is not None)
+        is_awaited = urgency is Urgency.AWAITED
+        background = not is_awaited or (self._is_busy(False) and not self._is_busy(True))
+        if background not in self.children or self.children[background].failure:
+            self.children[background] = Child(outlives=cache.writable(places) is not None)
         name = build.function.__module__, build.function.__qualname__
-        job = name, build.kinds, build.digest, places, urgency is Urgency.AWAITED
-        future = self.child.submit(_compile, *job, priority=int(urgency))
+        job = name, build.kinds, build.digest, places, is_awaited
+        future = self.children[background].submit(_compile, *job, priority=int(urgency))
         self.orders[build.digest] = urgency, future
         return future
+
+    def _is_busy(self, background: bool) -> bool:
+        return background in self.children and self.children[background].is_busy
 
 
 _workshop = _Workshop()

@@ -42,7 +42,7 @@ class Child:
             stdout=subprocess.PIPE,
             stderr=subprocess.PIPE,
             # Ctrl-C is for the parent to act on. Each system ignores the other's way to say so.
-            start_new_session=True,
+            process_group=0,
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._numbers, self._lock = itertools.count(), threading.Lock()
@@ -70,6 +70,10 @@ class Child:
                 self._outbox.put(pickle.dumps((priority, number)))
                 self._outbox.put(call)
         return future
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._pending) and not self.failure
 
     def close(self) -> None:
         """End it now."""

@@ -1,19 +1,16 @@
 """A kernel to an object file, through Numba's internals. Only the compiling child imports this.
 
-Numba would optimise each function and make its machine code, and do so again inside each caller.
-Here it only types and lowers them, and LLVM sees the whole kernel once.
+Numba only types and lowers the functions, and LLVM then sees the whole kernel once.
 """
 
 from __future__ import annotations
 
-import gc
 import math
 from types import FunctionType
 from typing import Any
 
 import llvmlite.binding as llvm
 import numba
-from numba.core import codegen
 from numba.core.compiler_lock import global_compiler_lock
 
 from unsplit._runtime import intrinsics
@@ -21,6 +18,7 @@ from unsplit._runtime.callees import bound_to_callees
 from unsplit._runtime.entry import add_entry, numba_type
 from unsplit._runtime.hints import by_reference, prefetch
 from unsplit._runtime.machine_code import ENTRY, Image, target_machine
+from unsplit._runtime.shortcuts import take_shortcuts, widened
 
 _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
@@ -35,29 +33,9 @@ _callees: dict[Any, Any] = {
 }
 
 
-class _Unoptimised(codegen.JITCodeLibrary):
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-    def get_pointer_to_function(self, name: str) -> int:
-        self._ensure_finalized()
-        return 0
-
-
-_generator: Any = codegen.JITCPUCodegen
-_generator._library_class = _Unoptimised
-_generator.set_env = lambda *_: None
-gc.set_threshold(200_000)  # Numba makes millions of objects, and keeps most
-
-
 @global_compiler_lock
 def compile_image(function: Any, kinds: Any) -> Image:
+    take_shortcuts()
     signature = tuple(numba_type(kinds))
     dispatcher = _jit(bound_to_callees(function, _callees, _jit))
     dispatcher.compile(signature)
@@ -67,21 +45,13 @@ def compile_image(function: Any, kinds: Any) -> Image:
     module = library.create_ir_module(ENTRY)
     results = add_entry(module, compiled)
     library.add_ir_module(module)
-    library.finalize()
     returns_tuple = isinstance(compiled.signature.return_type, numba.types.BaseTuple)
-    return Image(results, returns_tuple, _object_code(library._final_module))
+    return Image(results, returns_tuple, _object_code(library.linked()))
 
 
 def _jit(function: FunctionType) -> Any:
-    """Numba would compile it again for each integer width and each constant that it is passed."""
     dispatcher: Any = numba.njit(**_OPTIONS)(function)
     template = dispatcher.get_call_template
-
-    def widened(kind: Any) -> Any:
-        if numba.types.unliteral(kind) in numba.types.signed_domain:
-            return numba.types.int64
-        return numba.types.unliteral(kind)
-
     dispatcher.get_call_template = lambda args, kws: template(tuple(map(widened, args)), kws)
     return dispatcher
 
@@ -90,6 +60,7 @@ def _object_code(module: Any) -> bytes:
     for value in (*module.functions, *module.global_variables):
         if not _is_foreign(value) and value.name != ENTRY:
             value.linkage = "internal"
+    module.verify()
     machine, tuning = target_machine(), llvm.create_pipeline_tuning_options(speed_level=3)
     tuning.loop_vectorization = True
     passes = llvm.create_pass_builder(machine, tuning)

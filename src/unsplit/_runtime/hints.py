@@ -6,7 +6,10 @@ T = TypeVar("T")
 
 
 def by_reference(value: T) -> T:
-    """In a kernel: a large named tuple, in a form that is quick to compile. Read it by field."""
+    """In a kernel: a large named tuple, in a form that is quick to compile.
+
+    Read it by field: neither it nor a member of over five fields can be unpacked.
+    """
     return value
 
 

@@ -14,7 +14,7 @@ from numba.core import cgutils
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
-_MOST_FIELDS_BY_VALUE = 4
+_MOST_FIELDS_BY_VALUE = 5
 
 
 class _Reference(types.Type):

@@ -9,6 +9,7 @@ the background. `UNSPLIT_JIT=always` or `never` overrides all that can be overri
 
 from __future__ import annotations
 
+import contextvars
 import functools
 import os
 import sys
@@ -24,7 +25,7 @@ from unsplit._runtime.words import NotForMachineCode, flatten
 if TYPE_CHECKING:
     from unsplit._runtime.builds import Build, Compiled
 
-__all__ = ["INTERPRETED_STEPS", "Kernel", "by_reference", "jit_mode", "kernel", "prefetch"]
+__all__ = ["EAGER", "INTERPRETED_STEPS", "Kernel", "by_reference", "jit_mode", "kernel", "prefetch"]
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -36,6 +37,9 @@ _STEPS_PER_LOAD = 3_000
 _STEPS_PER_COMPILE = 600_000
 """The same for waiting for the compiler."""
 _STEPS_PER_ELEMENT = 20
+
+EAGER = contextvars.ContextVar("eager", default=False)
+"""Every call waits for machine code, as under `UNSPLIT_JIT=always`."""
 
 
 class Kernel(Generic[P, R]):
@@ -112,7 +116,7 @@ def kernel(function: Callable[P, R]) -> Kernel[P, R]:
 def jit_mode() -> str:
     if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
         return "never"
-    return os.environ.get("UNSPLIT_JIT", "auto")
+    return "always" if EAGER.get() else os.environ.get("UNSPLIT_JIT", "auto")
 
 
 def _longest(value: Any) -> int:

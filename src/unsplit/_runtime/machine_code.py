@@ -93,6 +93,6 @@ def toolchain() -> bytes:
     """All that shapes every kernel's machine code."""
     versions = sys.implementation.cache_tag, object.__basicsize__, llvmlite.__version__
     host = llvm.get_process_triple(), _processor(), os.environ.get("NUMBA_BOUNDSCHECK")
-    sources = ("compiler.py", "entry.py", "intrinsics.py", "machine_code.py")
+    sources = ("compiler.py", "entry.py", "intrinsics.py", "machine_code.py", "shortcuts.py")
     own = b"".join(Path(__file__).with_name(name).read_bytes() for name in sources)
     return repr((versions, host)).encode() + own

@@ -1,0 +1,64 @@
+"""Small runs that between them call the kernels, and so fill the cache."""
+
+from __future__ import annotations
+
+import warnings
+
+import numpy as np
+
+from unsplit import Network, UnsplitWarning, round_flow, solve
+from unsplit._model.objectives import OBJECTIVES
+from unsplit._runtime.clock import side_by_side
+from unsplit._runtime.jit import EAGER
+from unsplit._stages.methods import METHODS
+
+_SMALL_SIDE = 8
+_LARGE_SIDE = 120
+"""Large enough for the solvers that only large networks get."""
+_SECONDS = 0.2
+
+
+def rehearse() -> None:
+    token = EAGER.set(True)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", UnsplitWarning)
+            side_by_side([_search, _relax_and_round])
+    finally:
+        EAGER.reset(token)
+
+
+def _search() -> None:
+    for origins in (1, 5):
+        for objective in OBJECTIVES:
+            solve(_grid(_SMALL_SIDE, origins), objective, time_limit=_SECONDS)
+
+
+def _relax_and_round() -> None:
+    for objective in ("fit", "congestion"):
+        solve(_grid(_LARGE_SIDE, 1), objective, improve=False)
+    solve(_grid(2 * _SMALL_SIDE, 60), "fit", improve=False)
+    for drawn in (True, False):
+        net = _grid(_SMALL_SIDE, 1, drawn)
+        flow = solve(net, "congestion", improve=False).flow
+        for method in METHODS:
+            round_flow(net, flow, method=method, improve=False)
+
+
+def _grid(side: int, origin_count: int, drawn: bool = False) -> Network:
+    """Streets both ways, which are too narrow for the shortest paths."""
+    rng, node = np.random.default_rng(0), np.arange(side * side).reshape(side, side)
+    one = np.concatenate([node[:, :-1].ravel(), node[:-1].ravel()])
+    other = np.concatenate([node[:, 1:].ravel(), node[1:].ravel()])
+    demands, middle = 2 ** rng.integers(4, size=6 * side), node[side // 2, side // 2]
+    origins = (middle + rng.integers(origin_count, size=len(demands))) % node.size
+    return Network(
+        np.append(one, other),
+        np.append(other, one),
+        origins=origins,
+        terminals=rng.integers(node.size, size=len(demands)),
+        demands=demands,
+        capacity=np.full(2 * len(one), demands.sum() // (3 + min(origin_count, 6)) + 1),
+        cost=rng.integers(1, 100, size=2 * len(one)),
+        positions=np.stack(np.divmod(node.ravel(), side), axis=1) if drawn else None,
+    )
