@@ -111,7 +111,8 @@ def test_every_kind_of_network_can_be_explored(show, name):
     )
     settle(page)
     assert not any(word in text for text in texts for word in ("NaN", "undefined", "null"))
-    bands = routing.guarantee.upper, routing.guarantee.lower, routing.guarantee.capacity
+    proved = routing.guarantee
+    bands = proved.upper, proved.lower, any(routing.network.capacity) and proved.capacity
     assert pixels(page, palette.BAND, "#chart") > 1000 or not any(bands)
 
 

@@ -42,7 +42,7 @@ def choose(routing: Routing, origin: Hashable, arc: int | None) -> Chosen:
         shown, words = _starts(routing, owner) == node, f" from {data.labels.text(node)}"
         demands = ~routing.served if data.origins is None else data.origins == node
     if arc is not None:
-        if whole_number(arc, "arc") >= len(data.tail):
+        if whole_number(arc, "arc", 0) >= len(data.tail):
             raise InputError(f"the network has {counted(len(data.tail), 'arc')}", "arc")
         paths, over = routes.paths.packed(), np.zeros_like(shown)
         over[np.searchsorted(paths.stop, np.flatnonzero(paths.arcs == arc), "right")] = True

@@ -46,7 +46,10 @@ function obstacleText(terminal) {
 
 /** For each demand whose route is not the start's: {kind, before}. */
 const changeOf = new Map(
-  data.changes.map(([terminal, kind, before]) => [terminal, { kind, before }]),
+  data.changes.map(([terminal, kind, before]) => [
+    terminal,
+    { kind: obstaclesOf.has(terminal) && kind !== "new" ? "left out" : kind, before },
+  ]),
 );
 
 const priceFormat = new Intl.NumberFormat("en-US", { maximumSignificantDigits: 4 });
