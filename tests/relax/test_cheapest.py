@@ -17,7 +17,8 @@ from relax.helpers import (
 
 from unsplit import InfeasibleError, Network, read
 from unsplit._model.problem import Problem
-from unsplit._relax.single import Cut, cheapest_flow, relax, simplex, solver
+from unsplit._relax.single import Cut, cheapest_flow, relax, solver
+from unsplit._relax.single.dual import simplex
 from unsplit._runtime.clock import Clock, OutOfTime
 
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from unsplit._model.numbers import Array, compact, times
+from unsplit._relax.single.dual.simplex import WideCuts, dual_simplex, sketch_of
 from unsplit._relax.single.lemon import lemon_takes, network_simplex
-from unsplit._relax.single.simplex import WideCuts, dual_simplex, sketch_of
+from unsplit._relax.single.path_tree import path_tree
 from unsplit._relax.single.transport import Optimum, Transport
-from unsplit._relax.single.tree import path_tree
 from unsplit._runtime.clock import Clock
 from unsplit._runtime.isolated import Isolated
 

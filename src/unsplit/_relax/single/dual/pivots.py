@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from unsplit._graph.heap import Heap, pop, push
 from unsplit._model.numbers import Array
-from unsplit._relax.single.basis import (
+from unsplit._relax.single.dual.basis import (
     IN,
     IN_TREE,
     OUT,
@@ -21,7 +21,7 @@ from unsplit._relax.single.basis import (
     rehang,
     resize,
 )
-from unsplit._relax.single.clusters import USED, Clusters, split
+from unsplit._relax.single.dual.clusters import USED, Clusters, split
 from unsplit._runtime.jit import kernel
 
 MENDED, INFEASIBLE, UNFINISHED = range(3)

@@ -15,11 +15,11 @@ from unsplit._graph.heap import new_heap
 from unsplit._graph.maxflow import Slots, slots_of
 from unsplit._graph.preorder import Preorder, parents, path_sums, preorder, subtree_sums
 from unsplit._model.numbers import Array, sized_for, total
-from unsplit._relax.single.basis import IN, IN_TREE, OUT, Arcs, Basis, Broken
-from unsplit._relax.single.clusters import new_clusters
-from unsplit._relax.single.pivots import MENDED, PIVOTS, UNFINISHED, Work, pivot
+from unsplit._relax.single.dual.basis import IN, IN_TREE, OUT, Arcs, Basis, Broken
+from unsplit._relax.single.dual.clusters import new_clusters
+from unsplit._relax.single.dual.pivots import MENDED, PIVOTS, UNFINISHED, Work, pivot
+from unsplit._relax.single.path_tree import PathTree
 from unsplit._relax.single.transport import Optimum, Transport, net_inflow
-from unsplit._relax.single.tree import PathTree
 from unsplit._runtime.clock import Clock
 
 _SKETCH_BITS = 58

@@ -13,7 +13,7 @@ import numpy as np
 
 from unsplit._graph.adjacency import group_by
 from unsplit._model.numbers import Array
-from unsplit._relax.single.basis import IN_TREE, Arcs, Basis
+from unsplit._relax.single.dual.basis import IN_TREE, Arcs, Basis
 from unsplit._runtime.jit import kernel
 
 COUNT, USED = range(2)

@@ -1,0 +1,1 @@
+"""The dual network simplex."""
