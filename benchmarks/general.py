@@ -1,11 +1,12 @@
 """Time the general roundings, and check every result: `python -m benchmarks.general`."""
 
 import argparse
+import os
 import time
 
 import numpy as np
 
-from benchmarks.generators import _pull, delaunay_edges
+from benchmarks.generators import delaunay_edges, spread_over_arcs_in
 from unsplit._graph.dag import support_dag
 from unsplit._graph.shortest import digraph, shortest_tree
 from unsplit._model.numbers import dot
@@ -63,7 +64,7 @@ def hub(arc_count, rng):
 
 
 FAMILIES = {family.__name__: family for family in (near_tree, mesh, shallow, deep, hub)}
-METHODS = ("upper", "divisible", "scaling", "lower", "two_sided")
+METHODS = ("upper", "lower", "divisible", "scaling", "two_sided")
 
 
 def flow_on(tail, head, terminals, equal, rng):
@@ -73,7 +74,7 @@ def flow_on(tail, head, terminals, equal, rng):
         demands[:] = 999_983
     need = np.zeros(head.max() + 1, np.int64)
     np.add.at(need, terminals, demands)
-    flow = _pull(tail, head, np.argsort(-head), rng.uniform(0.2, 1, len(tail)), need)
+    flow = spread_over_arcs_in(tail, head, np.argsort(-head), rng.uniform(0.2, 1, len(tail)), need)
     ends = tail.astype(np.int32), head.astype(np.int32)
     dag = support_dag(len(need), 0, ends, flow, terminals.astype(np.int32), demands)
     return dag._replace(arc=np.arange(len(dag.arc), dtype=np.int32))
@@ -105,49 +106,51 @@ def cpu_seconds(work):
 
 
 def measure(method, dag, cost, cap):
-    """CPU seconds and the length of all paths; None past the cap."""
+    """CPU seconds and the length of all paths; zeros past the cap."""
     function = getattr(general, f"round_{method}")
     given = (dag, cost) if method in ("divisible", "scaling") else (dag,)
     times = []
     try:
         # All but long runs are repeated, so that loading or compiling does not count.
-        while len(times) < 2 and sum(times) < 10:
+        while len(times) < 3 and sum(times) < 10:
             seconds, paths = cpu_seconds(lambda: function(*given, Clock(cap)))
             times.append(seconds)
     except OutOfTime:
-        return None
+        return 0, 0
     check(method, dag, cost, paths)
     return min(times), len(paths.arcs)
 
 
-def row(family, size, methods, cap):
+def row(family, size, methods, cap, before):
+    """`before` holds each method's seconds at the last size, and takes those at this one."""
     rng = np.random.default_rng(0)
     graph = FAMILIES[family](size, rng)
     dags = [flow_on(*graph, equal, rng) for equal in (False, True)]
-    keys = rng.integers(0, 2**62, len(dags[0].arc))
-    sort = min(cpu_seconds(lambda: np.argsort(keys, kind="stable"))[0] for _ in range(3))
     cells, output = [], 0
     for method in methods:
         dag = dags[method == "divisible"]
-        result = measure(method, dag, rng.integers(1, 1000, len(dag.arc)), cap)
-        cells.append(f"{result[0]:.3f} ({result[0] / sort:.0f})" if result else f"over {cap:g}")
-        output = output or (result[1] if result else 0)
-    return [family, f"{len(keys):,}", f"{output:,}", *cells]
+        seconds, length = measure(method, dag, rng.integers(1, 1000, len(dag.arc)), cap)
+        growth = f" (×{seconds / before[method]:.0f})" if before.get(method) else ""
+        cells.append(f"{seconds:.3f}{growth}" if length else f"over {cap:g}")
+        before[method], output = seconds, output or length
+    return [family, f"{len(dags[0].arc):,}", f"{output:,}", *cells]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=METHODS)
-    parser.add_argument("--arcs", nargs="+", type=int, default=[10**4, 10**5, 10**6])
+    parser.add_argument("--arcs", nargs="+", type=int, default=[10**5, 10**6])
     parser.add_argument("--cap", type=float, default=60, help="seconds allowed to each run")
     options = parser.parse_args()
-    print("CPU seconds (sorts)\n")
+    os.environ["UNSPLIT_JIT"] = "always"  # also for small cores, and before a kernel is cached
+    print("CPU seconds (over those of the row above)\n")
     titles = ["flow", "arcs", "arcs on paths", *options.methods]
     print("|", " | ".join(titles), "|\n|---|" + "---:|" * (len(titles) - 1))
     for family in options.families:
+        before = {}
         for size in options.arcs:
-            cells = row(family, size, options.methods, options.cap)
+            cells = row(family, size, options.methods, options.cap, before)
             print("|", " | ".join(cells), "|", flush=True)
 
 

@@ -58,13 +58,16 @@ def _spread(points, source, terminals, rng, longest=np.inf):
     demands = rng.integers(10**5, 10**6, len(terminals), endpoint=True)
     need = np.zeros(len(points), np.int64)
     need[terminals] = demands
-    flow = _pull(tail, head, np.argsort(-rank[head]), rng.uniform(0.2, 1, len(tail)), need)
+    flow = spread_over_arcs_in(
+        tail, head, np.argsort(-rank[head]), rng.uniform(0.2, 1, len(tail)), need
+    )
     cost = rng.integers(1, 1000, len(tail))
     return PlanarFlow(tail, head, source, terminals, demands, cost, points, flow)
 
 
 @numba.njit
-def _pull(tail, head, farthest_first, weight, need):
+def spread_over_arcs_in(tail, head, farthest_first, weight, need):
+    """The flow that brings each node its `need`, in shares by the arcs' weights."""
     weight_left, arcs_left = np.zeros(len(need)), np.zeros(len(need), np.int64)
     for arc in range(len(tail)):
         weight_left[head[arc]] += weight[arc]

@@ -7,11 +7,8 @@ same run. Times are the median of three. Every result is checked. Memory is read
 """
 
 import argparse
-import os
 import statistics
-import subprocess
 import sys
-import tempfile
 import time
 from pathlib import Path
 
@@ -74,23 +71,6 @@ def peak_bytes(case, small):
     return resident("VmHWM") - before
 
 
-def cold_start_ratio():
-    """`unsplit round` on a small file with an empty compile cache, over two plain imports."""
-    with tempfile.TemporaryDirectory() as folder:
-        unsplit.write(unsplit.example("goemans"), f"{folder}/small.json")
-
-        def seconds(*arguments):
-            command = [sys.executable, *arguments]
-            env = {**os.environ, "NUMBA_CACHE_DIR": f"{folder}/cache"}
-            return timed(
-                lambda: subprocess.run(command, env=env, check=True, capture_output=True), 7
-            )[0]
-
-        ours = seconds("-m", "unsplit", "round", f"{folder}/small.json", "-o", f"{folder}/out.json")
-        assert not Path(folder, "cache").exists()
-        return ours, seconds("-c", "import numpy, networkx")
-
-
 def plot(growth, path):
     from matplotlib import pyplot as plt
 
@@ -136,8 +116,6 @@ def main():
         ("the paper's walk, strip, 6 k to 60 k nodes", walks[0], walks[2]),
     ):
         print(f"| {name} | {long / short:.1f} times | {short:.3f} to {long:.3f} |")
-    start, imports = cold_start_ratio()
-    print(f"| cold start, over two imports | {start / imports:.1f} times | {start:.2f} |")
 
     if options.plot:
         meshes = [generators.mesh(nodes) for nodes in (10_000, 30_000, 100_000, 300_000)] + [mesh]

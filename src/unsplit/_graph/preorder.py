@@ -12,10 +12,6 @@ from unsplit._runtime.jit import kernel
 
 class Preorder(NamedTuple):
     order: Array
-    child: Array
-    """By node: its first child, or −1."""
-    after: Array
-    """By node: the next of its parent's children, or −1."""
     size: Array
     """By node: how many nodes its subtree has."""
 
@@ -30,8 +26,8 @@ def parents(tail: Array, last: Array, root: int) -> Array:
 
 def preorder(parent: Array) -> Preorder:
     order, child, after = (np.full(len(parent), -1, np.int32) for _ in range(3))
-    tree = Preorder(order, child, after, np.ones(len(parent), np.int32))
-    _walk(parent, tree)
+    tree = Preorder(order, np.ones(len(parent), np.int32))
+    _walk(parent, child, after, tree)
     return tree
 
 
@@ -58,8 +54,9 @@ def subtree_sums(tree: Preorder, values: Array) -> Array:
 
 
 @kernel
-def _walk(parent: Array, tree: Preorder) -> None:
-    order, child, after, size = tree
+def _walk(parent: Array, child: Array, after: Array, tree: Preorder) -> None:
+    """`child` takes each node's first child, and `after` the next of its parent's."""
+    order, size = tree
     for node in range(len(parent)):
         if parent[node] >= 0:
             after[node], child[parent[node]] = child[parent[node]], node

@@ -14,7 +14,7 @@ def lemon_takes(transport: Transport) -> bool:
     return transport.volume < _LIMIT and transport.path_bound < _LIMIT
 
 
-def network_simplex(transport: Transport, pivot_rule: str = "block_search") -> Optimum | None:
+def network_simplex(transport: Transport) -> Optimum | None:
     """The cheapest flow, or None if there is none. Holds the GIL until it is done.
 
     The library's supplies are inequalities; they hold with equality because they sum to 0. Its
@@ -30,7 +30,7 @@ def network_simplex(transport: Transport, pivot_rule: str = "block_search") -> O
     graph.set_node_supply(excess)
     graph.set_edge_capacities(capacity)
     graph.set_edge_costs(cost)
-    graph.set_pivot_rule(pivot_rule)
+    graph.set_pivot_rule("block_search")
     try:
         graph.solve()
     except RuntimeError as error:

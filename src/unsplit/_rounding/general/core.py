@@ -13,6 +13,7 @@ import numpy as np
 
 from unsplit._graph.adjacency import Array, Groups
 from unsplit._graph.dag import Dag
+from unsplit._graph.preorder import preorder, ranks
 from unsplit._model.numbers import sized_for, total
 from unsplit._model.paths import Paths
 from unsplit._rounding.general.climbs import Climbs
@@ -29,7 +30,7 @@ class Core(NamedTuple):
     head: Array
     flow: Array
     terminals: Array
-    """Neighbours come together, so that one finds the last one's path in the cache."""
+    """Those of a node come together, and neighbours too, which then share the cache."""
     demands: Array
 
 
@@ -59,7 +60,8 @@ class Contraction:
         count = int(number[-1]) + 1
         homes = number[rank[self._forced.root[dag.terminals]]]
         free = np.flatnonzero(homes)
-        self._free = free[np.argsort(_preorder(count, tail, head)[homes[free]], kind="stable")]
+        places = _places_in_a_tree(count, tail, head)[homes[free]]
+        self._free = free[np.argsort(places, kind="stable")]
         self.core = Core(count, tail, head, flow, homes[self._free], dag.demands[self._free])
 
     def cost(self, cost: Array) -> Array:
@@ -110,21 +112,12 @@ def _chains(dag: Dag, flow: Array, roots: Array) -> tuple[Array, Groups]:
     return kept, chains
 
 
-def _preorder(node_count: int, tail: Array, head: Array) -> Array:
+def _places_in_a_tree(node_count: int, tail: Array, head: Array) -> Array:
     """Each node's place in a depth-first order of some spanning tree."""
-    parent, place = np.zeros(node_count, np.int32), np.zeros(node_count, np.int32)
+    parent = np.full(node_count, -1, np.int32)
     np.maximum.at(parent, head, tail)
-    _number_tree.sized(2 * node_count)(parent, np.ones_like(parent), place)
-    return place
-
-
-@kernel
-def _number_tree(parent: Array, size: Array, place: Array) -> None:
-    for node in range(len(parent) - 1, 0, -1):
-        place[node] = size[parent[node]]
-        size[parent[node]] += size[node]
-    for node in range(1, len(parent)):
-        place[node] += place[parent[node]]
+    parent[1:] = np.maximum(parent[1:], 0)
+    return ranks(preorder(parent).order)
 
 
 @kernel

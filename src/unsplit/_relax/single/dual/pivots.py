@@ -47,11 +47,11 @@ PIVOTS, STALLED = range(2)
 
 
 @kernel
-def pivot(arcs: Arcs, basis: Basis, clusters: Clusters, work: Work, steps: int) -> int:
+def pivot(arcs: Arcs, basis: Basis, clusters: Clusters, work: Work, steps: int, stop: Array) -> int:
     """Pivot until the clusters' borders have taken this many steps, or to the end."""
     queue, counts = work.queue, work.counts
     steps += clusters.counts[USED]
-    while clusters.counts[USED] < steps:
+    while clusters.counts[USED] < steps and not stop[0]:
         bland = counts[STALLED] >= work.patience
         top = _first_broken(arcs, basis, work.broken) if bland else _steepest(basis, work)
         if top < 0:

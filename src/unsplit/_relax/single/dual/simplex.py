@@ -7,6 +7,7 @@ which matters where they run on Python integers.
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -150,7 +151,7 @@ def _pivot(arcs: Arcs, basis: Basis, volume: int, clock: Clock, may_give_up: boo
         if may_give_up and 2 * work.counts[PIVOTS] < (rounds - _TRIAL_ROUNDS) * slots**0.5:
             raise WideCuts
         clusters = new_clusters(arcs, basis, 2 * slots)
-        outcome = run(arcs, basis, clusters, work, 2 * slots)
+        outcome = clock.run(partial(run, arcs, basis, clusters, work, 2 * slots))
         arcs.potential[:] += clusters.offset[clusters.of]
         rounds += 1
     return outcome == MENDED
