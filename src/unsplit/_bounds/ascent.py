@@ -21,7 +21,11 @@ _PATH_BITS = 24
 _DEAREST, _MOST_ON_A_ROW = float(1 << 32), 1000
 """With these, a row's earnings fit a word."""
 _MOST_SURCHARGES = 30_000
-P = {"stiff": 0.01, "row": 1.0, "large": 32, "fewest": 4, "most": 60, "ratio": 1.0, "decay": 1.0, "power": 0.5, "pace": 0.5, "mix": 1.0}  # noqa: E501  # fmt: skip
+_STIFFNESS, _STIFFENING, _STIFFEST = 0.003 * (1 << _PATH_BITS), 1.15, 0.02 * (1 << _PATH_BITS)
+_FEWEST_SWEEPS, _MOST_SWEEPS = 4, 60
+_SHARES = (np.inf, 1 / 4, 1 / 12, 1 / 36)
+"""By stage: a piece may be surcharged on the rows of which it fills this much."""
+_SHORTEST_STAGE, _LONGEST_STAGE = 6, 25
 
 
 class Ascent:
@@ -44,7 +48,8 @@ class Ascent:
         price, weight = np.append(self.best.price, 0.0), np.zeros((len(room), PACKINGS))
         self._rows = Rows(room, load, price, 0 * room, np.zeros(len(room), bool), weight)
         self._binding = np.append(limits.binding, False)
-        self.stiffness = P["stiff"] * (1 << _PATH_BITS)
+        self._stage, self._stage_began = 0, 0
+        self._last_stage = (len(_SHARES) - 1) * limits.whole
         self._pricing_work = self._sweep_work = 1
         self._unpriced: Tariff | None = self.best
 
@@ -56,21 +61,35 @@ class Ascent:
     def is_slack(self) -> bool:
         """The flows fit and pack with next to no prices, so no tariff can refute the limits."""
         dearest = max(self._rows.price.max(), self._flows.uses.surcharge.max())
-        return self.rounds > 3 and dearest < self.stiffness / 1000
+        return self.is_in_last_stage and dearest < _STIFFNESS / 300
 
     def step(self, surcharged: bool = True) -> bool:
         """One round. True if it brought a better tariff."""
         if self._unpriced is None:
-            count = P["ratio"] * self._pricing_work // self._sweep_work
-            count = int(min(max(count, P["fewest"]), P["most"])) if self.rounds > 1 else 4
-            work = run_compiled(sweep, self._state(surcharged and self.pricing.limits.whole), count)
+            if surcharged and self._stage < self._last_stage and self._has_settled():
+                self._stage, self._stage_began = self._stage + 1, self.rounds
+            count = min(max(self._pricing_work // self._sweep_work, _FEWEST_SWEEPS), _MOST_SWEEPS)
+            count = count if self.rounds > 1 else _FEWEST_SWEEPS
+            work = run_compiled(sweep, self._state(), count)
             self.work, self._sweep_work = self.work + work, work // count + 1
             self._unpriced = self._tariff()
         before = self.value
         self._price(self._unpriced)
         self.rounds, self._unpriced = self.rounds + 1, None
-        self.stiffness *= P["decay"]
         return self.value != before
+
+    @property
+    def is_in_last_stage(self) -> bool:
+        """And has been for long enough to tell whether that gains anything."""
+        return self._stage == self._last_stage and self.rounds > self._stage_began + _SHORTEST_STAGE
+
+    def _has_settled(self) -> bool:
+        age, values = self.rounds - self._stage_began, self.values
+        if not self._stage or age >= _LONGEST_STAGE:
+            return True
+        if min(age, len(values)) < _SHORTEST_STAGE:
+            return False
+        return 30 * (values[-1] - values[-4]) < values[-1] - values[0]
 
     def _with_exits(self, largest: int) -> Arcs:
         """Each piece has an arc of its own, on a last row, that stands for leaving it out."""
@@ -115,7 +134,7 @@ class Ascent:
         exits = self._arcs.cost[len(self.pricing.problem.tail) :]
         return self._or_exits(fares.paths, fares.lost | (Column(fares.distance).floats() > exits))
 
-    def _state(self, surcharged: bool) -> State:
+    def _state(self) -> State:
         forks, uses, rows = self._flows.forks, self._flows.uses, self._rows
         live = np.zeros(len(uses.row), bool)
         live[Paths(forks.uses, forks.start, forks.stop).packed().arcs] = True
@@ -124,13 +143,14 @@ class Ascent:
         size, row, count = self._size[uses.piece[live]], uses.row[live], len(rows.room)
         volume = np.bincount(row, size, count)
         priced = (volume > rows.room) | (rows.price > 0) | rows.crowded
-        large = live[(size * P["large"] >= rows.room[row]) & priced[row] & surcharged]
+        large = live[(size / _SHARES[self._stage] > rows.room[row]) & priced[row]]
         start, order = group_by(uses.row[large], count)
         typical = np.bincount(row, size**2, count) / (volume + 1e-300)
-        scale = np.where(
-            volume > 0, typical ** P["power"] * rows.room ** (1 - P["power"]), rows.room
+        scale = np.where(volume > 0, np.sqrt(typical * rows.room), rows.room)
+        stiffness = min(
+            _STIFFNESS * _STIFFENING ** min(self.rounds - self._stage_began, 99), _STIFFEST
         )
-        rows.stiffness[:] = P["row"] * self.stiffness / np.maximum(scale, 1e-9) * priced
+        rows.stiffness[:] = stiffness / np.maximum(scale, 1e-9) * priced
         longest = 2 * int((forks.stop - forks.start).max(initial=0)) + int(np.diff(start).max())
         return State(
             forks=forks,
@@ -139,17 +159,16 @@ class Ascent:
             size=self._size,
             priced=np.flatnonzero(priced),
             large=Groups(start, large[order].astype(np.int32)),
-            stiffness=self.stiffness,
-            pace=P["pace"],
+            stiffness=stiffness,
             pulls=Pulls(*(np.zeros(longest + 1) for _ in Pulls._fields)),
             sack=new_knapsack(),
             gains=np.zeros(PACKINGS),
         )
 
     def _tariff(self) -> Tariff:
-        uses, rows, mix = self._flows.uses, self._rows, P["mix"]
-        price = rows.price + mix * rows.stiffness * (rows.load - rows.room)
-        surcharge = uses.surcharge + mix * uses.stiffness * (uses.share - uses.packed)
+        uses, rows = self._flows.uses, self._rows
+        price = rows.price + rows.stiffness * (rows.load - rows.room)
+        surcharge = uses.surcharge + uses.stiffness * (uses.share - uses.packed)
         charged = np.flatnonzero(surcharge >= 1)
         if len(charged) > _MOST_SURCHARGES:
             worth = surcharge[charged] * self._size[uses.piece[charged]]

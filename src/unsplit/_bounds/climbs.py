@@ -126,7 +126,8 @@ def _has_stalled(ascent: Ascent, target: Number) -> bool:
     values = ascent.values
     if not values:
         return ascent.rounds > 0
-    left, span = target - values[-1], max(12, len(values) // 3)
+    left, span = target - values[-1], max(15, len(values) // 4)
     if left <= 0 or (left < target * _CLOSE_ENOUGH and ascent.work > _WORK_TO_CLOSE):
         return True
-    return len(values) > span and values[-1] - values[-1 - span] < left * _SLOW
+    has_run = ascent.is_in_last_stage and len(values) > span
+    return has_run and values[-1] - values[-1 - span] < left * _SLOW

@@ -1,9 +1,9 @@
-"""The method of multipliers on a pool of paths, in floating point.
+"""The method of multipliers on the pieces' own flows, in floating point.
 
-Each piece is a mixture of its paths, and each crowded row a mixture of packings. A row's price
+Each piece has a fractional flow, and each crowded row a mixture of packings. A row's price
 pulls its load down to its room; a surcharge pulls a piece's share of a row down to the share of the
-packings that hold it. In a sweep, each piece and each row shifts weight from its worst choice to
-its best, and then every multiplier takes the value that it has been pulled to.
+packings that hold it. In a sweep, each fork and each row shifts weight from its worst choice to
+its best, and then every multiplier moves toward where it is pulled.
 """
 
 from __future__ import annotations
@@ -18,6 +18,7 @@ from unsplit._graph.adjacency import Array, Groups
 from unsplit._runtime.jit import by_reference, kernel
 
 PACKINGS = 24
+_PACE = 0.5
 _SWEEPS_AT_REST = 4
 _CRUMB = 1e-5
 
@@ -35,7 +36,7 @@ class Rows(NamedTuple):
 
 
 class Pulls(NamedTuple):
-    """The multipliers that a shift moves: each is `start + rate·shift`, held within its range."""
+    """The multipliers that a shift moves: each is `start + rate·shift`, or else 0."""
 
     start: Array
     rate: Array
@@ -53,7 +54,6 @@ class State(NamedTuple):
     large: Groups
     """By row: the uses that may be surcharged."""
     stiffness: float
-    pace: float
     pulls: Pulls
     sack: Knapsack
     gains: Array
@@ -73,7 +73,7 @@ def sweep(whole: State, count: int) -> int:
             if state.large.start[row + 1] - state.large.start[row] > 0:
                 work += _tend_packings(state, row, done % 2 == 0)
             pull = max(_row_pull(rows, row), 0.0)
-            rows.price[row] += state.pace * (pull - rows.price[row])
+            rows.price[row] += _PACE * (pull - rows.price[row])
         work += len(state.priced)
     return work // 5
 
@@ -155,7 +155,7 @@ def _tend_packings(state: State, row: int, seek: bool) -> int:
         work += _shift_packings(state, row, mine, seek and (done == 0 or rounds > 2))
     for use in mine:
         pull = max(_use_pull(uses, use), 0.0)
-        uses.surcharge[use] += state.pace * (pull - uses.surcharge[use])
+        uses.surcharge[use] += _PACE * (pull - uses.surcharge[use])
     return work
 
 
