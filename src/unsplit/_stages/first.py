@@ -26,8 +26,10 @@ from unsplit._stages.serving import fits_alone, paths_of_served, trimmed_and_fil
 
 _LEAST_SECONDS = 2.0
 """However short the time limit, the first routing gets this long, as only it has a guarantee."""
-_SHARE, _SHARE_WITHOUT_COSTS = 0.3, 0.15
+_SHARE, _SHARE_WITHOUT_COSTS, _SHARE_OF_A_CROWD = 0.3, 0.15, 0.5
 """Of the time limit, for the flow of several origins. The search needs the rest."""
+_CROWD = 10
+"""With more pieces than this for each row, the flow is nearly the routing."""
 
 
 class First(NamedTuple):
@@ -79,7 +81,8 @@ def still_held(first: First, best: Solution) -> Guarantee:
 
 
 def _allowance(problem: Problem, monitor: Monitor) -> Allowance:
-    share = _SHARE if problem.cost.any() else _SHARE_WITHOUT_COSTS
+    share = _SHARE_OF_A_CROWD if len(problem.demands) > _CROWD * len(problem.capacity) else _SHARE
+    share = share if problem.cost.any() else _SHARE_WITHOUT_COSTS
     until = max(share * monitor.clock.limit, 0.8 * _LEAST_SECONDS)
     return Allowance(monitor.clock, until, lambda: monitor.stage("fractional flow"))
 

@@ -22,13 +22,13 @@ from unsplit._relax.origins.standing import Aim, scale_of, standing_of
 from unsplit._relax.origins.sweeps import Rows, choices_of, sweep
 
 _FIRST_GAIN = 0.2
-"""A row at twice its capacity first gains this share of a typical arc's length."""
-_KEPT = 0.02
-"""An unused path stays in the pool while it is within this share of a typical arc's length,
-and within some margins."""
+"""A row at twice its capacity first gains about this share of a typical arc's length."""
+_NEW_PATHS, _SPARE_PATHS = 10, 16
+"""The most for each priced row, and for a hundred more: found in a round, and kept unused."""
 _MARGIN = 0.5
-"""A new path must gain this share of the mean by which flow is longer than it need be."""
-_SWEEPS, _MOST_SWEEPS = 8, 200
+"""A new path must save this share of the mean by which flow goes further than it need."""
+_MOST_GAIN = 1e30
+_SWEEPS, _MOST_SWEEPS = 5, 200
 _LEAST_WORK = 1_000_000
 """What a round counts for, in arcs scanned."""
 
@@ -49,8 +49,7 @@ def minimise(
     """Go on from this flow and these prices, to the aim's accuracy or as far as work allows."""
     cost, load = aim.cost * model.cost, row_loads(model, pool)
     step = _typical_length(model, aim, load)
-    gain = first_gain = _FIRST_GAIN * step / model.width * np.isfinite(model.capacity)
-    change, margin, work, turn = np.zeros(len(price)), 0.0, 0, 0
+    boost, change, margin, work, turn = np.ones(len(price)), np.zeros(len(price)), 0.0, 0, 0
     best, bound, best_price = Outcome(pool, price, math.inf, math.inf), 0.0, price
     while True:
         lengths = path_lengths(model, pool, cost + price, aim.level)
@@ -65,20 +64,38 @@ def minimise(
             best = Outcome(pool, price, now.level, gap)
         if best.gap <= aim.accuracy + (work / aim.patience) ** 2 or allowance.remaining() <= 0:
             return best._replace(price=best_price)
-        if math.isinf(aim.level) and turn % 2 and _cannot_fit(model, pool, price):
+        if math.isinf(aim.level) and turn % 4 == 3 and _cannot_fit(model, pool, price):
             return Outcome(pool, price, now.level, math.inf, cannot_fit=True)
 
         path_error = float(pool.flow @ (lengths - distance[pool.pair]))
-        margin = _MARGIN * path_error / model.total_demand
-        kept = (pool.flow > 0) | (lengths <= least[pool.pair] + min(_KEPT * step, 20 * margin))
-        pool = pool.select(np.flatnonzero(kept | (pool.paths.lengths == 0))).joined(found)
+        margin, rows = _MARGIN * path_error / model.total_demand, np.count_nonzero(price) + 100
+        pool = _thinned(model, pool, lengths - least[pool.pair], 10 * margin, _SPARE_PATHS * rows)
+        saving = ((least - distance) * model.demand)[found.pair]
+        pool = pool.joined(found.select(_least(-saving, _NEW_PATHS * rows)))
+        gain = boost * _FIRST_GAIN * (step + price) / (model.width + np.maximum(now.excess, 0))
         moved, steps = _balance(model, aim, pool, (price, gain, now.excess), turn)
         trend, change, price = change * (moved - price), moved - price, moved
-        gain = gain * np.where(trend > 0, 1.4, np.where(trend < 0, 0.65, 1))
-        gain *= 1.2 if now.row_error > path_error else 1 if 10 * now.row_error > path_error else 0.9
-        gain = np.clip(gain, first_gain / 100, first_gain * 1e6)
+        boost *= np.where(trend > 0, 1.4, np.where(trend < 0, 0.8, 1))
+        boost *= (
+            1.2 if now.row_error > path_error else 1 if now.row_error > path_error / 10 else 0.9
+        )
+        boost = np.clip(boost, 1e-2, 1e5)
         load, turn = row_loads(model, pool), turn + 1
         work += max(pricing_steps(model) + steps // 8, _LEAST_WORK)
+
+
+def _thinned(model: PathProblem, pool: Pool, behind: Array, furthest: float, most: int) -> Pool:
+    """Without the unused paths that are furthest behind their pair's shortest."""
+    kept = (pool.flow > 0) | (pool.paths.lengths == 0)
+    spare = np.flatnonzero(~kept & (behind <= furthest))
+    rank = behind[spare] / np.maximum(model.demand[pool.pair[spare]], 1e-200)
+    kept[spare[_least(rank, most)]] = True
+    return pool.select(np.flatnonzero(kept))
+
+
+def _least(values: Array, count: int) -> Array:
+    """The positions of that many of the least."""
+    return np.sort(np.argsort(values, kind="stable")[:count])
 
 
 def _typical_length(model: PathProblem, aim: Aim, load: Array) -> float:
@@ -96,11 +113,12 @@ def _balance(
     cost = path_lengths(model, pool, aim.cost * model.cost, aim.level)
     choices, places = choices_of(model, pool, cost)
     steps = int(choices.start[-1]) + 4 * len(choices.flow) + len(price)
-    count = int(min(max(_SWEEPS * (1 + turn / 15), pricing_steps(model) / steps), _MOST_SWEEPS))
+    count = int(min(max(_SWEEPS * (1 + turn / 10), pricing_steps(model) / steps), _MOST_SWEEPS))
     stretch = np.zeros(0)
     if model.kind == "congestion":
         stretch = model.finite_capacity / (model.total_demand * aim.level)
-    rows = Rows(price + gain / count * excess, price.copy(), gain / count, stretch)
+    stiffness = np.minimum(gain, _MOST_GAIN) / count
+    rows = Rows(price + stiffness * excess, price.copy(), stiffness, stretch)
     sweep(choices, rows, aim.ceiling(model), count)
     pool.flow[places] = choices.flow
     return rows.multiplier, count * steps + 3 * len(pool.paths.arcs)

@@ -18,10 +18,10 @@ from unsplit._relax.origins.standing import Aim
 
 SMALL = 3_000
 """Up to this many origins times arcs, the simplex method alone is done before Numba has loaded."""
-_FINISHED_ROWS, _FINISHED_PATHS, _FINISHING_PIVOTS = 250, 4_000, 6_000
+_FINISHED_ROWS, _FINISHED_PATHS, _FINISHING_PIVOTS = 200, 8_000, 3_000
 """It also finishes a flow with no more priced rows and spare paths, if so many pivots do."""
 
-_COST = Aim(cost=1, level=math.inf, accuracy=2e-5, patience=1.5e10)
+_COST = Aim(cost=1, level=math.inf, accuracy=2e-5, patience=4e10)
 _LEVEL = Aim(cost=0, level=1, accuracy=1e-4, patience=5e9)
 _TIES = Aim(cost=1, level=math.inf, accuracy=1e-4, patience=7e8)
 """Where the cost matters less: it comes second, or only keeps paths short."""

@@ -78,18 +78,36 @@ def _keep_differences(paths: Paths, row: Array, uses: Array, choices: Choices) -
     used = 0
     for pair in range(len(choices.first) - 1):
         first, last = choices.first[pair], choices.first[pair + 1]
+        lead, trail = _shared_ends(paths, first, last)
         for path in range(first, last):
-            for arc in paths.arcs[paths.start[path] : paths.stop[path]]:
+            for arc in paths.arcs[paths.start[path] + lead : paths.stop[path] - trail]:
                 uses[row[arc]] += 1
         for path in range(first, last):
-            for arc in paths.arcs[paths.start[path] : paths.stop[path]]:
-                if row[arc] >= 0 and uses[row[arc]] < last - first:
-                    choices.rows[used] = row[arc]
-                    used += 1
+            for arc in paths.arcs[paths.start[path] + lead : paths.stop[path] - trail]:
+                choices.rows[used] = row[arc]
+                used += (row[arc] >= 0) & (uses[row[arc]] < last - first)
             choices.start[path + 1] = used
         for path in range(first, last):
-            for arc in paths.arcs[paths.start[path] : paths.stop[path]]:
+            for arc in paths.arcs[paths.start[path] + lead : paths.stop[path] - trail]:
                 uses[row[arc]] = 0
+
+
+def _shared_ends(paths: Paths, first: int, last: int) -> tuple[int, int]:
+    """How many arcs at the start, and at the end, these paths all have alike."""
+    one = paths.arcs[paths.start[first] : paths.stop[first]]
+    lead = trail = shortest = len(one)
+    for path in range(first + 1, last):
+        other = paths.arcs[paths.start[path] : paths.stop[path]]
+        shortest, same = min(shortest, len(other)), 0
+        while same < min(lead, shortest) and one[same] == other[same]:
+            same += 1
+        lead, same = same, 0
+        while (
+            same < min(trail, shortest) and one[len(one) - 1 - same] == other[len(other) - 1 - same]
+        ):
+            same += 1
+        trail = same
+    return lead, min(trail, shortest - lead)
 
 
 @kernel
