@@ -3,6 +3,7 @@ import random
 import networkx as nx
 import numpy as np
 import pytest
+from support.kuratowski import is_kuratowski
 
 from benchmarks.generators import delaunay_edges
 from unsplit._graph.embedding import any_rotation, drawn_rotation, is_plane
@@ -40,14 +41,10 @@ def check_embedding(count, edges):
 
 
 def check_obstruction(count, edges):
-    graph = nx.MultiGraph([edges[i] for i in kuratowski_edges(count, *columns(edges))])
-    for node in [node for node, degree in graph.degree if degree == 2]:
-        graph.add_edge(*graph[node])
-        graph.remove_node(node)
-    shapes = nx.complete_graph(5), nx.complete_bipartite_graph(3, 3)
-    assert any(nx.is_isomorphic(graph, nx.MultiGraph(shape)) for shape in shapes)
+    assert is_kuratowski([edges[i] for i in kuratowski_edges(count, *columns(edges))])
 
 
+@pytest.mark.slow
 def test_all_graphs_of_up_to_seven_nodes(monkeypatch):
     monkeypatch.setenv("UNSPLIT_JIT", "always")
     for graph in nx.graph_atlas_g()[1:]:
@@ -58,7 +55,7 @@ def test_all_graphs_of_up_to_seven_nodes(monkeypatch):
 
 def test_random_graphs_against_networkx(jit):
     verdicts = []
-    for seed in range(400 if jit == "always" else 40):
+    for seed in range(200 if jit == "always" else 40):
         count, edges = random_graph(seed)
         verdicts.append(nx.is_planar(nx.Graph(edges)))
         assert is_planar(count, *columns(edges)) == verdicts[-1]

@@ -60,6 +60,7 @@ def check_cheapest(problem):
     return True
 
 
+@pytest.mark.slow
 def test_small_networks_have_certificates(jit, method):
     feasible = [check_cheapest(Problem.of(random_network(seed))) for seed in range(200)]
     assert 50 < sum(feasible) < 180
@@ -137,6 +138,23 @@ def test_other_demands_and_capacities_may_be_tried():
     assert cheapest_flow(part, np.array([1, 1]), whole.lower, Clock()).behind.tolist() == [0, 1]
 
 
+@pytest.mark.parametrize(("kind", "handed_over"), [("roads", 0), ("roads-all", 0), ("depots", 1)])
+def test_lemon_takes_over_only_where_cuts_are_wide(kind, handed_over, monkeypatch):
+    from benchmarks.cheapest_flow import road_map, triangulation
+
+    net, calls = (triangulation if kind == "depots" else road_map)(6000, kind), []
+    monkeypatch.setenv("UNSPLIT_JIT", "always")
+    monkeypatch.setattr(solver, "SMALL", 0)
+    monkeypatch.setattr(
+        solver, "_in_a_child", lambda net, _: calls.append(net) or solver.network_simplex(net)
+    )
+    flow, potential = solver.solve_transport(net, Clock())
+    reduced = net.cost + potential[net.tail] - potential[net.head]
+    assert (reduced[flow < net.capacity] >= 0).all() and (reduced[flow > 0] <= 0).all()
+    assert flow @ net.cost == solver.network_simplex(net).flow @ net.cost
+    assert len(calls) == handed_over
+
+
 def _ladder(count):
     """Two arcs between neighbours, and a terminal on each node: every cheaper arc is too narrow."""
     near = np.tile(np.arange(count), 2)
@@ -161,6 +179,7 @@ def test_with_no_costs_routes_are_short():
     assert (relaxed.flow.tolist(), relaxed.price.ints.any()) == ([1, 1, 1, 4], False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("count", "method"), [(15_000, "lemon"), (100_000, "lemon"),
                          (100_000, "dual")], indirect=["method"])  # fmt: skip
 def test_the_limit_stops_a_long_solve(count, method):
@@ -198,6 +217,7 @@ ROAD_OPTIMA = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["lemon", "handed over", "dual"], indirect=True)
 def test_road_networks(research_data, method):
     for name, optimum in ROAD_OPTIMA.items():

@@ -29,7 +29,9 @@ def parallel_arcs(count, demands):
 
 
 @every_method
-@pytest.mark.parametrize(("count", "size"), [(300, 9), (15, 80)])
+@pytest.mark.parametrize(
+    ("count", "size"), [pytest.param(300, 9, marks=pytest.mark.slow), (15, 80)]
+)
 def test_random_flows(method, count, size, jit):
     for flow in flows_for(method, count, size):
         check(method, flow, rounded(method, flow))

@@ -7,12 +7,14 @@ import numpy as np
 import pytest
 from support import known
 from support.brute import deviation, every_routing
+from support.kuratowski import is_kuratowski
 from support.random_cases import random_flow
 
 import unsplit
 from unsplit._model.network import arrays_of
 from unsplit._rounding.planar import PlanarFlow, find_rotation
 from unsplit._rounding.planar.rotation import with_pendants
+from unsplit._stages import methods
 from unsplit._stages.rounding import users_flow
 
 
@@ -175,6 +177,7 @@ def test_lanes_sum_to_the_flow_and_do_not_interleave():
         assert len(lanes) < len(flow) + len(net.demands)
 
 
+@pytest.mark.slow
 def test_sampling_is_unbiased_and_within_2d(jit):
     count = 600
     for net in (known.FIGURE_2, random_flow(3, 10, 5)):
@@ -200,11 +203,28 @@ def test_a_support_that_is_not_planar_shows_its_obstruction(jit):
             unsplit.round_flow(net, method="planar")
         arcs = raised.value.arcs
         assert set(arcs) <= set(used)
-        assert not nx.is_planar(nx.Graph(zip(net.tail[arcs], net.head[arcs], strict=True)))
+        assert is_kuratowski(zip(net.tail[arcs], net.head[arcs], strict=True))
         refused += 1
     assert refused > 10
 
 
+@pytest.mark.parametrize(("towns", "joined"), [("xy", True), ("xyz", False)])
+def test_the_depots_are_blamed_only_if_the_rest_is_planar(towns, joined, monkeypatch):
+    tail, head = zip(*itertools.product("abc", towns), strict=True)
+    demands = [3, 5, 7][: len(towns)]
+    flow = [Fraction(demand, 3) for demand in demands] * 3
+    depots = dict.fromkeys("abc", 6)
+    net = unsplit.Network(tail, head, source=depots, terminals=[*towns], demands=demands, flow=flow)
+    with pytest.raises(unsplit.NotPlanarError) as raised:
+        unsplit.round_flow(net, method="planar")
+    assert raised.value.arcs == list(range(len(tail)))
+    assert ("once the depots are joined" in str(raised.value)) == joined
+    monkeypatch.delattr(methods, "kuratowski_edges")  # auto must not pay for an obstruction
+    reason = unsplit.round_flow(net, improve=False).guarantee.reason
+    assert reason == "the flow's support is not planar" + " once the depots are joined" * joined
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("keep_cost", [False, True])
 @pytest.mark.parametrize("shape", ["mesh", "strip"])
 def test_large_flows_on_both_cores(shape, keep_cost):

@@ -13,7 +13,7 @@ from unsplit._runtime.clock import Clock
 from unsplit._runtime.isolated import Isolated
 
 SMALL = 500_000_000
-"""Nodes times arcs. Up to here LEMON usually ends before a kernel is compiled or a child started."""
+"""Nodes times arcs. Up to here LEMON usually ends before a compiler or a child could start."""
 
 _WORST_SECONDS = 1e-8
 """For each node times arc: LEMON's time on the worst shape found, a chain of parallel arcs."""
