@@ -22,7 +22,8 @@ def tight_cuts(limits: Limits, slots: Slots) -> Iterator[Array]:
     if not problem.has_one_source:
         return
     high, sizes = limits.high[problem.row], np.sort(problem.demands)
-    yield from _least_cuts(problem, slots, high - high // 8, problem.demands)
+    shrunk = np.where(limits.binding[problem.row], high - high // 4, high)
+    yield from _least_cuts(problem, slots, shrunk, problem.demands)
     for least in dict.fromkeys(sizes[[0, len(sizes) // 2, 9 * len(sizes) // 10]].tolist()):
         holds = np.searchsorted(np.cumsum(sizes[sizes >= least]), high, side="right")
         yield from _least_cuts(problem, slots, holds, (problem.demands >= least).astype(np.int64))

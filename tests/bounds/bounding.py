@@ -1,0 +1,66 @@
+"""A network's first routing with our own bounds alone: no search, and no HiGHS."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import unsplit
+from unsplit._bounds import Bounder, first_bounds
+from unsplit._model.incumbent import Incumbent
+from unsplit._model.objectives import OBJECTIVES
+from unsplit._model.problem import Problem
+from unsplit._stages.first import first_routing, still_held
+from unsplit._stages.monitor import Monitor
+from unsplit._stages.result import assemble
+
+
+class Bounded:
+    def __init__(self, net, objective="fit", max_paths=1):
+        problem = Problem.of(net, max_paths=max_paths)
+        first = self.first = first_routing(problem, OBJECTIVES[objective], Monitor(None, None))
+        bounds = first_bounds(first.goal, first.relaxed, first.solution)
+        self.incumbent = Incumbent(first.goal, first.solution, bounds)
+        self.level = first.goal.in_units(first.solution.level)
+        self.bounder = Bounder(self.incumbent, first.relaxed)
+
+    def routing(self, work=0):
+        self.bounder.advance(work)
+        first, best, bounds = self.first, self.incumbent.best, self.incumbent.bounds
+        promise = still_held(first, best)
+        return assemble(
+            first.goal, first.relaxed, best, bounds, method=first.method, guarantee=promise
+        )
+
+
+def parallel(demands, capacity, **columns):
+    ends = {"tail": ["s"] * len(capacity), "head": ["t"] * len(capacity)}
+    return unsplit.Network(
+        **ends, source="s", terminals=["t"] * len(demands), demands=demands, capacity=capacity,
+        **columns,
+    )  # fmt: skip
+
+
+def corridors(demands, capacity):
+    """Each bin is a road whose middle stretch is narrowest, behind a shared road at either end."""
+    arcs = [("s", "in", None), ("out", "t", None)]
+    for bin_, room in enumerate(capacity):
+        stops = ["in", f"a{bin_}", f"b{bin_}", "out"]
+        arcs += zip(stops, stops[1:], [room + 1 + bin_, room, 2 * room], strict=False)
+    tail, head, rooms = zip(*arcs, strict=True)
+    return unsplit.Network(
+        tail, head, source="s", terminals=["t"] * len(demands), demands=demands, capacity=rooms
+    )
+
+
+def with_proof(routing, number, **fields):
+    """The routing with some fields of one proof changed; None drops a field."""
+    proofs = list(routing.certificate["proofs"])
+    proofs[number] = {k: v for k, v in (proofs[number] | fields).items() if v is not None}
+    return replace(routing, certificate=routing.certificate | {"proofs": proofs})
+
+
+def kinds(routing):
+    return [(proof["bound_on"], proof["kind"]) for proof in routing.certificate["proofs"]]
+
+
+def bound_of(proof):
+    return Fraction(proof["bound"])
