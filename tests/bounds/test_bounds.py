@@ -107,6 +107,14 @@ def test_lower_bounds_count_toward_the_cost():
     assert unsplit.verify(net, routing).proved_bound == routing.cost == 22
 
 
+@pytest.mark.parametrize("max_paths", [1, 3])
+def test_with_nothing_to_route_a_lower_bound_cannot_be_met(max_paths):
+    net = unsplit.Network([0, 1], [1, 0], source=0, terminals=[0], demands=[1], lower=[2, 2])
+    for objective in ("fit", "congestion"):
+        routing = unsplit.solve(net, objective, max_paths=max_paths)
+        assert unsplit.verify(net, routing).proved_cannot_fit
+
+
 def test_deviations_are_bounded_truly():
     proved = set()
     for seed in range(25):
@@ -136,7 +144,7 @@ def test_an_ascent_is_deterministic_however_it_is_sliced_and_ends():
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_useful_pairs_hold_every_routing_that_is_good_enough(objective):
-    for net, tried, bounded in small_cases(objective, range(1, 30, 2)):
+    for _, tried, bounded in small_cases(objective, range(1, 30, 2)):
         problem, best = bounded.first.goal.problem, bounded.incumbent.best
         level, cost = bounded.level, bounded.routing(work=500_000).cost
         pairs = bounded.bounder.useful_pairs(best.level, best.cost, 10**6, lambda: None)

@@ -47,7 +47,8 @@ def test_a_raised_bound_fails(priced):
     raised = priced.lower_bound * Fraction("1.001")
     fails(replace(priced, proved_bound=raised), "but the certificate proves")
     fails(with_proof(priced, 0, bound=str(raised)), "below its bound")
-    fails(replace(priced, lower_bound=priced.lower_bound + 1), "not said to rest on HiGHS")
+    higher = claiming(priced, priced.lower_bound + 1, priced.certificate)
+    fails(replace(higher, proved_bound=priced.proved_bound), "not said to rest on HiGHS")
     fails(replace(priced, certificate=None), "there is no certificate")
 
 

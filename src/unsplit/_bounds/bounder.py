@@ -19,7 +19,7 @@ from unsplit._model.incumbent import Incumbent
 from unsplit._model.numbers import Array, Column, Number, times
 from unsplit._model.relaxation import Relaxation
 
-_MOST_USES, _MOST_ARCS_FOR_ALL_ORIGINS = 2_000_000, 20_000_000
+_MOST_USES, _MOST_ARCS, _MOST_TREE_WORK = 1_000_000, 200_000, 20_000_000
 """Past these, one round of an ascent takes seconds."""
 _GUIDING_ROUNDS = 8
 _SECONDS_TO_COMPILE = 0.2
@@ -34,7 +34,8 @@ class Bounder:
         self._turn = threading.Lock()
         self._tree_work = len(goal.problem.tail) * len(np.unique(goal.problem.origins))
         uses = int(incumbent.best.paths.lengths.sum())
-        self._can_climb = 0 < uses <= _MOST_USES and self._tree_work <= _MOST_ARCS_FOR_ALL_ORIGINS
+        is_small = len(goal.problem.tail) <= _MOST_ARCS and self._tree_work <= _MOST_TREE_WORK
+        self._can_climb = is_small and 0 < uses <= _MOST_USES
 
     def guide(self, level: Number, work: int) -> Column:
         """Prices by row, in the units of cost, to guide a search at this level."""

@@ -59,7 +59,7 @@ def premise_of(
 ) -> Premise:
     """For the routings whose `measure` is at most `level`, or is `below` it."""
     base, lower, limited, scale = setting.capacity, setting.lower, setting.limited, setting.scale
-    whole, factor, slack = max_paths == 1, Fraction(1), level
+    whole, factor, slack = max_paths == 1 or not setting.grain, Fraction(1), level
     overload = left_out = None
     if measure == "congestion":
         factor, slack = level, Fraction(0)
