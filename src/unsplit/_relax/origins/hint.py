@@ -32,6 +32,16 @@ class _Pieces(NamedTuple):
     """Among the choices; −1 while it is still split."""
 
 
+class _Targets(NamedTuple):
+    """By row."""
+
+    excess: Array
+    """The load less the capacity, or less the flow if that is more."""
+    full: Array
+    """True where room left over is a loss too."""
+    weight: Array
+
+
 def paths_near(model: PathProblem, estimate: Estimate) -> Paths:
     """By piece."""
     pool, pair_of = estimate.pool, model.pair_of
@@ -46,26 +56,27 @@ def paths_near(model: PathProblem, estimate: Estimate) -> Paths:
     share = sizes[split] / np.maximum(model.demand[pair_of[split]], 1e-300)
     pieces = _Pieces(among_choices[pair_of[split]], sizes[split], share, np.full(len(split), -1))
     choose = _choose.sized(4 * _PASSES * int(choices.start[-1]) + 100 * len(split))
-    choose(choices, pieces, *_targets(model, estimate))
+    choose(choices, pieces, _targets(model, estimate))
     place = np.append(pool.fullest(), -1)[pair_of]
     place[split] = places[pieces.path]
     arcs, start, stop = pool.paths
     return Paths(arcs, np.append(start, 0)[place], np.append(stop, 0)[place])
 
 
-def _targets(model: PathProblem, estimate: Estimate) -> tuple[Array, Array]:
-    """By row: the load above its target, and True where it should not stay below either."""
+def _targets(model: PathProblem, estimate: Estimate) -> _Targets:
     load, capacity = row_loads(model, estimate.pool), model.finite_capacity
     if model.kind == "congestion":
-        capacity = capacity * (load[capacity > 0] / capacity[capacity > 0]).max(initial=0)
+        capacity = capacity * model.congestion(load)
     priced = (estimate.price > 0) & bool(model.cost_unit)
     if estimate.level_price is not None:
         priced |= estimate.level_price > 0
-    return np.minimum(load - capacity, 0), priced
+    weight = 1 / model.width if model.kind == "congestion" else np.ones(len(load))
+    return _Targets(np.minimum(load - capacity, 0), priced & (load >= 0.99 * capacity), weight)
 
 
 @kernel
-def _choose(choices: Choices, pieces: _Pieces, excess: Array, priced: Array) -> None:
+def _choose(choices: Choices, pieces: _Pieces, targets: _Targets) -> None:
+    excess, full, weight = targets
     for _ in range(_PASSES):
         for piece in range(len(pieces.pair)):
             first, last = choices.first[pieces.pair[piece]], choices.first[pieces.pair[piece] + 1]
@@ -77,8 +88,9 @@ def _choose(choices: Choices, pieces: _Pieces, excess: Array, priced: Array) -> 
             for path in range(first, last):
                 harm = 0.0
                 for row in choices.rows[choices.start[path] : choices.start[path + 1]]:
-                    low = -np.inf if priced[row] else 0.0
-                    harm += max(excess[row] + size, low) ** 2 - max(excess[row], low) ** 2
+                    low = -np.inf if full[row] else 0.0
+                    before, after = max(excess[row], low), max(excess[row] + size, low)
+                    harm += weight[row] * (after * after - before * before)
                 if harm < least:
                     best, least = path, harm
             pieces.path[piece] = best

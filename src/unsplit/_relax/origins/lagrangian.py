@@ -15,7 +15,7 @@ import numpy as np
 
 from unsplit._model.numbers import Array
 from unsplit._relax.origins.allowance import Allowance
-from unsplit._relax.origins.pairs import PathProblem
+from unsplit._relax.origins.pairs import PathProblem, inner
 from unsplit._relax.origins.pool import Pool, least_by_pair, path_lengths, row_loads
 from unsplit._relax.origins.pricing import pricing_steps, shortest_paths
 from unsplit._relax.origins.standing import Aim, scale_of, standing_of
@@ -56,7 +56,7 @@ def minimise(
         least = least_by_pair(model, pool, lengths)
         distance, found = shortest_paths(model, cost + price, least * (1 - 1e-9) - margin)
         distance = np.minimum(distance, least)
-        now = standing_of(model, aim, pool, load, price, float(distance @ model.demand))
+        now = standing_of(model, aim, pool, load, price, inner(distance, model.demand))
         if now.bound >= bound:
             bound, best_price = now.bound, price
         gap = max(abs(now.value - bound) / scale_of(model, aim, now.value), now.doubt)
@@ -67,7 +67,7 @@ def minimise(
         if math.isinf(aim.level) and turn % 4 == 3 and _cannot_fit(model, pool, price):
             return Outcome(pool, price, now.level, math.inf, cannot_fit=True)
 
-        path_error = float(pool.flow @ (lengths - distance[pool.pair]))
+        path_error = inner(pool.flow, lengths - distance[pool.pair])
         margin, rows = _MARGIN * path_error / model.total_demand, np.count_nonzero(price) + 100
         pool = _thinned(model, pool, lengths - least[pool.pair], 10 * margin, _SPARE_PATHS * rows)
         saving = ((least - distance) * model.demand)[found.pair]
@@ -101,7 +101,7 @@ def _least(values: Array, count: int) -> Array:
 def _typical_length(model: PathProblem, aim: Aim, load: Array) -> float:
     carried = max(float(load.sum()), 1e-200)
     if aim.cost:
-        return float(model.cost @ load) / carried or 1e-3
+        return inner(model.cost, load) / carried or 1e-3
     return 3.0 if model.kind == "total-overload" else 3 * model.total_demand / carried
 
 
@@ -126,8 +126,10 @@ def _balance(
 
 def _cannot_fit(model: PathProblem, pool: Pool, price: Array) -> bool:
     """The demands' cheapest paths by price alone cost more than all capacity is worth."""
-    rent = price @ model.finite_capacity * (1 + 1e-7) + 1e-9 * price.mean() * model.total_demand
-    if least_by_pair(model, pool, path_lengths(model, pool, price, 0)) @ model.demand <= rent:
+    rent = inner(price, model.finite_capacity) * (1 + 1e-7)
+    rent += 1e-9 * price.mean() * model.total_demand
+    in_pool = least_by_pair(model, pool, path_lengths(model, pool, price, 0))
+    if inner(in_pool, model.demand) <= rent:
         return False
     distance = shortest_paths(model, price, np.zeros(len(model.demand))).distance
-    return bool(distance @ model.demand > rent)
+    return inner(distance, model.demand) > rent

@@ -10,8 +10,8 @@ import numpy as np
 from unsplit._model.paths import Paths
 from unsplit._relax.origins.allowance import Allowance
 from unsplit._relax.origins.columns import generate_columns
-from unsplit._relax.origins.lagrangian import minimise
-from unsplit._relax.origins.pairs import PathProblem
+from unsplit._relax.origins.lagrangian import Outcome, minimise
+from unsplit._relax.origins.pairs import PathProblem, inner
 from unsplit._relax.origins.pool import Estimate, Pool, row_loads
 from unsplit._relax.origins.pricing import pricing_steps, shortest_paths
 from unsplit._relax.origins.standing import Aim
@@ -23,8 +23,10 @@ _FINISHED_ROWS, _FINISHED_PATHS, _FINISHING_PIVOTS = 200, 8_000, 3_000
 
 _COST = Aim(cost=1, level=math.inf, accuracy=2e-5, patience=4e10)
 _LEVEL = Aim(cost=0, level=1, accuracy=1e-4, patience=5e9)
-_TIES = Aim(cost=1, level=math.inf, accuracy=1e-4, patience=7e8)
+_TIES = Aim(cost=1, level=math.inf, accuracy=1e-4, patience=2e9)
 """Where the cost matters less: it comes second, or only keeps paths short."""
+_LEVEL_LOSS = 1.5e-3
+"""The share by which the level may rise while the cost is lowered."""
 _STIFF = 100
 """A unit of the level counts for this many typical paths, when the cost comes second."""
 
@@ -44,9 +46,11 @@ def optimal_flow(
         estimate = Estimate(_with_leaving_out(model, pool), nothing, gap=math.inf)
         return generate_columns(model, estimate, allowance) or estimate
     estimate = _by_lagrangian(model, pool, allowance, level_only)
-    priced = np.count_nonzero(estimate.price)
+    level_price = nothing if estimate.level_price is None else estimate.level_price
+    priced = np.count_nonzero(estimate.price + level_price)
     spare = len(estimate.pool.pair) - len(model.demand)
-    if priced <= _FINISHED_ROWS and spare <= _FINISHED_PATHS and allowance.remaining() > 0:
+    is_cheap = priced <= _FINISHED_ROWS and spare <= _FINISHED_PATHS and estimate.gap != math.inf
+    if is_cheap and allowance.remaining() > 0:
         start = estimate._replace(pool=_with_leaving_out(model, estimate.pool))
         return generate_columns(model, start, allowance, _FINISHING_PIVOTS) or estimate
     return estimate
@@ -67,16 +71,44 @@ def _by_lagrangian(
         pool = _with_leaving_out(model, fitted.pool)
     least = minimise(model, _LEVEL, pool, nothing, allowance.share(0.8))
     estimate = Estimate(least.pool, nothing, least.price, least.gap)
-    if level_only:
+    if level_only or allowance.remaining() <= 0:
         return estimate
-    weight = _STIFF * max(model.cost @ row_loads(model, least.pool) / model.total_demand, 1e-3)
-    both = minimise(
-        model, _TIES._replace(level=weight), least.pool, weight * least.price, allowance
+    second = _within_congestion if model.kind == "congestion" else _with_stiff_level
+    cheap = second(model, least, allowance)
+    lost = max(cheap.level - least.level, 0) / max(least.level, 1e-3 * model.total_demand)
+    if lost > _LEVEL_LOSS or cheap.gap > 0.1:
+        return estimate
+    return Estimate(cheap.pool, cheap.price, least.price, least.gap + lost)
+
+
+def _within_congestion(model: PathProblem, least: Outcome, allowance: Allowance) -> Outcome:
+    """The cheapest flow within the least congestion, and a hair more so that there is room."""
+    capacity = model.capacity * (least.level / model.total_demand * (1 + _LEVEL.accuracy))
+    fixed, aim = replace(model, kind="capacity", capacity=capacity), _TIES._replace(accuracy=3e-6)
+    cheap = minimise(fixed, aim, least.pool, np.zeros(len(capacity)), allowance)
+    load = row_loads(model, cheap.pool)
+    # Blending the two flows takes back as much of the congestion as it must.
+    before, most = row_loads(model, least.pool), capacity * (1 + _LEVEL_LOSS / 2)
+    over = load > most
+    share = float(((most - before)[over] / (load - before)[over]).min(initial=1))
+    pool = cheap.pool._replace(flow=share * cheap.pool.flow)
+    if share < 1:
+        pool = pool.joined(least.pool._replace(flow=(1 - share) * least.pool.flow))
+    congestion = model.congestion(before + share * (load - before))
+    return cheap._replace(pool=pool, level=congestion * model.total_demand)
+
+
+def _with_stiff_level(model: PathProblem, least: Outcome, allowance: Allowance) -> Outcome:
+    weight = _STIFF * max(
+        inner(model.cost, row_loads(model, least.pool)) / model.total_demand, 1e-3
     )
-    if both.level > least.level * (1 + 10 * _LEVEL.accuracy) or both.gap > 1e-2:
-        return estimate
-    lost = max(both.level - least.level, 0) / max(least.level, 1e-200)
-    return Estimate(both.pool, both.price, least.price, least.gap + lost)
+    return minimise(
+        model,
+        _TIES._replace(level=weight, patience=_TIES.patience / 3),
+        least.pool,
+        weight * least.price,
+        allowance,
+    )
 
 
 def _with_leaving_out(model: PathProblem, pool: Pool) -> Pool:

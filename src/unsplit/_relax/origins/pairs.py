@@ -68,6 +68,10 @@ class PathProblem:
         """0 where it cannot bind."""
         return np.where(np.isfinite(self.capacity), self.capacity, 0)
 
+    def congestion(self, load: Array) -> float:
+        limited = self.finite_capacity > 0
+        return float((load[limited] / self.capacity[limited]).max(initial=0))
+
     @cached_property
     def width(self) -> Array:
         """By row: what an overload is measured against."""
@@ -94,6 +98,11 @@ def path_problem(problem: Problem, kind: Relaxed, wanted: Array | None = None) -
     graph = graph_of(problem, usable_arcs(problem, kind))
     numbers = demand, value, cost, capacity, unit, value_unit, cost_unit
     return PathProblem(problem, kind, graph, pairs, pair_of, *numbers)
+
+
+def inner(left: Array, right: Array) -> float:
+    """Not by `@`, whose threads take both cores and make the sum depend on their number."""
+    return float((left * right).sum())
 
 
 def usable_arcs(problem: Problem, kind: Relaxed) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 
 from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
-from unsplit._relax.origins.pairs import PathProblem
+from unsplit._relax.origins.pairs import PathProblem, inner
 from unsplit._runtime.jit import kernel
 
 
@@ -37,7 +37,7 @@ class Pool(NamedTuple):
     def left_out(self, model: PathProblem) -> float:
         """The value on the empty paths."""
         empty = self.paths.lengths == 0
-        return float(self.flow[empty] @ model.value[self.pair[empty]])
+        return inner(self.flow[empty], model.value[self.pair[empty]])
 
     def fullest(self) -> Array:
         """By pair: the path with most flow."""

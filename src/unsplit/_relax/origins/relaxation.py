@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -34,7 +35,9 @@ def relax_origins(
     model = path_problem(problem, kind, wanted)
     estimate = optimal_flow(model, _cheapest_paths(model), allowance)
     if kind == "capacity" and estimate.level_price is not None:
-        _refute(problem, estimate.level_price, allowance)
+        # An error ends the solve, so it may have the search's time too.
+        until = max(allowance.until, 0.8 * allowance.clock.limit)
+        _refute(problem, estimate.level_price, replace(allowance, until=until))
     return _exact(model, estimate)
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unsplit._model.numbers import Array
-from unsplit._relax.origins.pairs import PathProblem
+from unsplit._relax.origins.pairs import PathProblem, inner
 from unsplit._relax.origins.pool import Pool
 
 
@@ -44,25 +44,25 @@ def standing_of(
 ) -> Standing:
     """`paid` is the sum of each demand times its shortest path under the costs and the prices."""
     capacity, demand, ceiling = model.finite_capacity, model.total_demand, aim.ceiling(model)
-    rent, level, stretch = float(price @ capacity), 0.0, 1.0
+    rent, level, stretch = inner(price, capacity), 0.0, 1.0
     bound = paid - rent
     if model.kind == "congestion":
-        stretch = float((load[capacity > 0] / capacity[capacity > 0]).max())
+        stretch = model.congestion(load)
         level, bound = stretch * demand, paid if rent else 0.0
         if rent:
-            stretch = float(price @ load) / rent
+            stretch = inner(price, load) / rent
     excess = np.where(np.isfinite(model.capacity), load - stretch * capacity, 0)
     over = np.maximum(excess, 0)
     if model.kind == "unserved":
         level = pool.left_out(model)
     elif ceiling < math.inf:
         level = float(over.sum())
-    value = aim.cost * float(model.cost @ load) + (aim.level * level if level else 0)
-    unpaid = float(over @ (price if math.isinf(ceiling) else ceiling - price))
+    value = aim.cost * inner(model.cost, load) + (aim.level * level if level else 0)
+    unpaid = inner(over, price if math.isinf(ceiling) else ceiling - price)
     doubt = 0.0
     if math.isinf(ceiling) and model.kind != "congestion":
         doubt = max(unpaid / scale_of(model, aim, value), (over / model.width).max() / 300)
-    return Standing(level, value, bound, excess, unpaid + float(price @ (over - excess)), doubt)
+    return Standing(level, value, bound, excess, unpaid + inner(price, over - excess), doubt)
 
 
 def scale_of(model: PathProblem, aim: Aim, value: float) -> float:
