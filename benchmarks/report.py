@@ -1,7 +1,7 @@
 """The size and speed of a network's report in headless Chromium.
 
-Run `python -m benchmarks.report NETWORK [OBJECTIVE]`. It needs the `dev` extra, and `chromium` on
-PATH.
+Run `python -m benchmarks.report NETWORK`, with a path or a name from `benchmarks.origins`. It needs
+the `dev` extra, and `chromium` on PATH.
 """
 
 import statistics
@@ -11,6 +11,7 @@ import time
 from pathlib import Path
 
 import unsplit
+from benchmarks.origins import instance
 from tests.report.chromium import launched, settle
 
 RUNS = 5
@@ -20,9 +21,10 @@ WATCH = """new MutationObserver(() => {
     if (document.getElementById("map").ariaBusy === "false") window.painted = performance.now();
 }).observe(document, { subtree: true, attributeFilter: ["aria-busy"] })"""
 
-ZOOM = """() => {
-    document.getElementById("zoom-in").click();
-    return performance.now();
+CLICK = """(selector) => {
+    const start = performance.now();
+    document.querySelector(selector).click();
+    return start;
 }"""
 
 PAN = """async () => {
@@ -42,19 +44,22 @@ def visit(browser, path):
     page.goto(path.as_uri())
     settle(page)
     figures = {"open, until the map is painted": page.evaluate("painted")}
-    start = page.evaluate(ZOOM)
+    start = page.evaluate(CLICK, "#zoom-in")
     settle(page)
     figures["zoom, until the map is sharp"] = page.evaluate("painted") - start
     frames = page.evaluate(PAN)
     figures["median frame while panning"] = statistics.median(frames)
     figures["longest frame while panning"] = max(frames)
+    start = page.evaluate(CLICK, "#arcs td button")
+    settle(page)
+    figures["pick the fullest arc"] = page.evaluate("painted") - start
     page.close()
     return figures
 
 
 def main():
-    network = unsplit.read(sys.argv[1])
-    routing = unsplit.solve(network, *sys.argv[2:], improve=False)
+    network, objective = instance(sys.argv[1], None)
+    routing = unsplit.solve(network, objective, improve=False)
     with tempfile.TemporaryDirectory() as folder, launched() as browser:
         path, start = Path(folder) / "report.html", time.process_time()
         unsplit.write_report(network, routing, path)
