@@ -32,6 +32,7 @@ def _search() -> None:
     for origins in (1, 5):
         for objective in OBJECTIVES:
             solve(_grid(_SMALL_SIDE, origins), objective, time_limit=_SECONDS)
+    solve(_grid(_SMALL_SIDE, 1))
 
 
 def _relax_and_round() -> None:
@@ -41,8 +42,10 @@ def _relax_and_round() -> None:
     for drawn in (True, False):
         net = _grid(_SMALL_SIDE, 1, drawn)
         flow = solve(net, "congestion", improve=False).flow
-        for method in METHODS:
+        for method in set(METHODS) - {"divisible"}:
             round_flow(net, flow, method=method, improve=False)
+    for method in ("planar", "scaling"):
+        round_flow(net, flow, keep_cost=True, method=method, improve=False)
 
 
 def _grid(side: int, origin_count: int, drawn: bool = False) -> Network:
@@ -50,7 +53,7 @@ def _grid(side: int, origin_count: int, drawn: bool = False) -> Network:
     rng, node = np.random.default_rng(0), np.arange(side * side).reshape(side, side)
     one = np.concatenate([node[:, :-1].ravel(), node[:-1].ravel()])
     other = np.concatenate([node[:, 1:].ravel(), node[1:].ravel()])
-    demands, middle = 2 ** rng.integers(4, size=6 * side), node[side // 2, side // 2]
+    demands, middle = rng.integers(1, 30, size=6 * side), node[side // 2, side // 2]
     origins = (middle + rng.integers(origin_count, size=len(demands))) % node.size
     return Network(
         np.append(one, other),

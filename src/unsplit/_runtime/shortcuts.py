@@ -57,7 +57,7 @@ def take_shortcuts() -> None:
 
     # Numba's hash of its flags is a constant too, but one that takes a fifth of its time.
     flags: Any = targetconfig.TargetConfig
-    defaults = functools.cache(lambda cls: {k: option.default for k, option in cls.options.items()})
+    defaults: Any = functools.cache(lambda cls: {k: it.default for k, it in cls.options.items()})
     flags.values = lambda self: defaults(type(self)) | self._values
     flags.__hash__ = lambda _: 0
 

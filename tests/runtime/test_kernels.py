@@ -1,0 +1,31 @@
+import logging
+
+import numpy as np
+import pytest
+from support.mixed_kernel import EXPECTED, arguments, mix
+
+from unsplit._runtime.plain import compile_plainly
+from unsplit._runtime.words import flatten
+
+
+def test_every_kind_of_argument_and_result(jit, caplog):
+    args = arguments()
+    with caplog.at_level(logging.INFO, "unsplit.compile"):
+        assert mix(*args) == mix(*args) == EXPECTED
+    assert args[0].tally["calls"] == 2
+    assert mix.is_compiled_for(*args) == (jit == "always")
+    assert "plain njit" not in caplog.text
+
+
+@pytest.mark.slow
+def test_plain_njit_takes_them_too():
+    args = arguments()
+    assert compile_plainly(mix.function, flatten(args, []), args)(*args) == EXPECTED
+    assert args[0].tally["calls"] == 1
+
+
+def test_python_integers_are_interpreted(jit):
+    mixed, *rest = arguments()
+    huge = mixed._replace(table=np.full((2, 3), 10**30), pair=(1, True))
+    assert not mix.is_compiled_for(huge, *rest)
+    assert mix(huge, *rest)[0] == 10**30 + 1
