@@ -1,4 +1,5 @@
 import itertools
+import operator
 import random
 from fractions import Fraction
 
@@ -64,7 +65,7 @@ def test_a_limit_on_changes_gives_the_best_within_it_and_no_bound(objective, lim
         net = parallel(capacity, demands, [3, 2, 1])
         tried = every_routing(net, leaving_out=objective == "serve")
         home = [start.arcs(i) for i in range(5)]
-        near = [t for t in tried if sum(map(list.__ne__, home, t.paths)) <= limit]
+        near = [t for t in tried if sum(map(operator.ne, home, t.paths)) <= limit]
         if ranks(near, objective):
             options = {"start": start, "max_changes": limit, "exact": True, "improve": False}
             routing = unsplit.solve(net, objective, **options)
@@ -98,6 +99,7 @@ def test_shared_demands_reach_the_least_cost(lists_paths, monkeypatch):
     assert routing.fractional_cost < routing.cost == pytest.approx(least_cost_on_two_paths(net))
 
 
+@pytest.mark.slow
 def test_shared_demands_of_many_digits_are_not_said_not_to_fit():
     for seed in range(3):
         net = near_packing(seed, 10**15)
