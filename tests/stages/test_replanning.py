@@ -72,6 +72,11 @@ def test_the_limit_holds_and_the_guarantee_says_what_is_left():
     assert replanned(later, start).fits
 
 
+def test_a_small_overload_is_mended_before_any_search():
+    routing = replanned(town(narrowed(6)), solve(town()), max_changes=5, improve=False)
+    assert (routing.fits, routing.changes.moved) == (True, (1,))
+
+
 def test_serving_trims_the_start_and_other_objectives_route_what_it_left_out():
     start, later = solve(town()), town(narrowed(6))
     routing = replanned(later, start, "serve", max_changes=1, improve=False)
