@@ -1,6 +1,8 @@
-"""Each room imports only what docs/architecture.md allows."""
+"""Each room imports only what docs/architecture.md allows, and no imports run in a circle."""
 
 import ast
+import graphlib
+import re
 from pathlib import Path
 
 import pytest
@@ -8,47 +10,68 @@ import pytest
 import unsplit
 
 BASE = {"_model", "_runtime", "_graph"}
-PUBLIC = {"", "_version"}
+SOLVING = {*BASE, "_relax", "_rounding", "_search", "_bounds", "_exact"}
+BELOW_THE_FACE = {*SOLVING, "_stages", "_verify", "_formats"}
 ALLOWED = {
     "_model": set(),
     "_runtime": set(),
     "_graph": {"_runtime"},
     "_relax": BASE,
     "_rounding": BASE,
-    "discrepancy.py": {*BASE, "_rounding"},
     "_search": BASE,
     "_bounds": BASE,
     "_exact": BASE,
-    "_stages": {*BASE, "_relax", "_rounding", "_search", "_bounds", "_exact"},
+    "_stages": SOLVING,
     "_verify": {"_model"},
     "_formats": {"_model"},
-    "_api.py": {"_model", "_stages", "_verify", "_formats"},
-    "_report": {"_model", *PUBLIC},
-    "plot": {"_model", "_report", *PUBLIC},
     "_examples": {"_model"},
-    "_batch": {"_model", "_runtime", "_formats", "_verify", "_api", "_version"},
-    "_cli": {"_model", "_runtime", "_stages", "_formats", "_batch", "_examples", *PUBLIC},
+    "_version": set(),
+    "_api": {"_model", "_stages", "_verify", "_formats"},
+    "discrepancy": {*BASE, "_rounding"},
+    "_report": {*BELOW_THE_FACE, "_version"},
+    "plot": {*BELOW_THE_FACE, "_report"},
+    "_batch": {*BELOW_THE_FACE, "_api", "_version"},
+    "_cli": {"", "_model", "_runtime", "_stages", "_formats", "_batch", "_examples", "_version"},
 }
 PACKAGE = Path(unsplit.__file__).parent
+MODULES = {
+    ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in PACKAGE.rglob("*.py")
+}
 
 
-def rooms_imported(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-        if isinstance(node, ast.ImportFrom):
-            names = [f"{node.module}.{alias.name}" for alias in node.names]
-        for package, room, *_ in (f"{name}.".split(".") for name in names):
-            if package == "unsplit":
-                yield room if room.startswith("_") and not room.startswith("__") else ""
+def imports_of(module):
+    """Also those inside functions, and those for types alone."""
+    for node in ast.walk(ast.parse(MODULES[module].read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names if alias.name in MODULES)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, module
+            names = (f"{node.module}.{alias.name}" for alias in node.names)
+            if node.module in MODULES:
+                yield from (name if name in MODULES else node.module for name in names)
+
+
+def room_of(module):
+    return f"{module}.".split(".")[1]
 
 
 @pytest.mark.parametrize("room", ALLOWED)
 def test_a_room_keeps_to_its_imports(room):
-    paths = [PACKAGE / room] if room.endswith(".py") else (PACKAGE / room).rglob("*.py")
-    imported = {other for path in paths for other in rooms_imported(path)}
-    assert imported - {room} <= ALLOWED[room]
+    pairs = [(one, other) for one in MODULES if room_of(one) == room for other in imports_of(one)]
+    assert [pair for pair in pairs if room_of(pair[1]) not in {room, *ALLOWED[room]}] == []
 
 
 def test_every_room_is_listed():
-    found = {path.name for path in PACKAGE.iterdir() if not path.name.startswith("__")}
-    assert found - {"py.typed", "_version.py"} == set(ALLOWED)
+    assert set(map(room_of, MODULES)) - {"", "__main__"} == set(ALLOWED)
+
+
+def test_no_imports_run_in_a_circle():
+    graph = {module: set(imports_of(module)) for module in MODULES}
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)
+
+
+def test_only_the_model_reaches_into_a_network_or_a_routing():
+    private = re.compile(r"(?<!self)(?<!unsplit)\._(arrays|routes|flow|load|by_origin|prices)\b")
+    outside = (path for module, path in MODULES.items() if room_of(module) != "_model")
+    assert [path.name for path in outside if private.search(path.read_text(encoding="utf-8"))] == []

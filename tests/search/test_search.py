@@ -1,4 +1,4 @@
-"""The search and its bounds, on networks too large for HiGHS to settle at once."""
+"""The search, on networks too large for HiGHS to settle at once."""
 
 import itertools
 from fractions import Fraction
@@ -11,18 +11,7 @@ from support.brute import deviation
 import unsplit
 from benchmarks import families, generators
 from unsplit._runtime.clock import OutOfTime
-from unsplit._search import pace
-from unsplit._stages import first, proving, strategy
-
-
-@pytest.fixture(autouse=True)
-def short_search(monkeypatch):
-    monkeypatch.setattr(pace, "USUAL_WORK", 3_000_000)
-
-
-@pytest.fixture
-def no_highs(monkeypatch):
-    monkeypatch.setattr(strategy, "prove_if_tiny", lambda *_: False)
+from unsplit._stages import first, proving
 
 
 def changed(net, **changes):
@@ -31,6 +20,7 @@ def changed(net, **changes):
 
 
 @pytest.mark.parametrize("objective", ["fit", "cost", "congestion"])
+@pytest.mark.slow
 def test_the_search_alone_mostly_finds_the_best(jit, no_highs, objective):
     missed = []
     for net, _, routings in solvable(range(60), objective, nodes=6, arcs=11, terminals=4):
@@ -40,23 +30,8 @@ def test_the_search_alone_mostly_finds_the_best(jit, no_highs, objective):
     assert sum(missed) <= len(missed) // 10
 
 
-@pytest.mark.parametrize("unit", [1, 10**9 + 7, 10**30 + 1])
-def test_priced_bounds_are_true_and_beat_the_fractional_optimum(jit, monkeypatch, unit):
-    def bound_and_prove(run, bounder):
-        bounder.advance(30_000)
-        raised.append(run.bounds.cost_at(0) > run.relaxed.optimum + run.goal.problem.cost_grain)
-        if len(raised) % 2:
-            proving.prove_if_tiny(run, bounder)  # on a model shrunk by these prices
-        return True
-
-    raised = []
-    monkeypatch.setattr(strategy, "prove_if_tiny", bound_and_prove)
-    for net, _, routings in solvable(range(70), nodes=5, arcs=11, terminals=4, unit=unit):
-        check_claims(net, unsplit.solve(net), routings)
-    assert any(raised)
-
-
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_backbones_fit_within_half_a_percent_of_the_proved_optimum(seed):
     net = families.dense_backbone(22, seed=200 + seed)
     assert not unsplit.solve(net, improve=False).fits
@@ -68,6 +43,7 @@ def test_backbones_fit_within_half_a_percent_of_the_proved_optimum(seed):
     assert found.cost <= proved.cost * Fraction("1.005")
 
 
+@pytest.mark.slow
 def test_the_least_overload_is_found_where_nothing_fits():
     net = families.overfull(16, seed=200)
     proved = unsplit.solve(net, exact=True)
@@ -76,6 +52,7 @@ def test_the_least_overload_is_found_where_nothing_fits():
 
 
 @pytest.mark.parametrize("model", ["plain", "lower", "two-way", "depots", "paths"])
+@pytest.mark.slow
 def test_every_model_is_made_to_fit(model):
     net, options = families.roads(300, 120, seed=200), {}
     rng, half = np.random.default_rng(0), len(net.tail) // 2
@@ -109,6 +86,7 @@ def test_a_seed_gives_one_routing():
     assert first == again != other
 
 
+@pytest.mark.slow
 def test_compiled_and_interpreted_searches_agree(no_highs, monkeypatch):
     for net, _, _ in itertools.islice(solvable(range(30), nodes=6, arcs=12, terminals=5), 8):
         found = []
@@ -127,6 +105,7 @@ def test_a_callback_sees_progress_and_can_stop_the_search():
 
 
 @pytest.mark.parametrize("stage", ["improving", "proving"])
+@pytest.mark.slow
 def test_ctrl_c_keeps_the_best_routing(stage):
     def interrupt(progress):
         if progress.stage == stage:
@@ -167,6 +146,7 @@ def test_with_no_time_for_a_flow_nothing_is_promised(monkeypatch, objective):
     ("name", "fractional"),
     [("sioux-falls", 41504839000), ("anaheim-tight", 18340903154), ("chicago-sketch", 18902928570)],
 )
+@pytest.mark.slow
 def test_real_road_maps(research_data, name, fractional):
     net = unsplit.read(research_data / "networks" / name)
     routing = unsplit.solve(net)

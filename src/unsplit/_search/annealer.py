@@ -4,38 +4,28 @@ from __future__ import annotations
 
 import math
 import random
-from typing import Any
 
 import numpy as np
 
-from unsplit._graph.heap import new_heap
 from unsplit._model.goal import Solution
 from unsplit._model.incumbent import Incumbent
 from unsplit._model.numbers import Array, Number, to_float
 from unsplit._model.paths import Paths
-from unsplit._search import subset_sums
 from unsplit._search.anneal import anneal
+from unsplit._search.blank import blank_state
 from unsplit._search.chance import MODULUS
 from unsplit._search.landscape import Landscape
 from unsplit._search.moves import MOVES
+from unsplit._search.shares import Shares
 from unsplit._search.state import (
-    MOST_TOUCHED,
-    TALLY,
-    WAITING,
-    Counts,
-    Frontier,
-    Homes,
-    Routes,
-    Rows,
     Schedule,
-    State,
-    Subsets,
-    Touched,
-    Users,
 )
-from unsplit._search.subset import new_subset, reset
-from unsplit._search.tuning import T, tune
+from unsplit._search.subset import reset
 from unsplit._search.users import users_of
+
+_ADAPTING_WORK = 500_000
+_TICKS = 400
+_STEEPEST_RISE = 0.4
 
 
 class Annealer:
@@ -43,9 +33,8 @@ class Annealer:
         """`steps` is the work expected of it, which decides whether the kernel is compiled."""
         self._home, self._landscape, self.random = run.home, landscape, random.Random(seed)
         self._anneal = anneal.sized(steps)
-        self._state = _blank_state(run, landscape)
-        self._accepted = np.zeros(len(MOVES))
-        self._usual_share = self._state.counts.share.copy()
+        self._state = blank_state(run, landscape)
+        self._shares = Shares(self._state.counts)
         self._state.tally["random"] = self.random.randrange(1, MODULUS)
 
     @property
@@ -96,14 +85,12 @@ class Annealer:
         for routes in (state.now, state.best):
             routes.amount[:] = np.where(left_out, state.pieces.size, solution.amounts)
         state.rows.load[:] = solution.load[own.rows]
-        weights = np.repeat(solution.amounts.astype(float), paths.lengths)
-        true_cost = self._landscape.terms.cost_scale
-        state.tally["cost"] = (
-            solution.cost / true_cost if true_cost else weights @ state.costs.cost[paths.arcs]
-        )
-        state.tally["unserved"] = (
-            state.pieces.value[left_out].sum() if len(state.pieces.value) else 0
-        )
+        if scale := self._landscape.terms.cost_scale:
+            state.tally["cost"] = solution.cost / scale
+        else:
+            amounts = np.repeat(solution.amounts.astype(float), paths.lengths)
+            state.tally["cost"] = amounts @ state.costs.cost[paths.arcs]
+        state.tally["unserved"] = state.pieces.value[left_out[: len(state.pieces.value)]].sum()
         reset(state.left_out, left_out)
         reset(state.unsaved, left_out[:0])
         if self._home:
@@ -117,6 +104,7 @@ class Annealer:
         penalty *= (self._landscape.first_penalty / penalty) ** share
 
     def set_penalties(self, penalty: float) -> None:
+        """For a uniform schedule."""
         self._state.rows.penalty[:] = self._state.rows.least_penalty[:] = penalty
 
     def aim(self, level: Number, best: Solution) -> None:
@@ -139,9 +127,12 @@ class Annealer:
 
     def begin(self, schedule: Schedule, work: int) -> None:
         """Plan a cooling of this length."""
-        state = self._state
-        tick = max(work // int(T["ticks"]), len(state.rows.load) // 4, 50)
-        schedule = schedule._replace(begin=self.work, end=self.work + max(work, 1), tick=tick)
+        state, work = self._state, max(work, 1)
+        tick = max(work // _TICKS, len(state.rows.load) // 4, 50)
+        if schedule.urgency == 1:  # a repair on a large network has fewer ticks, but no less to do
+            rise = min(schedule.rise * max(tick * _TICKS / work, 1), _STEEPEST_RISE)
+            schedule = schedule._replace(rise=rise)
+        schedule = schedule._replace(begin=self.work, end=self.work + work, tick=tick)
         self._state = state._replace(
             schedule=schedule, step=schedule.step * state.pieces.typical_size
         )
@@ -150,30 +141,20 @@ class Annealer:
             state.rows.least_penalty[:] = self._landscape.least_penalty
 
     def run(self, work: int) -> None:
-        until = min(self.work + work, self._state.schedule.end)
-        while not self._anneal(self._state, until):
-            state = self._state
-            now, best = (Paths(state.arena, *routes.span.T) for routes in (state.now, state.best))
-            unsaved = state.unsaved.place >= 0
-            spans = self._set_paths(now.packed(), best.select(unsaved))
-            state.best.span[:] = state.now.span
-            state.best.span[unsaved] = spans
-        self._adapt_shares()
+        until = self.work + work
+        while self.work < until and not self.has_ended:
+            stop = min(self.work + _ADAPTING_WORK, until, self._state.schedule.end)
+            while not self._anneal(self._state, stop):
+                self._pack()
+            self._shares.adapt(by_gain_alone=self._state.schedule.urgency == 1)
 
-    def _adapt_shares(self) -> None:
-        """Moves that have lately gained most for their work get more of it."""
-        counts = self._state.counts
-        merit = np.ones(len(MOVES))
-        for yields, power in (
-            (counts.gain, T["power"]),
-            (counts.accepted - self._accepted, T["power2"]),
-        ):
-            rate = yields / (counts.work + 1)
-            merit *= (rate / rate.max()) ** power if rate.any() else 1
-        counts.share[:] = self._usual_share * np.maximum(merit / (merit.max() or 1), T["floor"])
-        self._accepted += (counts.accepted - self._accepted) * (1 - T["memory"])
-        counts.gain[:] *= T["memory"]
-        counts.work[:] = counts.work * T["memory"]
+    def _pack(self) -> None:
+        state = self._state
+        now, best = (Paths(state.arena, *routes.span.T) for routes in (state.now, state.best))
+        unsaved = state.unsaved.place >= 0
+        spans = self._set_paths(now.packed(), best.select(unsaved))
+        state.best.span[:] = state.now.span
+        state.best.span[unsaved] = spans
 
     def take_best(self) -> Solution:
         state = self._state
@@ -206,78 +187,3 @@ class Annealer:
         state.tally["arena_used"] = len(arcs)
         self._state = state._replace(arena=arena, users=users)
         return spans[1]
-
-
-def _padded(fill: int, dtype: Any, *shape: int) -> Array:
-    """An array that shares no cache line with another annealer's."""
-    return np.full(math.prod(shape) + 64, fill, dtype)[32:-32].reshape(shape)
-
-
-def _blank_state(run: Incumbent, landscape: Landscape) -> State:
-    problem, home = landscape.goal.problem, run.home
-    nodes, rows, pieces = problem.node_count, len(problem.capacity), len(problem.demands)
-
-    def indices(*shape: int) -> Array:
-        return _padded(-1, np.int32, *shape)
-
-    def words(*shape: int) -> Array:
-        return _padded(0, np.int64, *shape)
-
-    def amounts(*shape: int) -> Array:
-        return _padded(0, problem.demands.dtype, *shape)
-
-    def routes(count: int) -> Routes:
-        return Routes(words(count, 2), amounts(count))
-
-    share = np.array([float(move.share(run)) for move in MOVES])
-    debt = _padded(0, np.float64, len(MOVES))
-    debt[share == 0] = math.inf
-    homed, limit = (
-        pieces if home else 0,
-        pieces if home is None or home.limit is None else home.limit,
-    )
-    most, sums = subset_sums.MOST_AMOUNTS, subset_sums.ROOM
-    heap = new_heap(len(landscape.graph.tail) + 1, np.float64)
-    return State(
-        graph=landscape.graph,
-        pieces=landscape.pieces,
-        costs=landscape.costs,
-        gauge=landscape.gauge,
-        schedule=Schedule(0.0, 1.0, 0.0, 0.0, False),
-        step=0.0,
-        rows=Rows(
-            load=amounts(rows),
-            low=amounts(rows),
-            high=amounts(rows),
-            penalty=landscape.first_penalty.copy(),
-            least_penalty=landscape.least_penalty.copy(),
-            violated=new_subset(rows),
-            tried=_padded(0, np.int8, rows),
-            waiting=indices(rows, WAITING),
-            mark=words(rows),
-        ),
-        arena=indices(0),
-        now=routes(pieces),
-        best=routes(pieces),
-        unsaved=new_subset(pieces),
-        left_out=new_subset(pieces),
-        users=Users(words(0), indices(0), indices(0), indices(0)),
-        homes=Homes(words(homed, 2), new_subset(homed), limit),
-        frontier=Frontier(heap, np.zeros(nodes), words(nodes), words(nodes)),
-        touched=Touched(
-            indices(MOST_TOUCHED), routes(MOST_TOUCHED), indices(MOST_TOUCHED), words(pieces)
-        ),
-        subsets=Subsets(
-            indices(most), amounts(most), np.zeros(most), amounts(3, sums), words(3, sums)
-        ),
-        counts=Counts(
-            words(len(MOVES)),
-            words(len(MOVES)),
-            _padded(0, np.float64, len(MOVES)),
-            words(len(MOVES)),
-            share,
-            debt,
-        ),
-        tune=tune(),
-        tally=np.zeros(3, TALLY)[1],
-    )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from unsplit._search.state import State
 from unsplit._search.subset import Subset
 
@@ -18,6 +20,11 @@ def uniform(state: State) -> float:
 
 def below(state: State, stop: int) -> int:
     return int(uniform(state) * stop)
+
+
+def few(state: State, most: int) -> int:
+    """1, 2, 4 and so on up to `most`, each as often: the size of a tournament."""
+    return int(1 << below(state, int(math.log2(most)) + 1))
 
 
 def member(state: State, subset: Subset) -> int:

@@ -9,10 +9,10 @@ import numpy as np
 
 from unsplit._model.goal import Goal, Solution
 from unsplit._model.numbers import Array, Column, magnitude, to_float, total
-from unsplit._search.tuning import T
 
 _COST_BITS = 200  # a product with an amount must stay a finite float
-_VALUE_OVER_COST = 1e4
+_PATH_COST = 0.003
+"""What stands in for the cost of a typical path."""
 
 
 class Terms(NamedTuple):
@@ -43,7 +43,7 @@ def level_terms(goal: Goal, first: Solution, price: Column | None) -> Terms:
     if goal.name is None:
         return Terms(np.zeros(len(problem.tail)), np.zeros(rows), None)
     path_length = max(total(first.load) / max(total(first.amounts), 1), 1)
-    cost = np.full(len(problem.tail), T["hopcost"] / path_length)
+    cost = np.full(len(problem.tail), _PATH_COST / path_length)
     prices = (
         np.zeros(rows) if price is None else Column(np.maximum(price.ints, 0), price.scale).floats()
     )

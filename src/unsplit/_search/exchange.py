@@ -12,7 +12,7 @@ from unsplit._search.chance import below
 from unsplit._search.loads import set_route, touch, violation
 from unsplit._search.rerouting import has_arena_room, new_stamp
 from unsplit._search.state import State
-from unsplit._search.subset_sums import nearest_subset, sort_sums, sum_of
+from unsplit._search.subset_sums import MOST_AMOUNTS, nearest_subset, sort_sums, sum_of
 from unsplit._search.users import slot_on
 from unsplit._search.ways import Ways
 
@@ -20,9 +20,9 @@ from unsplit._search.ways import Ways
 def exchange(state: State, ways: Ways) -> None:
     if not ways.stop:
         return
-    most = 1 + below(state, int(state.tune[5]))
-    count = _draw_users(state, ways.first, ways.stop, 0, most, 1)
-    count = _draw_users(state, ways.other, ways.other_stop, count, count + most, -1)
+    most = 1 + below(state, MOST_AMOUNTS // 2 - 1)
+    count = draw_users(state, ways.first, ways.stop, 0, most, 1)
+    count = draw_users(state, ways.other, ways.other_stop, count, count + most, -1)
     mask = best_exchange(state, ways, count, state.tally["tolerance"])
     for item in range(count):
         if mask >> item & 1 and has_arena_room(state):
@@ -33,7 +33,7 @@ def exchange(state: State, ways: Ways) -> None:
                 _switch(state, state.subsets.pieces[item], turned)
 
 
-def _draw_users(state: State, first: int, stop: int, count: int, most: int, sign: int) -> int:
+def draw_users(state: State, first: int, stop: int, count: int, most: int, sign: int) -> int:
     """Add pieces that follow the way in these slots, up to `most` in all; returns how many."""
     users, arena, arc = state.users, state.arena, state.arena[first]
     for slot in range(first + 1, stop):

@@ -14,9 +14,10 @@ from unsplit._model.numbers import Array, Column, total
 from unsplit._search.energy import Terms
 from unsplit._search.numbering import Numbering, numbering_of
 from unsplit._search.state import Costs, Gauge, Graph, Pieces
-from unsplit._search.tuning import T
 
-_PRICE_SHARES = (0.0, 0.5, 1.0)
+_GUIDE_SHARES = (0.0, 0.5, 1.0)
+_PRICE_SHARE, _LEAST_PENALTY = 0.85, 0.2
+"""A penalty is at least these shares of its row's price and of a typical cost, together."""
 _GUIDE_WORK = 1_500_000
 """Landmarks times arcs."""
 
@@ -43,12 +44,10 @@ class Landscape:
         )
         self.graph = graph = _graph(goal, own)
         cost, price = terms.cost[own.arcs], terms.price[own.rows]
-        self.least_penalty = 0.85 * price + 0.2 * self.typical_cost
+        self.least_penalty = _PRICE_SHARE * price + _LEAST_PENALTY * self.typical_cost
         # Low penalties find cheaper routes, but on long paths they violate more than is mended.
         path_length = total(first.load) / problem.total_demand
-        self.first_penalty = (
-            self.least_penalty + max(T["first_pen"], path_length / 10 - 10) * self.typical_cost
-        )
+        self.first_penalty = self.least_penalty + max(2, path_length / 10 - 10) * self.typical_cost
         if goal.budget is not None:  # cost need only stay within it, so must not lead at first
             self.first_penalty *= 30
 
@@ -104,8 +103,8 @@ def _landmarks(graph: Graph, origin: Array, has_one_source: bool) -> Array:
 def _distances(
     graph: Digraph, landmarks: Array, cost: Array, price: Array, check: Callable[[], None]
 ) -> Array:
-    table = np.empty((len(landmarks), len(_PRICE_SHARES), len(graph.out.start) - 1))
-    for guide, share in enumerate(_PRICE_SHARES):
+    table = np.empty((len(landmarks), len(_GUIDE_SHARES), len(graph.out.start) - 1))
+    for guide, share in enumerate(_GUIDE_SHARES):
         if guide and not price.any():
             table[:, guide] = table[:, 0]
             continue

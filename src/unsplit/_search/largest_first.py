@@ -11,7 +11,7 @@ from unsplit._graph.shortest import Digraph, digraph
 from unsplit._model.goal import Goal, Solution
 from unsplit._model.numbers import Array, Column
 from unsplit._model.paths import Paths
-from unsplit._runtime.jit import kernel
+from unsplit._runtime.jit import INTERPRETED_STEPS, kernel
 
 _MOST_STEPS = 50_000_000
 """About a fifth of a second: enough for 10,000 pieces over 2,000 parallel ways."""
@@ -62,7 +62,9 @@ def largest_first(goal: Goal) -> Solution | None:
         digraph(nodes, problem.tail[arcs], problem.head[arcs]),
         new_heap(len(arcs) + 1, float),
     )
-    if not _place_all.sized(len(order) * len(arcs))(graph, rows, trips, widest, heap, found):
+    steps, arguments = len(order) * len(arcs), (graph, rows, trips, widest, heap, found)
+    would_crawl = steps > INTERPRETED_STEPS and not _place_all.is_compiled_for(*arguments)
+    if would_crawl or not _place_all.sized(steps)(*arguments):
         return None
     packed = found.select(np.argsort(order)).packed()
     return goal.solution(packed._replace(arcs=arcs[packed.arcs]), problem.demands)

@@ -25,6 +25,8 @@ _HASTE, _WHOLE_PATH_HASTE = 0.005, 0.15
 """A* overrates the way still to go by this share: to break ties, or to get far in few visits."""
 _SHORT_PATH = 40
 _SHUN = 20.0
+_FIRST_ARC_ODDS = 0.8
+_LAXEST = 3.0
 
 
 class Request(NamedTuple):
@@ -34,6 +36,11 @@ class Request(NamedTuple):
     """Penalties count about this many times."""
     shun: int
     """A row to stay off if there is another way, or −1."""
+
+
+def lax(state: State) -> float:
+    """A strictness for a path that may be too full."""
+    return math.exp(-_LAXEST * uniform(state))
 
 
 def copy_arcs(state: State, first: int, stop: int, to: int) -> int:
@@ -74,7 +81,7 @@ def find_path(state: State, request: Request, focus: int, via: int) -> int:
         visits = max(visits, _MOST_VISITS)
     begin = state.pieces.origin[piece] if leave == first else graph.tail[arena[leave]]
     end = state.pieces.terminal[piece] if rejoin == stop else graph.tail[arena[rejoin]]
-    if via < 0 and len(state.costs.distance) > 1 and uniform(state) < state.tune[10]:
+    if via < 0 and len(state.costs.distance) > 1 and uniform(state) < _FIRST_ARC_ODDS:
         via = _first_arc(state, request, begin, end)
     # The rest of the path, from `end` on, waits beyond the room for its start.
     rest_stop = used + 2 * len(seen)

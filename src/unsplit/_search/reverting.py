@@ -28,7 +28,8 @@ def without_idle_changes(goal: Goal, home: Home, solution: Solution) -> Solution
 
     def try_home(piece: int) -> bool:
         old, new, size = paths[piece], home.paths.path(piece), problem.demands[piece]
-        serves_less = not len(new) and len(old) and problem.values.ints[piece] > 0
+        is_needed = problem.values.ints[piece] > 0 or not goal.may_leave_out
+        serves_less = not len(new) and len(old) and is_needed
         serves_more = len(new) and not len(old) and problem.values.ints[piece] > 0
         if serves_less or (total(problem.cost[new]) > total(problem.cost[old]) and not serves_more):
             return False

@@ -37,21 +37,25 @@ class Search:
     def one_round(self, most: float) -> None:
         """Of at most about this much work."""
         run, phases, best = self._run, self.phases, self._run.best
-        length = max(
-            int(min(self._round, most)), self._round // 4 if most < self._round < 4 * most else 100
-        )
+        end = self.pace.work + most
         if not run.level_is_least:
-            phases.lower_level(length)
+            phases.lower_level(self._length(end))
         if not (phases.repairing and run.best.level < best.level):
             self.try_largest_first()
         settled = run.level_is_least or (run.best.level == best.level and not phases.repairing)
         has_costs = run.goal.name and run.best.cost > run.bounds.cost_at(run.best.level)
         if settled and has_costs:
-            phases.lower_cost(length if run.level_is_least else length // 4)
+            phases.lower_cost(self._length(end) // (1 if run.level_is_least else 4))
         if run.best is not best:
             self._last_gain = self.pace.work
         self.pace.work += 1
         self._round = min(self._round * 3 // 2, 2 * self.pace.usual)
+
+    def _length(self, end: float) -> int:
+        """A far shorter cooling would gain nothing."""
+        return max(
+            int(min(self._round, end - self.pace.work)), min(self._round, self.pace.usual // 8), 100
+        )
 
     def try_largest_first(self) -> None:
         """Once. It ignores costs, so it waits until the first repair has had its turn."""

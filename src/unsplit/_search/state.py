@@ -154,9 +154,8 @@ class Counts(NamedTuple):
     tried: Array
     accepted: Array
     gain: Array
-    """How far it has lately lowered the energy."""
+    """How far it has lowered the energy."""
     work: Array
-    """What it has lately taken."""
     share: Array
     """Of the work."""
     debt: Array
@@ -222,6 +221,5 @@ class State(NamedTuple):
     touched: Touched
     subsets: Subsets
     counts: Counts
-    tune: Array
     tally: Any
     """A record of the kind `TALLY`."""

@@ -17,6 +17,10 @@ from unsplit._search.landscape import Landscape
 from unsplit._search.pace import CORES, Pace
 from unsplit._search.state import Schedule
 
+_TEMPERATURE_SPREAD = 3.5
+_CAUTIONS = (0.0, 250.0)
+"""A short cooling that violates more than it can mend gains nothing, so one annealer holds back."""
+
 
 class Team:
     def __init__(self, run: Incumbent, landscape: Landscape, pace: Pace, seed: int) -> None:
@@ -41,10 +45,23 @@ class Team:
         for annealer in self.annealers:
             annealer.forgive(share)
 
+    def set_penalties(self, penalty: float) -> None:
+        for annealer in self.annealers:
+            annealer.set_penalties(penalty)
+
+    def varied(self, schedule: Schedule, scale: float) -> list[Schedule]:
+        """A schedule for each annealer, at a temperature drawn round `scale` times its own."""
+        cautions = self.annealers[0].random.sample(_CAUTIONS, len(self.annealers))
+        spreads = (_TEMPERATURE_SPREAD ** a.random.uniform(-1, 1) for a in self.annealers)
+        return [
+            schedule._replace(temperature=schedule.temperature * scale * spread, caution=caution)
+            for spread, caution in zip(spreads, cautions, strict=True)
+        ]
+
     def cool(self, schedules: Sequence[Schedule], work: int, until_all_end: bool) -> bool:
         """One cooling each. True if rows are still violated, but markedly fewer than were."""
         run, annealers = self._run, self.annealers
-        for annealer, schedule in zip(annealers, schedules, strict=False):
+        for annealer, schedule in zip(annealers, schedules, strict=True):
             annealer.begin(schedule, work)
         violated = min(annealer.violated for annealer in annealers)
         while not (run.is_optimal if until_all_end else run.level_is_least):

@@ -6,7 +6,7 @@ import numpy as np
 
 from unsplit._graph.adjacency import Array, group_by
 from unsplit._model.paths import Paths
-from unsplit._search.chance import below, uniform
+from unsplit._search.chance import below, few, uniform
 from unsplit._search.loads import common_ends, is_touched
 from unsplit._search.state import State, Users
 
@@ -84,7 +84,7 @@ def any_user(state: State, arc: int) -> int:
 def user_to_move(state: State, row: int) -> int:
     """A piece to take off an overfull row, or −1: of a few, the nearest in size to the excess."""
     excess = state.rows.load[row] - state.rows.high[row]
-    chosen, least, draws = -1, 0.0, 1 << below(state, int(state.tune[0]))
+    chosen, least, draws = -1, 0.0, few(state, 16)
     for _ in range(2 * draws + 2):
         piece = any_user(state, arc_of(state, row))
         if piece < 0 or is_touched(state, piece) or state.now.amount[piece] == 0:

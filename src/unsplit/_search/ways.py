@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from unsplit._search.chance import any_piece, below, uniform, urgent_row
-from unsplit._search.rerouting import Request, find_path, new_stamp
+from unsplit._search.chance import any_piece, below, few, uniform, urgent_row
+from unsplit._search.rerouting import Request, find_path, lax, new_stamp
 from unsplit._search.state import State
 from unsplit._search.users import any_user, arc_of, slot_on
 
 _TRIES = 4
+_JUNCTION_ODDS = 0.4
 
 
 class Ways(NamedTuple):
@@ -35,42 +36,57 @@ def draw_place(state: State) -> tuple[int, int]:
 
 def ways_by_traffic(state: State, piece: int, at: int) -> Ways:
     """The other way is that of a piece which joins this one's path after slot `at`."""
-    graph, rows, arena = state.graph, state.rows, state.arena
-    stop = state.now.span[piece, 1]
     _mark_path(state, piece)
     for _ in range(_TRIES):
-        meet = at
-        while meet + 1 < stop:
-            node = graph.head[arena[meet]]
-            if (
-                graph.in_start[node + 1] - graph.in_start[node] > 1
-                and uniform(state) < state.tune[3]
-            ):
-                break
-            meet += 1
-        node, entry, most = graph.head[arena[meet]], -1, 0.0
-        for _ in range(1 << below(state, int(state.tune[4]))):
-            arc = graph.in_start[node] + below(
-                state, graph.in_start[node + 1] - graph.in_start[node]
-            )
-            room = float(rows.high[graph.row[arc]] - rows.load[graph.row[arc]])
-            if arc != arena[meet] and state.users.length[arc] and (entry < 0 or room > most):
-                entry, most = arc, room
-        state.tally["work"] += 2
-        if entry >= 0:
-            other = any_user(state, entry)
-            joins = slot_on(state, other, graph.row[entry])
+        entry = roomy_neighbour(state, state.arena[_junction(state, piece, at)], False)
+        other = any_user(state, entry) if entry >= 0 else -1
+        if other >= 0:
+            joins = slot_on(state, other, state.graph.row[entry])
             ways = _back_from(state, state.now.span[other, 0], joins, at)
             if ways.stop:
                 return ways
     return Ways(0, 0, 0, 0)
 
 
-def ways_by_search(state: State, request: Request, at: int) -> Ways:
+def roomy_neighbour(state: State, arc: int, shares_tail: bool) -> int:
+    """Of a few arcs with the same tail, or of a few in use with the same head, the roomiest."""
+    graph, rows, chosen, most = state.graph, state.rows, -1, 0.0
+    start, node = (
+        (graph.out.start, graph.tail[arc]) if shares_tail else (graph.in_start, graph.head[arc])
+    )
+    for _ in range(few(state, 8)):
+        slot = start[node] + below(state, start[node + 1] - start[node])
+        other = graph.out.items[slot] if shares_tail else slot
+        room = float(rows.high[graph.row[other]] - rows.load[graph.row[other]])
+        if (
+            other != arc
+            and (shares_tail or state.users.length[other])
+            and (chosen < 0 or room > most)
+        ):
+            chosen, most = other, room
+    state.tally["work"] += 2
+    return chosen
+
+
+def _junction(state: State, piece: int, at: int) -> int:
+    """A slot from `at` on, mostly a near one, at whose head other arcs come in."""
+    in_start, stop = state.graph.in_start, state.now.span[piece, 1]
+    for slot in range(at, stop - 1):
+        node = state.graph.head[state.arena[slot]]
+        if in_start[node + 1] - in_start[node] > 1 and uniform(state) < _JUNCTION_ODDS:
+            return slot
+    return int(stop - 1)
+
+
+def ways_by_search(state: State, piece: int, at: int) -> Ways:
     """The other way is where a new path for the piece goes round slot `at`."""
     graph, arena, used = state.graph, state.arena, state.tally["arena_used"]
-    last = find_path(state, request, request.shun, -1)
-    _mark_path(state, request.piece)
+    row, amount = graph.row[arena[at]], state.now.amount[piece]
+    excess = state.rows.load[row] - state.rows.high[row]
+    # It needs room only for the net amount that will move.
+    net = excess if 0 < excess < amount else amount // (1 + below(state, 8)) + 1
+    last = find_path(state, Request(piece, net, lax(state), row), row, -1)
+    _mark_path(state, piece)
     for slot in range(used, last):
         node = graph.head[arena[slot]]
         if state.frontier.seen[node] == state.tally["stamp"] and state.frontier.onward[node] > at:

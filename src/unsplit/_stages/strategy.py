@@ -98,7 +98,7 @@ def _hint(run: Run) -> Solution | None:
         return run.effort.hint
     hint = run.goal.solution(paths, run.goal.problem.demands * (paths.lengths > 0))
     run.offer(hint)
-    return None if run.goal.may_leave_out or hint.level > run.best.level else hint
+    return hint if hint.level <= run.best.level else None
 
 
 def _meet_lower_bounds(run: Run) -> None:

@@ -16,10 +16,10 @@ from unsplit._search.moves.detour import detour
 from unsplit._search.moves.ejection_chain import ejection_chain
 from unsplit._search.moves.homing import homing
 from unsplit._search.moves.insertion import insertion
+from unsplit._search.moves.refill import refill
 from unsplit._search.moves.reshare import reshare
 from unsplit._search.moves.resplit import resplit
 from unsplit._search.state import State
-from unsplit._search.tuning import T
 
 
 class Move(NamedTuple):
@@ -29,13 +29,14 @@ class Move(NamedTuple):
 
 
 MOVES = (
-    Move(ejection_chain, lambda run: T["chain"]),
-    Move(resplit, lambda run: T["resplit"]),
-    Move(bypass, lambda run: T["bypass"]),
-    Move(crossing, lambda run: T["crossing"] * (0.5 if run.goal.problem.has_one_source else 4.0)),
+    Move(ejection_chain, lambda run: 1.0),
+    Move(resplit, lambda run: 2.0),
+    Move(bypass, lambda run: 0.3),
+    Move(crossing, lambda run: 0.5 if run.goal.problem.has_one_source else 4.0),
     Move(detour, lambda run: 0.7 * run.goal.reference.low.any()),
     Move(reshare, lambda run: 2.0 * (run.goal.problem.max_paths > 1)),
-    Move(insertion, lambda run: T["insertion"] * run.goal.may_leave_out),
+    Move(insertion, lambda run: 1.0 * run.goal.may_leave_out),
+    Move(refill, lambda run: 1.0 * run.goal.may_leave_out),
     Move(homing, lambda run: 0.02 * (run.home is not None)),
 )
 

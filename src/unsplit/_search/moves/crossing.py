@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import math
-
 from unsplit._search.chance import below, uniform
 from unsplit._search.exchange import best_exchange
 from unsplit._search.loads import energy, is_touched, lift, shift
 from unsplit._search.rerouting import Request, reroute
 from unsplit._search.state import State
-from unsplit._search.ways import Ways, draw_place, ways_by_search
+from unsplit._search.subset_sums import MOST_AMOUNTS
+from unsplit._search.ways import Ways, draw_place, roomy_neighbour, ways_by_search
+
+_NEIGHBOUR_ODDS = 0.4
 
 
 def crossing(state: State) -> None:
@@ -17,13 +18,11 @@ def crossing(state: State) -> None:
     if at < 0:
         return
     arc, used = state.arena[at], state.tally["arena_used"]
-    other = (
-        _neighbour(state, arc) if uniform(state) < state.tune[6] else _on_a_bypass(state, piece, at)
-    )
+    other = _other_arc(state, piece, at)
     if other < 0 or state.graph.row[other] == state.graph.row[arc]:
         return
     state.arena[used], state.arena[used + 1], state.tally["arena_used"] = arc, other, used + 2
-    most, before = 1 + below(state, int(state.tune[7])), energy(state)
+    most, before = 1 + below(state, MOST_AMOUNTS // 2), energy(state)
     count = _draw_near(state, arc, other, 0, most, 1)
     count = _draw_near(state, other, arc, count, count + most, -1)
     mask = best_exchange(state, Ways(used, used + 1, used + 1, used + 2), count, -1e-9)
@@ -50,49 +49,26 @@ def _draw_near(state: State, arc: int, other: int, count: int, most: int, sign: 
         amount, end, growth = state.now.amount[piece], state.pieces.terminal[piece], 0.0
         if min(here, there) >= 0:
             growth = costs.distance[there, 0, end] - costs.distance[here, 0, end]
-        weight = float(amount) * (growth + costs.cost[arc] * state.tune[11] * uniform(state))
+        weight = float(amount) * (growth + costs.cost[arc] * uniform(state))
         slot, count = count, min(count + 1, most)
         while slot > first and chosen.weights[slot - 1] > weight:
             if slot < most:
-                chosen.pieces[slot], chosen.amounts[slot] = (
-                    chosen.pieces[slot - 1],
-                    chosen.amounts[slot - 1],
-                )
+                chosen.pieces[slot] = chosen.pieces[slot - 1]
+                chosen.amounts[slot] = chosen.amounts[slot - 1]
                 chosen.weights[slot] = chosen.weights[slot - 1]
             slot -= 1
         if slot < most:
-            chosen.pieces[slot], chosen.amounts[slot], chosen.weights[slot] = (
-                piece,
-                amount * sign,
-                weight,
-            )
+            chosen.pieces[slot], chosen.amounts[slot] = piece, amount * sign
+            chosen.weights[slot] = weight
         state.tally["work"] += 1
     return count
 
 
-def _neighbour(state: State, arc: int) -> int:
-    """Of a few arcs with the same tail or the same head, that with the most room."""
-    graph, rows, chosen, most = state.graph, state.rows, -1, 0.0
-    tail, head, shares_tail = graph.tail[arc], graph.head[arc], below(state, 2)
-    for _ in range(1 << below(state, int(state.tune[4]))):
-        other = graph.in_start[head] + below(state, graph.in_start[head + 1] - graph.in_start[head])
-        if shares_tail:
-            first = graph.out.start[tail]
-            other = graph.out.items[first + below(state, graph.out.start[tail + 1] - first)]
-        room = float(rows.high[graph.row[other]] - rows.load[graph.row[other]])
-        if other != arc and (chosen < 0 or room > most):
-            chosen, most = other, room
-    return chosen
-
-
-def _on_a_bypass(state: State, piece: int, at: int) -> int:
-    """The arc with the least room on another way round this slot."""
-    rows, row = state.rows, state.graph.row[state.arena[at]]
-    excess, amount = rows.load[row] - rows.high[row], state.now.amount[piece]
-    net = excess if 0 < excess < amount else amount // (1 + below(state, 8)) + 1
-    ways = ways_by_search(
-        state, Request(piece, net, math.exp(-state.tune[8] * uniform(state)), row), at
-    )
+def _other_arc(state: State, piece: int, at: int) -> int:
+    """One that shares an end with the arc at this slot, or else the fullest on a bypass."""
+    if uniform(state) < _NEIGHBOUR_ODDS:
+        return roomy_neighbour(state, state.arena[at], below(state, 2) == 0)
+    rows, ways = state.rows, ways_by_search(state, piece, at)
     chosen, least = -1, 0.0
     for slot in range(ways.other, ways.other_stop):
         row = state.graph.row[state.arena[slot]]

@@ -6,19 +6,15 @@ Pieces that once wanted the room so freed then get to try for it.
 
 from __future__ import annotations
 
-import math
-
 from unsplit._search.chance import any_piece, below, uniform, urgent_row
 from unsplit._search.loads import energy, is_touched, lift, shift
-from unsplit._search.rerouting import Request, reroute
+from unsplit._search.rerouting import Request, lax, reroute
 from unsplit._search.state import WAITING, State
 from unsplit._search.users import slot_on, user_to_move
 
 _FIRST_PUSHES, _OTHERS_PUSH = 0.6, 0.16
 _SHUN_A_ROW = 0.15
 _LONGEST_CHAIN, _MOST_PUSHED, _MOST_PULLED, _MOST_LIFTED = 7, 2, 2, 16
-_LAXEST = 3.0
-"""A piece that pushes counts penalties down to e to the minus this."""
 
 
 def ejection_chain(state: State) -> None:
@@ -39,28 +35,35 @@ def lay_all(state: State, laid: int, shun: int, via: int) -> None:
     The first stays off row `shun` and goes over arc `via`; either may be −1.
     """
     tally, touched = state.tally, state.touched
-    pulled, odds = 0, _FIRST_PUSHES if shun < 0 and laid == 0 else state.tune[1]
+    pulled, odds = 0, _FIRST_PUSHES if shun < 0 and laid == 0 else _OTHERS_PUSH
     while laid < tally["touched"]:
         piece = touched.pieces[laid]
         pushes = tally["touched"] < _LONGEST_CHAIN and not pulled and uniform(state) < odds
-        strictness = math.exp(-_LAXEST * uniform(state)) if pushes else 1.0
+        strictness = lax(state) if pushes else 1.0
         request = Request(piece, state.now.amount[piece], strictness, shun)
         reroute(state, request, touched.focus[laid], via)
-        before = energy(state)
-        shift(state, piece, 1)
         if pushes or via >= 0:
-            push_off(state, laid)
-        elif len(state.pieces.value) and energy(state) > before:  # it is not worth its path
-            shift(state, piece, -1)
-            state.now.span[piece, 1] = state.now.span[piece, 0]
-        laid, odds, shun, via = laid + 1, state.tune[2], -1, -1
+            shift(state, piece, 1)
+            _push_off(state, laid)
+        else:
+            lay_or_leave_out(state, piece)
+        laid, odds, shun, via = laid + 1, _OTHERS_PUSH, -1, -1
         is_last = laid == tally["touched"] < _MOST_LIFTED
         if is_last and pulled < _MOST_PULLED and state.schedule.urgency < 1:
             pulled += 1
             _lift_waiting(state)
 
 
-def push_off(state: State, index: int) -> None:
+def lay_or_leave_out(state: State, piece: int) -> None:
+    """Lay a lifted piece, unless it may be left out and is not worth its path."""
+    before = energy(state)
+    shift(state, piece, 1)
+    if len(state.pieces.value) and energy(state) > before:
+        shift(state, piece, -1)
+        state.now.span[piece, 1] = state.now.span[piece, 0]
+
+
+def _push_off(state: State, index: int) -> None:
     """Lift others from the rows that the move's piece at this index has newly overfilled."""
     rows, touched, tally = state.rows, state.touched, state.tally
     piece, stamp = touched.pieces[index], tally["stamp"]

@@ -1,0 +1,90 @@
+"""Every move keeps the annealer's state true, and the parts that the moves share are right."""
+
+import itertools
+import random
+from collections import Counter
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import unsplit
+from benchmarks import families, origin_families
+from unsplit._search import subset_sums, team
+from unsplit._search.moves import MOVES
+from unsplit._search.state import TALLY, Subsets
+
+
+def rebuilt(net, **changes):
+    names = ("tail", "head", "origins", "terminals", "demands", "capacity", "cost")
+    return unsplit.Network(**{name: getattr(net, name) for name in names} | changes)
+
+
+def cases():
+    roads, grid = families.roads(120, 60, seed=7), origin_families.grid(6, 80, seed=7)
+    start = unsplit.solve(roads)
+    lower = start.load // 2 * (np.arange(len(start.load)) % 7 == 0)
+    yield rebuilt(roads, lower=lower, cost=roads.cost[::-1]), {}
+    yield roads, {"max_paths": 2}
+    yield rebuilt(roads, cost=roads.cost[::-1]), {"start": start, "max_changes": 4}
+    yield rebuilt(grid, capacity=grid.capacity // 2), {"objective": "serve"}
+    yield rebuilt(grid, capacity=grid.capacity // 2), {"objective": "total-overload"}
+    yield origin_families.backbone(14, seed=7), {"objective": "congestion"}
+
+
+def check_state(state):
+    graph, rows, users = state.graph, state.rows, state.users
+    load, on_arc = np.zeros_like(rows.load), Counter()
+    for piece, (first, stop) in enumerate(state.now.span.tolist()):
+        arcs = state.arena[first:stop]
+        nodes = [state.pieces.origin[piece], *graph.head[arcs]]
+        assert (graph.tail[arcs] == nodes[:-1]).all()
+        assert len(set(nodes)) == len(nodes)
+        assert nodes[-1] == state.pieces.terminal[piece] or state.left_out.place[piece] >= 0
+        load[graph.row[arcs]] += state.now.amount[piece]
+        on_arc.update((arc, piece) for arc in arcs.tolist())
+    assert (load == rows.load).all()
+    assert ((rows.violated.place >= 0) == ((load > rows.high) | (load < rows.low))).all()
+    assert state.tally["excess"] == np.maximum(load - rows.high, 0).sum()
+    assert state.homes.away.size[0] <= state.homes.limit
+    if state.tally["pool_used"] <= len(users.pool):
+        lists = (users.pool[a : a + n] for a, n in zip(users.start, users.length, strict=True))
+        assert on_arc == Counter((a, p) for a, pieces in enumerate(lists) for p in pieces.tolist())
+
+
+@pytest.mark.slow
+def test_every_move_is_accepted_somewhere_and_keeps_the_state_true(no_highs, monkeypatch):
+    networks, accepted, collect = list(cases()), Counter(), team.Team._collect
+
+    def checked(self):
+        for annealer in self.annealers:
+            check_state(annealer._state)
+            for name, (tries, accepts) in annealer.counts.items():
+                assert accepts <= tries
+                accepted[name] += accepts
+        collect(self)
+
+    monkeypatch.setattr(team.Team, "_collect", checked)
+    for net, options in networks:
+        unsplit.verify(net, unsplit.solve(net, **options))
+    assert set(+accepted) == {move.propose.__name__ for move in MOVES}
+
+
+@pytest.mark.parametrize("unit", [1, 10**30])
+def test_the_nearest_subset_sum_is_that_of_brute_force(unit):
+    rng, room = random.Random(0), subset_sums.ROOM
+    for count in [*range(1, 10)] * 8:
+        amounts = [rng.choice([-1, 1]) * (rng.randint(1, 60) * unit + 1) for _ in range(count)]
+        arrays = np.array(amounts, object), np.zeros(count), np.zeros((3, room), object)
+        subsets = Subsets(None, *arrays, np.zeros((3, room), int))
+        state = SimpleNamespace(subsets=subsets, tally=np.ones(1, TALLY)[0])
+        subset_sums.sort_sums(state, count)
+        choices = itertools.product(*([0, amount] for amount in amounts))
+        sums = [sum(choice) for choice in choices if any(choice)]
+        for side in (1, -1):
+            target = rng.randint(1, 80) * unit * side
+            mask = subset_sums.nearest_subset(state, count, target, side)
+            beyond = [(s - target) * side for s in sums if (s - target) * side >= 0]
+            assert bool(mask) == bool(beyond)
+            if mask:
+                assert (subset_sums.sum_of(state, count, mask) - target) * side == min(beyond)
