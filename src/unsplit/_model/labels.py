@@ -106,6 +106,8 @@ def warn_of_twins(labels: Labels) -> None:
 def check_labels(column: LabelColumn, name: str) -> None:
     if isinstance(column, np.ndarray) and column.dtype.kind in "iu":
         return
+    if set(map(type, column)) <= {int, str}:
+        return
     for row, label in enumerate(column):
         try:
             hash(label)

@@ -58,6 +58,7 @@ class Fields:
         self._fixed = fixed = {**table.aliases, **named, **(chosen or {})}
         self.names = {key: name for key, name in fixed.items() if name in table.columns}
         self.unused: list[Any] = []
+        self._labels: dict[str, tuple[Cells, LabelColumn]] = {}
         rivals: dict[str, list[Any]] = {}
         for name in table.columns:
             meaning = schema.meaning(name)
@@ -157,7 +158,9 @@ class Fields:
 
     def labels(self, key: str) -> LabelColumn:
         cells = self.cells(key)
-        return picked(cells) if self.table.typed else text_labels(cells)
+        if key not in self._labels or self._labels[key][0] is not cells:
+            self._labels[key] = cells, picked(cells) if self.table.typed else text_labels(cells)
+        return self._labels[key][1]
 
     def flags(self, key: str) -> Array:
         """A blank is false."""

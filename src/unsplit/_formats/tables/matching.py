@@ -82,6 +82,8 @@ def _as_text(label: Hashable) -> str:
 
 def _one_spelling(name: str, labels: set[Hashable], mentions: set[Hashable]) -> Renaming:
     """If one number is spelled in two ways, as `3` and `3.0`, all such floats become integers."""
+    if str not in {*map(type, labels), *map(type, mentions)}:
+        return {}
     every = labels | mentions
     texts = [label for label in every if type(label) is str]
     floats: dict[Hashable, int] = {

@@ -8,11 +8,12 @@ from collections.abc import Container, Sequence
 from typing import Any
 
 from unsplit._formats.tables.fields import Fields
-from unsplit._formats.text.cells import Cells, picked, scan, text_label
+from unsplit._formats.text.cells import as_list, picked
 from unsplit._model.notices import warn
 
 _WORD = r"(?:grand |sub-? ?)?(?:totals?|sum|summe|gesamt(?:summe|ergebnis)?|totale|totaal|suma|σ)"
 _TOTAL = re.compile(rf"{_WORD}(?:\W.{{0,60}})?|.{{1,60}} {_WORD}:?", re.IGNORECASE)
+_NO_NODE = {None, "-"}
 _BARE_TOTAL = re.compile(rf"{_WORD}:?", re.IGNORECASE)
 
 
@@ -26,12 +27,12 @@ def drop_totals(fields: Fields, keys: Sequence[str], nodes: Container[Any] | Non
     With no `nodes`, those are the labels that the table has more than once.
     """
     table = fields.table
-    columns = [table.columns[fields.names[key]] for key in keys if key in fields]
-    if not table.is_handmade or all(_holds_only_numbers(cells) for cells in columns):
+    columns = [fields.labels(key) for key in keys if key in fields and table.is_handmade]
+    if not any(isinstance(column, list) for column in columns):
         return
-    labels = [picked(cells) for cells in columns]
+    labels = list(map(as_list, columns))
     counts = Counter(label for cells in labels for label in cells)
-    odd = {label for label in counts if label in ("", "-") or is_total(label)}
+    odd = {label for label in counts if label in _NO_NODE or is_total(label)}
     if not odd:
         return
     totals = []
@@ -39,21 +40,15 @@ def drop_totals(fields: Fields, keys: Sequence[str], nodes: Container[Any] | Non
         if odd.isdisjoint(ends):
             continue
         if nodes is not None:
-            names_no_node = all(text_label(end) not in nodes for end in ends if is_total(end))
+            names_no_node = all(end not in nodes for end in ends if is_total(end))
             names_no_node &= ends[0] in odd
         else:
             alone = row == len(table) - 1 > 0 and all(counts[end] == 1 for end in ends)
             bare = [end for end in ends if _BARE_TOTAL.fullmatch(str(end))]
-            names_no_node = bool({"", "-"} & set(ends)) or len(bare) == 2 or (alone and bool(bare))
+            names_no_node = bool(_NO_NODE & set(ends)) or len(bare) == 2 or (alone and bool(bare))
         if names_no_node and any(is_total(picked(c, [row])[0]) for c in table.columns.values()):
             totals.append(row)
     if totals:
         others = f", as are {len(totals) - 1:,} more" if len(totals) > 1 else ""
         warn(f"{table.place(totals[0])}: is a row of totals, and is left out{others}")
         fields.keep(sorted(set(range(len(table))).difference(totals)))
-
-
-def _holds_only_numbers(cells: Cells) -> bool:
-    if isinstance(cells, list) and str not in set(map(type, cells)):
-        return True
-    return bool(scan(cells).plain.all())

@@ -48,7 +48,7 @@ def _block(name: str, package: Package, pieces: Iterable[Markup]) -> CellBlock:
         values = _values(package, markup)
         letters, which = _distinct(markup.letters)
         columns = np.array(list(map(column_number, letters)), np.int64)[which]
-        rows = np.fromiter(map(int, markup.rows), np.int64, len(values))
+        rows = np.fromstring(" ".join(markup.rows), np.int64, len(values), sep=" ")
         filled = values != ""
         parts.append((rows[filled], columns[filled], values[filled]))
         merged += markup.merged

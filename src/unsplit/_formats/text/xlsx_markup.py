@@ -1,7 +1,7 @@
 """The cells in a worksheet's XML, as they are written there.
 
-Nearly every program writes a cell in one way, which a regular expression takes apart ten times as
-fast as an XML parser. A sheet with any other cell goes to the parser.
+Nearly every program writes a cell in one way, which a regular expression takes apart much faster
+than an XML parser. A sheet with any other cell goes to the parser.
 """
 
 from __future__ import annotations
@@ -60,7 +60,8 @@ def usual_markup(package: Package, member: str) -> Iterator[Markup]:
 
 def _taken_apart(text: str) -> Markup:
     parts = _CELL.split(text)
-    if re.search(r"<c[\s/>]|<!|:c[\s>]", "".join(parts[::6])):
+    between = "".join(parts[::6])
+    if re.search(r"<(?:c[\s/>]|!)", between) or re.search(r":c[\s>]", between):
         raise UnusualSheetError
     values = parts[5::6]
     if "&" in text:
