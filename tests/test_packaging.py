@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from cli.running import cli  # noqa: F401
 
+from unsplit._cli.app import COMMANDS
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -37,3 +39,21 @@ def test_a_missing_extra_says_what_to_install(module, line, cli, monkeypatch):  
     refused = cli(line)
     assert refused.status == 2
     assert f"pip install {module}" in refused.err
+
+
+@pytest.mark.slow
+def test_compile_fills_the_cache_without_falling_back(cli, caplog):  # noqa: F811
+    assert cli("compile").out.startswith("The kernels are compiled")
+    assert "plain njit" not in caplog.text
+
+
+def test_compile_needs_somewhere_to_write(cli, monkeypatch):  # noqa: F811
+    monkeypatch.setenv("NUMBA_CACHE_DIR", __file__)
+    refused = cli("compile")
+    assert (refused.status, "cannot be written" in refused.err) == (2, True)
+
+
+@pytest.mark.parametrize("command", ["", *COMMANDS])
+def test_help_gives_no_type_to_a_flag(command, cli):  # noqa: F811
+    shown = cli(f"{command} --help").out
+    assert "--help" in shown and "<bool" not in shown

@@ -5,6 +5,7 @@ from __future__ import annotations
 import atexit
 import contextlib
 import contextvars
+import copy
 import math
 import os
 import threading
@@ -61,7 +62,10 @@ def after_fork(reset: Callable[[], None]) -> None:
 
 COMPILING = _Stopwatch()
 """Waiting for the compiler happens once, and counts against no limit."""
+STANDING_IN = _Stopwatch()
+"""Interpreting what would have run as machine code, had that been in the cache."""
 after_fork(COMPILING.forget_threads)
+after_fork(STANDING_IN.forget_threads)
 
 HURRIED = contextvars.ContextVar("hurried", default=False)
 """A time limit applies, so kernels avoid waiting for the compiler."""
@@ -73,6 +77,13 @@ class Clock:
     def __init__(self, limit: float | None = None) -> None:
         self.limit = math.inf if limit is None else limit
         self._start = time.monotonic() - COMPILING.seconds()
+        self._floor = -math.inf
+
+    def with_at_least(self, seconds: float) -> Clock:
+        """The same clock, but that it allows this long however slow an empty cache makes things."""
+        clock = copy.copy(self)
+        clock.limit, clock._floor = max(self.limit, seconds), seconds - STANDING_IN.seconds()
+        return clock
 
     @contextlib.contextmanager
     def applied(self) -> Iterator[None]:
@@ -87,7 +98,7 @@ class Clock:
         return time.monotonic() - COMPILING.seconds() - self._start
 
     def remaining(self) -> float:
-        return self.limit - self.elapsed()
+        return max(self.limit, self._floor + STANDING_IN.seconds()) - self.elapsed()
 
     def check(self) -> None:
         if self.remaining() <= 0:

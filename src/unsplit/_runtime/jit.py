@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
-from unsplit._runtime.clock import HURRIED
+from unsplit._runtime.clock import HURRIED, STANDING_IN
 from unsplit._runtime.hints import by_reference, prefetch
 from unsplit._runtime.words import NotForMachineCode, flatten
 
@@ -75,8 +75,13 @@ class Kernel(Generic[P, R]):
     def _run(self, steps: float, args: tuple[Any, ...]) -> R:
         words: list[Any] = []
         compiled = self._machine_code(steps, args, words)
-        result: R = compiled(args, words) if compiled else self.function(*args)
-        return result
+        if compiled:
+            result: R = compiled(args, words)
+            return result
+        if self._builds and steps > INTERPRETED_STEPS:
+            with STANDING_IN.timing():
+                return self.function(*args)
+        return self.function(*args)
 
     def _machine_code(
         self, steps: float | None, args: tuple[Any, ...], words: list[Any]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -43,8 +42,7 @@ class First(NamedTuple):
 
 
 def first_routing(problem: Problem, objective: type[Goal], monitor: Monitor) -> First:
-    clock = copy.copy(monitor.clock)
-    clock.limit = max(clock.limit, _LEAST_SECONDS)
+    clock = monitor.clock.with_at_least(_LEAST_SECONDS)
     monitor.stage("fractional flow")
     if objective.may_leave_out:
         return _first_served(problem, objective, monitor, clock)

@@ -1,0 +1,14 @@
+import time
+
+from unsplit._runtime.clock import COMPILING, STANDING_IN, Clock
+
+
+def test_an_empty_cache_takes_nothing_from_the_least_time(monkeypatch):
+    now = [time.monotonic()]
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    clock = Clock(1)
+    first = clock.with_at_least(2)
+    for stopwatch in (COMPILING, STANDING_IN):
+        with stopwatch.timing():
+            now[0] += 5
+    assert (round(clock.remaining()), round(first.remaining())) == (-4, 2)
