@@ -126,6 +126,7 @@ def test_deviations_are_bounded_truly():
     assert proved == {("deviation", "narrow"), ("deviation", "grain")}
 
 
+@pytest.mark.slow
 def test_surcharges_close_most_of_the_gap_that_the_flow_leaves():
     net = families.dense_backbone(22, seed=200)
     bounded, best = Bounded(net), unsplit.solve(net, exact=True)

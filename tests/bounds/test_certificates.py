@@ -89,6 +89,7 @@ def test_a_routing_with_neither_field_passes(priced):
         ({"bound": "1e999999999"}, "exponent"),
         ({"level": None}, "it has no level"),
         ({"unit": "0"}, "its unit is 0"),
+        ({"unit": "9" * 3000, "rows": [0], "prices": [10**3000], "value": None}, "1,000 digits"),
         ({"unit": "-1"}, "negative"),
         ({"rows": [0] * 10**6}, "there can be at most"),
         ({"rows": [0, 0], "prices": [1, 1]}, "a row twice"),

@@ -9,8 +9,9 @@ import numpy as np
 from unsplit._bounds.compiled import run_compiled
 from unsplit._bounds.forks import NOISE, Arcs, Flows
 from unsplit._bounds.knapsack import new_knapsack
-from unsplit._bounds.multipliers import PACKINGS, Pulls, Rows, State, sweep
+from unsplit._bounds.multipliers import sweep
 from unsplit._bounds.prices import Fares, Pricing, Surcharges, Tariff
+from unsplit._bounds.pulls import PACKINGS, Pulls, Rows, State
 from unsplit._graph.adjacency import Groups, group_by
 from unsplit._model.goal import Solution
 from unsplit._model.numbers import Array, Column, Number, dot, magnitude, times, total
@@ -101,7 +102,7 @@ class Ascent:
             np.append(problem.tail, problem.origins).astype(np.int32),
             np.append(problem.head, problem.terminals),
             np.append(problem.row, np.full(len(exits), len(cost), np.int32)),
-            np.append(cost[problem.row], exits),
+            np.minimum(np.append(cost[problem.row], exits), _DEAREST**2),
         )
 
     def _or_exits(self, paths: Paths, leaving: Array) -> Paths:

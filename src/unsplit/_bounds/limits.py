@@ -35,9 +35,9 @@ class Limits:
 
     def __init__(self, goal: Goal, level: Number, below: bool = False) -> None:
         problem = goal.problem
-        self.goal, self.problem, self.below, self.level = goal, problem, below, level
+        self.goal, self.problem, self.level = goal, problem, level
         self.whole = problem.max_paths == 1
-        self._base, self._limited = problem.true_capacity, problem.limited
+        self._base = problem.true_capacity
         self._short = below and self.whole
         self.spare: Number = 0
         """The total overload or the value left out, where the level is that."""
@@ -45,8 +45,6 @@ class Limits:
         self._slack: Number = level
         if goal.measure == "congestion":
             self._factor, self._slack = level, 0
-        elif goal.measure == "deviation":
-            self._base, self._limited = goal.reference.high, np.ones_like(problem.limited)
         elif goal.sums_rows or goal.may_leave_out:
             self.spare = level - goal.step_below(level) if self._short else level
             self._slack, self._short = self.spare * goal.sums_rows, False
@@ -56,7 +54,7 @@ class Limits:
         """By row, and at most the total demand. Where demands may be split it is rounded up."""
         most, room = self.problem.total_demand, self.room(_ALL)
         high = np.minimum(sized_for(room, max(magnitude(room), most)), most)
-        high[~self._limited] = most
+        high[~self.problem.limited] = most
         return high.astype(self.problem.demands.dtype)
 
     @cached_property

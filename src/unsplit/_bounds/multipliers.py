@@ -8,56 +8,15 @@ its best, and then every multiplier moves toward where it is pulled.
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
-from unsplit._bounds.forks import NOISE, Forks, Uses
-from unsplit._bounds.knapsack import CELLS, MOST_ITEMS, Knapsack, insert, pack
-from unsplit._graph.adjacency import Array, Groups
+from unsplit._bounds.crowding import tend_packings
+from unsplit._bounds.forks import NOISE
+from unsplit._bounds.pulls import PACE, State, balance, note_pull, row_pull, use_pull
 from unsplit._runtime.jit import by_reference, kernel
 
-PACKINGS = 24
-_PACE = 0.5
 _SWEEPS_AT_REST = 4
 _CRUMB = 1e-5
-
-
-class Rows(NamedTuple):
-    room: Array
-    load: Array
-    price: Array
-    stiffness: Array
-    """How fast the price follows `load − room`."""
-    crowded: Array
-    """True while the row has packings."""
-    weight: Array
-    """By row and packing."""
-
-
-class Pulls(NamedTuple):
-    """The multipliers that a shift moves: each is `start + rate·shift`, or else 0."""
-
-    start: Array
-    rate: Array
-    weight: Array
-
-
-class State(NamedTuple):
-    forks: Forks
-    uses: Uses
-    rows: Rows
-    size: Array
-    """By piece."""
-    priced: Array
-    """The rows that some path takes."""
-    large: Groups
-    """By row: the uses that may be surcharged."""
-    stiffness: float
-    pulls: Pulls
-    sack: Knapsack
-    gains: Array
-    """Scratch by packing."""
 
 
 @kernel
@@ -71,21 +30,11 @@ def sweep(whole: State, count: int) -> int:
                 work += _shift_flow(state, fork)
         for row in state.priced:
             if state.large.start[row + 1] - state.large.start[row] > 0:
-                work += _tend_packings(state, row, done % 2 == 0)
-            pull = max(_row_pull(rows, row), 0.0)
-            rows.price[row] += _PACE * (pull - rows.price[row])
+                work += tend_packings(state, row, done % 2 == 0)
+            pull = max(row_pull(rows, row), 0.0)
+            rows.price[row] += PACE * (pull - rows.price[row])
         work += len(state.priced)
     return work // 5
-
-
-def _row_pull(rows: Rows, row: int) -> float:
-    pull: float = rows.price[row] + rows.stiffness[row] * (rows.load[row] - rows.room[row])
-    return pull
-
-
-def _use_pull(uses: Uses, use: int) -> float:
-    pull: float = uses.surcharge[use] + uses.stiffness[use] * (uses.share[use] - uses.packed[use])
-    return pull
 
 
 def _shift_flow(state: State, fork: int) -> int:
@@ -111,10 +60,10 @@ def _shift_flow(state: State, fork: int) -> int:
     for slot in range(start, stop):
         use, sign = forks.uses[slot], -turn if slot < middle else turn
         rate = sign * size * rows.stiffness[uses.row[use]]
-        count = _pull(state.pulls, count, _row_pull(rows, uses.row[use]), rate, sign, limit)
+        count = note_pull(state.pulls, count, row_pull(rows, uses.row[use]), rate, sign, limit)
         rate = sign * uses.stiffness[use]
-        count = _pull(state.pulls, count, _use_pull(uses, use), rate, sign, limit)
-    shift = _balance(state.pulls, count, -turn * forks.cost[fork], limit)
+        count = note_pull(state.pulls, count, use_pull(uses, use), rate, sign, limit)
+    shift = balance(state.pulls, count, -turn * forks.cost[fork], limit)
     for slot in range(start, stop):
         use, change = forks.uses[slot], -turn * shift if slot < middle else turn * shift
         uses.share[use] += change
@@ -124,121 +73,5 @@ def _shift_flow(state: State, fork: int) -> int:
 
 
 def _fare(state: State, use: int) -> float:
-    price: float = max(_row_pull(state.rows, state.uses.row[use]), 0.0)
-    return price + max(_use_pull(state.uses, use), 0.0)
-
-
-def _tend_packings(state: State, row: int, seek: bool) -> int:
-    """A row is crowded while the pieces on it do not fit together, or pay surcharges."""
-    uses, rows = state.uses, state.rows
-    mine = state.large.items[state.large.start[row] : state.large.start[row + 1]]
-    if not (seek or rows.crowded[row]):
-        return 0
-    wanted, charged = 0.0, 0.0
-    for use in mine:
-        wanted += state.size[uses.piece[use]] * (uses.share[use] > NOISE)
-        charged += uses.surcharge[use] >= 1
-    crowded, rounds = charged > 0 or wanted > rows.room[row], 2
-    if crowded != rows.crowded[row]:
-        rows.crowded[row], rounds, seek = crowded, 6, True
-        for packing in range(PACKINGS):
-            rows.weight[row, packing] = packing == 0
-        for use in mine:
-            uses.packed[use], uses.packings[use] = 0, 0
-            uses.surcharge[use], uses.stiffness[use] = 0, 0
-    if not crowded:
-        return len(mine)
-    work = len(mine)
-    for use in mine:
-        uses.stiffness[use] = state.stiffness
-    for done in range(rounds):
-        work += _shift_packings(state, row, mine, seek and (done == 0 or rounds > 2))
-    for use in mine:
-        pull = max(_use_pull(uses, use), 0.0)
-        uses.surcharge[use] += _PACE * (pull - uses.surcharge[use])
-    return work
-
-
-def _shift_packings(state: State, row: int, mine: Array, seek: bool) -> int:
-    uses, weight, gains = state.uses, state.rows.weight[row], state.gains
-    fresh, work = -1, 2 * len(mine) + 2 * PACKINGS
-    for packing in range(PACKINGS):
-        gains[packing] = 0
-        if seek and weight[packing] == 0 and fresh < 0:
-            fresh = packing
-    if fresh >= 0:
-        work += _best_packing(state, row, mine, 1 << fresh)
-    for use in mine:
-        gain = _use_pull(uses, use) * state.size[uses.piece[use]]
-        if gain > 0:
-            for packing in range(PACKINGS):
-                gains[packing] += gain * (uses.packings[use] >> packing & 1)
-            work += 6
-    best = worst = -1
-    for packing in range(PACKINGS):
-        if weight[packing] > 0 and (worst < 0 or gains[packing] < gains[worst]):
-            worst = packing
-        if (weight[packing] > 0 or packing == fresh) and (best < 0 or gains[packing] > gains[best]):
-            best = packing
-    if gains[best] - gains[worst] <= NOISE * state.stiffness * state.rows.room[row]:
-        return work
-    count, limit = 0, weight[worst]
-    for use in mine:
-        sign = float((uses.packings[use] >> worst & 1) - (uses.packings[use] >> best & 1))
-        if sign:
-            rate, size = sign * state.stiffness, sign * state.size[uses.piece[use]]
-            count = _pull(state.pulls, count, _use_pull(uses, use), rate, size, limit)
-    shift = _balance(state.pulls, count, 0.0, limit)
-    weight[best] += shift
-    weight[worst] -= shift
-    for use in mine:
-        sign = float((uses.packings[use] >> best & 1) - (uses.packings[use] >> worst & 1))
-        uses.packed[use] += sign * shift
-    return work + 2 * len(mine) + 4 * count
-
-
-def _best_packing(state: State, row: int, mine: Array, bit: int) -> int:
-    """The pieces that pay most, and then any others on the row that fit beside them."""
-    uses, sack, count, room = state.uses, state.sack, 0, state.rows.room[row]
-    for use in mine:
-        uses.packings[use] &= ~bit
-        size = state.size[uses.piece[use]]
-        gain = _use_pull(uses, use) * size / room
-        if gain > 0 and count < MOST_ITEMS:
-            count = insert(sack, count, use, size / room * CELLS // 1, gain)
-    work = pack(sack, count)
-    for item in range(count):
-        if sack.taken[item]:
-            uses.packings[sack.name[item]] |= bit
-            room -= state.size[uses.piece[sack.name[item]]]
-    for use in mine:
-        size = state.size[uses.piece[use]]
-        if size <= room and uses.share[use] > NOISE and not uses.packings[use] & bit:
-            uses.packings[use] |= bit
-            room -= size
-    return work + 3 * len(mine) + count * count // 4
-
-
-def _pull(pulls: Pulls, count: int, start: float, rate: float, weight: float, limit: float) -> int:
-    """Note a multiplier, unless it stays at 0 throughout. Returns the new count."""
-    pulls.start[count], pulls.rate[count], pulls.weight[count] = start, rate, weight
-    return count + (max(start, start + rate * limit) > 0)
-
-
-def _balance(pulls: Pulls, count: int, slope: float, limit: float) -> float:
-    """The shift, up to `limit`, at which the weighted multipliers cancel `slope`: by Newton."""
-    low, high, shift, first = 0.0, np.inf, 0.0, 0.0
-    for done in range(6):
-        force, rise = slope, 0.0
-        for term in range(count):
-            pull = pulls.start[term] + pulls.rate[term] * shift
-            force += pulls.weight[term] * max(pull, 0.0)
-            rise += pulls.weight[term] * pulls.rate[term] * (pull > 0)
-        first = first if done else force
-        if abs(force) <= 0.05 * abs(first) or (force < 0 and shift == limit):
-            return shift
-        low, high = (shift, high) if force < 0 else (low, shift)
-        shift = min(shift - force / rise, limit) if rise > 0 else limit
-        if not low < shift < high:
-            shift = (low + min(high, limit)) / 2
-    return low
+    price: float = max(row_pull(state.rows, state.uses.row[use]), 0.0)
+    return price + max(use_pull(state.uses, use), 0.0)

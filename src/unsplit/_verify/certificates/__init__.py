@@ -9,10 +9,10 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from unsplit._model.network import Network
-from unsplit._model.numbers import Number, exact_text, short_text
+from unsplit._model.numbers import Number, exact_text
 from unsplit._model.record import Record
 from unsplit._verify.certificates import grain, narrow, packing, prices
-from unsplit._verify.certificates.fields import Fields, Unproved
+from unsplit._verify.certificates.fields import Fields, Unproved, shown
 from unsplit._verify.certificates.premise import Figures, Premise, premise_of
 from unsplit._verify.certificates.setting import Setting
 from unsplit._verify.exact import plain
@@ -79,10 +79,10 @@ def check_certificate(
     if stated is not None and not 0 <= stated <= min(bound, routing.lower_bound):
         found.add(
             f"proved_bound is {exact_text(stated)}, but the certificate proves "
-            f"{exact_text(bound)} and lower_bound is {exact_text(routing.lower_bound)}"
+            f"{shown(bound)} and lower_bound is {exact_text(routing.lower_bound)}"
         )
     unproved = _unproved_claims(routing, bound, derived)
-    for claim in unproved.keys() - set(claimed):
+    for claim in (claim for claim in unproved if claim not in claimed):
         found.add(f"{unproved[claim]}, and it is not said to rest on HiGHS")
     optimal = routing.status == "optimal" and not unproved
     if routing.status == "optimal" and routing.objective and routing.cost_bound < routing.cost:
@@ -139,7 +139,7 @@ def _derive(
         premise = premise_of(setting, measure, level, routing.max_paths, figures)
         fields.choice("kind", ["prices"])
         if (least := prices.least_cost(fields, premise)) < bound:
-            raise Unproved(f"it proves a cost of {short_text(Fraction(least))}, below its bound")
+            raise Unproved(f"it proves a cost of {shown(Fraction(least))}, below its bound")
         derived.cost = max(derived.cost, bound)
         return
     if not bound:
@@ -158,7 +158,7 @@ def _derive(
 
 def _unproved_claims(routing: Record, bound: Fraction, derived: _Derived) -> dict[str, str]:
     unproved = {
-        name: f"{name} is {exact_text(stated)}, above the {exact_text(proved)} that is proved"
+        name: f"{name} is {exact_text(stated)}, above the {shown(proved)} that is proved"
         for name, stated, proved in (
             ("lower_bound", routing.lower_bound, bound),
             ("cost_bound", routing.cost_bound, derived.cost),

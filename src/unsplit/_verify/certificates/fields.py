@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from unsplit._model.numbers import parse_number
+from unsplit._model.numbers import parse_number, short_text
 
 _MOST_DIGITS = 4000
 _LARGEST = 10**_MOST_DIGITS
@@ -14,6 +14,12 @@ _LARGEST = 10**_MOST_DIGITS
 
 class Unproved(Exception):
     """Why a proof fails."""
+
+
+def shown(number: Fraction) -> str:
+    """A figure for a message. A proof can make one too long to print."""
+    is_short = max(abs(number.numerator), number.denominator) < 10**1000
+    return short_text(number) if is_short else "a figure of over 1,000 digits"
 
 
 class Fields:

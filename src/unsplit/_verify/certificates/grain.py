@@ -12,4 +12,4 @@ def refute(fields: Fields, premise: Premise) -> None:
     low, high = premise.low[row], premise.high[row]
     is_out_of_reach = premise.strict and premise.limited[row] and 0 < high <= low
     if low <= min(high, premise.sizes.sum()) and not is_out_of_reach:
-        raise Unproved(f"the limits of {premise.setting.row_name(row)} hold a possible load")
+        raise Unproved(f"the limits of row {row} hold a possible load")

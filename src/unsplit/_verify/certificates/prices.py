@@ -8,9 +8,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from unsplit._model.numbers import Array, short_text
+from unsplit._model.numbers import Array
 from unsplit._verify.certificates.distances import Distances
-from unsplit._verify.certificates.fields import Fields, Unproved
+from unsplit._verify.certificates.fields import Fields, Unproved, shown
 from unsplit._verify.certificates.premise import Premise
 
 _MOST_WIDTHS, _MOST_SURCHARGES = 512, 100_000
@@ -62,8 +62,7 @@ def _value(
     value = paid - _rent(premise, rows, price) - _refunds(premise, by_row)
     value -= forfeit * (premise.left_out or 0)
     if stated is not None and stated != value:
-        figure = short_text(value) if abs(value) < 10**1000 > value.denominator else "another"
-        raise Unproved(f"its prices give the value {figure}, not the one that it states")
+        raise Unproved(f"its prices give the value {shown(value)}, not the one that it states")
     priced_room = (price > 0) & premise.limited[rows] & (premise.high[rows] > 0)
     return value, bool(priced_room.any())
 

@@ -20,7 +20,6 @@ class Setting:
     """
 
     def __init__(self, network: Network) -> None:
-        self.network = network
         data = self.data = arrays_of(network)
         self._depots = data.depots if data.supplies_matter else data.depots[:0]
         amounts = data.demands, data.capacity, data.lower, data.supply
@@ -99,12 +98,6 @@ class Setting:
                     reached.add(head)
                     waiting.append(head)
         return reached
-
-    def row_name(self, row: int) -> str:
-        data = self.data
-        if row < len(data.tail):
-            return self.network.arc_name(row)
-        return f"depot {data.labels.text(data.depots[row - len(data.tail)])}"
 
     def _over_scale(self, column: Column) -> Array:
         ints = column.ints.astype(object)
