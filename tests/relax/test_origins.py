@@ -9,11 +9,14 @@ import pytest
 from scipy.optimize import linprog
 
 import unsplit
+from benchmarks.origin_families import planar
+from benchmarks.origin_flow import value_and_bound
 from unsplit._model.objectives import OBJECTIVES
 from unsplit._model.problem import Problem
-from unsplit._relax.origins import optimum
+from unsplit._relax.origins import Allowance, optimum, relax_origins
 from unsplit._stages.first import first_routing
 from unsplit._stages.monitor import Monitor
+from unsplit._verify.certificates import check_no_flow
 
 SEEDS = 36
 
@@ -227,3 +230,61 @@ def test_the_lagrangian_alone_comes_near_the_optimum(objective, monkeypatch):
 def test_nothing_to_route(objective):
     net = unsplit.Network([0], [1], origins=[0, 1], terminals=[0, 1], demands=[2, 1], capacity=[5])
     assert unsplit.solve(net, objective).cost == 0
+
+
+def crossing(capacity, **more):
+    """Two origins that share the arc from m to n."""
+    ends = {"origins": ["a", "b"], "terminals": ["n", "n"], "demands": [3, 4]}
+    return unsplit.Network(["a", "b", "m"], ["m", "m", "n"], capacity=capacity, **ends | more)
+
+
+def refusal(net, objective="fit"):
+    with pytest.raises(unsplit.InfeasibleError) as caught:
+        unsplit.solve(net, objective)
+    check_no_flow(net, caught.value.certificate)
+    return caught.value
+
+
+def test_the_arcs_that_bind_and_the_factor_are_named():
+    error = refusal(crossing([9, 9, 5]))
+    assert (error.cut, error.factor) == ([2], Fraction(7, 5))
+    assert (error.demand, error.capacity, error.shortfall) == (7, 5, 2)
+    assert "too small by a factor of 1.4, and the arc that binds is arc 2 (m -> n)" in str(error)
+
+
+def test_an_unreachable_demand_is_named_with_its_origin():
+    error = refusal(crossing([9, 9, 9], terminals=["n", "a"]), "total-overload")
+    assert "terminal a from origin b" in str(error)
+    assert (error.unreachable, error.demand, error.factor) == (["a"], 4, None)
+    assert "but over arcs of capacity 0" in str(refusal(crossing([9, 0, 9]), "congestion"))
+
+
+def test_a_shortage_that_floats_cannot_see_is_not_claimed_or_else_proved():
+    huge = 10**30
+    net = crossing([huge, huge, 2 * huge - 1], demands=[huge, huge])
+    try:
+        routing = unsplit.solve(net, improve=False)
+    except unsplit.InfeasibleError as error:
+        check_no_flow(net, error.certificate)
+    else:
+        assert (routing.fits, routing.max_overload) == (False, 1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["capacity", "congestion", "total-overload"])
+def test_with_no_time_the_flow_is_exact_and_says_that_it_is_not_optimal(kind):
+    relaxed = relax_origins(Problem.of(planar(40)), kind, Allowance(until=0))
+    assert_conserved(relaxed)
+    assert "stopped" in relaxed.notes[0]
+
+
+@pytest.mark.slow
+def test_prices_prove_a_larger_flow_nearly_optimal_and_runs_repeat(monkeypatch):
+    monkeypatch.setattr(optimum, "_FINISHED_ROWS", -1)
+    problem = Problem.of(planar(60))
+    for kind in ("capacity", "congestion"):
+        relaxed, again = (relax_origins(problem, kind, Allowance()) for _ in range(2))
+        value, bound = value_and_bound(relaxed)
+        assert bound == pytest.approx(value, rel=1e-4 if kind == "capacity" else 2e-3)
+        assert (relaxed.flow == again.flow).all()
+        assert_conserved(relaxed)

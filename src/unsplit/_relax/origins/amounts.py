@@ -18,7 +18,7 @@ def exact_amounts(model: PathProblem, pool: Pool) -> tuple[Problem, Array]:
     problem, fullest = model.problem, pool.fullest()
     others = np.delete(np.arange(len(pool.pair)), fullest)
     size = max(model.total_demand, 1)
-    parts = denominator_for(pool.flow[others], float(np.median(model.demand)), size)
+    parts = denominator_for(pool.flow[others], model.typical_demand, size)
     reach = HEADROOM * problem.total_demand
     while reach < WORD <= reach * (parts // math.gcd(parts, model.unit)):
         parts = max(parts // 10, 1)

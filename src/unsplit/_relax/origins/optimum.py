@@ -44,7 +44,9 @@ def optimal_flow(
         return Estimate(pool, nothing)
     if pricing_steps(model) <= SMALL or not model.finite_capacity.any():
         estimate = Estimate(_with_leaving_out(model, pool), nothing, gap=math.inf)
-        return generate_columns(model, estimate, allowance) or estimate
+        optimum = generate_columns(model, estimate, allowance)
+        if optimum or not model.finite_capacity.any():
+            return optimum or estimate
     estimate = _by_lagrangian(model, pool, allowance, level_only)
     level_price = nothing if estimate.level_price is None else estimate.level_price
     priced = np.count_nonzero(estimate.price + level_price)

@@ -64,6 +64,10 @@ class PathProblem:
         return float(self.demand.sum())
 
     @cached_property
+    def typical_demand(self) -> float:
+        return max(float(np.median(self.demand)), 1e-9) if len(self.demand) else 1.0
+
+    @cached_property
     def finite_capacity(self) -> Array:
         """0 where it cannot bind."""
         return np.where(np.isfinite(self.capacity), self.capacity, 0)
@@ -75,7 +79,7 @@ class PathProblem:
     @cached_property
     def width(self) -> Array:
         """By row: what an overload is measured against."""
-        width: Array = np.maximum(self.finite_capacity, max(np.median(self.demand), 1e-9))
+        width: Array = np.maximum(self.finite_capacity, self.typical_demand)
         return width
 
 

@@ -67,8 +67,7 @@ def _in_ratio(price: Array) -> Column:
 
 def _exact(model: PathProblem, estimate: Estimate) -> Relaxation:
     pool = estimate.pool
-    problem, amounts = exact_amounts(model, pool) if len(pool.pair) else (model.problem, pool.pair)
-    amounts = amounts.astype(problem.demands.dtype)
+    problem, amounts = exact_amounts(model, pool)
     flows = origin_flows(problem, model.pairs, pool, amounts)
     flow = np.zeros(len(problem.row), amounts.dtype)
     np.add.at(flow, flows.arcs, flows.flow)
