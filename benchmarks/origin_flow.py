@@ -21,6 +21,8 @@ from unsplit._model.problem import Problem
 from unsplit._relax.origins import Allowance, optimum, relax_origins
 from unsplit._relax.origins.distances import priced_demand
 
+LARGE_GRID = "large-grid"
+
 
 def value_and_bound(relaxed):
     problem = relaxed.problem
@@ -62,8 +64,11 @@ def main():
         timed(Problem.of(origin_families.planar(100)), kind)
     titles = "seconds", "flow", "off the optimum", "bound", "overload", "HiGHS, seconds"
     harness.header("network", *titles)
-    for path in args.paths or map(Path, GENERATED):
-        net, objective = instance(path, args.objective)
+    for path in args.paths or map(Path, [*GENERATED, LARGE_GRID]):
+        if str(path) == LARGE_GRID:
+            net, objective = origin_families.grid(25, 3000, seed=107), args.objective
+        else:
+            net, objective = instance(path, args.objective)
         problem, kind = Problem.of(net), "congestion" if objective == "congestion" else "capacity"
         ours = [""] * 5 if args.only == "peers" else our_cells(path.stem, problem, kind)
         peer = "" if args.only == "unsplit" else peer_cell(problem, kind, args.time_limit)

@@ -41,17 +41,21 @@ class First(NamedTuple):
     """By row, over the relaxation's scale: the loads that `promise.upper` allows, if per origin."""
 
 
-def first_routing(problem: Problem, objective: type[Goal], monitor: Monitor) -> First:
+def first_routing(
+    problem: Problem, objective: type[Goal], monitor: Monitor, flow_seconds: float | None = None
+) -> First:
+    """`flow_seconds` replaces the usual share of the time limit for several origins' flow."""
+    allowance = _allowance(problem, monitor, flow_seconds)
     clock = monitor.clock.with_at_least(_LEAST_SECONDS)
     monitor.stage("fractional flow")
     if objective.may_leave_out:
-        return _first_served(problem, objective, monitor, clock)
+        return _first_served(problem, objective, monitor, clock, allowance)
     most = None
     if problem.has_one_source:
         relaxed, rounded = _from_one_source(problem, objective, monitor, clock)
         promise = _promise(objective, relaxed, rounded.guarantee)
     else:
-        relaxed = relax_origins(problem, objective.relaxed, _allowance(problem, monitor))
+        relaxed = relax_origins(problem, objective.relaxed, allowance)
         monitor.stage("rounding")
         rounded, most = round_origins(relaxed, objective.keeps_cost)
         promise = _with_level(objective, relaxed.problem, most, rounded.guarantee)
@@ -78,17 +82,19 @@ def still_held(first: First, best: Solution) -> Guarantee:
     )
 
 
-def _allowance(problem: Problem, monitor: Monitor) -> Allowance:
+def _allowance(problem: Problem, monitor: Monitor, seconds: float | None) -> Allowance:
     share = _SHARE_OF_A_CROWD if len(problem.demands) > _CROWD * len(problem.capacity) else _SHARE
     share = share if problem.cost.any() else _SHARE_WITHOUT_COSTS
-    until = max(share * monitor.clock.limit, 0.8 * _LEAST_SECONDS)
+    until = max(share * monitor.clock.limit, 0.8 * _LEAST_SECONDS) if seconds is None else seconds
     return Allowance(monitor.clock, until, lambda: monitor.stage("fractional flow"))
 
 
-def _first_served(problem: Problem, objective: type[Goal], monitor: Monitor, clock: Clock) -> First:
+def _first_served(
+    problem: Problem, objective: type[Goal], monitor: Monitor, clock: Clock, allowance: Allowance
+) -> First:
     wanted = fits_alone(problem, problem.capacity) & (problem.values.ints > 0)
     if not problem.has_one_source:
-        relaxed = relax_origins(problem, objective.relaxed, _allowance(problem, monitor), wanted)
+        relaxed = relax_origins(problem, objective.relaxed, allowance, wanted)
     else:
         try:
             relaxed = relax_with_leeway(problem, wanted, clock)

@@ -68,7 +68,8 @@ def minimise(
             return Outcome(pool, price, now.level, math.inf, cannot_fit=True)
 
         path_error = inner(pool.flow, lengths - distance[pool.pair])
-        margin, rows = _MARGIN * path_error / model.total_demand, np.count_nonzero(price) + 100
+        margin = _MARGIN * path_error / model.total_demand
+        rows = int(np.count_nonzero(price)) + 100
         pool = _thinned(model, pool, lengths - least[pool.pair], 10 * margin, _SPARE_PATHS * rows)
         saving = ((least - distance) * model.demand)[found.pair]
         pool = pool.joined(found.select(_least(-saving, _NEW_PATHS * rows)))
