@@ -64,8 +64,7 @@ def test_planted_traffic_is_routed_with_no_overload(family):
     assert unsplit.verify(net, unsplit.solve(net, "total-overload")).fits
 
 
-def test_too_few_bins_are_filled_with_what_is_served(monkeypatch):
-    monkeypatch.setattr(pace, "USUAL_WORK", 30_000_000)
+def test_too_few_bins_are_filled_with_what_is_served():
     rng = random.Random(3)
     demands = [rng.randint(20, 100) for _ in range(150)]
     count = sum(demands) // 150 - 3

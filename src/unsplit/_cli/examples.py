@@ -56,7 +56,7 @@ def _is_for_tables(output: str) -> bool:
     from unsplit._formats.writers.network_tables import SUFFIXES
 
     suffix = Path(output).suffix.lower()
-    is_new_folder = output.endswith(("/", os.sep)) or not (suffix or os.path.lexists(output))
+    is_new_folder = output.endswith(("/", os.sep))
     return suffix in SUFFIXES or is_new_folder or os.path.isdir(output)  # noqa: PTH112
 
 

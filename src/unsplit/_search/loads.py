@@ -77,6 +77,11 @@ def lift(state: State, piece: int, focus: int) -> None:
     shift(state, piece, -1)
 
 
+def leave_out(state: State, piece: int) -> None:
+    """A lifted piece gets the empty path."""
+    state.now.span[piece, 1] = state.now.span[piece, 0]
+
+
 def common_ends(
     state: State, first: int, stop: int, other: int, other_stop: int
 ) -> tuple[int, int]:

@@ -117,10 +117,12 @@ class Phases:
     def _serve_more(self, begin: Solution, work: int) -> None:
         run, team = self._run, self._level_team
         team.muster(begin, anew=True)
-        team.forgive(0.5)
+        team.forgive(1.0)
         team.aim(run.best.level)
         spare = float(run.best.level - run.bounds.level) * team.landscape.terms.value_scale
-        self._cool_and_settle(team, team.varied(schedules.SERVE, spare / len(begin.amounts)), work)
+        coolings = team.varied(schedules.SERVE, spare / len(begin.amounts))
+        team.cool(coolings, 2 * work // 3, until_all_end=True)
+        self._cool_and_settle(team, list(map(schedules.shedding, coolings)), work // 3)
 
     def _cool_and_settle(self, team: Team, coolings: list[Schedule], work: int) -> None:
         team.cool(coolings, work, until_all_end=True)

@@ -12,6 +12,11 @@ COOL_WITHIN_A_SUM = COOL._replace(step=0.0, is_uniform=True)
 SERVE = COOL._replace(temperature=2.0, rise=0.04, decay=0.7)
 
 
+def shedding(cooling: Schedule) -> Schedule:
+    """Under `serve`: all penalties rise, until pieces are left out rather than rows violated."""
+    return settling(cooling)._replace(rise=0.04, decay=-1.0, urgency=0.6, stops_on_target=False)
+
+
 def settling(cooling: Schedule) -> Schedule:
     """The repair that follows a cooling, from its last temperature."""
     last = cooling.temperature * cooling.cooling

@@ -185,7 +185,7 @@ class Schedule(NamedTuple):
     """How often a move starts at a violated row, while there is one."""
     stops_on_target: bool
     decay: float = 0.0
-    """At first the other penalties fall by this share of the rise; toward the end, by none."""
+    """At first the other penalties fall by this share of the rise, if it is positive."""
     caution: float = 0.0
     """Penalties fall only while this many moves are left for each violated row."""
     whole_path_odds: float = 0.0

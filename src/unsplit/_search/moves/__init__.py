@@ -36,7 +36,7 @@ MOVES = (
     Move(detour, lambda run: 0.7 * run.goal.reference.low.any()),
     Move(reshare, lambda run: 2.0 * (run.goal.problem.max_paths > 1)),
     Move(insertion, lambda run: 1.0 * run.goal.may_leave_out),
-    Move(refill, lambda run: 1.0 * run.goal.may_leave_out),
+    Move(refill, lambda run: 3.0 * run.goal.may_leave_out),
     Move(homing, lambda run: 0.02 * (run.home is not None)),
 )
 

@@ -7,7 +7,7 @@ Pieces that once wanted the room so freed then get to try for it.
 from __future__ import annotations
 
 from unsplit._search.chance import any_piece, below, uniform, urgent_row
-from unsplit._search.loads import energy, is_touched, lift, shift
+from unsplit._search.loads import energy, is_touched, leave_out, lift, shift
 from unsplit._search.rerouting import Request, lax, reroute
 from unsplit._search.state import WAITING, State
 from unsplit._search.users import slot_on, user_to_move
@@ -60,7 +60,7 @@ def lay_or_leave_out(state: State, piece: int) -> None:
     shift(state, piece, 1)
     if len(state.pieces.value) and energy(state) > before:
         shift(state, piece, -1)
-        state.now.span[piece, 1] = state.now.span[piece, 0]
+        leave_out(state, piece)
 
 
 def _push_off(state: State, index: int) -> None:

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from unsplit._search.chance import any_piece, below, member
+from unsplit._search.chance import any_piece, below, few, member, uniform, urgent_row
 from unsplit._search.exchange import draw_users
-from unsplit._search.loads import lift
+from unsplit._search.loads import leave_out, lift
 from unsplit._search.moves.ejection_chain import lay_all, lay_or_leave_out
 from unsplit._search.rerouting import Request, reroute
 from unsplit._search.state import State
 from unsplit._search.subset_sums import nearest_subset, sort_sums
+from unsplit._search.users import any_user, arc_of, slot_on
 
 _MOST_OF_EACH = 5
 _MOST_DRAWS = 100
+_REROUTE_ODDS = 0.1
+"""How often the pieces that give way look for other paths."""
 
 
 def refill(state: State) -> None:
-    piece = any_piece(state)
-    at = _fullest_slot(state, piece)
+    piece, at = _place_to_fill(state)
     if at < 0 or state.left_out.size[0] == 0:
         return
     arc, chosen, most = state.arena[at], state.subsets, 1 + below(state, _MOST_OF_EACH)
@@ -43,17 +45,30 @@ def refill(state: State) -> None:
         reroute(state, Request(piece, state.now.amount[piece], 1.0, -1), -1, arc)
         lay_or_leave_out(state, piece)
         laid += 1
-    lay_all(state, laid, -1, -1)
+    if uniform(state) < _REROUTE_ODDS:
+        lay_all(state, laid, -1, -1)
+        return
+    for index in range(laid, state.tally["touched"]):
+        leave_out(state, state.touched.pieces[index])
 
 
-def _fullest_slot(state: State, piece: int) -> int:
-    rows, chosen, least = state.rows, -1, 0.0
-    for slot in range(state.now.span[piece, 0], state.now.span[piece, 1]):
-        row = state.graph.row[state.arena[slot]]
-        room = float(rows.high[row] - rows.load[row])
-        if chosen < 0 or room < least:
-            chosen, least = slot, room
-    return chosen
+def _place_to_fill(state: State) -> tuple[int, int]:
+    """A piece on a violated row; or, of a few, the one whose fullest row has the most room."""
+    rows, row = state.rows, urgent_row(state)
+    piece = any_user(state, arc_of(state, row)) if row >= 0 else -1
+    if piece >= 0:
+        return piece, slot_on(state, piece, row)
+    at, most = -1, 0.0
+    for _ in range(few(state, 8)):
+        other, fullest, least = any_piece(state), -1, 0.0
+        for slot in range(state.now.span[other, 0], state.now.span[other, 1]):
+            row = state.graph.row[state.arena[slot]]
+            room = float(rows.high[row] - rows.load[row])
+            if fullest < 0 or room < least:
+                fullest, least = slot, room
+        if fullest >= 0 and (at < 0 or least > most):
+            piece, at, most = other, fullest, least
+    return piece, at
 
 
 def _draw_left_out(state: State, origin: int, first: int, most: int) -> int:
