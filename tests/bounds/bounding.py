@@ -3,7 +3,6 @@
 from dataclasses import replace
 from fractions import Fraction
 
-import unsplit
 from unsplit._bounds import Bounder, first_bounds
 from unsplit._model.incumbent import Incumbent
 from unsplit._model.objectives import OBJECTIVES
@@ -29,26 +28,6 @@ class Bounded:
         return assemble(
             first.goal, first.relaxed, best, bounds, method=first.method, guarantee=promise
         )
-
-
-def parallel(demands, capacity, **columns):
-    ends = {"tail": ["s"] * len(capacity), "head": ["t"] * len(capacity)}
-    return unsplit.Network(
-        **ends, source="s", terminals=["t"] * len(demands), demands=demands, capacity=capacity,
-        **columns,
-    )  # fmt: skip
-
-
-def corridors(demands, capacity):
-    """Each bin is a road whose middle stretch is narrowest, behind a shared road at either end."""
-    arcs = [("s", "in", None), ("out", "t", None)]
-    for bin_, room in enumerate(capacity):
-        stops = ["in", f"a{bin_}", f"b{bin_}", "out"]
-        arcs += zip(stops, stops[1:], [room + 1 + bin_, room, 2 * room], strict=False)
-    tail, head, rooms = zip(*arcs, strict=True)
-    return unsplit.Network(
-        tail, head, source="s", terminals=["t"] * len(demands), demands=demands, capacity=rooms
-    )
 
 
 def with_proof(routing, number, **fields):

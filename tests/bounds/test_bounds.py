@@ -6,12 +6,13 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from bounds.bounding import Bounded, corridors, kinds, parallel
+from bounds.bounding import Bounded, kinds
 from support.brute import every_routing, ranks
 from support.random_cases import random_flow, random_network, random_traffic
 
 import unsplit
 from benchmarks import families
+from benchmarks.bounds import corridors, parallel
 from unsplit._bounds.knapsack import CELLS, most_earned
 from unsplit._graph.adjacency import group_by
 

@@ -5,12 +5,13 @@ from dataclasses import replace
 from fractions import Fraction
 
 import pytest
-from bounds.bounding import Bounded, bound_of, parallel, with_proof
+from bounds.bounding import Bounded, bound_of, with_proof
 from bounds.test_bounds import OBJECTIVES, small_cases
 from support.brute import ranks
 
 import unsplit
 from benchmarks import families
+from benchmarks.bounds import parallel
 from unsplit._model.record import flow_of
 from unsplit._verify.certificates import Figures, check_certificate, check_no_flow
 from unsplit._verify.exact import Exact
