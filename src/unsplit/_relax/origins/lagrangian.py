@@ -27,7 +27,7 @@ _NEW_PATHS, _SPARE_PATHS = 10, 16
 """The most for each priced row, and for a hundred more: found in a round, and kept unused."""
 _MARGIN = 0.5
 """A new path must save this share of the mean by which flow goes further than it need."""
-_MOST_GAIN = 1e30
+_MOST_GAIN, _MOST_ROUNDS = 1e30, 150
 _SWEEPS, _MOST_SWEEPS = 5, 200
 _LEAST_WORK = 1_000_000
 """What a round counts for, in arcs scanned."""
@@ -62,7 +62,8 @@ def minimise(
         gap = max(abs(now.value - bound) / scale_of(model, aim, now.value), now.doubt)
         if gap < best.gap or turn < 3:  # the first flows may only look good, by overloading
             best = Outcome(pool, price, now.level, gap)
-        if best.gap <= aim.accuracy + (work / aim.patience) ** 2 or allowance.remaining() <= 0:
+        is_near = best.gap <= aim.accuracy + (work / aim.patience) ** 2
+        if is_near or turn == _MOST_ROUNDS or allowance.remaining() <= 0:
             return best._replace(price=best_price)
         if math.isinf(aim.level) and turn % 4 == 3 and _cannot_fit(model, pool, price):
             return Outcome(pool, price, now.level, math.inf, cannot_fit=True)

@@ -23,6 +23,9 @@ from unsplit._relax.origins.pricing import shortest_paths
 from unsplit._relax.origins.reasons import too_small, unreachable
 from unsplit._relax.values import exact_prices
 
+_STALLED = 0.01
+"""A gap that stays above this suggests that nothing fits."""
+
 
 def relax_origins(
     problem: Problem, kind: Relaxed, allowance: Allowance, wanted: Array | None = None
@@ -34,7 +37,8 @@ def relax_origins(
     """
     model = path_problem(problem, kind, wanted)
     estimate = optimal_flow(model, _cheapest_paths(model), allowance)
-    if kind == "capacity" and estimate.level_price is not None:
+    has_stalled = (estimate.gap or 0) > _STALLED and allowance.remaining() > 0
+    if kind == "capacity" and (estimate.level_price is not None or has_stalled):
         # An error ends the solve, so it may have the search's time too.
         until = max(allowance.until, 0.8 * allowance.clock.limit)
         _refute(problem, estimate.level_price, replace(allowance, until=until))
@@ -51,7 +55,7 @@ def _cheapest_paths(model: PathProblem) -> Pool:
     raise unreachable(model.problem, lost, by_capacity=model.kind != "total-overload")
 
 
-def _refute(problem: Problem, overload_price: Array, allowance: Allowance) -> None:
+def _refute(problem: Problem, overload_price: Array | None, allowance: Allowance) -> None:
     """Raise if the prices of the least congestion, or else those given, prove that nothing fits."""
     model = path_problem(problem, "congestion")
     least = optimal_flow(model, _cheapest_paths(model), allowance, level_only=True)
