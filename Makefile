@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo quick test lint bench
 
 demo: .venv/has-core
 	mkdir -p out
@@ -9,6 +9,9 @@ demo: .venv/has-core
 	$(BIN)/unsplit solve out/city.json -o out/routing.json
 	$(BIN)/unsplit check out/city.json out/routing.json
 	$(BIN)/unsplit report out/city.json out/routing.json -o out/report.html
+
+quick: .venv/has-dev
+	$(BIN)/python -m pytest -m "not slow"
 
 test: .venv/has-dev
 	$(BIN)/python -m pytest

@@ -20,6 +20,7 @@ from unsplit._search.state import Schedule
 from unsplit._search.team import Team
 
 _SHORTEST_STRIDE = Fraction(1, 100)
+_RESTART_ODDS = 0.25
 _REHEATING, _COOL_DOWN_ODDS = 4, 0.15
 
 
@@ -116,7 +117,10 @@ class Phases:
 
     def _serve_more(self, begin: Solution, work: int) -> None:
         run, team = self._run, self._level_team
-        team.muster(begin, anew=True)
+        hint = self._guidance.hint
+        # A large piece that was shed early is hard to bring back, and the hint still has it.
+        restarts = team.annealers and team.annealers[0].random.random() < _RESTART_ODDS
+        team.muster(hint if hint and restarts else begin, anew=True)
         team.forgive(1.0)
         team.aim(run.best.level)
         spare = float(run.best.level - run.bounds.level) * team.landscape.terms.value_scale
