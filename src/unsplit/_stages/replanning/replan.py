@@ -19,6 +19,9 @@ from unsplit._stages.replanning.outset import guarantee_after, outset, spare_cha
 from unsplit._stages.result import assemble
 from unsplit._stages.run import Effort
 
+_FLOW_SHARE = 0.15
+"""Of the time limit, where changes are limited: the flow then serves only the bounds."""
+
 
 class Request(NamedTuple):
     objective: type[Goal]
@@ -36,8 +39,9 @@ def replan(
     scale = start.routes.amounts.reduced().scale if max_paths > 1 else 1
     problem = Problem.of(net, scale=scale, max_paths=max_paths)
     spare_changes(problem, start, objective.may_leave_out, limit)  # refuse before the work starts
+    flow_seconds = None if limit is None else _FLOW_SHARE * monitor.clock.limit
     try:
-        first = first_routing(problem, objective, monitor)
+        first = first_routing(problem, objective, monitor, flow_seconds)
     except InfeasibleError as error:
         if limit is not None:
             error.args = (f"{error}; no number of changes to the start can make it fit",)
