@@ -47,6 +47,8 @@ def generate_columns(
     if (level_price := optimise(0, 1)) is None:
         return None
     level = master.level
-    if (price := optimise(1, 0, level)) is None:
+    if (price := optimise(1, 0, level)) is None:  # large numbers may be too coarse to hold it
+        price = optimise(1, 0, level * (1 + _NOISE) + _NO_LEVEL)
+    if price is None:
         return None
     return Estimate(master.pool, price, level_price if level > _NO_LEVEL else None)
