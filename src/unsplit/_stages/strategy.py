@@ -64,7 +64,6 @@ def _by_a_count_of_work(run: Run, search: Search, bounder: Bounder | None) -> No
 def _until_the_limit(run: Run, search: Search, bounder: Bounder | None) -> None:
     """The second core goes to the bounds or to HiGHS while they can use it."""
     pace = search.pace
-    search.one_round(math.inf)
     if bounder:
         with Background(run, lambda: bounder.advance(pace.slice)) as bounding:
             pace.shares_a_core = bounding.is_busy
