@@ -12,3 +12,5 @@ def test_an_empty_cache_takes_nothing_from_the_least_time(monkeypatch):
         with stopwatch.timing():
             now[0] += 5
     assert (round(clock.remaining()), round(first.remaining())) == (-4, 2)
+    clock.wants_grace = lambda: True
+    assert round(clock.remaining()) == -2

@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 R = TypeVar("R")
 
 POLL_SECONDS = 0.05
+_MOST_GRACE_SECONDS = 2.0
 _WORTH_A_THREAD = 20_000
 
 
@@ -77,12 +78,14 @@ class Clock:
     def __init__(self, limit: float | None = None) -> None:
         self.limit = math.inf if limit is None else limit
         self._start = time.monotonic() - COMPILING.seconds()
-        self._floor = -math.inf
+        self._floor, self._stood_in = 0.0, STANDING_IN.seconds()
+        self.wants_grace: Callable[[], bool] = lambda: False
+        """While this holds, a little of the time lost to an empty cache is given back."""
 
     def with_at_least(self, seconds: float) -> Clock:
         """The same clock, but that it allows this long however slow an empty cache makes things."""
         clock = copy.copy(self)
-        clock.limit, clock._floor = max(self.limit, seconds), seconds - STANDING_IN.seconds()
+        clock.limit, clock._floor = max(self.limit, seconds), seconds
         return clock
 
     @contextlib.contextmanager
@@ -98,7 +101,9 @@ class Clock:
         return time.monotonic() - COMPILING.seconds() - self._start
 
     def remaining(self) -> float:
-        return max(self.limit, self._floor + STANDING_IN.seconds()) - self.elapsed()
+        lost = STANDING_IN.seconds() - self._stood_in
+        grace = min(lost, _MOST_GRACE_SECONDS) if lost and self.wants_grace() else 0
+        return max(self.limit + grace, self._floor and self._floor + lost) - self.elapsed()
 
     def check(self) -> None:
         if self.remaining() <= 0:
