@@ -6,6 +6,7 @@ import pytest
 from support.kuratowski import is_kuratowski
 
 from benchmarks.generators import delaunay_edges
+from unsplit._graph import kuratowski
 from unsplit._graph.embedding import any_rotation, drawn_rotation, is_plane
 from unsplit._graph.kuratowski import kuratowski_edges
 from unsplit._graph.planarity import is_planar, planar_rotation
@@ -76,7 +77,13 @@ def test_a_large_mesh_and_one_edge_more(crossing):
     check_obstruction(len(points), [*zip(one.tolist(), other.tolist(), strict=True), extra])
 
 
-def test_a_twisted_band():
-    rungs = 100
-    rim = [(node, (node + 1) % (2 * rungs)) for node in range(2 * rungs)]
-    check_obstruction(2 * rungs, rim + [(node, node + rungs) for node in range(rungs)])
+def test_a_twisted_band_takes_few_tests(monkeypatch):
+    rungs, tests = 1001, []
+    edges = [(node, (node + 1) % (2 * rungs)) for node in range(2 * rungs)]
+    edges += [(node, node + rungs) for node in range(rungs)]
+    monkeypatch.setattr(kuratowski, "is_planar", lambda *args: tests.append(1) or is_planar(*args))
+    for seed in range(4):
+        random.Random(seed).shuffle(edges)
+        tests.clear()
+        check_obstruction(2 * rungs, edges)
+        assert len(tests) < 200
