@@ -23,6 +23,8 @@ _DEAREST, _MOST_ON_A_ROW = float(1 << 32), 1000
 """With these, a row's earnings fit a word."""
 _MOST_SURCHARGES = 30_000
 _STIFFNESS, _STIFFENING, _STIFFEST = 0.003 * (1 << _PATH_BITS), 1.15, 0.02 * (1 << _PATH_BITS)
+_WITHOUT_COSTS = 200
+"""Prices must then move by a whole path's length, and not just by that of a detour."""
 _FEWEST_SWEEPS, _MOST_SWEEPS = 4, 60
 _SHARES = (np.inf, 1 / 4, 1 / 12, 1 / 36)
 """By stage: a piece may be surcharged on the rows of which it fills this much."""
@@ -148,9 +150,9 @@ class Ascent:
         start, order = group_by(uses.row[large], count)
         typical = np.bincount(row, size**2, count) / (volume + 1e-300)
         scale = np.where(volume > 0, np.sqrt(typical * rows.room), rows.room)
-        stiffness = min(
-            _STIFFNESS * _STIFFENING ** min(self.rounds - self._stage_began, 99), _STIFFEST
-        )
+        age = min(self.rounds - self._stage_began, _LONGEST_STAGE)
+        stiffness = min(_STIFFNESS * _STIFFENING**age, _STIFFEST)
+        stiffness *= 1 if self.best.unit else _WITHOUT_COSTS
         rows.stiffness[:] = stiffness / np.maximum(scale, 1e-9) * priced
         longest = 2 * int((forks.stop - forks.start).max(initial=0)) + int(np.diff(start).max())
         return State(
