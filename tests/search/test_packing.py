@@ -78,9 +78,26 @@ def test_too_few_bins_are_filled_with_what_is_served():
 @pytest.mark.parametrize("size", [1, 10**30])
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_with_many_origins_the_search_alone_mostly_finds_the_best(no_highs, objective, size):
-    verdicts = [judge(random_traffic(seed, size=size), objective) for seed in range(16 if size == 1 else 8)]
+    verdicts = [
+        judge(random_traffic(seed, size=size), objective) for seed in range(16 if size == 1 else 8)
+    ]
     verdicts = [verdict for verdict in verdicts if verdict]
     assert len(verdicts) > 3
     assert all(verdict.is_true for verdict in verdicts)
     if size == 1:  # floats guide the search, so it cannot see the last of thirty digits
         assert sum(verdict.is_best for verdict in verdicts) >= 0.75 * len(verdicts)
+
+
+def test_what_is_served_is_then_made_cheaper(monkeypatch):
+    net, costs, lower_cost = origin_families.grid(7, 150, seed=4), [], phases.Phases.lower_cost
+    trips = {name: getattr(net, name) for name in ("origins", "terminals", "demands", "cost")}
+
+    def watched(self, work):
+        before = self._run.best
+        lower_cost(self, work)
+        assert self._run.best.level == before.level
+        costs.append(self._run.best.cost - before.cost)
+
+    monkeypatch.setattr(phases.Phases, "lower_cost", watched)
+    unsplit.solve(unsplit.Network(net.tail, net.head, capacity=net.capacity // 2, **trips), "serve")
+    assert min(costs) < 0

@@ -67,7 +67,7 @@ def _try_move(state: State, kind: int) -> bool:
         rise = _CHANGE_COST * tally["temperature"] * more
     for index in range(tally["touched"]):
         changed |= is_changed(state, index)
-    if changed and allowed:
+    if changed and allowed and (state.schedule.may_shed or tally["unserved"] == unserved):
         # Large pieces make large changes, and would freeze long before small ones.
         size = math.sqrt(state.touched.before.amount[0] / state.pieces.typical_size)
         if rise + energy(state) - (cost + unserved) <= tally["tolerance"] * size:

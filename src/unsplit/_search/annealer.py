@@ -121,7 +121,7 @@ class Annealer:
     def to_beat(self, best: Solution) -> None:
         land, tally = self._landscape, self._state.tally
         tally["saved"] = 0
-        tally["best_level"] = to_float(best.level) * (land.terms.value_scale or 1)
+        tally["best_level"] = to_float(best.level) * land.terms.value_scale
         scale = land.terms.cost_scale
         tally["best_cost"] = best.cost / scale if scale and land.goal.name else -math.inf
 

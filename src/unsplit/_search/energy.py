@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unsplit._model.goal import Goal, Solution
-from unsplit._model.numbers import Array, Column, magnitude, to_float, total
+from unsplit._model.numbers import Array, Column, magnitude, total
 
 _COST_BITS = 200  # a product with an amount must stay a finite float
 _PATH_COST = 0.003
@@ -22,7 +22,7 @@ class Terms(NamedTuple):
     """By row: what a unit of its capacity is worth."""
     cost_scale: int | None
     """What the true costs were divided by; None if `cost` only stands in for them."""
-    value_scale: float = 0.0
+    value_scale: float = 1.0
     """The energy of a unit of value left out. A power of two, which keeps sums of values exact."""
 
 
@@ -30,11 +30,7 @@ def cost_terms(goal: Goal, price: Column) -> Terms:
     problem = goal.problem
     scale = 1 << max(magnitude(problem.cost).bit_length() - _COST_BITS, 0)
     cost = Column(problem.cost, scale).floats()
-    terms = Terms(cost, Column(price.ints, price.scale * scale).floats(), scale)
-    if not goal.may_leave_out:
-        return terms
-    dearest = (cost.sum() or 1.0) * to_float(magnitude(problem.demands))
-    return terms._replace(value_scale=_power_of_two(dearest / to_float(goal.step_below(0))))
+    return Terms(cost, Column(price.ints, price.scale * scale).floats(), scale)
 
 
 def level_terms(goal: Goal, first: Solution, price: Column | None) -> Terms:

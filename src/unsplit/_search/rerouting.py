@@ -197,7 +197,7 @@ def _search(state: State, request: Request, begin: int, end: int, most: int, has
         costs.distance[_landmark(state, piece, begin), guide],
         0.5 * guide * below(state, 2),
     )
-    dearest = state.pieces.value[piece] * 2 / amount if len(state.pieces.value) else math.inf
+    dearest = state.pieces.value[piece] * 2 / amount if state.schedule.may_shed else math.inf
     distance[end], seen[end] = 0.0, stamp
     size, visits, work = push(heap, 0, 0.0, end), 0, 4
     while size and visits < most and heap.items[0] != begin:

@@ -9,7 +9,7 @@ TIGHTEN = Schedule(
 SPREAD = TIGHTEN._replace(temperature=0.006, cooling=0.01, rise=0.0, step=0.0, is_uniform=True)
 COOL = Schedule(0.28, 0.01, rise=0.05, urgency=0.65, stops_on_target=False, decay=0.8)
 COOL_WITHIN_A_SUM = COOL._replace(step=0.0, is_uniform=True)
-SERVE = COOL._replace(temperature=2.0, rise=0.04, decay=0.7)
+SERVE = COOL._replace(temperature=2.0, rise=0.04, decay=0.7, may_shed=True)
 
 
 def shedding(cooling: Schedule) -> Schedule:
@@ -20,4 +20,6 @@ def shedding(cooling: Schedule) -> Schedule:
 def settling(cooling: Schedule) -> Schedule:
     """The repair that follows a cooling, from its last temperature."""
     last = cooling.temperature * cooling.cooling
-    return REPAIR._replace(temperature=last, cooling=0.1, whole_path_odds=0.0)
+    return REPAIR._replace(
+        temperature=last, cooling=0.1, whole_path_odds=0.0, may_shed=cooling.may_shed
+    )

@@ -194,6 +194,8 @@ class Schedule(NamedTuple):
     """Added to every violation, so that a slight one is not free; a share of a typical piece."""
     is_uniform: bool = False
     """All rows have one penalty, which rises while the sum of violations is above the best."""
+    may_shed: bool = False
+    """Under `serve`: the value left out may change."""
     begin: int = 0
     end: int = 0
     tick: int = 0

@@ -58,7 +58,7 @@ def lay_or_leave_out(state: State, piece: int) -> None:
     """Lay a lifted piece, unless it may be left out and is not worth its path."""
     before = energy(state)
     shift(state, piece, 1)
-    if len(state.pieces.value) and energy(state) > before:
+    if state.schedule.may_shed and energy(state) > before:
         shift(state, piece, -1)
         leave_out(state, piece)
 
