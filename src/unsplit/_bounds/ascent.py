@@ -21,7 +21,8 @@ _PATH_BITS = 24
 """A typical path is this long in the tariff's unit."""
 _DEAREST, _MOST_ON_A_ROW = float(1 << 32), 1000
 """With these, a row's earnings fit a word."""
-_MOST_SURCHARGES = 30_000
+_MOST_SURCHARGES, _MOST_TOKENS = 30_000, 40_000
+"""With these, a proof stays near a megabyte at most."""
 _STIFFNESS, _STIFFENING, _STIFFEST = 0.003 * (1 << _PATH_BITS), 1.15, 0.02 * (1 << _PATH_BITS)
 _WITHOUT_COSTS = 200
 """Prices must then move by a whole path's length, and not just by that of a detour."""
@@ -181,7 +182,9 @@ class Ascent:
         pairs = uses.piece[charged].astype(np.int64) * len(price) + uses.row[charged]
         charged = charged[np.unique(pairs, return_index=True)[1]]  # an edge is used both ways
         own = Surcharges(uses.piece[charged], uses.row[charged], _whole(surcharge[charged]))
-        return self.best._replace(price=_whole(price[:-1].clip(0)), surcharges=own)
+        # With no costs, a token price keeps shortest paths from wandering over free arcs.
+        least = 0 if self.best.unit or len(price) > _MOST_TOKENS else self._binding
+        return self.best._replace(price=_whole(np.maximum(price, least)[:-1]), surcharges=own)
 
 
 def _whole(prices: Array) -> Array:
