@@ -40,7 +40,7 @@ class Search:
         end = self.pace.work + most
         if not run.level_is_least:
             phases.lower_level(self._length(end))
-        if not (phases.repairing and run.best.level < best.level):
+        if not run.goal.problem.cost.any():
             self.try_largest_first()
         settled = run.level_is_least or (run.best.level == best.level and not phases.repairing)
         has_costs = run.goal.name and run.best.cost > run.bounds.cost_at(run.best.level)
@@ -58,7 +58,7 @@ class Search:
         )
 
     def try_largest_first(self) -> None:
-        """Once. It ignores costs, so it waits until the first repair has had its turn."""
+        """Once. It ignores costs, so where there are any it is a last resort and no start."""
         run, goal = self._run, self._run.goal
         is_due, self._has_reserve = self._has_reserve and not run.level_is_least, False
         if is_due and goal.name and not goal.may_leave_out and goal.problem.max_paths == 1:

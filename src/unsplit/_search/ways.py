@@ -9,7 +9,7 @@ from unsplit._search.rerouting import Request, find_path, lax, new_stamp
 from unsplit._search.state import State
 from unsplit._search.users import any_user, arc_of, slot_on
 
-_TRIES = 4
+_TRIES, _TOURNAMENT_WORK = 4, 30
 _JUNCTION_ODDS = 0.4
 
 
@@ -35,36 +35,45 @@ def draw_place(state: State) -> tuple[int, int]:
 
 
 def ways_by_traffic(state: State, piece: int, at: int) -> Ways:
-    """The other way is that of a piece which joins this one's path after slot `at`."""
+    """Of a few ways by which other pieces join this one's path after slot `at`, the roomiest."""
+    graph, chosen, most, wanted = state.graph, Ways(0, 0, 0, 0), 0.0, few(state, 8)
     _mark_path(state, piece)
-    for _ in range(_TRIES):
-        entry = roomy_neighbour(state, state.arena[_junction(state, piece, at)], False)
-        other = any_user(state, entry) if entry >= 0 else -1
-        if other >= 0:
-            joins = slot_on(state, other, state.graph.row[entry])
-            ways = _back_from(state, state.now.span[other, 0], joins, at)
-            if ways.stop:
-                return ways
-    return Ways(0, 0, 0, 0)
+    enough = state.tally["work"] + _TOURNAMENT_WORK
+    for _ in range(_TRIES + wanted):
+        own = state.arena[_junction(state, piece, at)]
+        first, stop = graph.in_start[graph.head[own]], graph.in_start[graph.head[own] + 1]
+        entry = first + below(state, stop - first - 1)
+        entry += entry >= own
+        other = any_user(state, entry) if entry < stop else -1
+        state.tally["work"] += 1
+        if other < 0:
+            continue
+        ways = _back_from(
+            state, state.now.span[other, 0], slot_on(state, other, graph.row[entry]), at
+        )
+        if ways.stop:
+            room = room_at(state, fullest_slot(state, ways.other, ways.other_stop))
+            if not chosen.stop or room > most:
+                chosen, most = ways, room
+            wanted -= 1
+            if wanted == 0 or state.tally["work"] > enough:
+                break
+    return chosen
 
 
-def roomy_neighbour(state: State, arc: int, shares_tail: bool) -> int:
-    """Of a few arcs with the same tail, or of a few in use with the same head, the roomiest."""
-    graph, rows, chosen, most = state.graph, state.rows, -1, 0.0
-    start, node = (
-        (graph.out.start, graph.tail[arc]) if shares_tail else (graph.in_start, graph.head[arc])
-    )
-    for _ in range(few(state, 8)):
-        slot = start[node] + below(state, start[node + 1] - start[node])
-        other = graph.out.items[slot] if shares_tail else slot
-        room = float(rows.high[graph.row[other]] - rows.load[graph.row[other]])
-        if (
-            other != arc
-            and (shares_tail or state.users.length[other])
-            and (chosen < 0 or room > most)
-        ):
-            chosen, most = other, room
-    state.tally["work"] += 2
+def room_at(state: State, slot: int) -> float:
+    row = state.graph.row[state.arena[slot]]
+    return float(state.rows.high[row] - state.rows.load[row])
+
+
+def fullest_slot(state: State, first: int, stop: int) -> int:
+    """That with the least room, or −1 if there is none."""
+    chosen, least = -1, 0.0
+    for slot in range(first, stop):
+        room = room_at(state, slot)
+        if chosen < 0 or room < least:
+            chosen, least = slot, room
+    state.tally["work"] += (stop - first) // 8
     return chosen
 
 

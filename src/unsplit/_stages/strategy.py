@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from dataclasses import replace
 
@@ -38,11 +39,10 @@ def improve(run: Run) -> None:
         prove(run, bounder, None)
         return
     search = _search_of(run, bounder)
-    try:
-        spend = _until_the_limit if effort.clock.limit < math.inf else _by_a_count_of_work
+    spend = _until_the_limit if effort.clock.limit < math.inf else _by_a_count_of_work
+    with contextlib.suppress(OutOfTime):
         spend(run, search, bounder)
-    except OutOfTime:
-        search.try_largest_first()
+    search.try_largest_first()
 
 
 def _by_a_count_of_work(run: Run, search: Search, bounder: Bounder | None) -> None:

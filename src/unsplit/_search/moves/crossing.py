@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from unsplit._search.chance import below, uniform
+from unsplit._search.chance import below, few, uniform
 from unsplit._search.exchange import best_exchange
 from unsplit._search.loads import energy, is_touched, lift, shift
 from unsplit._search.rerouting import Request, reroute
 from unsplit._search.state import State
 from unsplit._search.subset_sums import MOST_AMOUNTS
-from unsplit._search.ways import Ways, draw_place, roomy_neighbour, ways_by_search
+from unsplit._search.ways import Ways, draw_place, fullest_slot, ways_by_search
 
 _NEIGHBOUR_ODDS = 0.4
 
@@ -67,12 +67,20 @@ def _draw_near(state: State, arc: int, other: int, count: int, most: int, sign: 
 def _other_arc(state: State, piece: int, at: int) -> int:
     """One that shares an end with the arc at this slot, or else the fullest on a bypass."""
     if uniform(state) < _NEIGHBOUR_ODDS:
-        return roomy_neighbour(state, state.arena[at], below(state, 2) == 0)
-    rows, ways = state.rows, ways_by_search(state, piece, at)
-    chosen, least = -1, 0.0
-    for slot in range(ways.other, ways.other_stop):
-        row = state.graph.row[state.arena[slot]]
-        room = float(rows.high[row] - rows.load[row])
-        if chosen < 0 or room < least:
-            chosen, least = state.arena[slot], room
+        return _roomy_neighbour(state, state.arena[at])
+    ways = ways_by_search(state, piece, at)
+    return int(state.arena[fullest_slot(state, ways.other, ways.other_stop)]) if ways.stop else -1
+
+
+def _roomy_neighbour(state: State, arc: int) -> int:
+    """Of a few arcs with the same tail, or with the same head, that with the most room."""
+    graph, rows, chosen, most, shares_tail = state.graph, state.rows, -1, 0.0, below(state, 2)
+    start = graph.out.start if shares_tail else graph.in_start
+    node = graph.tail[arc] if shares_tail else graph.head[arc]
+    for _ in range(few(state, 8)):
+        slot = start[node] + below(state, start[node + 1] - start[node])
+        other = graph.out.items[slot] if shares_tail else slot
+        room = float(rows.high[graph.row[other]] - rows.load[graph.row[other]])
+        if other != arc and (chosen < 0 or room > most):
+            chosen, most = other, room
     return chosen

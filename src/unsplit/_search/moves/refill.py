@@ -10,6 +10,7 @@ from unsplit._search.rerouting import Request, reroute
 from unsplit._search.state import State
 from unsplit._search.subset_sums import nearest_subset, sort_sums
 from unsplit._search.users import any_user, arc_of, slot_on
+from unsplit._search.ways import fullest_slot, room_at
 
 _MOST_OF_EACH = 5
 _MOST_DRAWS = 100
@@ -54,20 +55,16 @@ def refill(state: State) -> None:
 
 def _place_to_fill(state: State) -> tuple[int, int]:
     """A piece on a violated row; or, of a few, the one whose fullest row has the most room."""
-    rows, row = state.rows, urgent_row(state)
+    row = urgent_row(state)
     piece = any_user(state, arc_of(state, row)) if row >= 0 else -1
     if piece >= 0:
         return piece, slot_on(state, piece, row)
     at, most = -1, 0.0
     for _ in range(few(state, 8)):
-        other, fullest, least = any_piece(state), -1, 0.0
-        for slot in range(state.now.span[other, 0], state.now.span[other, 1]):
-            row = state.graph.row[state.arena[slot]]
-            room = float(rows.high[row] - rows.load[row])
-            if fullest < 0 or room < least:
-                fullest, least = slot, room
-        if fullest >= 0 and (at < 0 or least > most):
-            piece, at, most = other, fullest, least
+        other = any_piece(state)
+        fullest = fullest_slot(state, state.now.span[other, 0], state.now.span[other, 1])
+        if fullest >= 0 and (at < 0 or room_at(state, fullest) > most):
+            piece, at, most = other, fullest, room_at(state, fullest)
     return piece, at
 
 
