@@ -175,7 +175,7 @@ class Annealer:
             homes = self._home.paths.packed()
             parts.append(homes._replace(arcs=self._landscape.numbering.arc_number[homes.arcs]))
         arcs = np.concatenate([part.arcs for part in parts])
-        room = 2 * len(arcs) + 16 * len(state.frontier.seen) + (1 << 18)
+        room = 3 * len(arcs) + 16 * len(state.frontier.seen) + (1 << 18)
         arena = state.arena if len(state.arena) >= room else np.empty(room, np.int32)
         arena[: len(arcs)] = arcs
         offsets = np.cumsum([0, *(len(part.arcs) for part in parts)])

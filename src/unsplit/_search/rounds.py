@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+
 from unsplit._model.incumbent import Incumbent
 from unsplit._runtime.clock import Clock
 from unsplit._search.largest_first import largest_first
@@ -34,28 +37,24 @@ class Search:
             wait = _REPAIR_WAIT if self.phases.repairing else _FIT_WAIT
         return wait * self.pace.usual - self.pace.work
 
-    def one_round(self, most: float) -> None:
-        """Of at most about this much work."""
+    def one_round(self, work_left: Callable[[], float] = lambda: math.inf) -> None:
         run, phases, best = self._run, self.phases, self._run.best
-        end = self.pace.work + most
         if not run.level_is_least:
-            phases.lower_level(self._length(end))
+            phases.lower_level(self._length(work_left()))
         if not run.goal.problem.cost.any():
             self.try_largest_first()
         settled = run.level_is_least or (run.best.level == best.level and not phases.repairing)
         has_costs = run.goal.name and run.best.cost > run.bounds.cost_at(run.best.level)
         if settled and has_costs:
-            phases.lower_cost(self._length(end) // (1 if run.level_is_least else 4))
+            phases.lower_cost(self._length(work_left()) // (1 if run.level_is_least else 4))
         if run.best is not best:
             self._last_gain = self.pace.work
         self.pace.work += 1
         self._round = min(self._round * 3 // 2, 2 * self.pace.usual)
 
-    def _length(self, end: float) -> int:
+    def _length(self, most: float) -> int:
         """A far shorter cooling would gain nothing."""
-        return max(
-            int(min(self._round, end - self.pace.work)), min(self._round, self.pace.usual // 8), 100
-        )
+        return max(int(min(self._round, max(most, self.pace.usual // 4))), 100)
 
     def try_largest_first(self) -> None:
         """Once. It ignores costs, so where there are any it is a last resort and no start."""

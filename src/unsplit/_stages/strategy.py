@@ -48,9 +48,9 @@ def improve(run: Run) -> None:
 def _by_a_count_of_work(run: Run, search: Search, bounder: Bounder | None) -> None:
     """Search and bounds take turns, so that the result does not depend on timing."""
     pace, bounded = search.pace, 0
-    while (left := search.usual_work_left()) > 0 and not run.is_optimal:
+    while search.usual_work_left() > 0 and not run.is_optimal:
         run.stage = "improving"
-        search.one_round(left)
+        search.one_round(search.usual_work_left)
         is_repaired = run.level_is_least or not search.phases.repairing
         if bounder and is_repaired and not run.is_optimal:
             run.stage, due = "bounding", min(pace.work, pace.usual)
@@ -68,15 +68,15 @@ def _until_the_limit(run: Run, search: Search, bounder: Bounder | None) -> None:
         with Background(run, lambda: bounder.advance(pace.slice)) as bounding:
             pace.shares_a_core = bounding.is_busy
             while search.usual_work_left() > 0 and not search.is_spent:
-                search.one_round(math.inf)
+                search.one_round()
         pace.shares_a_core = lambda: True
         if not run.is_optimal:
-            prove(run, bounder, lambda: search.one_round(pace.usual // 8))
+            prove(run, bounder, lambda: search.one_round(lambda: 0))
     run.stage = "improving"
     with Background(run, lambda: bool(bounder and bounder.advance(pace.slice))) as bounding:
         pace.shares_a_core = bounding.is_busy
         while not search.is_spent:
-            search.one_round(math.inf)
+            search.one_round()
 
 
 def _search_of(run: Run, bounder: Bounder | None) -> Search:
