@@ -103,8 +103,8 @@ class Annealer:
         penalty = self._state.rows.penalty
         penalty *= (self._landscape.first_penalty / penalty) ** share
 
-    def set_penalties(self, penalty: float) -> None:
-        """For a uniform schedule."""
+    def set_penalties(self, penalty: float | Array) -> None:
+        """Under a uniform schedule they also stay at least this high."""
         self._state.rows.penalty[:] = self._state.rows.least_penalty[:] = penalty
 
     def aim(self, level: Number, best: Solution) -> None:

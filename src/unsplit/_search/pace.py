@@ -1,6 +1,6 @@
 """How much work a search takes, in what slices, and on how many cores.
 
-A unit of work takes about 40 ns compiled, and 100 times that interpreted.
+A unit of work takes about 40 ns compiled, and some hundreds of times that interpreted.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ USUAL_WORK = 60_000_000
 CORES = 2
 _PER_SECOND = 25e6
 _SLICE = 1_000_000
-_SLOWDOWN = 100
+_SLOWDOWN = 300
 _TINY = 600
 """Arcs times pieces. Up to here the search is over before Numba would have loaded."""
 
@@ -34,7 +34,7 @@ class Pace:
         elif problem.demands.dtype == object:
             self.usual //= _SLOWDOWN
         self._slice = max(_SLICE, 3 * routed)  # a meeting reads every route
-        self.per_second, self._is_compiled = _PER_SECOND, True
+        self.per_second, self.is_compiled = _PER_SECOND, True
         self._clock, self._mark = clock, (0, 0.0)
         self.work = 0
         """So far, on one core."""
@@ -43,21 +43,21 @@ class Pace:
 
     @property
     def slice(self) -> int:
-        return self._slice if self._is_compiled else _SLICE // _SLOWDOWN
+        return self._slice if self.is_compiled else _SLICE // _SLOWDOWN
 
     def cores(self) -> int:
-        return 1 if self.shares_a_core() or not self._is_compiled else CORES
+        return 1 if self.shares_a_core() or not self.is_compiled else CORES
 
     def affordable(self, work: int) -> int:
         """A cooling gains most at its end, so the last is cut to end before the time limit."""
         now, (begun, started) = self._clock.elapsed(), self._mark
-        if self.work - begun > self.slice and self._is_compiled and now > started:
+        if self.work - begun > self.slice and self.is_compiled and now > started:
             self.per_second = (self.work - begun) / (now - started)
         self._mark = self.work, now
         return max(int(min(work, 0.7 * self.per_second * self._clock.remaining())), 100)
 
     def set_compiled(self, is_compiled: bool) -> None:
-        if is_compiled != self._is_compiled:
+        if is_compiled != self.is_compiled:
             self.per_second = _PER_SECOND / (1 if is_compiled else _SLOWDOWN)
             self._mark = self.work, self._clock.elapsed()
-        self._is_compiled = is_compiled
+        self.is_compiled = is_compiled

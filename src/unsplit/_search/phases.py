@@ -20,6 +20,7 @@ from unsplit._search.state import Schedule
 from unsplit._search.team import Team
 
 _SHORTEST_STRIDE = Fraction(1, 100)
+_RUSHED_PENALTY = 10
 _RESTART_ODDS = 0.25
 _REHEATING, _COOL_DOWN_ODDS = 4, 0.15
 
@@ -54,6 +55,8 @@ class Phases:
             self._spread(begin, work)
         else:
             team.muster(begin)
+            if self.repairing and self._is_rushed:
+                team.set_penalties(_RUSHED_PENALTY * team.landscape.first_penalty)
             end = self._pace.work + work
             while self._pace.work < end and not run.level_is_least:
                 self._tighten(work)
@@ -87,6 +90,8 @@ class Phases:
         schedule, length = (
             (schedules.REPAIR, work) if self.repairing else (schedules.TIGHTEN, work // 3)
         )
+        if self.repairing and self._is_rushed:
+            schedule = schedules.RUSH
         team.aim(aim)
         # What is left to mend may be far smaller than a piece, and must not drown in the noise.
         size, lead = team.landscape.pieces.typical_size, team.annealers[0]
@@ -132,6 +137,10 @@ class Phases:
         team.cool(coolings, work, until_all_end=True)
         while team.cool(list(map(schedules.settling, coolings)), work // 3, until_all_end=True):
             pass
+
+    @property
+    def _is_rushed(self) -> bool:
+        return not (self._pace.is_compiled or self._pace.is_tiny)
 
     @cached_property
     def _cost_team(self) -> Team:

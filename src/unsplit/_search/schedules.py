@@ -3,6 +3,8 @@
 from unsplit._search.state import Schedule
 
 REPAIR = Schedule(1e-4, 1.0, rise=0.08, urgency=1.0, stops_on_target=True, whole_path_odds=0.7)
+RUSH = REPAIR._replace(rise=0.3, step=0.1)
+"""The repair of an interpreted search, which has no work to spare for cheap routes."""
 TIGHTEN = Schedule(
     0.06, 0.2, 0.01, urgency=0.8, stops_on_target=True, decay=0.05, whole_path_odds=0.2, step=0.04
 )

@@ -10,7 +10,7 @@ from functools import partial
 
 from unsplit._model.goal import Solution
 from unsplit._model.incumbent import Incumbent
-from unsplit._model.numbers import Number
+from unsplit._model.numbers import Array, Number
 from unsplit._runtime.clock import side_by_side
 from unsplit._search.annealer import Annealer
 from unsplit._search.landscape import Landscape
@@ -45,7 +45,7 @@ class Team:
         for annealer in self.annealers:
             annealer.forgive(share)
 
-    def set_penalties(self, penalty: float) -> None:
+    def set_penalties(self, penalty: float | Array) -> None:
         for annealer in self.annealers:
             annealer.set_penalties(penalty)
 

@@ -36,10 +36,14 @@ class Run(Incumbent):
         super().__init__(goal, start, Bounds(), self._check, effort.home)
         self.relaxed, self.effort, self.stage = relaxed, effort, "improving"
         self._reported, self._thread, self._ended = -_REPORT_SECONDS, threading.get_ident(), False
+        effort.clock.wants_grace = self._hopes_to_fit
 
     def end(self) -> None:
         """Make the threads that are still at work stop at their next check."""
         self._ended = True
+
+    def _hopes_to_fit(self) -> bool:
+        return self.goal.aims_at_zero and self.best.level > 0 and not self.bounds.cannot_fit
 
     def _check(self) -> None:
         clock = self.effort.clock
