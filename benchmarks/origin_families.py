@@ -139,7 +139,9 @@ def _filled(arcs, origins, capacity, largest, rng):
             arc, node = stack.pop()
             if node not in last_arc:
                 last_arc[node] = arc
-                onward = [step for step in out.get(node, ()) if room[step[0]] and step[1] not in last_arc]
+                onward = [
+                    step for step in out.get(node, ()) if room[step[0]] and step[1] not in last_arc
+                ]
                 stack += sorted(onward, key=lambda _: rng.random())
         if len(last_arc) == 1:
             origins.remove(origin)

@@ -66,6 +66,7 @@ def test_every_room_is_listed():
     assert set(map(room_of, MODULES)) - {"", "__main__"} == set(ALLOWED)
 
 
+@pytest.mark.slow
 def test_no_imports_run_in_a_circle():
     graph = {module: set(imports_of(module)) for module in MODULES}
     assert len(list(graphlib.TopologicalSorter(graph).static_order())) == len(MODULES)

@@ -31,6 +31,7 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.slow
 def test_a_page_runs(page, cli, monkeypatch):  # noqa: F811
     monkeypatch.setenv("MPLBACKEND", "agg")
     text, names = page.read_text(encoding="utf-8"), {"__name__": "__main__"}

@@ -12,6 +12,7 @@ from unsplit._cli.app import COMMANDS
 ROOT = Path(__file__).parents[1]
 
 
+@pytest.mark.slow
 def test_the_wheel_holds_the_whole_package(tmp_path):
     command = [sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT]
     if importlib.util.find_spec("hatchling"):

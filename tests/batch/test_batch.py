@@ -48,6 +48,7 @@ def around_a_fatal_one():
     return [save("a.json", 1), fatal, save("b.json", 2), save("c.json", 3)]
 
 
+@pytest.mark.slow
 def test_failures_are_named_and_stop_nothing(cli):
     Path("bad.json").write_text('{"arcs": 3}')
     inputs = [save("a/net.json", 1), "bad.json", "absent.json", save("big.json", 9)]
@@ -106,6 +107,7 @@ def test_only_what_is_unchanged_is_resumed(threads):
     assert resumed(seed=1, two_way=True)[:2] == [False] * 2
 
 
+@pytest.mark.slow
 def test_an_interrupted_batch_resumes():
     inputs = [save(f"{n}.json", n) for n in (1, 2, 3, 4)]
 
@@ -121,6 +123,7 @@ def test_an_interrupted_batch_resumes():
     assert list(map(checked_cost, results)) == [1, 2, 3, 4]
 
 
+@pytest.mark.slow
 def test_a_dead_worker_costs_only_its_own_input():
     results = unsplit.batch(around_a_fatal_one(), "out", workers=1)
     assert [result.cost for result in results] == [1, None, 2, 3]
@@ -128,6 +131,7 @@ def test_a_dead_worker_costs_only_its_own_input():
     assert "exit status 9" in results[1].error
 
 
+@pytest.mark.slow
 def test_a_broken_pool_costs_only_the_culprit():
     pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
     with pool, pytest.warns(unsplit.UnsplitWarning, match="broke the executor"):
@@ -135,6 +139,7 @@ def test_a_broken_pool_costs_only_the_culprit():
     assert [result.cost for result in results] == [1, None, 2, 3]
 
 
+@pytest.mark.slow
 def test_every_origin_of_a_tntp_file(cli):
     links = "".join(f"{u} {v} 10 1 1 0 0 0 0 1 ;\n" for u, v in ((1, 2), (2, 3), (3, 1)))
     end = "<END OF METADATA>\n"
@@ -186,6 +191,7 @@ def test_bad_options(cli, options):
     assert (refused.status, refused.err.count("\n")) == (2, 1)
 
 
+@pytest.mark.slow
 def test_a_folder_of_the_first_release_resumes_but_for_its_wrong_results(tmp_path):
     home = shutil.copytree(Path(__file__).with_name("stored"), tmp_path / "stored")
     made = unsplit.Network(
@@ -204,6 +210,7 @@ def test_a_folder_of_the_first_release_resumes_but_for_its_wrong_results(tmp_pat
 @pytest.mark.parametrize(
     ("objective", "figures"), [("serve", [(0, 3), (0, 1)]), ("total-overload", [(1, 5), (0, 1)])]
 )
+@pytest.mark.slow
 def test_each_origin_is_solved_alone_for_any_objective(tmp_path, objective, figures):
     net = unsplit.Network(
         [0, 1], [1, 2], origins=[0, 0, 1], terminals=[2, 2, 2], demands=[2, 3, 1], capacity=[9, 4]

@@ -34,6 +34,7 @@ def inputs(cli):
     return [f"{size}.json" for size in range(1, 9)]
 
 
+@pytest.mark.slow
 def test_the_scheduler_option(client, cli, inputs):
     Path("bad.json").write_text("{")
     ran = cli("batch --out out --scheduler", client.scheduler.address, "bad.json", *inputs)

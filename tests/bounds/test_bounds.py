@@ -33,6 +33,7 @@ def small_cases(objective, seeds):
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.slow
 def test_bounds_are_true_and_proved(objective):
     seen = 0
     for net, tried, bounded in small_cases(objective, range(40)):

@@ -154,6 +154,7 @@ def mutated(proof, rng, net):
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.slow
 def test_no_mutation_proves_more_than_the_optimum(objective):
     rng, accepted = random.Random(objective), 0
     for net, tried, bounded in small_cases(objective, range(40, 70)):

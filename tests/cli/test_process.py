@@ -31,6 +31,7 @@ def test_ctrl_c_with_no_routing_yet():
     assert not Path("r.json").exists()
 
 
+@pytest.mark.slow
 def test_ctrl_c_in_the_search_writes_the_best_so_far(cli):
     cli("example city")
     hook = "display.Display.__call__ = lambda _, progress: progress.cost and ctrl_c()"
@@ -41,18 +42,21 @@ def test_ctrl_c_in_the_search_writes_the_best_so_far(cli):
     assert cli("check city.json r.json").status == 0
 
 
+@pytest.mark.slow
 def test_one_ctrl_c_while_writing_loses_nothing(cli):
     hook = "write = formats.write; formats.write = lambda *args: (ctrl_c(), write(*args))"
     assert in_process_of_its_own("solve net.json -o r.json", CTRL_C + hook).status == 0
     assert cli("check net.json r.json").status == 0
 
 
+@pytest.mark.slow
 def test_an_ascii_terminal():
     ran = in_process_of_its_own("solve net.json", env=os.environ | {"PYTHONIOENCODING": "ascii"})
     assert ran.status == 0
     assert r"\u0141" in ran.out
 
 
+@pytest.mark.slow
 def test_a_closed_pipe():
     reader, writer = os.pipe()
     os.close(reader)
@@ -62,6 +66,7 @@ def test_a_closed_pipe():
     assert Path("r.json").exists()
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_the_figures():
     wait_to_be_shown = """
 import time, unsplit._cli.display as display
@@ -92,6 +97,7 @@ display.Display.__call__ = tell_and_show
     assert "\x1b" not in ran.out
 
 
+@pytest.mark.slow
 def test_a_tiny_rounding_imports_nothing_heavy(cli):
     cli("example goemans")
     command = [sys.executable, "-X", "importtime", "-m", "unsplit", "round", "goemans.json"]

@@ -37,6 +37,7 @@ FAMILIES = {
 
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.slow
 def test_exact_equals_brute_force(family, objective):
     nets = map(FAMILIES[family], range(12))
     verdicts = [judge(net, objective, exact=True, improve=False) for net in nets]
@@ -48,6 +49,7 @@ def test_without_exact_nothing_false_is_claimed(objective):
     assert all(judge(FAMILIES["packing"](seed), objective).is_true for seed in range(20, 26))
 
 
+@pytest.mark.slow
 def test_depots_and_lower_bounds():
     verdicts = [judge(random_network(seed), "fit", exact=True, improve=False) for seed in range(40)]
     assert set(verdicts) - {None} == {(True, True, True)}
@@ -55,6 +57,7 @@ def test_depots_and_lower_bounds():
 
 @pytest.mark.parametrize("objective", ["total-overload", "serve"])
 @pytest.mark.parametrize("limit", [1, 2])
+@pytest.mark.slow
 def test_a_limit_on_changes_gives_the_best_within_it_and_no_bound(objective, limit):
     for seed in range(6):
         rng = random.Random(seed)
@@ -90,6 +93,7 @@ def least_cost_on_two_paths(net):
 
 
 @pytest.mark.parametrize("lists_paths", [True, False])
+@pytest.mark.slow
 def test_shared_demands_reach_the_least_cost(lists_paths, monkeypatch):
     if not lists_paths:
         monkeypatch.setattr(shares, "_MOST_PATHS", 0)

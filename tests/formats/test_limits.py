@@ -95,6 +95,7 @@ def workbooks(path):
     }
 
 
+@pytest.mark.slow
 def test_refusals_are_cheap_and_clear(tmp_path):
     cases = {put(tmp_path / name, text): message for name, (text, message) in TEXTS.items()}
     cases |= workbooks(tmp_path)

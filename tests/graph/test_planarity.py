@@ -54,6 +54,7 @@ def test_all_graphs_of_up_to_seven_nodes(monkeypatch):
         (check_embedding if nx.is_planar(graph) else check_obstruction)(count, edges)
 
 
+@pytest.mark.slow
 def test_random_graphs_against_networkx(jit):
     verdicts = []
     for seed in range(200 if jit == "always" else 40):

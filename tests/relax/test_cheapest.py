@@ -92,6 +92,7 @@ def test_a_poor_sketch_is_put_right(jit, monkeypatch):
         check_cheapest(Problem.of(random_network(seed, 1000, 1000, most_nodes=12)))
 
 
+@pytest.mark.slow
 def test_relaxation_matches_networkx():
     for seed in range(300):
         problem = Problem.of(random_network(seed), max_paths=1 + seed % 3)

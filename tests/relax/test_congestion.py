@@ -42,6 +42,7 @@ def check_congestion(problem):
     return alpha
 
 
+@pytest.mark.slow
 def test_the_least_factor_is_that_of_the_worst_cut(jit):
     found = [check_congestion(Problem.of(random_network(seed))) for seed in range(250)]
     kinds = {None if alpha is None else (alpha > 0) + (alpha > 1) for alpha in found}

@@ -166,6 +166,7 @@ def fits_alone(problem, piece):
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.slow
 def test_the_flow_is_the_optimum_and_the_rounding_keeps_its_promise(objective):
     kind, solved = OBJECTIVES[objective].relaxed, 0
     for seed in range(SEEDS):

@@ -80,6 +80,7 @@ def test_a_lower_bound_that_cannot_be_fed():
     assert "lower bounds force out over arc 1 (a -> t)" in str(error)
 
 
+@pytest.mark.slow
 def test_every_error_adds_up(jit):
     seen = 0
     for seed in range(400):

@@ -90,6 +90,7 @@ def middle_of_map(page):
 
 
 @pytest.mark.parametrize("name", cases.ROUTINGS)
+@pytest.mark.slow
 def test_every_kind_of_network_can_be_explored(show, name):
     routing = cases.ROUTINGS[name]()
     page = show(routing)
@@ -116,6 +117,7 @@ def test_every_kind_of_network_can_be_explored(show, name):
     assert pixels(page, palette.BAND, "#chart") > 1000 or not any(bands)
 
 
+@pytest.mark.slow
 def test_picking_a_route_lights_it_up_and_lists_its_arcs(show):
     routing = cases.ROUTINGS["diamond"]()
     page, nodes = show(routing), routing.nodes(1)
@@ -128,6 +130,7 @@ def test_picking_a_route_lights_it_up_and_lists_its_arcs(show):
     assert pixels(page, PICK) == 0
 
 
+@pytest.mark.slow
 def test_clicking_an_arc_on_the_map_shows_who_uses_it(show):
     routing = cases.solved(cases.diamond(capacity=None))
     page = show(routing)
@@ -146,6 +149,7 @@ def test_clicking_a_terminal_on_the_map_shows_its_route(show):
     assert (heading(page), facts(page)["Demand"]) == ("Route to t", "4")
 
 
+@pytest.mark.slow
 def test_overloads_are_marked_on_the_routes_and_not_on_the_flow(show):
     page = show("overloaded")
     assert column(page, "arcs", "Use")[0] == "▲ 133.3%"
@@ -157,6 +161,7 @@ def test_overloads_are_marked_on_the_routes_and_not_on_the_flow(show):
     assert "overloaded" in page.text_content("#legend")
 
 
+@pytest.mark.slow
 def test_the_map_pans_and_zooms_by_mouse_and_by_keyboard(show):
     page = show(cases.solved(cases.grid(40)))
     seen = [picture(page)]
@@ -178,6 +183,7 @@ def test_the_map_pans_and_zooms_by_mouse_and_by_keyboard(show):
     assert picture(page) == seen[0]
 
 
+@pytest.mark.slow
 def test_tables_sort_search_and_turn_pages(show):
     page = show(cases.solved(cases.grid(12)))
     terminals = [str(node) for node in range(1, 144, 7)]
@@ -206,6 +212,7 @@ def test_numbers_that_floats_would_merge_are_sorted_and_shown_exactly(show):
         assert column(page, "routes", "Demand") == expected
 
 
+@pytest.mark.slow
 def test_a_route_can_be_picked_with_the_keyboard(show):
     page = show("diamond")
     page.fill("#routes input", "far")
@@ -215,6 +222,7 @@ def test_a_route_can_be_picked_with_the_keyboard(show):
     assert heading(page) == "Route to far"
 
 
+@pytest.mark.slow
 def test_labels_stay_text(show):
     title = "</title>" + cases.HOSTILE[0]
     page = show("hostile", title)
@@ -242,6 +250,7 @@ def test_depots_show_what_they_send(show):
     assert (facts(page), len(listed(page))) == ({"Sends": "4", "Supply": "3"}, 2)
 
 
+@pytest.mark.slow
 def test_a_split_demand_shows_each_path(show):
     page = show("two paths")
     page.click("#routes th >> text=Paths")
@@ -256,6 +265,7 @@ def test_a_missed_lower_bound_comes_first(show):
     assert page.text_content("#inspector .fault") == "▼ short by 1"
 
 
+@pytest.mark.slow
 def test_the_chart_offers_only_the_bands_that_are_proved(show):
     routing = cases.ROUTINGS["overloaded"]()
     page = show(routing)
@@ -269,6 +279,7 @@ def test_the_chart_offers_only_the_bands_that_are_proved(show):
     assert page.is_hidden("#references")
 
 
+@pytest.mark.slow
 def test_the_page_fits_a_phone_and_prints(show):
     page = show("hostile")
     assert page.pdf().startswith(b"%PDF")
@@ -277,6 +288,7 @@ def test_the_page_fits_a_phone_and_prints(show):
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
+@pytest.mark.slow
 def test_two_fingers_zoom_the_map(show):
     page = show("diamond")
     before, (x, y) = picture(page), middle_of_map(page)
@@ -300,6 +312,7 @@ def sections(page):
     return page.locator("#inspector h3").all_text_contents()
 
 
+@pytest.mark.slow
 def test_choosing_an_origin_shows_its_routes(show):
     page = show("origins")
     assert column(page, "origins", "Sends") == ["6", "3", "1"]
@@ -311,6 +324,7 @@ def test_choosing_an_origin_shows_its_routes(show):
     assert page.input_value("#origin") == ""
 
 
+@pytest.mark.slow
 def test_an_arc_shows_whose_demands_load_it_and_its_dual_price(show):
     page = show("origins")
     page.fill("#arcs input", "#2")
@@ -321,6 +335,7 @@ def test_an_arc_shows_whose_demands_load_it_and_its_dual_price(show):
     assert column(page, "arcs", "Dual price") == ["3"]
 
 
+@pytest.mark.slow
 def test_a_demand_that_is_left_out_shows_the_full_arcs_in_its_way(show):
     page = show("left out")
     assert column(page, "left-out", "In its way") == ["s → t", "no path"]
@@ -333,6 +348,7 @@ def test_a_demand_that_is_left_out_shows_the_full_arcs_in_its_way(show):
     assert (sections(page)[0], listed(page)) == ("In the way of 1 demand", ["far", "t"])
 
 
+@pytest.mark.slow
 def test_a_changed_route_shows_the_old_one(show):
     page = show("replanned")
     assert column(page, "changes", "Change") == ["moved"]

@@ -32,6 +32,7 @@ def test_the_leaves_of_a_star_do_not_pile_up():
     assert closest_pair(draw(bare([0] * 30, range(1, 31))).points) > 0.15
 
 
+@pytest.mark.slow
 def test_separate_parts_do_not_overlap():
     tail = [v for v in range(600) if v % 5 < 4]
     parts = draw(bare(tail, [v + 1 for v in tail])).points.reshape(-1, 5)

@@ -46,6 +46,7 @@ def ribbons(ax):
 
 
 @pytest.mark.parametrize("name", cases.ROUTINGS)
+@pytest.mark.slow
 def test_every_kind_of_network_can_be_plotted(name):
     routing = cases.ROUTINGS[name]()
     figure, (left, middle, right) = pyplot.subplots(1, 3, dpi=40)

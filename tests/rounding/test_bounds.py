@@ -77,6 +77,7 @@ def test_pages_of_climbs_may_fill(method, monkeypatch):
 
 @pytest.mark.parametrize("method", ["upper", "lower", "divisible"])
 @pytest.mark.parametrize(("scale", "spare"), [(1, -1), (10**30, -1), (1, 10)])
+@pytest.mark.slow
 def test_dynamic_trees_take_over_from_the_walk(method, scale, spare, jit, monkeypatch):
     monkeypatch.setattr(live, "_SPARE_STEPS", spare)
     monkeypatch.setattr(climbs, "_FIRST_PAGE", 0)

@@ -64,6 +64,7 @@ def test_a_lanes_cost_counts_its_demand():
     assert rounded(known.COST_WEIGHT, keep_cost=True).cost <= 15
 
 
+@pytest.mark.slow
 def test_lanes_of_figure_2(jit):
     widths = ["2.8", "1.4", "1.25", "2.5", "1.25", "1.4", "1.5", "1.5", "1.4", "0.8", "1.2"]
     expected = list(zip([0, 0, 1, 1, 1, 0, 2, 2, 0, 3, 3], map(Fraction, widths), strict=True))
@@ -93,6 +94,7 @@ def interleave(owners):
 
 
 @pytest.mark.parametrize("positions", ["true", "wrong", "none"])
+@pytest.mark.slow
 def test_both_theorems_on_random_flows(jit, positions):
     for seed in range(60):
         net = random_flow(seed, 5 + seed % 20, 1 + seed % 9, positions=positions)
@@ -191,6 +193,7 @@ def test_sampling_is_unbiased_and_within_2d(jit):
         assert routings[:5] != unsplit.sample(net, count=5, seed=2)
 
 
+@pytest.mark.slow
 def test_a_support_that_is_not_planar_shows_its_obstruction(jit):
     refused = 0
     for seed in range(30):

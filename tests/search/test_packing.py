@@ -45,6 +45,7 @@ def test_a_makespan_at_the_simple_bound_is_proved(no_highs, as_roads):
 
 @pytest.mark.parametrize("as_roads", [False, True])
 @pytest.mark.parametrize("objective", ["fit", "congestion"])
+@pytest.mark.slow
 def test_the_result_is_never_worse_than_largest_first(no_highs, monkeypatch, objective, as_roads):
     monkeypatch.setattr(phases.Phases, "lower_level", lambda *_: None)
     monkeypatch.setattr(pace, "USUAL_WORK", 1)

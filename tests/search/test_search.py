@@ -80,6 +80,7 @@ def test_improvement_lowers_a_large_flows_deviation(keep_cost):
     assert deviation(better.load, net.flow) < min(deviation(plain.load, net.flow), 10**6)
 
 
+@pytest.mark.slow
 def test_a_seed_gives_one_routing():
     net = families.roads(300, 120, seed=201)
     first, again, other = (unsplit.solve(net, seed=seed) for seed in (1, 1, 2))

@@ -21,6 +21,7 @@ PROMISES = {
 
 
 @pytest.mark.parametrize(("method", "keep_cost"), PROMISES)
+@pytest.mark.slow
 def test_every_method_keeps_its_promise_when_improved(jit, method, keep_cost):
     upper, lower, cheap = PROMISES[method, keep_cost]
     gained = 0

@@ -57,6 +57,7 @@ def check_claims(net, routing, routings):
 
 
 @pytest.mark.parametrize("objective", ["fit", "cost", "congestion"])
+@pytest.mark.slow
 def test_claims_hold_and_small_networks_are_solved_best(jit, objective):
     solved = missed = 0
     for net, plain, routings in solvable(range(150), objective):
@@ -71,6 +72,7 @@ def test_claims_hold_and_small_networks_are_solved_best(jit, objective):
 
 @pytest.mark.parametrize("unit", [Fraction(1, 3), 2**31, 2**53 + 1, 2**63, 10**30, 10**200])
 @pytest.mark.parametrize("objective", ["fit", "cost", "congestion"])
+@pytest.mark.slow
 def test_claims_hold_at_any_size_of_number(objective, unit):
     cases = list(solvable(range(20), objective, unit=unit))
     for net, _, routings in cases:
@@ -79,6 +81,7 @@ def test_claims_hold_at_any_size_of_number(objective, unit):
 
 
 @pytest.mark.parametrize("objective", ["fit", "cost", "congestion"])
+@pytest.mark.slow
 def test_more_paths_shrink_the_bound(jit, objective):
     for net, _, routings in solvable(range(40), objective):
         for improve in (False, True):
@@ -92,6 +95,7 @@ def test_more_paths_shrink_the_bound(jit, objective):
 
 
 @pytest.mark.parametrize(("seed", "nodes", "terminals"), [(100469, 2, 2), (101784, 4, 4)])
+@pytest.mark.slow
 def test_a_bound_is_not_called_met_past_the_precision_of_doubles(seed, nodes, terminals):
     net = random_network(seed, nodes, 2 * nodes, terminals, unit=10**30)
     routing = unsplit.solve(net, "congestion", max_paths=2, seed=seed)

@@ -101,6 +101,7 @@ def slack_by_definition(net, flows):
     return slack
 
 
+@pytest.mark.slow
 def test_the_guarantee_by_origin_is_derived_as_it_is_defined():
     outcomes = set()
     for seed in range(150):

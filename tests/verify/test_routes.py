@@ -132,6 +132,7 @@ def test_a_malformed_table():
 
 
 @pytest.mark.parametrize("two_way", [False, True])
+@pytest.mark.slow
 def test_every_short_list_of_arcs_against_a_plain_walk(two_way):
     net = diamond(terminals=["t"], demands=[1], two_way=two_way)
     ends = list(zip(net.tail, net.head, strict=True))

@@ -27,7 +27,9 @@ def improve_solution(
     run.bounds = first_bounds(goal, relaxed, first)
     interrupted = False
     try:
-        if (effort.search or effort.exact) and not run.is_optimal:
+        # Congestion may be the least at this shortfall, and the shortfall still be lessened.
+        is_short = goal.measure == "congestion" and goal.problem.shortfall(first.load)
+        if (effort.search or effort.exact) and (is_short or not run.is_optimal):
             from unsplit._stages.strategy import improve  # spares a plain rounding its imports
 
             improve(run)

@@ -51,6 +51,7 @@ def random_network(seed):
     )
 
 
+@pytest.mark.slow
 def test_random_networks_load_equal(tmp_path):
     for seed in range(300):
         net = random_network(seed)
@@ -62,6 +63,7 @@ def test_random_networks_load_equal(tmp_path):
         assert set(loaded.nodes.tolist()) == set(net.nodes.tolist()), seed
 
 
+@pytest.mark.slow
 def test_random_routings_load_equal(tmp_path, monkeypatch):
     monkeypatch.setattr(json_stream, "_CHUNK", 7)  # so that every token is cut somewhere
     for seed in range(30):

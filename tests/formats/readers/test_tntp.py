@@ -1,5 +1,6 @@
 import warnings
 
+import pytest
 from formats.helpers import SAMPLES, put, quietly, refusal, sample, town, trips_of, warned
 
 import unsplit
@@ -64,6 +65,7 @@ def test_bad_tntp(tmp_path):
     warned("declares 9 links, but has 4", tntp(tmp_path, "<NUMBER OF LINKS> 9\n" + ZONES))
 
 
+@pytest.mark.slow
 def test_published_tntp_files_are_read_whole(research_data):
     paths = sorted((research_data / "tntp").glob("*_net*.tntp"))
     assert paths

@@ -38,6 +38,7 @@ def test_version_2_only_where_version_1_would_mislead(tmp_path, changes, version
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.slow
 def test_examples_as_tables(tmp_path, name):
     for output in ("a.xlsx", "b"):
         write_tables(unsplit.example(name), tmp_path / output)

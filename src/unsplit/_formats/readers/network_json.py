@@ -41,9 +41,19 @@ def parse(path: Path, text: str, options: ReadOptions) -> Draft:
         raise InputError(f"{path}: has no 'arcs', so it is not a network in {FORMATS[0]}")
     for table in tables.values():
         table.explicit = "format" in values
+    if "format" in values and "NaN" in text:
+        _refuse_nan(tables["arcs"])
     demands, nodes, depots = (tables.get(kind) for kind in ("demands", "nodes", "depots"))
     source, two_way = values.get("source"), values.get("two_way", False)
     return Draft(tables["arcs"], demands, nodes, depots, source, two_way)
+
+
+def _refuse_nan(table: Table) -> None:
+    """This format leaves a value out on purpose and with no warning, which a NaN seldom means."""
+    for name, cells in table.columns.items():
+        for row, cell in enumerate(cells if name not in _LABELS else ()):
+            if str(cell).lower() == "nan":
+                raise InputError(f"{table.place(row)}, {name}: NaN is not a number; write null")
 
 
 def _checked(key: str, value: Any) -> Any:
