@@ -29,7 +29,8 @@ def improve_solution(
     try:
         # Congestion may be the least at this shortfall, and the shortfall still be lessened.
         is_short = goal.measure == "congestion" and goal.problem.shortfall(first.load)
-        if (effort.search or effort.exact) and (is_short or not run.is_optimal):
+        has_work = len(first.amounts) and (is_short or not run.is_optimal)
+        if has_work and (effort.search or effort.exact):
             from unsplit._stages.strategy import improve  # spares a plain rounding its imports
 
             improve(run)
