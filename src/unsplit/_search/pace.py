@@ -11,7 +11,7 @@ from unsplit._model.incumbent import Incumbent
 from unsplit._runtime.clock import Clock
 from unsplit._runtime.jit import INTERPRETED_STEPS
 
-USUAL_WORK = 60_000_000
+USUAL_WORK = 40_000_000
 CORES = 2
 _PER_SECOND = 25e6
 _SLICE = 1_000_000

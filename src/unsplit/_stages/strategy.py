@@ -53,7 +53,7 @@ def _by_a_count_of_work(run: Run, search: Search, bounder: Bounder | None) -> No
         search.one_round(search.usual_work_left)
         is_repaired = run.level_is_least or not search.phases.repairing
         if bounder and is_repaired and not run.is_optimal:
-            run.stage, due = "bounding", min(pace.work, pace.usual)
+            run.stage, due = "bounding", min(pace.work, pace.usual) // 3
             if due > bounded:
                 bounder.advance(due - bounded)
                 bounded = due
@@ -83,7 +83,7 @@ def _search_of(run: Run, bounder: Bounder | None) -> Search:
     def prices(level: Number) -> Column:
         if bounder is None:
             return Column(np.zeros(len(run.goal.problem.capacity), np.int64))
-        return bounder.guide(level, search.pace.usual // 8)
+        return bounder.guide(level, search.pace.usual // 12)
 
     guidance = Guidance(run.relaxed, prices, _hint(run), run.effort.seed)
     search: Search = Search(run, guidance, run.effort.clock)
