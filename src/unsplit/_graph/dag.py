@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from unsplit._graph.adjacency import Array
+from unsplit._runtime.clock import side_by_side
 from unsplit._runtime.jit import kernel, prefetch
 
 
@@ -64,7 +66,8 @@ def support_dag(
     if not reached or out_start[reached] != count:
         return None
     rank = scratch.nodes[:, RANK].copy()
-    parts = out_start[: reached + 1], tail, rank.take(head), flow.take(arc), arc, node[:reached]
+    head, flow = side_by_side([partial(rank.take, head), partial(flow.take, arc)])
+    parts = out_start[: reached + 1], tail, head, flow, arc, node[:reached]
     return Dag(*parts, rank[terminals], demands)
 
 

@@ -57,4 +57,5 @@ def _floor(problem: Problem, base: Array, band: Band) -> Array:
     above, below = band.factor.numerator, band.factor.denominator
     slack = math.floor(band.slack * problem.scale)
     reach = max(magnitude(base), 1) * max(above, 1) + slack + below
-    return sized_for(base, reach) * above // below + slack
+    base = sized_for(base, reach)
+    return (base if above == below else base * above // below) + slack

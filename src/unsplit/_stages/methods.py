@@ -18,7 +18,7 @@ from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
 from unsplit._relax.single import cancel_cycles
 from unsplit._rounding import general
-from unsplit._rounding.planar import PlanarFlow, find_rotation
+from unsplit._rounding.planar import PlanarFlow, with_rotation
 from unsplit._runtime.clock import Clock
 
 METHODS = ("auto", "divisible", "planar", "upper", "lower", "scaling", "two-sided")
@@ -154,8 +154,8 @@ def _wired(problem: Problem, dag: Dag) -> PlanarFlow | None:
     data = arrays_of(problem.network)
     # The depots' root has no place on the map.
     placed = None if data.positions is None or data.supplies_matter else data.positions
-    rotation = find_rotation(dag, None if placed is None else placed.take(dag.node, axis=0))
-    return rotation and PlanarFlow(dag, rotation, problem.cost)
+    positions = None if placed is None else placed.take(dag.node, axis=0)
+    return with_rotation(dag, positions, lambda rotation: PlanarFlow(dag, rotation, problem.cost))
 
 
 def _not_planar(problem: Problem, dag: Dag) -> tuple[str, Array]:

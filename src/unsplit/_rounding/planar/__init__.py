@@ -4,7 +4,7 @@ V. Traub, L. Vargas Koch and R. Zenklusen, *Single-Source Unsplittable Flows in 
 arXiv:2308.02651. docs/method.md has the design and where it departs from the paper.
 """
 
-from unsplit._rounding.planar.rotation import find_rotation
+from unsplit._rounding.planar.rotation import find_rotation, with_rotation
 from unsplit._rounding.planar.theorems import PlanarFlow
 
-__all__ = ["PlanarFlow", "find_rotation"]
+__all__ = ["PlanarFlow", "find_rotation", "with_rotation"]
