@@ -10,6 +10,7 @@ from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables.names import DEPOTS, NODES
 from unsplit._formats.tables.records import read_labels, records_table
 from unsplit._formats.tables.table import Draft, Table
+from unsplit._formats.text.cells import picked
 from unsplit._formats.text.json_stream import JsonStream, json_label
 from unsplit._formats.text.messages import shown, warn_unknown
 from unsplit._model.errors import InputError
@@ -51,7 +52,7 @@ def parse(path: Path, text: str, options: ReadOptions) -> Draft:
 def _refuse_nan(table: Table) -> None:
     """This format leaves a value out on purpose and with no warning, which a NaN seldom means."""
     for name, cells in table.columns.items():
-        for row, cell in enumerate(cells if name not in _LABELS else ()):
+        for row, cell in enumerate(picked(cells) if name not in _LABELS else ()):
             if str(cell).lower() == "nan":
                 raise InputError(f"{table.place(row)}, {name}: NaN is not a number; write null")
 
