@@ -57,6 +57,7 @@ def room_of(module):
 
 
 @pytest.mark.parametrize("room", ALLOWED)
+@pytest.mark.slow
 def test_a_room_keeps_to_its_imports(room):
     pairs = [(one, other) for one in MODULES if room_of(one) == room for other in imports_of(one)]
     assert [pair for pair in pairs if room_of(pair[1]) not in {room, *ALLOWED[room]}] == []

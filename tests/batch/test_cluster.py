@@ -44,6 +44,7 @@ def test_the_scheduler_option(client, cli, inputs):
     assert cli("check 8.json out/8.routing.json").status == 0
 
 
+@pytest.mark.slow
 def test_a_worker_is_ended_midway(client, inputs, tmp_path):
     def hold_the_next_solve(flag):
         """In a worker: its next solve raises the flag and never returns."""

@@ -146,6 +146,7 @@ def test_an_ascent_is_deterministic_however_it_is_sliced_and_ends():
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.slow
 def test_useful_pairs_hold_every_routing_that_is_good_enough(objective):
     for _, tried, bounded in small_cases(objective, range(1, 30, 2)):
         problem, best = bounded.first.goal.problem, bounded.incumbent.best

@@ -45,6 +45,7 @@ def test_exact_equals_brute_force(family, objective):
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.slow
 def test_without_exact_nothing_false_is_claimed(objective):
     assert all(judge(FAMILIES["packing"](seed), objective).is_true for seed in range(20, 26))
 

@@ -66,18 +66,21 @@ def test_small_networks_have_certificates(jit, method):
     assert 50 < sum(feasible) < 180
 
 
+@pytest.mark.slow
 def test_larger_networks_have_certificates(jit, method):
     problems = (Problem.of(random_network(seed, most_nodes=50)) for seed in range(40))
     assert sum(map(check_cheapest, problems)) > 3
 
 
 @pytest.mark.parametrize("size", SIZES[1:])
+@pytest.mark.slow
 def test_large_amounts_and_costs(size, method):
     for seed in range(24):
         sizes = [(size, 1), (1, size), (size, size)][seed % 3]
         check_cheapest(Problem.of(random_network(seed, *sizes)))
 
 
+@pytest.mark.slow
 def test_large_numbers_when_compiled(monkeypatch, method):
     monkeypatch.setenv("UNSPLIT_JIT", "always")
     for seed in range(80):

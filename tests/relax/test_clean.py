@@ -61,6 +61,7 @@ def test_a_valid_flow_is_not_changed(unit):
 
 
 @pytest.mark.parametrize("unit", [1, 2**53, 2**57, 10**30])
+@pytest.mark.slow
 def test_cancelling_only_lowers_and_leaves_no_cycle(unit, jit):
     for seed in range(60):
         problem, flow, _ = clean(*random_flow(seed, unit, cycles=seed % 7))
@@ -100,6 +101,7 @@ NOISES = {
 
 @pytest.mark.parametrize("kind", NOISES)
 @pytest.mark.parametrize("unit", [Fraction(1, 31), 1, 10**4])
+@pytest.mark.slow
 def test_noise_on_every_arc_is_repaired(kind, unit):
     for seed in range(40):
         rng = random.Random(seed)
@@ -114,6 +116,7 @@ def test_noise_on_every_arc_is_repaired(kind, unit):
 
 
 @pytest.mark.parametrize("kind", NOISES)
+@pytest.mark.slow
 def test_a_flow_off_the_grid_is_repaired_within_its_support(kind, way, jit):
     for seed in range(30):
         rng = random.Random(seed)
@@ -137,6 +140,7 @@ def test_a_flow_off_the_grid_is_repaired_within_its_support(kind, way, jit):
 
 
 @pytest.mark.parametrize("unit", [2**31, 2**53, 2**56, 2**60, 10**40])
+@pytest.mark.slow
 def test_noise_on_large_amounts(unit, way, jit):
     for seed in range(20):
         rng = random.Random(seed)

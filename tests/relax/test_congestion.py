@@ -50,6 +50,7 @@ def test_the_least_factor_is_that_of_the_worst_cut(jit):
 
 
 @pytest.mark.parametrize("size", SIZES[1:])
+@pytest.mark.slow
 def test_large_amounts(size, jit):
     for seed in range(30):
         check_congestion(Problem.of(random_network(seed, size), max_paths=1 + seed % 2))

@@ -207,6 +207,7 @@ def test_huge_amounts_stay_exact(objective):
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.slow
 def test_the_lagrangian_alone_comes_near_the_optimum(objective, monkeypatch):
     monkeypatch.setattr(optimum, "SMALL", 0)
     monkeypatch.setattr(optimum, "_FINISHED_ROWS", -1)

@@ -142,6 +142,7 @@ def test_clicking_an_arc_on_the_map_shows_who_uses_it(show):
     assert heading(page) == "Route to down"
 
 
+@pytest.mark.slow
 def test_clicking_a_terminal_on_the_map_shows_its_route(show):
     places = {"s": (-4, 0), "up": (-2, 2), "down": (-2, -2), "t": (0, 0), "far": (4, 0)}
     page = show(cases.solved(cases.diamond(positions=places)))
@@ -203,6 +204,7 @@ def test_tables_sort_search_and_turn_pages(show):
     assert page.text_content("#arcs [role=status]") == "Nothing matches"
 
 
+@pytest.mark.slow
 def test_numbers_that_floats_would_merge_are_sorted_and_shown_exactly(show):
     demands = [cases.HUGE + 1, cases.HUGE + 2, cases.HUGE]
     page = show(cases.solved(cases.diamond(demands=demands, capacity=None)))
@@ -235,6 +237,7 @@ def test_labels_stay_text(show):
     assert (page.locator("script").count(), page.locator("img").count()) == (2, 0)
 
 
+@pytest.mark.slow
 def test_edges_are_followed_in_the_direction_of_travel(show):
     page = show("two-way")
     page.click("#routes td button")
@@ -243,6 +246,7 @@ def test_edges_are_followed_in_the_direction_of_travel(show):
     assert (heading(page), facts(page)["Fractional flow"]) == ("Edge a — s", "5, towards a")
 
 
+@pytest.mark.slow
 def test_depots_show_what_they_send(show):
     page = show("depots")
     assert sorted(column(page, "depots", "Spare")) == ["1", "▲ 1 over"]
@@ -259,6 +263,7 @@ def test_a_split_demand_shows_each_path(show):
     assert titles == ["Path 1 carries 1: 1 arc", "Path 2 carries 1: 1 arc"]
 
 
+@pytest.mark.slow
 def test_a_missed_lower_bound_comes_first(show):
     page = show("lower bounds")
     page.click("#arcs td button")
@@ -301,6 +306,7 @@ def test_two_fingers_zoom_the_map(show):
     assert heading(page) == "Explore the routes"
 
 
+@pytest.mark.slow
 def test_a_dot_in_the_chart_picks_its_arc(show):
     page = show("two-way")  # no deviation, and the largest flow: half-way down on the right
     box = page.locator("#chart").bounding_box()

@@ -83,6 +83,7 @@ def test_names_are_quoted_only_where_they_would_mislead():
 
 
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_planar_graphs_are_drawn_without_crossings(seed):
     spatial = pytest.importorskip("scipy.spatial")
     random = np.random.default_rng(seed)

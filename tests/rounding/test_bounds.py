@@ -41,6 +41,7 @@ def test_random_flows(method, count, size, jit):
 @pytest.mark.parametrize(
     ("amounts", "costs"), [(10**30 + 1, 1), (1, 10**30), (2**70, 2**70), (2**44, 2**55)]
 )
+@pytest.mark.slow
 def test_huge_numbers(method, amounts, costs):
     for flow in flows_for(method, 40):
         flow = flow.magnified(amounts, costs)
@@ -48,6 +49,7 @@ def test_huge_numbers(method, amounts, costs):
 
 
 @every_method
+@pytest.mark.slow
 def test_compiled_and_interpreted_agree_and_leave_the_input_alone(method, monkeypatch):
     for flow in flows_for(method, 30, 20):
         dag, cost = dag_and_cost(flow)

@@ -29,6 +29,7 @@ def gaps(sets, demands, shares, chosen):
 
 
 @pytest.mark.parametrize("unit", [1, Fraction(1, 7), 10**25])
+@pytest.mark.slow
 def test_bounds_on_random_partitions(jit, unit):
     for seed in range(80):
         rng = random.Random(seed)

@@ -74,6 +74,7 @@ def test_pitfall(slip, jit):
     check(method, instance, rounded(method, instance))
 
 
+@pytest.mark.slow
 def test_shed_flow_costs_as_much_as_the_dearest_paths_left(jit):
     """What the cost bound of `scaling` rests on. Following the dearest arc in is not enough."""
     for seed in range(150):

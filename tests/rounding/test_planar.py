@@ -103,6 +103,7 @@ def test_both_theorems_on_random_flows(jit, positions):
 
 
 @pytest.mark.parametrize("unit", [Fraction(1, 3), 2**31, 2**50 + 1, 2**57, 10**30 + 1])
+@pytest.mark.slow
 def test_any_size_of_number_is_exact(jit, unit):
     for seed in range(8):
         net = random_flow(seed, unit=unit)

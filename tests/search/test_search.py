@@ -73,6 +73,7 @@ def test_every_model_is_made_to_fit(model):
 
 
 @pytest.mark.parametrize("keep_cost", [False, True])
+@pytest.mark.slow
 def test_improvement_lowers_a_large_flows_deviation(keep_cost):
     net = unsplit.Network(**generators.mesh(2000)._asdict())
     plain, better = (unsplit.round_flow(net, None, keep_cost, improve=i) for i in (False, True))

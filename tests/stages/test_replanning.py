@@ -157,6 +157,7 @@ def shuffled_pair(seed):
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.slow
 def test_a_reordered_network_gives_no_change(objective, tmp_path):
     for seed in range(6):
         net, again, arc_order, order = shuffled_pair(seed)
