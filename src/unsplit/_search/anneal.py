@@ -104,9 +104,7 @@ def _tick(state: State) -> None:
     moves_left = (plan.end - tally["work"]) * ((tally["move"] + 1) / (tally["work"] + 1))
     if plan.caution * rows.violated.size[0] > moves_left:
         fall = 1.0
-    if (
-        tally["cost"] > state.costs.budget
-    ):  # the budget is violated too, so cost must count for more
+    if tally["cost"] > state.costs.budget:  # then cost must count for more
         rise, fall = 1.0, 1 - plan.rise / 2
     elif plan.stops_on_target and state.costs.budget < math.inf:  # or for less, while it is not
         fall = 1 + plan.rise / 7
@@ -156,10 +154,8 @@ def _level(state: State) -> float:
             or not gauge.allowed_low[row] <= load <= gauge.allowed_high[row]
         ):
             tally["work"] += index // 4
-            violated.items[0], violated.items[index] = (
-                row,
-                violated.items[0],
-            )  # next time, look here first
+            # Next time, look here first.
+            violated.items[0], violated.items[index] = row, violated.items[0]
             violated.place[violated.items[index]], violated.place[row] = index, 0
             return math.inf
     tally["work"] += violated.size[0] // 4

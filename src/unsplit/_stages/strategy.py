@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -64,19 +65,20 @@ def _by_a_count_of_work(run: Run, search: Search, bounder: Bounder | None) -> No
 def _until_the_limit(run: Run, search: Search, bounder: Bounder | None) -> None:
     """The second core goes to the bounds or to HiGHS while they can use it."""
     pace = search.pace
-    if bounder:
-        with Background(run, lambda: bounder.advance(pace.slice)) as bounding:
+
+    def search_while(goes_on: Callable[[], bool]) -> None:
+        with Background(run, lambda: bool(bounder and bounder.advance(pace.slice))) as bounding:
             pace.shares_a_core = bounding.is_busy
-            while search.usual_work_left() > 0 and not search.is_spent:
+            while goes_on() and not search.is_spent:
                 search.one_round()
+
+    if bounder:
+        search_while(lambda: search.usual_work_left() > 0)
         pace.shares_a_core = lambda: True
         if not run.is_optimal:
             prove(run, bounder, lambda: search.one_round(lambda: 0))
     run.stage = "improving"
-    with Background(run, lambda: bool(bounder and bounder.advance(pace.slice))) as bounding:
-        pace.shares_a_core = bounding.is_busy
-        while not search.is_spent:
-            search.one_round()
+    search_while(lambda: True)
 
 
 def _search_of(run: Run, bounder: Bounder | None) -> Search:
