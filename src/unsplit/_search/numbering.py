@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from unsplit._graph.adjacency import group_by
-from unsplit._graph.preorder import parents, preorder, ranks
-from unsplit._graph.shortest import digraph, shortest_tree
+from unsplit._graph.locality import tree_numbers
+from unsplit._graph.preorder import ranks
+from unsplit._graph.shortest import digraph
 from unsplit._model.numbers import Array
 from unsplit._model.problem import Problem
 from unsplit._model.windows import Window
@@ -36,9 +37,7 @@ def numbering_of(problem: Problem, usable: Array, length: Array) -> Numbering:
     """`length` is by arc, and should make the paths that routes take the shortest."""
     arcs, count = np.flatnonzero(usable).astype(np.int32), problem.node_count
     graph = digraph(count, problem.tail[arcs], problem.head[arcs])
-    root = int(problem.origins[0])
-    last = shortest_tree(graph, root, length[arcs]).parent
-    node_number = ranks(preorder(parents(graph.tail, last, root)).order)
+    node_number = tree_numbers(graph, int(problem.origins[0]), length[arcs])
     by_head = group_by(node_number[graph.head], count)
     arcs = arcs[by_head.items]
     arc_number = np.full(len(problem.tail), -1, np.int32)

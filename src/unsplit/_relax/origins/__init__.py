@@ -1,4 +1,4 @@
-"""The fractional flow of several origins, on paths. Floats find it, and then it is made exact."""
+"""The fractional flow of several origins. Floats find it, and then it is made exact."""
 
 from unsplit._relax.origins.allowance import Allowance
 from unsplit._relax.origins.layers import Layers, layers_of

@@ -6,9 +6,10 @@ import numpy as np
 
 from unsplit._model.numbers import Array
 from unsplit._relax.origins.allowance import Allowance
+from unsplit._relax.origins.estimate import Estimate
 from unsplit._relax.origins.master import Master
 from unsplit._relax.origins.pairs import PathProblem
-from unsplit._relax.origins.pool import Estimate, least_by_pair, path_lengths, row_loads
+from unsplit._relax.origins.pool import least_by_pair, path_lengths, row_loads
 from unsplit._relax.origins.pricing import shortest_paths
 
 _NOISE = 1e-9

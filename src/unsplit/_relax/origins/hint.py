@@ -12,9 +12,10 @@ import numpy as np
 
 from unsplit._model.numbers import Array, Column
 from unsplit._model.paths import Paths
+from unsplit._relax.origins.choices import Choices, choices_of
+from unsplit._relax.origins.estimate import Estimate
 from unsplit._relax.origins.pairs import PathProblem
-from unsplit._relax.origins.pool import Estimate, row_loads
-from unsplit._relax.origins.sweeps import Choices, choices_of
+from unsplit._relax.origins.pool import row_loads
 from unsplit._runtime.jit import kernel
 
 _PASSES = 4
@@ -47,7 +48,7 @@ def paths_near(model: PathProblem, estimate: Estimate) -> Paths:
     pool, pair_of = estimate.pool, model.pair_of
     fullest = pool.fullest()
     pool = pool.select(np.union1d(np.flatnonzero(pool.flow > 0), fullest))
-    choices, places = choices_of(model, pool, np.zeros(len(pool.pair)))
+    choices, places = choices_of(model, pool)
     among_choices = np.full(len(model.demand) + 1, -1)
     among_choices[pool.pair[places[choices.first[:-1]]]] = np.arange(len(choices.first) - 1)
     sizes = Column(model.problem.demands, model.unit).floats()
@@ -64,14 +65,17 @@ def paths_near(model: PathProblem, estimate: Estimate) -> Paths:
 
 
 def _targets(model: PathProblem, estimate: Estimate) -> _Targets:
-    load, capacity = row_loads(model, estimate.pool), model.finite_capacity
+    on_paths, capacity = row_loads(model, estimate.pool), model.finite_capacity
+    load = estimate.bushes.load(model) if estimate.bushes else on_paths
     if model.kind == "congestion":
         capacity = capacity * model.congestion(load)
     priced = (estimate.price > 0) & bool(model.cost_unit)
     if estimate.level_price is not None:
         priced |= estimate.level_price > 0
     weight = 1 / model.width if model.kind == "congestion" else np.ones(len(load))
-    return _Targets(np.minimum(load - capacity, 0), priced & (load >= 0.99 * capacity), weight)
+    return _Targets(
+        on_paths - np.maximum(load, capacity), priced & (load >= 0.99 * capacity), weight
+    )
 
 
 @kernel

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unsplit._graph.adjacency import group_by
+from unsplit._graph.locality import nearby_numbers
 from unsplit._model.goal import Relaxed
 from unsplit._model.numbers import Array, Column, magnitude
 from unsplit._model.problem import Problem
@@ -23,10 +24,13 @@ _AMOUNT_DIGITS, _COST_DIGITS = 9, 6
 class Graph(NamedTuple):
     """Node `v` has the slots `start[v]:start[v + 1]`, one for each arc out that may be used."""
 
+    number: Array
+    """By the problem's node: its node here."""
     start: Array
     tail: Array
     head: Array
     arc: Array
+    row: Array
 
 
 class Pairs(NamedTuple):
@@ -91,7 +95,7 @@ def path_problem(problem: Problem, kind: Relaxed, wanted: Array | None = None) -
     unit = math.gcd(_divisor(problem.demands), _divisor(problem.capacity[binds]))
     unit = _coarser(unit, problem.total_demand, _AMOUNT_DIGITS)
     amounts = Column(problem.demands, unit).floats()
-    demand = np.bincount(pair_of + 1, amounts, len(value) + 1)[1:]
+    demand = np.maximum(np.bincount(pair_of + 1, amounts, len(value) + 1)[1:], 1e-200)
     capacity = np.where(binds, Column(problem.capacity, unit).floats(), np.inf)
     if kind == "congestion":
         capacity = _capacity_ratios(problem)
@@ -99,7 +103,7 @@ def path_problem(problem: Problem, kind: Relaxed, wanted: Array | None = None) -
     if problem.cost.any():
         cost_unit = _coarser(_divisor(problem.cost), magnitude(problem.cost), _COST_DIGITS)
         cost = np.minimum(Column(problem.row_cost, cost_unit).floats(), 10.0**_COST_DIGITS)
-    graph = graph_of(problem, usable_arcs(problem, kind))
+    graph = _graph_of(problem, usable_arcs(problem, kind), cost)
     numbers = demand, value, cost, capacity, unit, value_unit, cost_unit
     return PathProblem(problem, kind, graph, pairs, pair_of, *numbers)
 
@@ -114,11 +118,14 @@ def usable_arcs(problem: Problem, kind: Relaxed) -> Array:
     return usable
 
 
-def graph_of(problem: Problem, usable: Array) -> Graph:
-    arcs = np.flatnonzero(usable).astype(np.int32)
-    start, order = group_by(problem.tail[arcs], problem.node_count)
+def _graph_of(problem: Problem, usable: Array, cost: Array) -> Graph:
+    """`cost` is by row."""
+    arcs, nodes = np.flatnonzero(usable).astype(np.int32), problem.node_count
+    tail, head = problem.tail[arcs], problem.head[arcs]
+    number = nearby_numbers(nodes, (tail, head), problem.origins, cost[problem.row[arcs]])
+    start, order = group_by(number[tail], nodes)
     arcs = arcs[order]
-    return Graph(start, problem.tail[arcs], problem.head[arcs], arcs)
+    return Graph(number, start, number[tail[order]], number[head[order]], arcs, problem.row[arcs])
 
 
 def _paired(

@@ -31,7 +31,7 @@ class Pool(NamedTuple):
         copy(more.paths, paths.arcs, copy(self.paths, paths.arcs, 0))
         return Pool(paths, np.append(self.pair, more.pair), np.append(self.flow, more.flow))
 
-    def select(self, which: Array) -> Pool:
+    def select(self, which: Array | slice) -> Pool:
         return Pool(self.paths.select(which), self.pair[which], self.flow[which])
 
     def left_out(self, model: PathProblem) -> float:
@@ -39,21 +39,20 @@ class Pool(NamedTuple):
         empty = self.paths.lengths == 0
         return inner(self.flow[empty], model.value[self.pair[empty]])
 
+    def with_leaving_out(self, model: PathProblem) -> Pool:
+        """Under `unserved`, each pair gets the empty path, with what the others do not carry."""
+        if model.kind != "unserved":
+            return self
+        pairs = np.arange(len(model.demand), dtype=np.int32)
+        rest = np.maximum(model.demand - np.bincount(self.pair, self.flow, len(pairs)), 0)
+        start, stop = (np.append(end, 0 * pairs) for end in self.paths[1:])
+        paths = Paths(self.paths.arcs, start, stop)
+        return Pool(paths, np.append(self.pair, pairs), np.append(self.flow, rest))
+
     def fullest(self) -> Array:
         """By pair: the path with most flow."""
         order = np.lexsort((-self.flow, self.pair))
         return order[np.diff(self.pair[order], prepend=-1) > 0]
-
-
-class Estimate(NamedTuple):
-    """A flow, with prices by row in the units of the `PathProblem`."""
-
-    pool: Pool
-    price: Array
-    level_price: Array | None = None
-    """None if the level is 0."""
-    gap: float | None = None
-    """How far the level, or if that is 0 the cost, may be from the least; None at the optimum."""
 
 
 def row_loads(model: PathProblem, pool: Pool) -> Array:

@@ -12,13 +12,13 @@ from unsplit._model.numbers import Array, Column, dot
 from unsplit._model.problem import Problem
 from unsplit._model.relaxation import Relaxation
 from unsplit._relax.origins.allowance import Allowance
-from unsplit._relax.origins.amounts import exact_amounts
+from unsplit._relax.origins.amounts import exact_flow
 from unsplit._relax.origins.distances import with_empty_rows
+from unsplit._relax.origins.estimate import Estimate
 from unsplit._relax.origins.hint import paths_near
-from unsplit._relax.origins.layers import origin_flows
 from unsplit._relax.origins.optimum import optimal_flow
 from unsplit._relax.origins.pairs import PathProblem, path_problem
-from unsplit._relax.origins.pool import Estimate, Pool
+from unsplit._relax.origins.pool import Pool
 from unsplit._relax.origins.pricing import shortest_paths
 from unsplit._relax.origins.reasons import too_small, unreachable
 from unsplit._relax.values import exact_prices
@@ -70,10 +70,8 @@ def _in_ratio(price: Array) -> Column:
 
 
 def _exact(model: PathProblem, estimate: Estimate) -> Relaxation:
-    pool = estimate.pool
-    problem, amounts = exact_amounts(model, pool)
-    flows = origin_flows(problem, model.pairs, pool, amounts)
-    flow = np.zeros(len(problem.row), amounts.dtype)
+    problem, flows, delivered = exact_flow(model, estimate)
+    flow = np.zeros(len(problem.row), flows.flow.dtype)
     np.add.at(flow, flows.arcs, flows.flow)
     price = exact_prices(estimate.price, model.cost_unit)
     if model.kind != "total-overload":
@@ -88,7 +86,7 @@ def _exact(model: PathProblem, estimate: Estimate) -> Relaxation:
         notes=_notes(model, estimate),
         level_price=_level_price(model, estimate.level_price),
         by_origin=flows,
-        served=_served(model, problem, pool, amounts) if model.kind == "unserved" else None,
+        served=_served(model, problem, delivered) if model.kind == "unserved" else None,
         hint=paths_near(model, estimate),
     )
 
@@ -104,10 +102,9 @@ def _level_price(model: PathProblem, price: Array | None) -> Column | None:
     return with_empty_rows(model.problem, exact, np.zeros(len(price), np.int64))
 
 
-def _served(model: PathProblem, problem: Problem, pool: Pool, amounts: Array) -> Array:
+def _served(model: PathProblem, problem: Problem, delivered: Array) -> Array:
     """By piece: what its pair delivers goes to the larger pieces first."""
-    delivered = np.zeros(len(model.demand) + 1, amounts.dtype)
-    np.add.at(delivered, pool.pair, np.where(pool.paths.lengths > 0, amounts, 0))
+    delivered = np.append(delivered, 0)
     order = np.lexsort((-Column(problem.demands, model.unit).floats(), model.pair_of))
     pair, sizes = model.pair_of[order], problem.demands[order]
     before = np.cumsum(sizes) - sizes

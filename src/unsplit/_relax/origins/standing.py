@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from unsplit._model.numbers import Array
+from unsplit._relax.origins.bushes import Bushes
 from unsplit._relax.origins.pairs import PathProblem, inner
-from unsplit._relax.origins.pool import Pool
 
 
 class Aim(NamedTuple):
@@ -20,6 +20,10 @@ class Aim(NamedTuple):
     accuracy: float
     patience: float
     """After some work, in arcs scanned, a gap of `(work / patience)²` more is good enough."""
+
+    def tolerance(self, work: float) -> float:
+        """The gap that is good enough after so much work."""
+        return self.accuracy + (work / self.patience) ** 2
 
     def ceiling(self, model: PathProblem) -> float:
         """No price need be higher."""
@@ -35,12 +39,14 @@ class Standing(NamedTuple):
     """By row: the load less the capacity, at the congestion that the prices stand for."""
     row_error: float
     """What the rows that are over capacity, or priced and under it, add to the gap."""
+    path_error: float
+    """What the flow on paths that are not the shortest adds."""
     doubt: float
     """The least gap that can be claimed while the flow passes capacities that it must keep."""
 
 
 def standing_of(
-    model: PathProblem, aim: Aim, pool: Pool, load: Array, price: Array, paid: float
+    model: PathProblem, aim: Aim, bushes: Bushes, load: Array, price: Array, paid: float
 ) -> Standing:
     """`paid` is the sum of each demand times its shortest path under the costs and the prices."""
     capacity, demand, ceiling = model.finite_capacity, model.total_demand, aim.ceiling(model)
@@ -54,7 +60,7 @@ def standing_of(
     excess = np.where(np.isfinite(model.capacity), load - stretch * capacity, 0)
     over = np.maximum(excess, 0)
     if model.kind == "unserved":
-        level = pool.left_out(model)
+        level = bushes.left_out(model)
     elif ceiling < math.inf:
         level = float(over.sum())
     value = aim.cost * inner(model.cost, load) + (aim.level * level if level else 0)
@@ -62,7 +68,10 @@ def standing_of(
     doubt = 0.0
     if math.isinf(ceiling) and model.kind != "congestion":
         doubt = max(unpaid / scale_of(model, aim, value), (over / model.width).max() / 300)
-    return Standing(level, value, bound, excess, unpaid + inner(price, over - excess), doubt)
+    spent = inner(aim.cost * model.cost + price, load)
+    spent += aim.level * level if level and model.kind == "unserved" else 0
+    row_error = unpaid + inner(price, over - excess)
+    return Standing(level, value, bound, excess, row_error, spent - paid, doubt)
 
 
 def scale_of(model: PathProblem, aim: Aim, value: float) -> float:
