@@ -15,10 +15,10 @@ import numpy as np
 
 from unsplit._model.numbers import Array
 from unsplit._relax.origins.allowance import Allowance
-from unsplit._relax.origins.bushes import Bushes, Rows, flow_from, links_of, regrown, sweep
+from unsplit._relax.origins.bushes import DAMPING, Bushes, Rows, flow_from, links_of, regrown, sweep
 from unsplit._relax.origins.pairs import PathProblem, inner
 from unsplit._relax.origins.pricing import shortest_paths
-from unsplit._relax.origins.standing import Aim, scale_of, standing_of
+from unsplit._relax.origins.standing import Aim, Standing, scale_of, standing_of
 from unsplit._relax.origins.trees import pricing_steps
 
 _FIRST_GAIN = 0.2
@@ -65,16 +65,16 @@ def minimise(
         gain = boost * _FIRST_GAIN * (step + price) / (model.width + np.maximum(now.excess, 0))
         bushes, moved, steps = _balance(model, aim, bushes, (price, gain, now.excess), turn)
         trend, change, price = change * (moved - price), moved - price, moved
-        boost *= np.where(trend > 0, 1.4, np.where(trend < 0, 0.8, 1))
-        boost *= (
-            1.2
-            if now.row_error > now.path_error
-            else 1
-            if now.row_error > now.path_error / 10
-            else 0.9
-        )
-        boost = np.clip(boost, 1e-2, 1e5)
+        boost = _next_boost(boost, trend, now)
         work, turn = work + max(pricing_steps(model) + steps // 8, _LEAST_WORK), turn + 1
+
+
+def _next_boost(boost: Array, trend: Array, now: Standing) -> Array:
+    for_all = 1.2 if now.row_error > now.path_error else 1.0
+    for_all = 0.9 if now.row_error <= now.path_error / 10 else for_all
+    by_row = np.where(trend > 0, 1.4, np.where(trend < 0, 0.8, 1))
+    clipped: Array = np.clip(boost * by_row * for_all, 1e-2, 1e5)
+    return clipped
 
 
 def _paid(model: PathProblem, aim: Aim, distance: Array) -> float:
@@ -103,7 +103,7 @@ def _balance(
     stretch = np.zeros(0)
     if model.kind == "congestion":
         stretch = model.finite_capacity[live] / (model.total_demand * aim.level)
-    stiffness = np.minimum(gain, _MOST_GAIN) / count
+    stiffness = np.minimum(gain, _MOST_GAIN) * (DAMPING / count)
     rows = Rows(price + stiffness * excess, price, stiffness, stretch)
     steps, moved = sweep(links, rows, aim.ceiling(model), count), np.zeros(len(row_number))
     moved[live] = rows.multiplier

@@ -54,7 +54,7 @@ def standing_of(
     bound = paid - rent
     if model.kind == "congestion":
         stretch = model.congestion(load)
-        level, bound = stretch * demand, paid if rent else 0.0
+        level, bound = stretch * demand, paid * demand / rent if rent else 0.0
         if rent:
             stretch = inner(price, load) / rent
     excess = np.where(np.isfinite(model.capacity), load - stretch * capacity, 0)

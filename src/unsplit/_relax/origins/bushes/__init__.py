@@ -3,8 +3,8 @@
 from unsplit._relax.origins.bushes.decomposition import pool_of
 from unsplit._relax.origins.bushes.growth import regrown
 from unsplit._relax.origins.bushes.links import flow_from, links_of
-from unsplit._relax.origins.bushes.pressure import Rows
+from unsplit._relax.origins.bushes.pressure import DAMPING, Rows
 from unsplit._relax.origins.bushes.shape import Bushes
 from unsplit._relax.origins.bushes.sweeps import sweep
 
-__all__ = ["Bushes", "Rows", "flow_from", "links_of", "pool_of", "regrown", "sweep"]
+__all__ = ["DAMPING", "Bushes", "Rows", "flow_from", "links_of", "pool_of", "regrown", "sweep"]

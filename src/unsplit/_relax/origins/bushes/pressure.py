@@ -12,6 +12,9 @@ import numpy as np
 
 from unsplit._model.numbers import Array
 
+DAMPING = 3
+"""A multiplier goes a third of the way to its pressure. The flow lags behind the prices, and
+with the whole way both swing for ever where paths cost nothing."""
 _LINE_STEPS = 6
 
 
@@ -28,13 +31,12 @@ def price_of(pressure: float, ceiling: float) -> float:
 
 
 def update_multipliers(rows: Rows, ceiling: float) -> None:
-    """The multipliers become the prices."""
     if len(rows.stretch):
         _restretch(rows)
     for row in range(len(rows.pressure)):
-        price = price_of(rows.pressure[row], ceiling)
-        rows.pressure[row] += price - rows.multiplier[row]
-        rows.multiplier[row] = price
+        before = rows.multiplier[row]
+        rows.multiplier[row] = price_of(before + (rows.pressure[row] - before) / DAMPING, ceiling)
+        rows.pressure[row] += rows.multiplier[row] - before
 
 
 def best_amount(
