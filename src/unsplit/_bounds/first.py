@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 from unsplit._bounds import fractional, grain, narrow, packing
 from unsplit._bounds.limits import Limits
 from unsplit._model.bounds import Bounds, Proof
@@ -9,6 +11,7 @@ from unsplit._model.goal import Goal, Solution
 from unsplit._model.objectives.fit import Fit
 from unsplit._model.relaxation import Relaxation
 from unsplit._model.windows import Window
+from unsplit._runtime.clock import side_by_side
 
 _LEVEL_BOUNDS = (
     fractional.level_proofs,
@@ -33,8 +36,10 @@ def first_bounds(goal: Goal, relaxed: Relaxation | None, start: Solution) -> Bou
             bounds = bounds.with_misfit_proof(proof)
     if start.cost:
         hoped_for = [0] * (goal.aims_at_zero and not bounds.cannot_fit)
-        for level in dict.fromkeys([start.level, *hoped_for]):
-            if cost := fractional.cost_proof(Limits(goal, level), relaxed):
+        levels = list(dict.fromkeys([start.level, *hoped_for]))
+        proving = [partial(fractional.cost_proof, Limits(goal, at), relaxed) for at in levels]
+        for level, cost in zip(levels, side_by_side(proving), strict=True):
+            if cost:
                 bounds = bounds.with_cost_proof(level, cost)
     return bounds
 

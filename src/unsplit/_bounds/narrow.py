@@ -9,6 +9,7 @@ import numpy as np
 
 from unsplit._bounds.limits import Limits, level_proof
 from unsplit._graph.shortest import digraph, widest_tree
+from unsplit._graph.widest import widest_between
 from unsplit._model.bounds import Proof
 from unsplit._model.goal import Goal
 from unsplit._model.network import arrays_of
@@ -77,15 +78,9 @@ def _proof(goal: Goal, bound: Number, piece: int) -> Proof:
 
 def _widest(problem: Problem, width: Array, most: int) -> Array:
     """By piece: the width of its widest path, up to `most`, which it also is if there is none."""
-    widest = np.full(len(problem.demands), most, width.dtype)
     if not (width < most).any():
-        return widest
-    graph, order = (
-        digraph(problem.node_count, problem.tail, problem.head),
-        problem.origins.argsort(),
-    )
-    for pieces in np.split(order, np.flatnonzero(np.diff(problem.origins[order])) + 1):
-        tree = widest_tree(graph, int(problem.origins[pieces[0]]), width[problem.row], most)
-        ends = problem.terminals[pieces]
-        widest[pieces] = np.where(tree.parent[ends] >= 0, tree.distance[ends], most)
+        return np.full(len(problem.demands), most, width.dtype)
+    ends, trips = (problem.tail, problem.head), (problem.origins, problem.terminals)
+    widest = widest_between(problem.node_count, ends, width[problem.row], trips, most)
+    widest[widest < 0] = most
     return widest

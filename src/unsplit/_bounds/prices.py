@@ -19,7 +19,8 @@ from unsplit._bounds.knapsack import CELLS, most_earned
 from unsplit._bounds.limits import Limits, level_proof, whole_cost
 from unsplit._graph.adjacency import group_by
 from unsplit._graph.heap import new_heap
-from unsplit._graph.shortest import Tree, digraph
+from unsplit._graph.locality import renumbered
+from unsplit._graph.shortest import Tree
 from unsplit._model.bounds import Proof
 from unsplit._model.numbers import (
     WORD,
@@ -75,19 +76,21 @@ class Fares(NamedTuple):
 class Pricing:
     def __init__(self, limits: Limits, barring: bool = True) -> None:
         problem = self.problem = limits.problem
-        self.limits, self._graph = limits, digraph(problem.node_count, problem.tail, problem.head)
-        self._into = group_by(problem.head, problem.node_count)
+        self.limits, ends = limits, (problem.tail, problem.head)
+        self._graph, number, self._arcs = renumbered(problem.node_count, *ends, problem.origins)
+        self._into = group_by(self._graph.head, problem.node_count)
+        self._row = problem.row[self._arcs]
         self.origin_count = 1 if problem.has_one_source else len(np.unique(problem.origins))
         self._barring = self._barring_pieces() if barring and limits.whole else _NONE
         widths = np.append(1, problem.demands[self._barring])
         rank, opens = (
             (len(widths) - np.searchsorted(widths, amounts, side="right")).astype(np.int32)
-            for amounts in (problem.demands, limits.high[problem.row])
+            for amounts in (problem.demands, limits.high[self._row])
         )
         late = np.flatnonzero(opens)
         late = late[np.argsort(opens[late], kind="stable")]
-        order, origins = np.lexsort((rank, problem.origins)), problem.origins.astype(np.int32)
-        self._trips = Trips(order, origins, problem.terminals, rank, opens, late)
+        order, origins = np.lexsort((rank, problem.origins)), number[problem.origins]
+        self._trips = Trips(order, origins, number[problem.terminals], rank, opens, late)
 
     def lengths(self, tariff: Tariff) -> Array:
         """By row. Costs are rounded down to the tariff's unit, so bounds stay true."""
@@ -101,12 +104,12 @@ class Pricing:
         """None if checking them would take too long."""
         problem, own = self.problem, tariff.surcharges
         nodes, pieces = problem.node_count, len(problem.demands)
-        length = self.lengths(tariff)[problem.row]
+        length = self.lengths(tariff)[self._row]
         far = total(np.abs(length)) + total(own.amount) + 1
         dtype = np.int64 if 4 * far < WORD else object
         first = np.searchsorted(own.piece, np.arange(pieces + 1))
         own_rows, amounts = own.row.astype(np.int32), own.amount.astype(dtype)
-        lengths = Lengths(length.astype(dtype), problem.row, first, own_rows, amounts, far)
+        lengths = Lengths(length.astype(dtype), self._row, first, own_rows, amounts, far)
         tree, back = (Tree(np.zeros(nodes, dtype), np.zeros(nodes, np.int32)) for _ in range(2))
         extra, heap = np.zeros(len(tariff.price), dtype), new_heap(3 * len(length) + 1, dtype)
         scratch = Scratch(tree, back, np.full(nodes, -1), extra, heap)
@@ -120,7 +123,8 @@ class Pricing:
             return None
         work = visits * (1 + len(length) // (3 * nodes)) + (len(length) + pieces) // 2
         lost = np.asarray(found.distance >= far, bool)
-        return Fares(found.distance, lost, Paths(found.arcs, found.start, found.stop), work)
+        arcs = self._arcs[found.arcs[: found.stop.max(initial=0)]]
+        return Fares(found.distance, lost, Paths(arcs, found.start, found.stop), work)
 
     def paid(self, tariff: Tariff, fares: Fares) -> Number | None:
         """What the demands pay, less the surcharges' earnings. None if one of them has no way."""

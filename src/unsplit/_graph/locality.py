@@ -2,13 +2,23 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from unsplit._graph.adjacency import Array
+from unsplit._graph.adjacency import Array, group_by
 from unsplit._graph.preorder import parents, preorder, ranks
 from unsplit._graph.shortest import Digraph, digraph, shortest_tree
 
-_CACHED_NODES = 20_000
+_CACHED_NODES, _FEWEST_TREES = 20_000, 3
+
+
+class Renumbered(NamedTuple):
+    graph: Digraph
+    number: Array
+    """By the given node."""
+    arcs: Array
+    """The given arcs, in the graph's order."""
 
 
 def tree_numbers(graph: Digraph, root: int, length: Array) -> Array:
@@ -17,10 +27,12 @@ def tree_numbers(graph: Digraph, root: int, length: Array) -> Array:
     return ranks(preorder(parents(graph.tail, last, root)).order)
 
 
-def nearby_numbers(
-    node_count: int, ends: tuple[Array, Array], roots: Array, length: Array
-) -> Array:
-    """The same from the first root, unless the graph is so small that its own numbers do."""
-    if node_count <= _CACHED_NODES or not len(roots):
-        return np.arange(node_count, dtype=np.int32)
-    return tree_numbers(digraph(node_count, *ends), int(roots[0]), length)
+def renumbered(node_count: int, tail: Array, head: Array, roots: Array) -> Renumbered:
+    """For a tree from each of these nodes. The numbers stay if new ones would not repay."""
+    graph = digraph(node_count, tail, head)
+    if node_count <= _CACHED_NODES or len(np.unique(roots)) < _FEWEST_TREES:
+        nodes, arcs = (np.arange(count, dtype=np.int32) for count in (node_count, len(tail)))
+        return Renumbered(graph, nodes, arcs)
+    number = tree_numbers(graph, int(roots[0]), np.ones(len(tail)))
+    arcs = group_by(number[tail], node_count).items
+    return Renumbered(digraph(node_count, number[tail[arcs]], number[head[arcs]]), number, arcs)

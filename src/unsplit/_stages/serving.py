@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from unsplit._graph.dag import support_dag
-from unsplit._graph.shortest import digraph, shortest_tree, tree_paths, widest_tree
+from unsplit._graph.shortest import digraph, shortest_tree, tree_paths
+from unsplit._graph.widest import widest_between
 from unsplit._model.numbers import Array, Column, magnitude
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
 from unsplit._model.relaxation import Relaxation
-from unsplit._relax.origins.distances import pieces_by_origin
 from unsplit._relax.values import unit_values
 from unsplit._rounding import general
 from unsplit._runtime.clock import Clock
@@ -23,11 +23,11 @@ _STEPS_TO_START = 2_000
 
 def fits_alone(problem: Problem, room: Array) -> Array:
     """By piece: some path has room for it. `room` is by row."""
-    graph = digraph(problem.node_count, problem.tail, problem.head)
-    width, fits = room[problem.row], np.zeros(len(problem.demands), bool)
-    for origin, own in pieces_by_origin(problem):
-        tree = widest_tree(graph, origin, width, problem.total_demand)
-        fits[own] = tree.distance[problem.terminals[own]] >= problem.demands[own]
+    ends, trips = (problem.tail, problem.head), (problem.origins, problem.terminals)
+    widest = widest_between(
+        problem.node_count, ends, room[problem.row], trips, problem.total_demand
+    )
+    fits: Array = widest >= problem.demands
     return fits
 
 

@@ -12,7 +12,7 @@ from unsplit._model.numbers import Array, Column, compact, dot, sized_for, total
 from unsplit._model.problem import Problem
 
 
-def pieces_by_origin(problem: Problem) -> Iterator[tuple[int, Array]]:
+def _pieces_by_origin(problem: Problem) -> Iterator[tuple[int, Array]]:
     start, items = group_by(problem.origins, problem.node_count)
     for origin in np.flatnonzero(np.diff(start)).tolist():
         yield origin, items[start[origin] : start[origin + 1]]
@@ -47,5 +47,5 @@ def _trees(problem: Problem, length: Array) -> Iterator[tuple[Array, Array, Tree
     usable = problem.capacity[problem.row] > 0
     graph = digraph(problem.node_count, problem.tail[usable], problem.head[usable])
     length = length[problem.row[usable]]
-    for origin, own in pieces_by_origin(problem):
+    for origin, own in _pieces_by_origin(problem):
         yield own, problem.terminals[own], shortest_tree(graph, origin, length)

@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._graph.adjacency import group_by
-from unsplit._graph.locality import nearby_numbers
+from unsplit._graph.locality import renumbered
 from unsplit._model.goal import Relaxed
 from unsplit._model.numbers import Array, Column, magnitude
 from unsplit._model.problem import Problem
@@ -103,7 +102,7 @@ def path_problem(problem: Problem, kind: Relaxed, wanted: Array | None = None) -
     if problem.cost.any():
         cost_unit = _coarser(_divisor(problem.cost), magnitude(problem.cost), _COST_DIGITS)
         cost = np.minimum(Column(problem.row_cost, cost_unit).floats(), 10.0**_COST_DIGITS)
-    graph = _graph_of(problem, usable_arcs(problem, kind), cost)
+    graph = _graph_of(problem, usable_arcs(problem, kind))
     numbers = demand, value, cost, capacity, unit, value_unit, cost_unit
     return PathProblem(problem, kind, graph, pairs, pair_of, *numbers)
 
@@ -118,14 +117,12 @@ def usable_arcs(problem: Problem, kind: Relaxed) -> Array:
     return usable
 
 
-def _graph_of(problem: Problem, usable: Array, cost: Array) -> Graph:
-    """`cost` is by row."""
-    arcs, nodes = np.flatnonzero(usable).astype(np.int32), problem.node_count
-    tail, head = problem.tail[arcs], problem.head[arcs]
-    number = nearby_numbers(nodes, (tail, head), problem.origins, cost[problem.row[arcs]])
-    start, order = group_by(number[tail], nodes)
-    arcs = arcs[order]
-    return Graph(number, start, number[tail[order]], number[head[order]], arcs, problem.row[arcs])
+def _graph_of(problem: Problem, usable: Array) -> Graph:
+    arcs = np.flatnonzero(usable).astype(np.int32)
+    ends = problem.tail[arcs], problem.head[arcs]
+    (tail, head, out), number, order = renumbered(problem.node_count, *ends, problem.origins)
+    arcs = arcs[order[out.items]]
+    return Graph(number, out.start, tail[out.items], head[out.items], arcs, problem.row[arcs])
 
 
 def _paired(
