@@ -66,7 +66,7 @@ def test_compiled_and_interpreted_agree_and_leave_the_input_alone(method, monkey
 def test_a_hub(method, jit):
     demands = [30, 60, 180] if method == "divisible" else [31, 47, 200]
     flow = parallel_arcs(300, demands * 40)
-    assert np.bincount(Contraction(dag_and_cost(flow)[0]).core.head).max() <= MOST_ARCS_IN
+    assert np.bincount(Contraction(dag_and_cost(flow)[0], Clock()).core.head).max() <= MOST_ARCS_IN
     check(method, flow, rounded(method, flow))
 
 
@@ -94,9 +94,29 @@ def test_the_core_of_a_near_tree_is_small():
     """A long path with a terminal on each node, and one shortcut to its end."""
     arcs = [(node, node + 1, 3 * (500 - node) - 1, 1) for node in range(500)]
     flow = Flow([*arcs, (0, 500, 1, 1)], [(node, 3) for node in range(1, 501)])
-    core = Contraction(dag_and_cost(flow)[0]).core
+    core = Contraction(dag_and_cost(flow)[0], Clock()).core
     assert (core.flow.tolist(), core.demands.tolist()) == ([2, 1], [3])
     check("upper", flow, rounded("upper", flow))
+
+
+@every_method
+@pytest.mark.parametrize("scale", [1, 10**30])
+def test_terminals_of_a_node_climb_in_convoys(method, scale, jit, monkeypatch):
+    monkeypatch.setattr(climbs, "_FIRST_PAGE", 0)
+    arcs = [(0, 1, 131, 1), (0, 2, 149, 3), (1, 2, 40, 1), (1, 3, 91, 2), (2, 3, 49, 1)]
+    terminals = [(node, size) for size in (1, 2, 4) * 20 for node in (2, 3)]
+    flow = Flow(arcs, terminals).magnified(scale, 0)
+    core = Contraction(dag_and_cost(flow)[0], Clock()).core
+    assert len(core.terminals) < len(terminals) / 5
+    assert core.flow.min() > 0
+    check(method, flow, rounded(method, flow))
+
+
+@every_method
+def test_crowded_nodes_keep_the_bounds(method):
+    for arcs, terminals in flows_for(method, 25, 7):
+        flow = Flow([(u, v, 6 * x, cost) for u, v, x, cost in arcs], 6 * terminals)
+        check(method, flow, rounded(method, flow))
 
 
 def test_a_single_terminal_takes_a_cheapest_path():

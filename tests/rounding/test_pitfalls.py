@@ -79,7 +79,7 @@ def test_shed_flow_costs_as_much_as_the_dearest_paths_left(jit):
     """What the cost bound of `scaling` rests on. Following the dearest arc in is not enough."""
     for seed in range(150):
         dag, cost = dag_and_cost(random_flow(seed, size=12))
-        contraction = Contraction(dag)
+        contraction = Contraction(dag, Clock())
         core, cost = contraction.core, contraction.cost(cost)
         amounts = core.demands // 2
         rest = without_dearest(core, cost, amounts, Clock())

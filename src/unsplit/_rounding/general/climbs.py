@@ -63,10 +63,13 @@ class Climbs:
         return sums
 
     def unfold(self, chains: Groups, places: Array, arcs: Array, clock: Clock) -> None:
-        """Write each terminal's path from its place on, with a chain for each arc it crossed."""
-        for entries in reversed(self._pages):
+        """Write each terminal's path from its place on, with a chain for each arc it crossed.
+
+        This uses up the pages.
+        """
+        while self._pages:
             clock.check()
-            _unfold.sized(len(arcs))(entries, chains, places, arcs)
+            _unfold.sized(len(arcs))(self._pages.pop(), chains, places, arcs)
 
 
 @kernel

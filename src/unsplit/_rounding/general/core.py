@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._graph.adjacency import Array, Groups
+from unsplit._graph.adjacency import Array, Groups, group_by
 from unsplit._graph.dag import Dag
 from unsplit._graph.preorder import preorder, ranks
 from unsplit._model.numbers import sized_for, total
 from unsplit._model.paths import Paths
 from unsplit._rounding.general.climbs import Climbs
+from unsplit._rounding.general.convoys import form_convoys
 from unsplit._rounding.general.hubs import split_hubs
 from unsplit._runtime.clock import Clock
 from unsplit._runtime.jit import kernel
@@ -46,7 +47,7 @@ class _Forced(NamedTuple):
 class Contraction:
     """A flow's core, with what it takes to turn the core's paths into the caller's."""
 
-    def __init__(self, dag: Dag) -> None:
+    def __init__(self, dag: Dag, clock: Clock) -> None:
         self._dag = dag
         self._forced, flow = _forced_moves(dag)
         kept, (start, arcs) = _chains(dag, flow, self._forced.arc < 0)
@@ -59,10 +60,13 @@ class Contraction:
 
         count = int(number[-1]) + 1
         homes = number[rank[self._forced.root[dag.terminals]]]
-        free = np.flatnonzero(homes)
-        places = _places_in_a_tree(count, tail, head)[homes[free]]
-        self._free = free[np.argsort(places, kind="stable")]
-        self.core = Core(count, tail, head, flow, homes[self._free], dag.demands[self._free])
+        places = _places_in_a_tree(count, tail, head)[homes]
+        self._order = group_by(places, count).items
+        free = self._order[np.count_nonzero(homes == 0) :]
+        homes, demands = homes[free], dag.demands[free]
+        self._leader, self._convoys = form_convoys((tail, head), flow, homes, demands, clock)
+        alone = self._leader < 0
+        self.core = Core(count, tail, head, flow, homes[alone], demands[alone])
 
     def cost(self, cost: Array) -> Array:
         """The cost of each arc of the core, in a type that holds the sum of them all."""
@@ -72,18 +76,28 @@ class Contraction:
         return np.diff(sums[start])
 
     def paths(self, climbs: Climbs, clock: Clock) -> Paths:
-        """Each terminal's climbs on the core, and then its forced arcs."""
-        dag = self._dag
-        chains = Groups(self._chains.start, dag.arc[self._chains.items])
-        forced_lengths = self._forced.depth[dag.terminals].astype(np.int64)
-        lengths = forced_lengths.copy()
-        lengths[self._free] += climbs.sums(np.diff(chains.start).astype(np.int64))
+        """Each terminal's climbs on the core, or its leader's, and then its forced arcs."""
+        dag, climbed = self._dag, self._climbed(climbs, clock)
+        ends = dag.terminals[self._order]
+        lengths = climbed.lengths + self._forced.depth[ends]
+        # In this order what a path copies was written just before it, and is still in the cache.
         paths = Paths.from_lengths(np.empty(lengths.sum(), np.int32), lengths)
-        climbs.unfold(chains, paths.start[self._free], paths.arcs, clock)
-        written = np.zeros(dag.node_count, np.int64)
-        write = _write_forced.sized(int(forced_lengths.sum()) + len(lengths))
-        write(dag.tail, dag.arc, dag.terminals, self._forced, written, paths)
-        return paths
+        write, written = _write.sized(len(paths.arcs)), np.zeros(dag.node_count, np.int64)
+        write((dag.tail, dag.arc, ends), climbed, self._forced, written, paths)
+        return paths.select(ranks(self._order))
+
+    def _climbed(self, climbs: Climbs, clock: Clock) -> Paths:
+        """The paths as far as they are on the core. A convoy shares one."""
+        chains = Groups(self._chains.start, self._dag.arc[self._chains.items])
+        chain_lengths, alone = np.diff(chains.start).astype(np.int64), self._leader < 0
+        lengths = self._convoys.sums(chain_lengths)
+        lengths[alone] = climbs.sums(chain_lengths)
+        paths = Paths.from_lengths(np.empty(lengths.sum(), np.int32), lengths)
+        self._convoys.unfold(chains, paths.start.copy(), paths.arcs, clock)
+        climbs.unfold(chains, paths.start[alone], paths.arcs, clock)
+        arcs, start, stop = paths.select(np.where(alone, np.arange(len(alone)), self._leader))
+        at_source = len(self._order) - len(alone), 0
+        return Paths(arcs, np.pad(start, at_source), np.pad(stop, at_source))
 
 
 def _forced_moves(dag: Dag) -> tuple[_Forced, Array]:
@@ -103,13 +117,10 @@ def _chains(dag: Dag, flow: Array, roots: Array) -> tuple[Array, Groups]:
     live = np.flatnonzero(flow > 0).astype(np.int32)
     tails = dag.tail[live]
     kept = roots | (np.bincount(tails, minlength=dag.node_count) > 1)
-    onward = np.full(dag.node_count, -1, np.int32)
-    onward[tails] = live
-    onward[kept] = -1
-    first = live[kept[tails]]
-    chains = Groups(np.zeros(len(first) + 1, np.int32), np.empty_like(live))
-    _follow_chains.sized(2 * len(live))(first, dag.head, onward, chains)
-    return kept, chains
+    chain, into = np.empty_like(live), np.empty(dag.node_count, np.int32)
+    count = _number_chains.sized(2 * len(live))((tails, dag.head[live]), kept, into, chain)
+    start, items = group_by(chain, count)
+    return kept, Groups(start, live[items])
 
 
 def _places_in_a_tree(node_count: int, tail: Array, head: Array) -> Array:
@@ -135,31 +146,33 @@ def _cross_forced(tail: Array, forced: _Forced, behind: Array, flow: Array) -> N
 
 
 @kernel
-def _follow_chains(first: Array, head: Array, onward: Array, chains: Groups) -> None:
-    count = 0
-    for chain in range(len(first)):
-        arc = first[chain]
-        while arc >= 0:
-            chains.items[count] = arc
-            count += 1
-            arc = onward[head[arc]]
-        chains.start[chain + 1] = count
+def _number_chains(ends: tuple[Array, Array], kept: Array, into: Array, chain: Array) -> int:
+    """By arc, in topological order; `into` takes each node's last. Returns how many there are."""
+    (tail, head), count = ends, 0
+    for arc in range(len(chain)):
+        chain[arc] = into[head[arc]] = count if kept[tail[arc]] else into[tail[arc]]
+        count += int(kept[tail[arc]])
+    return count
 
 
 @kernel
-def _write_forced(
-    tail: Array, name: Array, ends: Array, forced: _Forced, written: Array, paths: Paths
+def _write(
+    dag: tuple[Array, Array, Array], climbed: Paths, forced: _Forced, written: Array, paths: Paths
 ) -> None:
     """Walk up only as far as an earlier terminal did, and copy the rest from its path."""
-    arcs = paths.arcs
+    (tail, name, ends), arcs = dag, paths.arcs
     for terminal in range(len(ends)):
-        node, place = ends[terminal], paths.stop[terminal]
+        node, place, first = ends[terminal], paths.stop[terminal], climbed.start[terminal]
+        _copy(climbed.arcs[first:], arcs[paths.start[terminal] :], climbed.stop[terminal] - first)
         while forced.arc[node] >= 0 and written[node] == 0:
             written[node] = place
             place -= 1
             arcs[place] = name[forced.arc[node]]
             node = tail[forced.arc[node]]
         count = forced.depth[node]
-        origin, target = arcs[written[node] - count :], arcs[place - count :]
-        for i in range(count):
-            target[i] = origin[i]
+        _copy(arcs[written[node] - count :], arcs[place - count :], count)
+
+
+def _copy(origin: Array, target: Array, count: int) -> None:
+    for i in range(count):
+        target[i] = origin[i]

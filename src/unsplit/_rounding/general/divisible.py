@@ -34,7 +34,7 @@ def divide_one_another(demands: Array) -> bool:
 
 def round_divisible(dag: Dag, cost: Array, clock: Clock) -> Paths:
     """One path for each terminal, with x − D < f < x + B on every arc, at no more cost."""
-    contraction = Contraction(dag)
+    contraction = Contraction(dag, clock)
     climbs = route_divisible(contraction.core, contraction.cost(cost), clock)
     return contraction.paths(climbs, clock)
 

@@ -23,7 +23,7 @@ from unsplit._runtime.clock import Clock
 
 def round_scaling(dag: Dag, cost: Array, clock: Clock) -> Paths:
     """One path for each terminal, with f < 2x + B on every arc, at no more cost."""
-    contraction = Contraction(dag)
+    contraction = Contraction(dag, clock)
     core, cost = contraction.core, contraction.cost(cost)
     rounded = rounded_down(core.demands)
     excess = core.demands - rounded

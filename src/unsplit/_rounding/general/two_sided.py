@@ -19,7 +19,7 @@ from unsplit._runtime.clock import Clock
 
 def round_two_sided(dag: Dag, clock: Clock) -> Paths:
     """One path for each terminal, with x/2 − D < f < 2x + B on every arc."""
-    contraction = Contraction(dag)
+    contraction = Contraction(dag, clock)
     core = contraction.core
     rounded = rounded_down(core.demands)
     order = group_by(core.head, core.node_count).items[::-1].copy()

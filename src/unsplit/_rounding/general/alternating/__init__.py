@@ -41,7 +41,7 @@ def round_lower(dag: Dag, clock: Clock) -> Paths:
 
 
 def _round(dag: Dag, is_upper: bool, clock: Clock) -> Paths:
-    contraction = Contraction(dag)
+    contraction = Contraction(dag, clock)
     core = contraction.core
     count, arcs = core.node_count, len(core.flow)
     live, rest = live_graph(count, core.tail, core.head), remainder_of(core, is_upper)
