@@ -25,8 +25,9 @@ def level_proofs(
     if goal.may_leave_out or not len(demands):
         return
     if goal.measure == "deviation":  # the last arc alone costs no search, and says nearly as much
-        into = np.zeros(problem.node_count, demands.dtype)
-        np.maximum.at(into, problem.head, goal.reference.high[problem.row])
+        into, is_end = np.zeros(problem.node_count, demands.dtype), problem.need > 0
+        arcs = np.flatnonzero(is_end.take(problem.head))
+        np.maximum.at(into, problem.head[arcs], goal.reference.high[problem.row[arcs]])
         widest = into[problem.terminals]
     elif goal.measure == "congestion":
         if (Limits(goal, least).high >= magnitude(demands)).all():

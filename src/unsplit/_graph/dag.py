@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -59,9 +60,16 @@ def support_dag(
     used = flow > 0
     count = int(np.count_nonzero(used))
     scratch = _Scratch(np.zeros((node_count, 4), np.int32), np.empty((count, 2), np.int32))
-    out_start, node = np.zeros(node_count + 1, np.int32), np.empty(node_count, np.int32)
-    tail, head, arc = (np.empty(count, np.int32) for _ in range(3))
-    _link(*ends, used, scratch)
+    waiting = np.zeros(node_count, np.int32)
+
+    def count_and_allocate() -> list[Array]:
+        _count(ends[1], used, waiting)
+        # Filled, so that this core takes the page faults.
+        return [np.full(size, 0, np.int32) for size in (node_count + 1, node_count, *[count] * 3)]
+
+    tasks: list[Callable[[], Any]] = [count_and_allocate, partial(_link, *ends, used, scratch)]
+    out_start, node, tail, head, arc = side_by_side(tasks)[0]
+    scratch.nodes[:, WAITING] = waiting
     reached = _sort(source, scratch, (out_start, node), (tail, head, arc))
     if not reached or out_start[reached] != count:
         return None
@@ -72,12 +80,16 @@ def support_dag(
 
 
 @kernel
+def _count(head: Array, used: Array, count: Array) -> None:
+    for arc in range(len(head)):
+        count[head[arc]] += used[arc]
+
+
+@kernel
 def _link(tail: Array, head: Array, used: Array, scratch: _Scratch) -> None:
     nodes, links = scratch
     for arc in range(len(tail)):
-        if used[arc]:
-            nodes[tail[arc], STOP] += 1
-            nodes[head[arc], WAITING] += 1
+        nodes[tail[arc], STOP] += used[arc]
     slot = 0
     for node in range(len(nodes)):
         nodes[node, FIRST] = slot

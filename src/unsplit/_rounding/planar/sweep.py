@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from unsplit._graph.adjacency import Array
-from unsplit._rounding.planar.wiring import ARC, END, FIRST, SHIFT, SOURCE, Wiring
+from unsplit._rounding.planar.wiring import ARC, END, FIRST, SHIFT, SOURCE, UNUSED, Wiring
 from unsplit._runtime.jit import kernel
 
 # Columns of a stretch [LOW, HIGH) of the source's line; the cost columns exist only for lanes.
@@ -113,6 +113,8 @@ def _sweep(wiring: Wiring, cost: Array, store: _Store) -> bool:
     stretches, slices, live, counts, _, _ = store
     for piece in range(counts[PIECE], len(opens)):
         before = feeder[piece, FIRST]
+        if before == UNUSED:
+            continue
         most = 1 if before == SOURCE else slices[before, STOP] - slices[before, NEXT]
         if counts[USED] + most > len(live):
             _compact(store)

@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from unsplit._graph.dag import Dag
 from unsplit._graph.embedding import Rotation
+from unsplit._graph.preorder import ranks
 from unsplit._model.numbers import Array, sized_for, total
 from unsplit._model.paths import Paths
 from unsplit._rounding.planar.rotation import with_pendants
 from unsplit._rounding.planar.sweep import Strips, find_lanes, find_runs
-from unsplit._rounding.planar.tracing import Points, trace
+from unsplit._rounding.planar.tracing import Points, Room, room_for, trace
 from unsplit._rounding.planar.wiring import wire
 from unsplit._rounding.selection import Line, draw_selections, select_cheaply, select_points
+from unsplit._runtime.clock import side_by_side
 
 
 class PlanarFlow:
@@ -29,41 +33,46 @@ class PlanarFlow:
 
     def round(self) -> tuple[Paths, Array]:
         """Every load is within D of the flow, and in integers strictly so."""
-        runs = find_runs(self._wiring, self._demands)
+        runs, room = self._beside_room(lambda: find_runs(self._wiring, self._demands))
         run, offset = select_points(self._line(runs))
-        return self._trace_chosen(runs, run, offset)
+        return self._trace_chosen(runs, run, room, offset)
 
     def round_keeping_cost(self) -> tuple[Paths, Array]:
         """Every load is within 2D of the flow, at no more cost."""
-        lanes = self.lanes()
+        lanes, room = self._beside_room(self.lanes)
         assert lanes.cost is not None
         chosen = select_cheaply(self._line(lanes), lanes.cost, self._demands)
-        return self._trace_chosen(lanes, chosen)
+        return self._trace_chosen(lanes, chosen, room)
 
     def draws(self, seed: int) -> Iterator[tuple[Paths, Array]]:
         """Random roundings within 2D of the flow, whose mean load is the flow."""
         lanes = self.lanes()
         for chosen in draw_selections(self._line(lanes), random.Random(seed)):
-            yield self._trace_chosen(lanes, chosen)
+            yield self._trace_chosen(lanes, chosen, self._room(len(chosen)))
 
     def lanes(self) -> Strips:
         cost = sized_for(self._cost, 4 * total(self._cost))
         return find_lanes(self._wiring, self._demands, cost)
 
     def paths_of(self, lanes: Strips) -> Paths:
-        return self._trace(Points(lanes.terminal, lanes.offset, lanes.width))[0]
+        points = Points(lanes.terminal, lanes.offset, lanes.width)
+        return trace(self._wiring, points, self._room(len(lanes.width)))[0]
 
     def _line(self, strips: Strips) -> Line:
         return Line(strips.terminal, strips.width, self._demands)
 
-    def _trace(self, points: Points) -> tuple[Paths, Array]:
-        expected = self._mean_length * len(points.terminal)
-        return trace(self._wiring, points, len(self._cost), expected)
+    def _room(self, count: int) -> Room:
+        return room_for(self._mean_length * count, len(self._cost), self._demands.dtype)
+
+    def _beside_room(self, find: Callable[[], Strips]) -> list[Any]:
+        """The strips, and room for a path to each terminal."""
+        return side_by_side([find, partial(self._room, len(self._demands))])
 
     def _trace_chosen(
-        self, strips: Strips, chosen: Array, offset: Array | int = 0
+        self, strips: Strips, chosen: Array, room: Room, offset: Array | int = 0
     ) -> tuple[Paths, Array]:
         in_line = np.argsort(chosen)
         offsets = strips.offset[chosen] + offset
-        paths, load = self._trace(Points(in_line, offsets[in_line], self._demands[in_line]))
-        return paths.select(np.argsort(in_line)), load
+        points = Points(in_line, offsets[in_line], self._demands[in_line])
+        paths, load = trace(self._wiring, points, room)
+        return paths.select(ranks(in_line)), load

@@ -19,6 +19,7 @@ from unsplit._runtime.clock import side_by_side
 from unsplit._runtime.jit import kernel, prefetch
 
 _WORTH_A_THREAD = 200_000
+_PAGE = 1024
 
 # A step's entries: its piece, the arc that feeds it, the distance to its end, and the amount that
 # is yet to be added to that arc's load.
@@ -40,33 +41,49 @@ class _Trail(NamedTuple):
     load: Array
 
 
-def trace(wiring: Wiring, points: Points, arc_count: int, expected: float) -> tuple[Paths, Array]:
-    """Each point's path and the arcs' loads. `expected` is a guess at the paths' total length."""
-    count = len(points.terminal)
-    halves = [slice(0, count)]
-    if expected > _WORTH_A_THREAD and count > 1:
-        halves = [slice(0, count // 2), slice(count // 2, count)]
-    start, stop = np.empty((2, count), np.int64)
+class Room(NamedTuple):
+    """For one or two threads, which fill `arcs` outward from its middle, so that no copy joins
+    their paths."""
 
-    def fill(half: slice) -> tuple[int, Array]:
+    arcs: Array
+    loads: list[Array]
+    """One for each thread."""
+
+
+def room_for(length: float, arc_count: int, dtype: Any) -> Room:
+    """For paths of about this total length. Its pages are touched, as an idle core can do that."""
+    threads = 1 + (length > _WORTH_A_THREAD)
+    each = int(length * (1.1 if threads == 1 else 0.7)) + 64
+    loads = [np.full(arc_count, 0, dtype) for _ in range(threads)]
+    room = Room(np.empty(threads * each, np.int32), loads)
+    if threads > 1:
+        room.arcs[each - int(length / 2) : each + int(length / 2) : _PAGE] = 0
+    return room
+
+
+def trace(wiring: Wiring, points: Points, room: Room) -> tuple[Paths, Array]:
+    """Each point's path and the arcs' loads."""
+    (arcs, loads), count = room, len(points.terminal)
+    threads, (start, stop) = len(loads), np.empty((2, count), np.int64)
+
+    def fill(thread: int) -> int:
+        part = slice(thread * count // threads, (thread + 1) * count // threads)
         steps, spare = np.empty((2, _STEP * (len(wiring.opens) + 1)), wiring.span.dtype)
-        trail = _Trail(steps, spare, np.zeros(arc_count, points.amount.dtype))
-        share, out = Points(*(part[half] for part in points)), Paths(arcs, start[half], stop[half])
-        used = _trace.sized(4 * expected)(wiring, share, trail, out, room, half.start > 0)
-        return used, trail.load
+        share = Points(*(column[part] for column in points))
+        trail, out = _Trail(steps, spare, loads[thread]), Paths(arcs, start[part], stop[part])
+        return _trace.sized(3 * len(arcs))(wiring, share, trail, out, middle, thread > 0)
 
-    # Threads fill one buffer outward from its middle, so their paths join up with no copy.
-    room = int(expected * (1.1 if len(halves) == 1 else 0.7)) + 64
     while True:
-        arcs = np.empty(room * len(halves), np.int32)
-        used, loads = zip(*side_by_side([partial(fill, half) for half in halves]), strict=True)
-        if max(used) <= room:
+        middle = len(arcs) // threads
+        used = side_by_side([partial(fill, thread) for thread in range(threads)])
+        if max(used) <= middle:
             break
-        room = max(used)
-    first = room - used[0]
+        arcs, loads = np.empty(threads * max(used), np.int32), [0 * load for load in loads]
+    first = middle - used[0]
+    paths = Paths(arcs[first : middle + sum(used[1:])], start - first, stop - first)
     for load in loads[1:]:
-        loads[0][:] += load
-    return Paths(arcs[first : room + sum(used[1:])], start - first, stop - first), loads[0]
+        loads[0] += load
+    return paths, loads[0]
 
 
 @kernel

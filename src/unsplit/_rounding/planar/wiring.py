@@ -14,13 +14,15 @@ import numpy as np
 from unsplit._graph.adjacency import Array
 from unsplit._graph.dag import Dag
 from unsplit._graph.embedding import Rotation
+from unsplit._runtime.clock import on_both_cores
 from unsplit._runtime.jit import kernel
 
 # Columns of `Wiring.span`: a piece ends at offset END, and its offset o comes from o + SHIFT.
 END, SHIFT = 0, 1
 # Columns of `Wiring.feeder`: the arc before, as its FIRST and LAST piece and the caller's number.
 FIRST, LAST, ARC = 0, 1, 2
-SOURCE = -1
+SOURCE, UNUSED = -1, -2
+"""In place of FIRST: the piece is cut from the source's line, or the row holds no piece."""
 
 
 class Wiring(NamedTuple):
@@ -42,12 +44,16 @@ class _Arcs(NamedTuple):
     pieces: Array
 
 
+class _Pile(NamedTuple):
+    arc: Array
+    taken: Array
+
+
 def wire(dag: Dag, rotation: Rotation) -> Wiring:
     """The paper's good wiring, from a rotation that has the terminals' pendant arcs."""
     width = np.concatenate([dag.flow, dag.demands])
     arcs = _Arcs(width, dag.arc, np.empty((len(width), 2), np.int32))
-    # Each piece uses up an arc in or fills an arc out, and a node's last piece does both.
-    room = len(rotation.ring) - dag.node_count + 1
+    room = _most_pieces(rotation, dag.node_count)
     wiring = Wiring(
         np.empty((room, 2), width.dtype),
         np.empty((room, 3), np.int32),
@@ -55,18 +61,40 @@ def wire(dag: Dag, rotation: Rotation) -> Wiring:
         arcs.pieces[:0],
     )
     widest = int(np.diff(rotation.start).max())
-    count = _wire(rotation, arcs, wiring, np.empty(widest, np.int32), np.empty(widest, width.dtype))
+
+    def wire_nodes(first: int, last: int) -> tuple[int, int]:
+        """Returns the first node, and where the pieces end."""
+        pile = _Pile(np.empty(widest, np.int32), np.empty(widest, width.dtype))
+        run = _wire.sized(20 * len(rotation.ring))
+        return first, run(rotation, arcs, wiring, (first, last), pile)
+
+    (_, count), *second = on_both_cores(wire_nodes, dag.node_count)
+    for middle, end in second:
+        wiring.feeder[count : _most_pieces(rotation, middle)] = UNUSED, 0, 0
+        # Those that the first half feeds may have been reached before their feeders had pieces.
+        wire_nodes(middle, max(int(dag.head[: dag.out_start[middle]].max()) + 1, middle))
+        count = end
     span, feeder, opens, _ = (part[:count] for part in wiring)
     return Wiring(span, feeder, opens, arcs.pieces[len(dag.flow) :].copy())
 
 
+def _most_pieces(rotation: Rotation, node: int) -> int:
+    """Of the nodes before this one. Each piece uses up an arc in or fills an arc out, and the last
+    of a node does both, but for the source's."""
+    return int(rotation.start[node]) - max(node - 1, 0)
+
+
 @kernel
-def _wire(rotation: Rotation, arcs: _Arcs, wiring: Wiring, pile: Array, taken: Array) -> int:
+def _wire(
+    rotation: Rotation, arcs: _Arcs, wiring: Wiring, nodes: tuple[int, int], scratch: _Pile
+) -> int:
     """Arcs in go on a pile, offset 0 uppermost; arcs out take their width from its top."""
-    start, ring = rotation
+    (start, ring), (pile, taken) = rotation, scratch
     span, feeder, opens, _ = wiring
-    count = _cut_source_line(rotation, arcs, wiring)
-    for node in range(1, len(start) - 1):
+    count = _most_pieces(rotation, max(nodes[0], 1))
+    if nodes[0] == 0:
+        _cut_source_line(rotation, arcs, wiring)
+    for node in range(max(nodes[0], 1), nodes[1]):
         first, stop = start[node], start[node + 1]
         slot, top = _after_lowest_balance(ring, first, stop, arcs.width), -1
         for _step in range(stop - first):
@@ -92,7 +120,7 @@ def _wire(rotation: Rotation, arcs: _Arcs, wiring: Wiring, pile: Array, taken: A
     return count
 
 
-def _cut_source_line(rotation: Rotation, arcs: _Arcs, wiring: Wiring) -> int:
+def _cut_source_line(rotation: Rotation, arcs: _Arcs, wiring: Wiring) -> None:
     position = 0
     for piece in range(rotation.start[1]):
         arc = rotation.ring[piece] >> 1
@@ -101,7 +129,6 @@ def _cut_source_line(rotation: Rotation, arcs: _Arcs, wiring: Wiring) -> int:
         wiring.opens[piece] = True
         arcs.pieces[arc, FIRST] = arcs.pieces[arc, LAST] = piece
         position += arcs.width[arc]
-    return len(rotation.ring[: rotation.start[1]])
 
 
 def _after_lowest_balance(ring: Array, first: int, stop: int, width: Array) -> int:
