@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo quick test lint bench
+.PHONY: demo quick test checked lint bench
 
 demo: .venv/has-core
 	mkdir -p out
@@ -15,6 +15,9 @@ quick: .venv/has-dev
 
 test: .venv/has-dev
 	$(BIN)/python -m pytest
+
+checked: .venv/has-dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

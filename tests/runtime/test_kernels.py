@@ -1,4 +1,8 @@
 import logging
+import os
+import subprocess
+import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -29,3 +33,21 @@ def test_python_integers_are_interpreted(jit):
     huge = mixed._replace(table=np.full((2, 3), 10**30), pair=(1, True))
     assert not mix.is_compiled_for(huge, *rest)
     assert mix(huge, *rest)[0] == 10**30 + 1
+
+
+@pytest.mark.slow
+def test_a_bounds_check_finds_a_negative_index_only_where_none_was_promised():
+    program = """
+import numpy as np
+from support.end_kernels import promised, usual
+values = np.arange(5)
+print(promised(values, 3), usual(values, -1), flush=True)
+promised(values, -1)
+"""
+    tests = str(Path(__file__).parents[1])
+    checked = {"NUMBA_BOUNDSCHECK": "1", "UNSPLIT_JIT": "always", "PYTHONPATH": tests}
+    run = subprocess.run(
+        [sys.executable, "-c", program], env=os.environ | checked, capture_output=True, text=True
+    )
+    assert run.stdout == "3 4\n"
+    assert "the kernel promised raised" in run.stderr

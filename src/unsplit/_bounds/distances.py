@@ -7,7 +7,7 @@ from typing import NamedTuple
 from unsplit._graph.adjacency import Array, Groups
 from unsplit._graph.heap import Heap, pop, push
 from unsplit._graph.shortest import Digraph, Tree
-from unsplit._runtime.jit import by_reference, kernel
+from unsplit._runtime.jit import by_reference, kernel, no_negative_indices
 
 
 class Trips(NamedTuple):
@@ -68,6 +68,7 @@ def shortest_paths(whole: Search, most_visits: int) -> int:
 
     It gives up after `most_visits`, which a negative cycle would pass.
     """
+    no_negative_indices()
     search = by_reference(whole)
     trips, tree, found = search.trips, search.scratch.tree, search.found
     origin, opened, size, visits, used = -1, 0, 0, 0, 0

@@ -13,7 +13,7 @@ import numpy as np
 from unsplit._bounds.crowding import tend_packings
 from unsplit._bounds.forks import NOISE
 from unsplit._bounds.pulls import PACE, State, balance, note_pull, row_pull, use_pull
-from unsplit._runtime.jit import by_reference, kernel
+from unsplit._runtime.jit import by_reference, kernel, no_negative_indices
 
 _SWEEPS_AT_REST = 4
 _CRUMB = 1e-5
@@ -22,6 +22,7 @@ _CRUMB = 1e-5
 @kernel
 def sweep(whole: State, count: int) -> int:
     """Returns the work done."""
+    no_negative_indices()
     state, work = by_reference(whole), 0
     rows = state.rows
     for done in range(count):

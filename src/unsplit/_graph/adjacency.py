@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from unsplit._runtime.jit import kernel
+from unsplit._runtime.jit import kernel, no_negative_indices
 
 Array: TypeAlias = NDArray[Any]
 
@@ -28,6 +28,7 @@ def group_by(keys: Array, key_count: int) -> Groups:
 
 @kernel
 def _counting_sort(keys: Array, groups: Groups) -> None:
+    no_negative_indices()
     start, items = groups
     for item in range(len(keys)):
         start[keys[item] + 2] += 1

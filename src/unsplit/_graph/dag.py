@@ -10,7 +10,7 @@ import numpy as np
 
 from unsplit._graph.adjacency import Array
 from unsplit._runtime.clock import side_by_side
-from unsplit._runtime.jit import kernel, prefetch
+from unsplit._runtime.jit import kernel, no_negative_indices, prefetch
 
 
 class Dag(NamedTuple):
@@ -87,6 +87,7 @@ def _count(head: Array, used: Array, count: Array) -> None:
 
 @kernel
 def _link(tail: Array, head: Array, used: Array, scratch: _Scratch) -> None:
+    no_negative_indices()
     nodes, links = scratch
     for arc in range(len(tail)):
         nodes[tail[arc], STOP] += used[arc]
@@ -109,6 +110,7 @@ def _sort(
     source: int, scratch: _Scratch, by_rank: tuple[Array, Array], arcs: tuple[Array, Array, Array]
 ) -> int:
     """Kahn's order from the source, a wave at a time so that cache misses overlap."""
+    no_negative_indices()
     nodes, links = scratch
     out_start, order = by_rank
     tail, head, arc = arcs

@@ -8,7 +8,7 @@ import numpy as np
 
 from unsplit._graph.adjacency import Array, group_by, sort_run
 from unsplit._runtime.clock import on_both_cores
-from unsplit._runtime.jit import kernel
+from unsplit._runtime.jit import kernel, no_negative_indices
 
 _LOW_HALF = (1 << 32) - 1
 
@@ -59,6 +59,7 @@ def _sort_by_angle(
     ring: Array,
 ) -> None:
     """Ends at a head are negated, so parallel arcs come in opposite orders at their two ends."""
+    no_negative_indices()
     for node in range(nodes[0], nodes[1]):
         first, stop = rotation.start[node], rotation.start[node + 1]
         for slot in range(first, stop):
@@ -81,6 +82,7 @@ def _pseudo_angle(dx: float, dy: float) -> int:
 
 @kernel
 def _count_faces(rotation: Rotation, onward: Array) -> int:
+    no_negative_indices()
     start, ring = rotation
     for node in range(len(start) - 1):
         before = ring[start[node + 1] - 1]

@@ -8,7 +8,7 @@ import numpy as np
 
 from unsplit._graph.adjacency import Array, Groups, group_by
 from unsplit._graph.heap import Heap, new_heap, pop, push
-from unsplit._runtime.jit import kernel
+from unsplit._runtime.jit import kernel, no_negative_indices
 
 
 class Digraph(NamedTuple):
@@ -63,6 +63,7 @@ def _tree(graph: Digraph, source: int, length: Array, start: Any, bottleneck: bo
 def _dijkstra(
     graph: Digraph, source: int, length: Array, bottleneck: bool, tree: Tree, heap: Heap
 ) -> None:
+    no_negative_indices()
     distance, parent = tree
     size = push(heap, 0, distance[source], source)
     while size:

@@ -16,9 +16,9 @@ from numba.core.compiler_lock import global_compiler_lock
 from unsplit._runtime import intrinsics
 from unsplit._runtime.callees import bound_to_callees
 from unsplit._runtime.entry import add_entry, numba_type
-from unsplit._runtime.hints import by_reference, prefetch
+from unsplit._runtime.hints import by_reference, no_negative_indices, prefetch
 from unsplit._runtime.machine_code import ENTRY, Image, target_machine
-from unsplit._runtime.shortcuts import take_shortcuts, widened
+from unsplit._runtime.shortcuts import allow_negative_indices, take_shortcuts, widened
 
 _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
@@ -27,17 +27,21 @@ _OPTIONS: dict[str, Any] = {
     "no_cpython_wrapper": True,
 }
 _C_LIBRARY = {*dir(math), "rint", "round", "fmax", "fmin", "memcmp"}
-_callees: dict[Any, Any] = {
+_INTRINSICS: dict[Any, Any] = {
     by_reference: intrinsics.compiled_by_reference,
     prefetch: intrinsics.compiled_prefetch,
 }
+_callees = {allowed: dict(_INTRINSICS) for allowed in (True, False)}
+"""Those compiled so far, by whether they allow negative indices."""
 
 
 @global_compiler_lock
 def compile_image(function: Any, kinds: Any) -> Image:
     take_shortcuts()
+    allowed = no_negative_indices.__name__ not in function.__code__.co_names
+    allow_negative_indices(allowed)
     signature = tuple(numba_type(kinds))
-    dispatcher = _jit(bound_to_callees(function, _callees, _jit))
+    dispatcher = _jit(bound_to_callees(function, _callees[allowed], _jit))
     dispatcher.compile(signature)
     compiled = dispatcher.overloads[signature]
     library = compiled.target_context.codegen().create_library(ENTRY)

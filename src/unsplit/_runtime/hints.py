@@ -15,3 +15,10 @@ def by_reference(value: T) -> T:
 
 def prefetch(array: Any, row: int) -> None:
     """In a kernel: start fetching a row of a contiguous array that will soon be needed."""
+
+
+def no_negative_indices() -> None:
+    """First in a kernel: neither it nor its callees count from an array's end.
+
+    That saves a step in each access. `NUMBA_BOUNDSCHECK=1` makes one that does an error.
+    """

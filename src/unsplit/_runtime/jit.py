@@ -19,13 +19,22 @@ from typing import TYPE_CHECKING, Any, Generic, ParamSpec, TypeVar
 import numpy as np
 
 from unsplit._runtime.clock import HURRIED, STANDING_IN
-from unsplit._runtime.hints import by_reference, prefetch
+from unsplit._runtime.hints import by_reference, no_negative_indices, prefetch
 from unsplit._runtime.words import NotForMachineCode, flatten
 
 if TYPE_CHECKING:
     from unsplit._runtime.builds import Build, Compiled
 
-__all__ = ["EAGER", "INTERPRETED_STEPS", "Kernel", "by_reference", "jit_mode", "kernel", "prefetch"]
+__all__ = [
+    "EAGER",
+    "INTERPRETED_STEPS",
+    "Kernel",
+    "by_reference",
+    "jit_mode",
+    "kernel",
+    "no_negative_indices",
+    "prefetch",
+]
 
 P = ParamSpec("P")
 R = TypeVar("R")

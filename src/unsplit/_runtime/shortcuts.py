@@ -1,4 +1,4 @@
-"""Changes to Numba that halve the time to compile. They suit only the child that compiles."""
+"""Changes to Numba, most of them to compile sooner. They suit only the child that compiles."""
 
 from __future__ import annotations
 
@@ -9,6 +9,9 @@ from typing import Any
 import llvmlite.binding as llvm
 from numba import types
 from numba.core import cgutils, codegen, targetconfig
+from numba.cpython import slicing
+
+_FIX_INDEX = slicing.fix_index
 
 
 class Unoptimised(codegen.JITCodeLibrary):
@@ -41,6 +44,17 @@ def widened(kind: Any) -> Any:
     """Numba would compile a function again for each integer width and each constant."""
     kind = types.unliteral(kind)
     return types.int64 if kind in types.signed_domain else kind
+
+
+def allow_negative_indices(allowed: bool) -> None:
+    """In the functions that are lowered from now on. Numba's own, which it keeps, always do."""
+
+    def fix_index(builder: Any, index: Any, size: Any) -> Any:
+        is_numbas = builder.function.name.startswith("_ZN5numba")
+        return _FIX_INDEX(builder, index, size) if allowed or is_numbas else index
+
+    module: Any = slicing
+    module.fix_index = fix_index
 
 
 @functools.cache

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from unsplit._runtime.jit import by_reference, kernel
+from unsplit._runtime.jit import by_reference, kernel, no_negative_indices
 from unsplit._search.chance import uniform
 from unsplit._search.loads import energy, is_changed, undo
 from unsplit._search.moves import propose
@@ -23,6 +23,7 @@ _CHANGE_COST = 0.3
 @kernel
 def anneal(whole: State, until: int) -> bool:
     """Move until the work reaches `until`. False if the arena or the pool needs packing first."""
+    no_negative_indices()
     state = by_reference(whole)
     tally, counts = state.tally, state.counts
     while tally["work"] < until:

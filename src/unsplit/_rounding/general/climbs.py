@@ -9,7 +9,7 @@ import numpy as np
 
 from unsplit._graph.adjacency import Array, Groups
 from unsplit._runtime.clock import Clock
-from unsplit._runtime.jit import kernel, prefetch
+from unsplit._runtime.jit import kernel, no_negative_indices, prefetch
 
 _FIRST_PAGE, _LARGEST_PAGE = 1 << 12, 1 << 23
 
@@ -85,6 +85,7 @@ def _add_up(entries: Array, weight: Array, sums: Array) -> None:
 
 @kernel
 def _unfold(entries: Array, chains: Groups, places: Array, arcs: Array) -> None:
+    no_negative_indices()
     index = len(entries) - 1
     while index >= 0:
         prefetch(arcs, places[max(~entries[max(index - 32, 0)], 0)])

@@ -20,7 +20,7 @@ from unsplit._rounding.general.climbs import Climbs
 from unsplit._rounding.general.convoys import form_convoys
 from unsplit._rounding.general.hubs import split_hubs
 from unsplit._runtime.clock import Clock
-from unsplit._runtime.jit import kernel
+from unsplit._runtime.jit import kernel, no_negative_indices
 
 
 class Core(NamedTuple):
@@ -160,6 +160,7 @@ def _write(
     dag: tuple[Array, Array, Array], climbed: Paths, forced: _Forced, written: Array, paths: Paths
 ) -> None:
     """Walk up only as far as an earlier terminal did, and copy the rest from its path."""
+    no_negative_indices()
     (tail, name, ends), arcs = dag, paths.arcs
     for terminal in range(len(ends)):
         node, place, first = ends[terminal], paths.stop[terminal], climbed.start[terminal]

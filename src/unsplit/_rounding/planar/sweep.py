@@ -17,7 +17,7 @@ import numpy as np
 
 from unsplit._graph.adjacency import Array
 from unsplit._rounding.planar.wiring import ARC, END, FIRST, SHIFT, SOURCE, UNUSED, Wiring
-from unsplit._runtime.jit import kernel
+from unsplit._runtime.jit import kernel, no_negative_indices
 
 # Columns of a stretch [LOW, HIGH) of the source's line; the cost columns exist only for lanes.
 LOW, HIGH, LOW_COST, HIGH_COST = 0, 1, 2, 3
@@ -109,6 +109,7 @@ def _runs(wiring: Wiring, demands: Array, store: _Store) -> tuple[Strips, Array]
 @kernel
 def _sweep(wiring: Wiring, cost: Array, store: _Store) -> bool:
     """Pass each piece's stretches on. False asks for more room, and the next call goes on."""
+    no_negative_indices()
     span, feeder, opens, _ = wiring
     stretches, slices, live, counts, _, _ = store
     for piece in range(counts[PIECE], len(opens)):

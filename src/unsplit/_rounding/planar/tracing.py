@@ -16,7 +16,7 @@ from unsplit._graph.adjacency import Array
 from unsplit._model.paths import Paths
 from unsplit._rounding.planar.wiring import ARC, END, FIRST, LAST, SHIFT, SOURCE, Wiring
 from unsplit._runtime.clock import side_by_side
-from unsplit._runtime.jit import kernel, prefetch
+from unsplit._runtime.jit import kernel, no_negative_indices, prefetch
 
 _WORTH_A_THREAD = 200_000
 _PAGE = 1024
@@ -91,6 +91,7 @@ def _trace(
     wiring: Wiring, points: Points, trail: _Trail, out: Paths, middle: int, upward: bool
 ) -> int:
     """Lay the paths from the middle on. Returns the room needed; past its end, only counts."""
+    no_negative_indices()
     steps, spare, load = trail
     size, used = 0, 0
     for point in range(len(points.terminal)):

@@ -15,7 +15,7 @@ from unsplit._graph.adjacency import Array
 from unsplit._graph.dag import Dag
 from unsplit._graph.embedding import Rotation
 from unsplit._runtime.clock import on_both_cores
-from unsplit._runtime.jit import kernel
+from unsplit._runtime.jit import kernel, no_negative_indices
 
 # Columns of `Wiring.span`: a piece ends at offset END, and its offset o comes from o + SHIFT.
 END, SHIFT = 0, 1
@@ -89,6 +89,7 @@ def _wire(
     rotation: Rotation, arcs: _Arcs, wiring: Wiring, nodes: tuple[int, int], scratch: _Pile
 ) -> int:
     """Arcs in go on a pile, offset 0 uppermost; arcs out take their width from its top."""
+    no_negative_indices()
     (start, ring), (pile, taken) = rotation, scratch
     span, feeder, opens, _ = wiring
     count = _most_pieces(rotation, max(nodes[0], 1))

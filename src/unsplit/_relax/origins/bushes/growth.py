@@ -25,7 +25,7 @@ from unsplit._relax.origins.trees import (
     pricing_steps,
     slot_lengths,
 )
-from unsplit._runtime.jit import by_reference, kernel
+from unsplit._runtime.jit import by_reference, kernel, no_negative_indices
 
 _PAGE = 1 << 20
 
@@ -117,6 +117,7 @@ def _grow_origins(
 @kernel
 def _grow(whole: _Growth, first: int, last: int) -> int:
     """Returns the first origin that is not done, as the page may fill."""
+    no_negative_indices()
     growth = by_reference(whole)
     graph, pairs, old, new, found = growth.graph, growth.pairs, growth.old, growth.new, growth.found
     used = 0

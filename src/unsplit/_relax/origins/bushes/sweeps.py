@@ -12,7 +12,7 @@ import numpy as np
 from unsplit._model.numbers import Array
 from unsplit._relax.origins.bushes.links import Links
 from unsplit._relax.origins.bushes.pressure import Rows, best_amount, price_of, update_multipliers
-from unsplit._runtime.jit import by_reference, kernel
+from unsplit._runtime.jit import by_reference, kernel, no_negative_indices
 
 _THIN = 0.25
 """A link with less than this share of what could move so far is passed over for a fuller one."""
@@ -52,6 +52,7 @@ def sweep(links: Links, rows: Rows, ceiling: float, count: int) -> int:
 
 @kernel
 def _sweep(whole: _Sweep) -> int:
+    no_negative_indices()
     state = by_reference(whole)
     links, pressure, distance, steps = state.links, state.rows.pressure, state.distance, 0
     in_start, start, rows, flow = links.in_start, links.start, links.rows, links.flow

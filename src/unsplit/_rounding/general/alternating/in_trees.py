@@ -34,12 +34,13 @@ from unsplit._rounding.general.alternating.remainder import (
 )
 from unsplit._rounding.general.climbs import Page, has_room
 from unsplit._rounding.general.live import Live, drop, slot_from_root
-from unsplit._runtime.jit import kernel
+from unsplit._runtime.jit import kernel, no_negative_indices
 
 
 @kernel
 def finish_in_trees(live: Live, rest: Remainder, forest: Forest, page: Page, stop: Array) -> bool:
     """True once no arc is left; False if the page is full first."""
+    no_negative_indices()
     while has_room(page) and not stop[0]:
         if rest.counters[COUNT]:
             node = next_unsettled(rest)

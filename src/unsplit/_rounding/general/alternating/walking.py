@@ -16,7 +16,7 @@ from unsplit._rounding.general.alternating.remainder import (
 )
 from unsplit._rounding.general.climbs import Page, has_room
 from unsplit._rounding.general.live import Live, Walk, advance, count_cycle, drop, shorten
-from unsplit._runtime.jit import kernel
+from unsplit._runtime.jit import kernel, no_negative_indices
 
 
 @kernel
@@ -24,6 +24,7 @@ def round_by_walking(
     live: Live, rest: Remainder, walk: Walk, rooms: Array, page: Page, stop: Array
 ) -> bool:
     """True once no arc is left or the cycles have grown long; False if the page is full first."""
+    no_negative_indices()
     length = 0
     while has_room(page) and not stop[0]:
         if rest.counters[COUNT]:
