@@ -71,6 +71,11 @@ class PathProblem:
         return max(float(np.median(self.demand)), 1e-9) if len(self.demand) else 1.0
 
     @cached_property
+    def least_cost(self) -> float:
+        """Of those above 0."""
+        return float(self.cost[self.cost > 0].min(initial=self.cost.max(initial=0)))
+
+    @cached_property
     def finite_capacity(self) -> Array:
         """0 where it cannot bind."""
         return np.where(np.isfinite(self.capacity), self.capacity, 0)

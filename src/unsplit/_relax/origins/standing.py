@@ -75,6 +75,8 @@ def standing_of(
 
 
 def scale_of(model: PathProblem, aim: Aim, value: float) -> float:
-    """What a gap is a share of. A level near 0 is measured against the demand."""
-    share = 0 if aim.cost else {"unserved": 0.1, "total-overload": 1e-3}.get(model.kind, 0)
+    """What a gap is a share of. A value near 0 is measured against the demand."""
+    share = {"unserved": 0.1, "total-overload": 1e-3}.get(model.kind, 0)
+    if aim.cost:
+        share = 1e-2 * aim.cost * model.least_cost
     return max(value, share * model.total_demand, 1e-200)
