@@ -3,7 +3,8 @@
     python -m benchmarks.speed [--plot FILE]
 
 A *sort* is `numpy.argsort(kind="stable")` on as many random int64 as there are arcs, timed in the
-same run. Times are the median of three. Every result is checked. Memory is read on Linux only.
+same run. Times are the median of three; for the mesh, of seven, each after a sort of its own. Every
+result is checked. Memory is read on Linux only.
 """
 
 import argparse
@@ -40,15 +41,27 @@ def rounding(case, keep_cost=False):
     return unsplit.round_flow(network_of(case), case.flow, keep_cost, "planar", improve=False)
 
 
-def rounding_seconds(case, keep_cost=False):
-    seconds, routing = timed(lambda: rounding(case, keep_cost))
+def rounding_seconds(case):
+    seconds, routing = timed(lambda: rounding(case))
     unsplit.verify(routing.network, routing)
     return seconds
 
 
-def sort_seconds(case):
+def sort_seconds(case, repeats=3):
     keys = np.random.default_rng(0).integers(0, 2**62, len(case.tail))
-    return timed(lambda: np.argsort(keys, kind="stable"))[0]
+    return timed(lambda: np.argsort(keys, kind="stable"), repeats)[0]
+
+
+def beside_sorts(case, keep_cost):
+    """Median seconds of a sort and of the rounding, in turns, as a machine's pace drifts."""
+    sorts, roundings = [], []
+    for _ in range(7):
+        routing = None
+        sorts.append(sort_seconds(case, repeats=1))
+        seconds, routing = timed(lambda: rounding(case, keep_cost), repeats=1)
+        roundings.append(seconds)
+    unsplit.verify(routing.network, routing)
+    return statistics.median(sorts), statistics.median(roundings)
 
 
 def walk_seconds(case):
@@ -92,14 +105,13 @@ def main():
         rounding(case, keep_cost)
     walk_seconds(generators.strip(2000))
 
-    sort = sort_seconds(mesh)
-    print(f"One sort: {sort:.2f} s\n\n| measure | result | seconds |\n|---|--:|--:|")
+    print("| measure | result | seconds |\n|---|--:|--:|")
     for name, case, keep_cost in (
         ("mesh, with positions", mesh, False),
         ("mesh, no positions", mesh._replace(positions=None), False),
         ("mesh, `keep_cost`", mesh, True),
     ):
-        seconds = rounding_seconds(case, keep_cost)
+        sort, seconds = beside_sorts(case, keep_cost)
         print(f"| {name} | {seconds / sort:.1f} sorts | {seconds:.2f} |", flush=True)
     if sys.platform == "linux":
         from benchmarks import speed  # the child cannot import __main__

@@ -10,7 +10,7 @@ import numpy as np
 from unsplit._model.network import arrays_of
 from unsplit._rounding.planar import find_rotation
 from unsplit._rounding.planar.rotation import with_pendants
-from unsplit._rounding.planar.tracing import Points, trace
+from unsplit._rounding.planar.tracing import Points, room_for, trace
 from unsplit._rounding.planar.wiring import END, FIRST, SHIFT, SOURCE, wire
 from unsplit._rounding.selection import Line, select_points
 from unsplit._stages.rounding import users_flow
@@ -25,7 +25,8 @@ def round_by_walking(net, flow):
     _, terminal, offset, width = lanes[np.argsort(lanes[:, 0])].T.copy()
     lane, unit = select_points(Line(terminal.astype(np.int32), width, dag.demands))
     points = Points(np.arange(len(lane)), offset[lane] + unit, dag.demands)
-    return trace(wiring, points, len(problem.tail), dag.flow.sum() / dag.demands.mean())[1]
+    room = room_for(dag.flow.sum() / dag.demands.mean(), len(problem.tail), dag.demands.dtype)
+    return trace(wiring, points, room)[1]
 
 
 @numba.njit(cache=True)

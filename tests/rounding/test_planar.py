@@ -11,9 +11,13 @@ from support.kuratowski import is_kuratowski
 from support.random_cases import random_flow
 
 import unsplit
+from benchmarks import generators
+from benchmarks.speed import network_of
+from benchmarks.walk import round_by_walking
 from unsplit._model.network import arrays_of
-from unsplit._rounding.planar import PlanarFlow, find_rotation
+from unsplit._rounding.planar import PlanarFlow, find_rotation, tracing
 from unsplit._rounding.planar.rotation import with_pendants
+from unsplit._runtime import clock
 from unsplit._stages import methods
 from unsplit._stages.rounding import users_flow
 
@@ -49,6 +53,24 @@ def test_known_flows(jit, net, least):
     improved = unsplit.round_flow(net, method="planar")
     unsplit.verify(net, improved)
     assert improved.lower_bound <= deviation(improved.load, net.flow) == least
+
+
+@pytest.mark.parametrize("keep_cost", [False, True])
+def test_two_threads_give_the_routes_of_one(jit, keep_cost, monkeypatch):
+    nets = [
+        random_flow(seed, nodes=14, terminals=6, unit=10 ** (seed % 2 * 30)) for seed in range(12)
+    ]
+    alone = [rounded(net, keep_cost).load.tolist() for net in nets]
+    monkeypatch.setattr(clock, "_WORTH_A_THREAD", 0)
+    monkeypatch.setattr(tracing, "_WORTH_A_THREAD", 0)
+    assert [rounded(net, keep_cost).load.tolist() for net in nets] == alone
+
+
+@pytest.mark.slow
+def test_the_papers_walk_keeps_the_same_bound():
+    case = generators.strip(300)
+    load = round_by_walking(network_of(case), case.flow)
+    assert np.abs(load - case.flow).max() < case.demands.max()
 
 
 @pytest.mark.parametrize(
