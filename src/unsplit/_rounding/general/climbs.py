@@ -74,6 +74,7 @@ class Climbs:
 
 @kernel
 def _add_up(entries: Array, weight: Array, sums: Array) -> None:
+    no_negative_indices()
     run = 0
     for entry in entries:
         if entry >= 0:
