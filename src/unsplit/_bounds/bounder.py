@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -31,7 +31,7 @@ class Bounder:
         self._level = (ValueClimb if goal.may_leave_out else LevelClimb)(incumbent, relaxed)
         self._cost: CostClimb | None = None
         self._priced_at, self._lead = incumbent.best.level, 0
-        self._turn = threading.Lock()
+        self._queue, self._lock = threading.Lock(), threading.Lock()
         self._tree_work = len(goal.problem.tail) * len(np.unique(goal.problem.origins))
         uses = int(incumbent.best.paths.lengths.sum())
         is_small = len(goal.problem.tail) <= _MOST_ARCS and self._tree_work <= _MOST_TREE_WORK
@@ -41,7 +41,7 @@ class Bounder:
         """Prices by row, in the units of cost, to guide a search at this level."""
         if not self._has_cost_climb(level) or self._tree_work * _GUIDING_ROUNDS > work:
             return self._relaxed.price
-        with self._turn, contextlib.suppress(NotCompiled):
+        with self._turn(), contextlib.suppress(NotCompiled):
             climb = self._cost_climb(level)
             while climb.ascent.work < work and climb.ascent.rounds < _GUIDING_ROUNDS:
                 climb.step(surcharged=False)
@@ -58,7 +58,7 @@ class Bounder:
         """
         try:
             while work > 0:
-                with self._turn:
+                with self._turn():
                     if (done := self._step()) is None:
                         return False
                 work -= done
@@ -81,6 +81,16 @@ class Bounder:
         tariff = fractional.cost_tariff(limits, self._relaxed)
         tariff = tariff._replace(price=np.maximum(tariff.price, 0))
         return useful_pairs(Pricing(limits), tariff, most_cost, room, check)
+
+    @contextlib.contextmanager
+    def _turn(self) -> Iterator[None]:
+        """With one lock, the thread that lets it go takes it again, and the other may starve."""
+        with self._queue:
+            self._lock.acquire()
+        try:
+            yield
+        finally:
+            self._lock.release()
 
     def _step(self) -> int | None:
         """The work of one round; None if there is nothing to do."""

@@ -43,7 +43,7 @@ class Search:
             phases.lower_level(self._length(work_left()))
         if not run.goal.problem.cost.any():
             self.try_largest_first()
-        has_ended = run.best.level == best.level or work_left() <= 0
+        has_ended = run.best.level == best.level or work_left() < 0
         settled = run.level_is_least or (has_ended and not phases.repairing)
         has_costs = run.goal.name and run.best.cost > run.bounds.cost_at(run.best.level)
         if settled and has_costs:

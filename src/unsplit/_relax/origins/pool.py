@@ -19,10 +19,6 @@ class Pool(NamedTuple):
     pair: Array
     flow: Array
 
-    @classmethod
-    def empty(cls) -> Pool:
-        return cls(Paths.from_lists([]), np.zeros(0, np.int32), np.zeros(0))
-
     def joined(self, more: Pool) -> Pool:
         """With the arcs of these paths alone, so that dropped paths take no room."""
         lengths = np.append(self.paths.lengths, more.paths.lengths)
