@@ -112,7 +112,7 @@ def measure(method, dag, cost, cap):
     times = []
     try:
         # All but long runs are repeated, so that loading or compiling does not count.
-        while len(times) < 3 and sum(times) < 10:
+        while len(times) < 5 and sum(times) < 10:
             seconds, paths = cpu_seconds(lambda: function(*given, Clock(cap)))
             times.append(seconds)
     except OutOfTime:

@@ -38,7 +38,7 @@ def _search() -> None:
 def _relax_and_round() -> None:
     for objective in ("fit", "congestion"):
         solve(_grid(_LARGE_SIDE, 1), objective, improve=False)
-    solve(_grid(2 * _SMALL_SIDE, 60), "fit", improve=False)
+        solve(_grid(3 * _SMALL_SIDE, 60), objective, improve=False)
     for drawn in (True, False):
         net = _grid(_SMALL_SIDE, 1, drawn)
         flow = solve(net, "congestion", improve=False).flow
