@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unsplit._graph.loads import path_loads
 from unsplit._model.goal import Goal, Solution
 from unsplit._model.guarantee import Band, Guarantee
 from unsplit._model.numbers import Array, Column, Number, simplest
@@ -147,7 +148,7 @@ def _shortest_flow(problem: Problem, wanted: Array, usable: Array) -> Relaxation
     """The flow along the cheapest paths, whatever it overloads."""
     ends = np.where(wanted, problem.terminals, problem.origins)
     paths = shortest_paths(problem, problem.origins, ends, usable)
-    flow = paths.loads(problem.demands, len(problem.tail)).astype(problem.demands.dtype)
+    flow = path_loads(paths, problem.demands, len(problem.tail))
     price = Column(np.zeros(len(problem.capacity), np.int64))
     return Relaxation(problem, flow, price, 0, served=problem.demands * wanted, hint=paths)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from unsplit._graph.dag import Dag, support_dag
 from unsplit._graph.kuratowski import kuratowski_edges
+from unsplit._graph.loads import path_loads
 from unsplit._graph.planarity import is_planar
 from unsplit._model.errors import InputError, NotPlanarError
 from unsplit._model.guarantee import Band, Guarantee
@@ -118,7 +119,7 @@ def round_support(
             "two-sided": general.round_two_sided,
         }[method](dag, clock)
     if load is None:
-        load = paths.loads(problem.demands, len(problem.tail)).astype(problem.demands.dtype)
+        load = path_loads(paths, problem.demands, len(problem.tail))
     guarantee = guarantee_of(problem, method, keep_cost, reason)
     return Rounded(method, guarantee, paths, problem.by_row(load))
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from unsplit._graph.dag import Dag
+from unsplit._graph.loads import path_loads
 from unsplit._model.guarantee import Band
 from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
@@ -41,7 +42,7 @@ def round_origins(relaxed: Relaxation, keep_cost: bool) -> tuple[Rounded, Array]
     slack = problem.by_row(slack)
     guarantee = guarantee_of(problem, method, keep_cost, "each origin's flow is rounded on its own")
     upper = Band(factor, problem.amount(slack.max(initial=0)))
-    load = paths.loads(problem.demands, len(problem.tail)).astype(problem.demands.dtype)
+    load = path_loads(paths, problem.demands, len(problem.tail))
     guarantee = replace(guarantee, upper=upper, per_origin=True)
     rounded = Rounded(method, guarantee, paths, problem.by_row(load))
     return rounded, factor * problem.by_row(relaxed.flow) + slack

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unsplit._graph.loads import path_loads
 from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
 from unsplit._relax.origins.pairs import PathProblem, inner
@@ -52,9 +53,7 @@ class Pool(NamedTuple):
 
 
 def row_loads(model: PathProblem, pool: Pool) -> Array:
-    by_arc = np.zeros(len(model.problem.row))
-    _add_loads.sized(len(pool.paths.arcs))(pool.paths, pool.flow, by_arc)
-    return model.problem.by_row(by_arc)
+    return model.problem.by_row(path_loads(pool.paths, pool.flow, len(model.problem.row)))
 
 
 def path_lengths(model: PathProblem, pool: Pool, length: Array, value_weight: float) -> Array:
@@ -81,15 +80,6 @@ def _copy_arcs(paths: Paths, arcs: Array, used: int) -> int:
             target[step] = source[step]
         used += len(source)
     return used
-
-
-@kernel
-def _add_loads(paths: Paths, flow: Array, load: Array) -> None:
-    for path in range(len(flow)):
-        amount = flow[path]
-        if amount > 0:
-            for arc in paths.arcs[paths.start[path] : paths.stop[path]]:
-                load[arc] += amount
 
 
 @kernel
