@@ -4,6 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+import unsplit
 from benchmarks.origin_families import planar, planted_grid
 from benchmarks.origin_flow import value_and_bound
 from unsplit._graph import locality
@@ -92,3 +93,14 @@ def test_the_prices_settle_where_paths_cost_nothing(monkeypatch):
     monkeypatch.setattr(optimum, "_FINISHED_ROWS", -1)
     relaxed = relax_origins(Problem.of(planted_grid(10, seed=3)), "congestion", Allowance())
     assert value_and_bound(relaxed) == pytest.approx((1, 1), rel=2e-3)
+
+
+def test_a_flow_that_can_cost_nothing_is_found_to_be_optimal(monkeypatch):
+    monkeypatch.setattr(optimum, "_FINISHED_ROWS", -1)
+    for seed in range(4):
+        net = planar(40, seed=seed)
+        names = "origins", "terminals", "demands", "capacity"
+        cost = net.cost * (np.random.default_rng(seed).random(len(net.tail)) < 0.05)
+        free = unsplit.Network(net.tail, net.head, cost=cost, **{n: getattr(net, n) for n in names})
+        relaxed = relax_origins(Problem.of(free), "capacity", Allowance())
+        assert "far from" not in relaxed.notes[0], seed

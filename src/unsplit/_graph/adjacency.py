@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -24,6 +25,13 @@ def group_by(keys: Array, key_count: int) -> Groups:
     groups = Groups(np.zeros(key_count + 2, np.int32), np.empty(len(keys), np.int32))
     _counting_sort(keys, groups)
     return Groups(groups.start[:-1], groups.items)
+
+
+def each_group(keys: Array, key_count: int) -> Iterator[tuple[int, Array]]:
+    """Each key that occurs, and its positions."""
+    start, items = group_by(keys, key_count)
+    for key in np.flatnonzero(np.diff(start)).tolist():
+        yield key, items[start[key] : start[key + 1]]
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""What the arcs carry when paths take amounts."""
+"""What the arcs carry: a compiled `Paths.loads`, as the model itself may use no kernel."""
 
 from __future__ import annotations
 

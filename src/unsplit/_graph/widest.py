@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from unsplit._graph.adjacency import Array, group_by
+from unsplit._graph.adjacency import Array, each_group
 from unsplit._graph.locality import renumbered
 from unsplit._graph.shortest import widest_tree
 
@@ -15,9 +15,8 @@ def widest_between(
     """By trip, from a node to another: its widest path's width, up to `most`; −1 with no path."""
     graph, number, arcs = renumbered(node_count, *ends, trips[0])
     (starts, stops), width = (number[nodes] for nodes in trips), width[arcs]
-    widest, (first, by_start) = np.zeros(len(starts), width.dtype), group_by(starts, node_count)
-    for start in np.flatnonzero(np.diff(first)).tolist():
-        own = by_start[first[start] : first[start + 1]]
+    widest = np.zeros(len(starts), width.dtype)
+    for start, own in each_group(starts, node_count):
         tree = widest_tree(graph, start, width, most)
         widest[own] = np.where(tree.parent[stops[own]] < 0, -1, tree.distance[stops[own]])
     return widest

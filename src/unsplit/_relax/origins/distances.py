@@ -6,16 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from unsplit._graph.adjacency import group_by
+from unsplit._graph.adjacency import each_group
 from unsplit._graph.shortest import Tree, digraph, shortest_tree
 from unsplit._model.numbers import Array, Column, compact, dot, sized_for, total
 from unsplit._model.problem import Problem
-
-
-def _pieces_by_origin(problem: Problem) -> Iterator[tuple[int, Array]]:
-    start, items = group_by(problem.origins, problem.node_count)
-    for origin in np.flatnonzero(np.diff(start)).tolist():
-        yield origin, items[start[origin] : start[origin + 1]]
 
 
 def priced_demand(problem: Problem, price: Array) -> int:
@@ -47,5 +41,5 @@ def _trees(problem: Problem, length: Array) -> Iterator[tuple[Array, Array, Tree
     usable = problem.capacity[problem.row] > 0
     graph = digraph(problem.node_count, problem.tail[usable], problem.head[usable])
     length = length[problem.row[usable]]
-    for origin, own in _pieces_by_origin(problem):
+    for origin, own in each_group(problem.origins, problem.node_count):
         yield own, problem.terminals[own], shortest_tree(graph, origin, length)

@@ -20,6 +20,7 @@ from unsplit._runtime.jit import kernel, no_negative_indices, prefetch
 
 _WORTH_A_THREAD = 200_000
 _PAGE = 1024
+"""The arcs in a page of memory."""
 
 # A step's entries: its piece, the arc that feeds it, the distance to its end, and the amount that
 # is yet to be added to that arc's load.
