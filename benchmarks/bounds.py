@@ -17,9 +17,9 @@ import numpy as np
 import unsplit
 from benchmarks import families
 from unsplit._bounds import Bounder, cuts, first, first_bounds, narrow, packing
-from unsplit._model.incumbent import Incumbent
 from unsplit._model.objectives import OBJECTIVES
 from unsplit._model.problem import Problem
+from unsplit._model.problem.incumbent import Incumbent
 from unsplit._stages.first import first_routing
 from unsplit._stages.monitor import Monitor
 

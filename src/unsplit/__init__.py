@@ -18,9 +18,9 @@ from unsplit._model.errors import (
 from unsplit._model.guarantee import Band, Guarantee
 from unsplit._model.network import Network
 from unsplit._model.progress import Progress
-from unsplit._model.record import Route
 from unsplit._model.routing import Interrupted, Routing
-from unsplit._model.start import Changes
+from unsplit._model.routing.record import Route
+from unsplit._model.routing.start import Changes
 from unsplit._version import __version__
 
 if TYPE_CHECKING:

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from unsplit._model.columns import check_length, read_column
 from unsplit._model.errors import InputError
+from unsplit._model.network.values import check_length, read_column
 from unsplit._model.numbers import (
     Array,
     Number,

@@ -4,9 +4,9 @@ from dataclasses import replace
 from fractions import Fraction
 
 from unsplit._bounds import Bounder, first_bounds
-from unsplit._model.incumbent import Incumbent
 from unsplit._model.objectives import OBJECTIVES
 from unsplit._model.problem import Problem
+from unsplit._model.problem.incumbent import Incumbent
 from unsplit._stages.first import first_routing, still_held
 from unsplit._stages.monitor import Monitor
 from unsplit._stages.result import assemble

@@ -12,7 +12,7 @@ from support.brute import ranks
 import unsplit
 from benchmarks import families
 from benchmarks.bounds import parallel
-from unsplit._model.record import flow_of
+from unsplit._model.routing.record import flow_of
 from unsplit._verify.certificates import Figures, check_certificate, check_no_flow
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings

@@ -6,7 +6,7 @@ import pytest
 from relax.helpers import SIZES, assert_conserved, is_acyclic
 
 from unsplit import InputError, Network
-from unsplit._model.columns import read_column
+from unsplit._model.network.values import read_column
 from unsplit._relax.single import cancel_cycles, clean_flow, repair
 
 

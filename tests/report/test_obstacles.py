@@ -8,8 +8,8 @@ import pytest
 from report import cases
 
 import unsplit
-from unsplit._model import obstacles
-from unsplit._model.obstacles import Obstacles
+from unsplit._model.routing import obstacles
+from unsplit._model.routing.obstacles import Obstacles
 
 
 def random_routing(rng, two_way):

@@ -5,7 +5,7 @@ import pytest
 from report import cases
 
 import unsplit
-from unsplit._model import summary
+from unsplit._model.routing import summary
 
 
 def rows(routing):

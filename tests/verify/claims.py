@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from unsplit import Guarantee, Routing, VerificationError, verify
-from unsplit._model.columns import read_column
+from unsplit._model.network.values import read_column
 from unsplit._model.paths import Paths
-from unsplit._model.routes import FlowByOrigin, Routes
+from unsplit._model.routing.routes import FlowByOrigin, Routes
 
 
 def column(values):

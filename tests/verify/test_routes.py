@@ -11,7 +11,7 @@ from verify.claims import claimed, column, routes_of
 import unsplit
 from unsplit import Network, VerificationError, verify
 from unsplit._model.paths import Paths
-from unsplit._model.routes import Stated
+from unsplit._model.routing.routes import Stated
 
 FLOW = [3, 2, 1, 2, 0, 0]
 PATHS = [[0, 2], [1, 3], [0]]

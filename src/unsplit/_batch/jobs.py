@@ -18,8 +18,8 @@ from unsplit._batch.task import Files
 from unsplit._formats import input_files, origins
 from unsplit._formats.text.files import read_bytes, unpacked_name
 from unsplit._model.errors import InputError
-from unsplit._model.labels import Labels
 from unsplit._model.network import Network, NetworkArrays, arrays_of, of_origin
+from unsplit._model.network.labels import Labels
 
 Input: TypeAlias = str | os.PathLike[str] | Network
 Inputs: TypeAlias = Input | Iterable[Input] | Mapping[str, Input]

@@ -13,9 +13,9 @@ from unsplit._bounds.multipliers import sweep
 from unsplit._bounds.prices import Fares, Pricing, Surcharges, Tariff
 from unsplit._bounds.pulls import PACKINGS, Pulls, Rows, State
 from unsplit._graph.adjacency import Groups, group_by
-from unsplit._model.goal import Solution
-from unsplit._model.numbers import Array, Column, Number, dot, magnitude, times, total
+from unsplit._model.numbers import Array, Number, Rationals, dot, magnitude, times, total
 from unsplit._model.paths import Paths
+from unsplit._model.problem.goal import Solution
 
 _PATH_BITS = 24
 """A typical path is this long in the tariff's unit."""
@@ -42,12 +42,12 @@ class Ascent:
         self.values: list[Number] = []
         """The best after each round."""
         largest = magnitude(problem.demands)
-        self._size = Column(problem.demands, largest).floats()
+        self._size = Rationals(problem.demands, largest).floats()
         self._path_room = 2 * int(routing.paths.lengths.sum()) + problem.node_count
         self._arcs = self._with_exits(largest)
         paths = self._or_exits(routing.paths, routing.paths.lengths == 0)
         self._flows = Flows(self._arcs, problem.node_count, problem.terminals, paths)
-        room, uses = np.append(Column(limits.high, largest).floats(), 0), self._flows.uses
+        room, uses = np.append(Rationals(limits.high, largest).floats(), 0), self._flows.uses
         load = np.bincount(uses.row, self._size[uses.piece], len(room))
         price, weight = np.append(self.best.price, 0.0), np.zeros((len(room), PACKINGS))
         self._rows = Rows(room, load, price, 0 * room, np.zeros(len(room), bool), weight)
@@ -98,9 +98,9 @@ class Ascent:
     def _with_exits(self, largest: int) -> Arcs:
         """Each piece has an arc of its own, on a last row, that stands for leaving it out."""
         problem, tariff = self.pricing.problem, self.best
-        cost = Column(self.pricing.lengths(tariff._replace(price=0 * tariff.price))).floats()
+        cost = Rationals(self.pricing.lengths(tariff._replace(price=0 * tariff.price))).floats()
         fines = times(problem.values.ints, tariff.forfeit.numerator)
-        exits = Column(fines, largest * tariff.forfeit.denominator).floats() / self._size
+        exits = Rationals(fines, largest * tariff.forfeit.denominator).floats() / self._size
         return Arcs(
             np.append(problem.tail, problem.origins).astype(np.int32),
             np.append(problem.head, problem.terminals),
@@ -136,7 +136,9 @@ class Ascent:
         if not self.pricing.limits.goal.may_leave_out:
             return fares.paths
         exits = self._arcs.cost[len(self.pricing.problem.tail) :]
-        return self._or_exits(fares.paths, fares.lost | (Column(fares.distance).floats() > exits))
+        return self._or_exits(
+            fares.paths, fares.lost | (Rationals(fares.distance).floats() > exits)
+        )
 
     def _state(self) -> State:
         forks, uses, rows = self._flows.forks, self._flows.uses, self._rows
@@ -199,6 +201,6 @@ def _rescaled(pricing: Pricing, tariff: Tariff, routing: Solution) -> Tariff:
     typical = Fraction(paid, pricing.problem.total_demand) or Fraction(1, 16)
     bits = typical.numerator.bit_length() - typical.denominator.bit_length()
     factor = Fraction(2) ** (_PATH_BITS - bits)
-    price = Column(times(price, factor.numerator), factor.denominator).floats()
+    price = Rationals(times(price, factor.numerator), factor.denominator).floats()
     unit = tariff.unit and tariff.unit / factor
     return Tariff(_whole(price), unit, forfeit=tariff.forfeit * factor)

@@ -15,9 +15,9 @@ from unsplit._bounds.compiled import NotCompiled
 from unsplit._bounds.fixing import useful_pairs
 from unsplit._bounds.limits import Limits
 from unsplit._bounds.prices import Pricing
-from unsplit._model.incumbent import Incumbent
-from unsplit._model.numbers import Array, Column, Number, times
-from unsplit._model.relaxation import Relaxation
+from unsplit._model.numbers import Array, Number, Rationals, times
+from unsplit._model.problem.incumbent import Incumbent
+from unsplit._model.problem.relaxation import Relaxation
 
 _MOST_USES, _MOST_ARCS, _MOST_TREE_WORK = 1_000_000, 200_000, 20_000_000
 """Past these, one round of an ascent takes seconds."""
@@ -37,7 +37,7 @@ class Bounder:
         is_small = len(goal.problem.tail) <= _MOST_ARCS and self._tree_work <= _MOST_TREE_WORK
         self._can_climb = is_small and 0 < uses <= _MOST_USES
 
-    def guide(self, level: Number, work: int) -> Column:
+    def guide(self, level: Number, work: int) -> Rationals:
         """Prices by row, in the units of cost, to guide a search at this level."""
         if not self._has_cost_climb(level) or self._tree_work * _GUIDING_ROUNDS > work:
             return self._relaxed.price
@@ -48,7 +48,7 @@ class Bounder:
                 self._incumbent.check()
             price, unit = climb.ascent.best.price, climb.ascent.best.unit
             assert unit
-            return Column(times(price, unit.numerator), unit.denominator)
+            return Rationals(times(price, unit.numerator), unit.denominator)
         return self._relaxed.price
 
     def advance(self, work: int) -> bool:

@@ -11,9 +11,9 @@ from unsplit._bounds.ascent import Ascent
 from unsplit._bounds.first import with_level_proof
 from unsplit._bounds.limits import Limits, halfway, whole_cost
 from unsplit._bounds.prices import Pricing, Tariff
-from unsplit._model.incumbent import Incumbent
 from unsplit._model.numbers import Number
-from unsplit._model.relaxation import Relaxation
+from unsplit._model.problem.incumbent import Incumbent
+from unsplit._model.problem.relaxation import Relaxation
 
 _SLOW = Fraction(1, 20)
 """An ascent that has lately closed less of what is left than this is given up."""

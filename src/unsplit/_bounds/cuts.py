@@ -8,7 +8,7 @@ import numpy as np
 
 from unsplit._bounds.limits import Limits
 from unsplit._graph.maxflow import Residual, Slots, max_flow, reached_from, starved
-from unsplit._model.numbers import Array, Column
+from unsplit._model.numbers import Array, Rationals
 from unsplit._model.problem import Problem
 from unsplit._runtime.clock import Clock
 
@@ -42,7 +42,9 @@ def crossing(problem: Problem, slots: Slots, cut: Array) -> Array:
 def _stars(limits: Limits, ends: Array, side: Array) -> Iterator[Array]:
     """The arcs at the nodes whose own demands would fill them most, if each wasted the largest."""
     problem, count = limits.problem, limits.problem.node_count
-    size, room = (Column(a, problem.total_demand).floats() for a in (problem.demands, limits.high))
+    size, room = (
+        Rationals(a, problem.total_demand).floats() for a in (problem.demands, limits.high)
+    )
     largest = np.zeros(count)
     np.maximum.at(largest, ends, size)
     wanted = np.bincount(ends, size, count) + largest * np.bincount(side, minlength=count)

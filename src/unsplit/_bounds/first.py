@@ -6,11 +6,10 @@ from functools import partial
 
 from unsplit._bounds import fractional, grain, narrow, packing
 from unsplit._bounds.limits import Limits
-from unsplit._model.bounds import Bounds, Proof
-from unsplit._model.goal import Goal, Solution
 from unsplit._model.objectives.fit import Fit
-from unsplit._model.relaxation import Relaxation
-from unsplit._model.windows import Window
+from unsplit._model.problem.bounds import Bounds, Proof
+from unsplit._model.problem.goal import Goal, Solution, Window
+from unsplit._model.problem.relaxation import Relaxation
 from unsplit._runtime.clock import side_by_side
 
 _LEVEL_BOUNDS = (

@@ -9,10 +9,10 @@ import numpy as np
 
 from unsplit._bounds.limits import Limits, least_unrefuted
 from unsplit._bounds.prices import Fares, Pricing, Tariff, rent
-from unsplit._model.bounds import Proof
-from unsplit._model.goal import Goal
-from unsplit._model.numbers import Array, Column, Number, compact, simplest, times, total
-from unsplit._model.relaxation import Relaxation
+from unsplit._model.numbers import Array, Number, Rationals, compact, simplest, times, total
+from unsplit._model.problem.bounds import Proof
+from unsplit._model.problem.goal import Goal
+from unsplit._model.problem.relaxation import Relaxation
 
 _LENGTH_BITS = 58
 
@@ -45,7 +45,7 @@ def level_proofs(
 def level_tariff(goal: Goal, relaxed: Relaxation) -> Tariff:
     problem, price = goal.problem, relaxed.level_price
     if price is None:  # a demand with no path wide enough is left out at any prices
-        price = Column(np.zeros(len(problem.capacity), np.int64))
+        price = Rationals(np.zeros(len(problem.capacity), np.int64))
     priced = problem.limited if goal.measure == "congestion" else Limits(goal, 0).binding
     ints, scale = _whole_prices(goal, price, priced, 0)
     if not goal.may_leave_out:
@@ -70,12 +70,12 @@ def cost_tariff(limits: Limits, relaxed: Relaxation) -> Tariff:
     return Tariff(ints, 1 / scale)
 
 
-def _whole_prices(goal: Goal, price: Column, priced: Array, cost: int) -> tuple[Array, Fraction]:
+def _whole_prices(goal: Goal, price: Rationals, priced: Array, cost: int) -> tuple[Array, Fraction]:
     """Prices times a scale. Finer ones than a word can hold are rounded; whole ones never are."""
     # A routing that falls short of a lower bound owes the others nothing under `congestion`.
     credited = bool((goal.reference.low == goal.problem.lower).all())
     ints = np.where(np.where(price.ints < 0, credited, priced), price.ints, 0)
-    ints, scale = (least := Column(compact(ints), price.scale).reduced()).ints, least.scale
+    ints, scale = (least := Rationals(compact(ints), price.scale).reduced()).ints, least.scale
     excess = (total(np.abs(ints)) + cost * scale).bit_length() - _LENGTH_BITS
     if scale == 1 or excess <= 0:
         return ints, Fraction(scale)

@@ -8,10 +8,10 @@ from fractions import Fraction
 import numpy as np
 
 from unsplit._bounds.limits import level_proof
-from unsplit._model.bounds import Proof
-from unsplit._model.goal import Goal
 from unsplit._model.numbers import Number, simplest
-from unsplit._model.relaxation import Relaxation
+from unsplit._model.problem.bounds import Proof
+from unsplit._model.problem.goal import Goal
+from unsplit._model.problem.relaxation import Relaxation
 
 
 def level_proofs(

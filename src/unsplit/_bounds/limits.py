@@ -10,8 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from unsplit._model.bounds import Proof
-from unsplit._model.goal import Goal
 from unsplit._model.numbers import (
     Array,
     Number,
@@ -23,6 +21,8 @@ from unsplit._model.numbers import (
     sized_for,
 )
 from unsplit._model.problem import Problem
+from unsplit._model.problem.bounds import Proof
+from unsplit._model.problem.goal import Goal
 
 _ALL = slice(None)
 

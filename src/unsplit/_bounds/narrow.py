@@ -10,12 +10,12 @@ import numpy as np
 from unsplit._bounds.limits import Limits, level_proof
 from unsplit._graph.shortest import digraph, widest_tree
 from unsplit._graph.widest import widest_between
-from unsplit._model.bounds import Proof
-from unsplit._model.goal import Goal
 from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array, Number, magnitude, short_text, simplest, sized_for
 from unsplit._model.problem import Problem
-from unsplit._model.relaxation import Relaxation
+from unsplit._model.problem.bounds import Proof
+from unsplit._model.problem.goal import Goal
+from unsplit._model.problem.relaxation import Relaxation
 
 
 def level_proofs(

@@ -13,10 +13,10 @@ import numpy as np
 from unsplit._bounds.cuts import crossing, tight_cuts
 from unsplit._bounds.limits import Limits, least_unrefuted, level_proof
 from unsplit._graph.maxflow import slots_of
-from unsplit._model.bounds import Proof
-from unsplit._model.goal import Goal
 from unsplit._model.numbers import Array, Number, total
-from unsplit._model.relaxation import Relaxation
+from unsplit._model.problem.bounds import Proof
+from unsplit._model.problem.goal import Goal
+from unsplit._model.problem.relaxation import Relaxation
 
 _MOST_ARCS, _MOST_ARCS_FOR_ALL_ORIGINS = 20_000, 300_000
 _MOST_SIZES = 100

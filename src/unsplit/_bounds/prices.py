@@ -21,7 +21,6 @@ from unsplit._graph.adjacency import group_by
 from unsplit._graph.heap import new_heap
 from unsplit._graph.locality import renumbered
 from unsplit._graph.shortest import Tree
-from unsplit._model.bounds import Proof
 from unsplit._model.numbers import (
     WORD,
     Array,
@@ -35,6 +34,7 @@ from unsplit._model.numbers import (
     total,
 )
 from unsplit._model.paths import Paths
+from unsplit._model.problem.bounds import Proof
 
 _BLOCKS = 1 << 20
 _FEWEST_WIDTHS, _MOST_WIDTHS, _ARCS_FOR_WIDTHS = 3, 400, 8_000_000

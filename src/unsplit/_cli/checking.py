@@ -12,7 +12,7 @@ from unsplit._cli.reading import Input, ReadingOptions, with_reading_options
 from unsplit._cli.streams import one_line, say, say_rows
 from unsplit._cli.verdict import verdict_rows
 from unsplit._model.network import arrays_of
-from unsplit._model.numbers import Column
+from unsplit._model.numbers import Rationals
 
 RoutingFile = Annotated[
     Path, typer.Argument(metavar="ROUTING", help="The routing, as JSON.", show_default=False)
@@ -67,6 +67,6 @@ def report(
     say(one_line(f"Wrote {output}"))
 
 
-def _rounded_flow(routing: unsplit.Routing) -> Column | None:
+def _rounded_flow(routing: unsplit.Routing) -> Rationals | None:
     """The input's flow, if the routing claims to be a rounding; `solve` ignores that flow."""
     return arrays_of(routing.network).flow if routing.objective is None else None

@@ -3,7 +3,7 @@
 import unsplit
 from unsplit._model.network import counted
 from unsplit._model.numbers import Number, short_text
-from unsplit._model.proofs import bound_words
+from unsplit._model.routing.proofs import bound_words
 
 
 def verdict_rows(

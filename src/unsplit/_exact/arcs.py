@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from unsplit._exact.programme import Builder, Terms
-from unsplit._model.home import Home
 from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
+from unsplit._model.problem.incumbent import Home
 
 
 class ArcChoices:

@@ -14,9 +14,9 @@ from fractions import Fraction
 from unsplit._exact.highs import Answer
 from unsplit._exact.model import Model, Question, amount_unit
 from unsplit._exact.programme import Programme, Scale
-from unsplit._model.goal import Solution
-from unsplit._model.incumbent import Incumbent
 from unsplit._model.numbers import Array, Number, simplest
+from unsplit._model.problem.goal import Solution
+from unsplit._model.problem.incumbent import Incumbent
 
 Solver = Callable[[Programme, Callable[[Answer], bool]], Answer]
 """May pass on answers as they come; True in return means that no more are needed."""

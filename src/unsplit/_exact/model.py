@@ -11,10 +11,9 @@ import numpy as np
 from unsplit._exact.arcs import ArcChoices
 from unsplit._exact.programme import Builder, Terms
 from unsplit._exact.shares import Shares
-from unsplit._model.goal import Goal, Solution
-from unsplit._model.home import Home
 from unsplit._model.numbers import Array, Number
-from unsplit._model.windows import Window
+from unsplit._model.problem.goal import Goal, Solution, Window
+from unsplit._model.problem.incumbent import Home
 
 
 class Question(NamedTuple):

@@ -15,7 +15,7 @@ from unsplit._exact.programme import Builder, Terms
 from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.windows import Window
+from unsplit._model.problem.goal import Window
 
 _LISTING_STEPS = 100_000
 _MOST_PATHS = 10_000

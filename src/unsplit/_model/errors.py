@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import importlib
-from collections.abc import Hashable, Sequence
+import sys
+import warnings
+from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
-from types import ModuleType
+from types import FrameType, ModuleType
 from typing import Any
+
+from unsplit._model.numbers import Array
 
 
 class UnsplitError(Exception):
@@ -100,3 +104,19 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
             f"{purpose} needs {package}: run `pip install {package}`, "
             f'or `pip install ".[{extra}]"` in a clone of unsplit'
         ) from error
+
+
+def warn(message: str) -> None:
+    """Warn at the line that called into the package."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("unsplit."):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, UnsplitWarning, stacklevel=level)
+
+
+def warn_of_blanks(blank: Array, place: Callable[[int], str], meaning: str) -> None:
+    if count := int(blank.sum()):
+        are = "is blank," if count == 1 else "are blank, the first here,"
+        cause = f"{count:,} of {len(blank):,} values {are} and read as {meaning}"
+        warn(f"{place(int(blank.argmax()))}: {cause}")

@@ -135,7 +135,7 @@ def dot(left: Array, right: Array) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class Rationals:
     """Exact numbers `ints[i] / scale`. `ints` is int64, or object past `WORD`."""
 
     ints: Array
@@ -145,19 +145,19 @@ class Column:
         return len(self.ints)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Column) and np.array_equal(
+        return isinstance(other, Rationals) and np.array_equal(
             times(self.ints, other.scale), times(other.ints, self.scale)
         )
 
     def at(self, index: int) -> Number:
         return ratio(self.ints[index], self.scale)
 
-    def take(self, which: Array | slice) -> Column:
-        return Column(self.ints[which], self.scale)
+    def take(self, which: Array | slice) -> Rationals:
+        return Rationals(self.ints[which], self.scale)
 
-    def minus(self, other: Column) -> Column:
+    def minus(self, other: Rationals) -> Rationals:
         scale = math.lcm(self.scale, other.scale)
-        return Column(self.over(scale) - other.over(scale), scale)
+        return Rationals(self.over(scale) - other.over(scale), scale)
 
     def over(self, scale: int) -> Array:
         """The numerators over `scale`, a multiple of this column's."""
@@ -170,13 +170,13 @@ class Column:
         """The largest value, or 0 if that is larger."""
         return ratio(self.ints.max(initial=0), self.scale)
 
-    def reduced(self) -> Column:
+    def reduced(self) -> Rationals:
         """The same numbers over their least denominator."""
         if self.scale == 1:
             return self
         ints = sized_for(self.ints, max(self.scale, magnitude(self.ints)))
         common = math.gcd(self.scale, int(np.gcd.reduce(ints, initial=0)))
-        return Column(compact(ints // common), self.scale // common)
+        return Rationals(compact(ints // common), self.scale // common)
 
     def values(self) -> Array:
         """A read-only array: int64 where all are whole and fit, else ints and Fractions."""

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from unsplit._model.numbers import Array, Column, Number, times, total
+from unsplit._model.numbers import Array, Number, Rationals, times, total
 from unsplit._model.problem import Problem
 
 _NOISE = 1e-13
@@ -21,19 +21,19 @@ def unit_values(problem: Problem) -> tuple[Array, Fraction]:
     """By piece, the value of a unit over the mean of that; and the mean, in the network's units."""
     values, demand = problem.values, max(problem.total_demand, 1)
     worth = total(values.ints) or 1
-    share = np.maximum(Column(problem.demands, demand).floats(), 1e-300)
-    ratios = np.minimum(Column(values.ints, worth).floats() / share, _MOST_VALUE)
+    share = np.maximum(Rationals(problem.demands, demand).floats(), 1e-300)
+    ratios = np.minimum(Rationals(values.ints, worth).floats() / share, _MOST_VALUE)
     return ratios, Fraction(worth * problem.scale, demand * values.scale)
 
 
-def exact_prices(price: Array, unit: Number = 1) -> Column:
+def exact_prices(price: Array, unit: Number = 1) -> Rationals:
     """The prices times `unit`."""
     size = float(price.max(initial=0))
     if not (size > 1e-200 and unit):
-        return Column(np.zeros(len(price), np.int64))
+        return Rationals(np.zeros(len(price), np.int64))
     parts = denominator_for(price, size / 100, size)
     ints = np.rint(price * float(parts)).astype(np.int64)
-    return Column(times(ints, unit.numerator), parts * unit.denominator).reduced()
+    return Rationals(times(ints, unit.numerator), parts * unit.denominator).reduced()
 
 
 def denominator_for(values: Array, typical: float, largest: float) -> int:

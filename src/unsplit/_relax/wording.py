@@ -6,8 +6,8 @@ from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from unsplit._model.labels import label_text
 from unsplit._model.network import arrays_of, counted
+from unsplit._model.network.labels import label_text
 from unsplit._model.numbers import Array, Number, exact_text, short_text
 from unsplit._model.problem import Problem
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from unsplit._model.guarantee import Band
 from unsplit._model.network import arrays_of
-from unsplit._model.numbers import Array, Column, Number, short_text, times, to_float
-from unsplit._model.record import flow_of, load_of, routes_of
+from unsplit._model.numbers import Array, Number, Rationals, short_text, times, to_float
 from unsplit._model.routing import Routing
+from unsplit._model.routing.record import flow_of, load_of, routes_of
 from unsplit._report.palette import EMPTIEST, OVERLOADED, STEPS, UNLIMITED, UNUSED
 
 _LARGEST_FLOAT = 1e150
@@ -61,7 +61,7 @@ class Amounts:
 
     def floats(self, ints: Array) -> Array:
         up, down = 10 ** max(-self.exponent, 0), 10 ** max(self.exponent, 0)
-        values = Column(times(ints, up), self.scale * down).floats()
+        values = Rationals(times(ints, up), self.scale * down).floats()
         return values.clip(-_LARGEST_FLOAT, _LARGEST_FLOAT)
 
     def shades(self, amount: Array) -> Array:

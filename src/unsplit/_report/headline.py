@@ -8,7 +8,8 @@ from html import escape
 
 from unsplit._model.network import arrays_of, counted
 from unsplit._model.numbers import Number, exact_text
-from unsplit._model.proofs import (
+from unsplit._model.routing import Routing
+from unsplit._model.routing.proofs import (
     bound_words,
     figure,
     goal_of,
@@ -16,8 +17,7 @@ from unsplit._model.proofs import (
     noun_of,
     status_is_certified,
 )
-from unsplit._model.routing import Routing
-from unsplit._model.summary import changes_words, congestion_of, percent, summary_rows
+from unsplit._model.routing.summary import changes_words, congestion_of, percent, summary_rows
 
 _STATUS = {"optimal": "These routes are optimal", "cannot-fit": "No routing can fit"}
 _LONGEST_LARGE_FIGURE = 19

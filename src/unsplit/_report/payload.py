@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from unsplit._model.network import arrays_of
-from unsplit._model.numbers import Array, Column, magnitude
-from unsplit._model.obstacles import Obstacles
-from unsplit._model.record import depot_load_of, prices_of, routes_of
+from unsplit._model.numbers import Array, Rationals, magnitude
 from unsplit._model.routing import Routing
-from unsplit._model.summary import changed_demands, price_words
+from unsplit._model.routing.obstacles import Obstacles
+from unsplit._model.routing.record import depot_load_of, prices_of, routes_of
+from unsplit._model.routing.summary import changed_demands, price_words
 from unsplit._report import palette
 from unsplit._report.amounts import Amounts
 from unsplit._report.drawing import Drawing, fan_out, node_names
@@ -89,7 +89,7 @@ def _left_out(obstacles: Obstacles | None, arc_count: int) -> dict[str, Any]:
     }
 
 
-def _rough(column: Column) -> list[float]:
+def _rough(column: Rationals) -> list[float]:
     return [float(f"{value:.6g}") or 0 for value in column.floats().clip(max=1e300).tolist()]
 
 

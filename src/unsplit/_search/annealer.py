@@ -7,10 +7,10 @@ import random
 
 import numpy as np
 
-from unsplit._model.goal import Solution
-from unsplit._model.incumbent import Incumbent
 from unsplit._model.numbers import Array, Number, to_float
 from unsplit._model.paths import Paths
+from unsplit._model.problem.goal import Solution
+from unsplit._model.problem.incumbent import Incumbent
 from unsplit._search.anneal import anneal
 from unsplit._search.blank import blank_state
 from unsplit._search.chance import MODULUS

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from unsplit._graph.heap import new_heap
-from unsplit._model.incumbent import Incumbent
 from unsplit._model.numbers import Array
+from unsplit._model.problem.incumbent import Incumbent
 from unsplit._search import subset_sums
 from unsplit._search.landscape import Landscape
 from unsplit._search.moves import MOVES

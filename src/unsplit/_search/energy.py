@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._model.goal import Goal, Solution
-from unsplit._model.numbers import Array, Column, magnitude, total
+from unsplit._model.numbers import Array, Rationals, magnitude, total
+from unsplit._model.problem.goal import Goal, Solution
 
 _COST_BITS = 200  # a product with an amount must stay a finite float
 _PATH_COST = 0.003
@@ -26,14 +26,14 @@ class Terms(NamedTuple):
     """The energy of a unit of value left out. A power of two, which keeps sums of values exact."""
 
 
-def cost_terms(goal: Goal, price: Column) -> Terms:
+def cost_terms(goal: Goal, price: Rationals) -> Terms:
     problem = goal.problem
     scale = 1 << max(magnitude(problem.cost).bit_length() - _COST_BITS, 0)
-    cost = Column(problem.cost, scale).floats()
-    return Terms(cost, Column(price.ints, price.scale * scale).floats(), scale)
+    cost = Rationals(problem.cost, scale).floats()
+    return Terms(cost, Rationals(price.ints, price.scale * scale).floats(), scale)
 
 
-def level_terms(goal: Goal, first: Solution, price: Column | None) -> Terms:
+def level_terms(goal: Goal, first: Solution, price: Rationals | None) -> Terms:
     """A slight cost keeps paths short, as long ones waste capacity. Penalties are near 1."""
     problem, rows = goal.problem, len(goal.problem.capacity)
     if goal.name is None:
@@ -41,7 +41,9 @@ def level_terms(goal: Goal, first: Solution, price: Column | None) -> Terms:
     path_length = max(total(first.load) / max(total(first.amounts), 1), 1)
     cost = np.full(len(problem.tail), _PATH_COST / path_length)
     prices = (
-        np.zeros(rows) if price is None else Column(np.maximum(price.ints, 0), price.scale).floats()
+        np.zeros(rows)
+        if price is None
+        else Rationals(np.maximum(price.ints, 0), price.scale).floats()
     )
     if not goal.may_leave_out:
         return Terms(cost, prices / (prices.max() or 1.0), None)

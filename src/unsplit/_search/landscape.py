@@ -8,9 +8,9 @@ from collections.abc import Callable
 import numpy as np
 
 from unsplit._graph.shortest import Digraph, digraph, shortest_tree
-from unsplit._model.goal import Goal, Solution
-from unsplit._model.incumbent import Incumbent
-from unsplit._model.numbers import Array, Column, total
+from unsplit._model.numbers import Array, Rationals, total
+from unsplit._model.problem.goal import Goal, Solution
+from unsplit._model.problem.incumbent import Incumbent
 from unsplit._search.energy import Terms
 from unsplit._search.numbering import Numbering, numbering_of
 from unsplit._search.state import Costs, Gauge, Graph, Pieces
@@ -67,7 +67,7 @@ class Landscape:
             origin=origin,
             terminal=terminal,
             size=problem.demands,
-            value=Column(problem.values.ints).floats() * terms.value_scale
+            value=Rationals(problem.values.ints).floats() * terms.value_scale
             if goal.may_leave_out
             else np.zeros(0),
             cheapest=depth[1] - depth[0],
@@ -122,5 +122,5 @@ def _gauge(goal: Goal) -> tuple[Array, ...]:
     bottom, top = goal.reference
     if goal.measure != "congestion":
         return bottom, top, np.ones(len(top)), *goal.allowed
-    unit = np.where(goal.problem.limited & (top > 0), Column(top).floats(), np.inf)
+    unit = np.where(goal.problem.limited & (top > 0), Rationals(top).floats(), np.inf)
     return np.zeros_like(bottom), np.zeros_like(bottom), unit, *goal.allowed

@@ -8,9 +8,9 @@ import numpy as np
 
 from unsplit._graph.heap import Heap, new_heap, pop, push
 from unsplit._graph.shortest import Digraph, digraph
-from unsplit._model.goal import Goal, Solution
-from unsplit._model.numbers import Array, Column
+from unsplit._model.numbers import Array, Rationals
 from unsplit._model.paths import Paths
+from unsplit._model.problem.goal import Goal, Solution
 from unsplit._runtime.jit import INTERPRETED_STEPS, kernel
 
 _MOST_STEPS = 50_000_000
@@ -46,7 +46,7 @@ def largest_first(goal: Goal) -> Solution | None:
     nodes, order = problem.node_count, np.argsort(-problem.demands, kind="stable")
     if len(order) * len(arcs) > 2 * _MOST_STEPS:
         return None
-    capacity = np.where(problem.limited, Column(problem.true_capacity).floats(), np.inf)
+    capacity = np.where(problem.limited, Rationals(problem.true_capacity).floats(), np.inf)
     rows = _Rows(problem.row[arcs], -capacity, np.ones(len(capacity)))
     if goal.measure == "congestion":
         rows = rows._replace(load=np.zeros(len(capacity)), unit=capacity)

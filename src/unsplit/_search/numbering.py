@@ -12,7 +12,7 @@ from unsplit._graph.preorder import ranks
 from unsplit._graph.shortest import digraph
 from unsplit._model.numbers import Array
 from unsplit._model.problem import Problem
-from unsplit._model.windows import Window
+from unsplit._model.problem.goal import Window
 
 
 class Numbering(NamedTuple):

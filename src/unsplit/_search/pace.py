@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from unsplit._model.incumbent import Incumbent
+from unsplit._model.problem.incumbent import Incumbent
 from unsplit._runtime.clock import Clock
 from unsplit._runtime.jit import INTERPRETED_STEPS
 

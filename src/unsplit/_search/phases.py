@@ -8,10 +8,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from unsplit._model.goal import Solution
-from unsplit._model.incumbent import Incumbent
-from unsplit._model.numbers import Column, Number
-from unsplit._model.relaxation import Relaxation
+from unsplit._model.numbers import Number, Rationals
+from unsplit._model.problem.goal import Solution
+from unsplit._model.problem.incumbent import Incumbent
+from unsplit._model.problem.relaxation import Relaxation
 from unsplit._search import schedules
 from unsplit._search.energy import Terms, cost_terms, level_terms
 from unsplit._search.landscape import Landscape
@@ -27,7 +27,7 @@ _REHEATING, _COOL_DOWN_ODDS = 4, 0.15
 
 class Guidance(NamedTuple):
     relaxed: Relaxation | None
-    prices: Callable[[Number], Column]
+    prices: Callable[[Number], Rationals]
     """What a unit of each row's capacity saves in cost, at a level."""
     hint: Solution | None
     """Where to begin, if not at the best routing."""

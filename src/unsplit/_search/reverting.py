@@ -6,10 +6,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from unsplit._model.goal import Goal, Solution
-from unsplit._model.home import Home
 from unsplit._model.numbers import Array, total
 from unsplit._model.paths import Paths
+from unsplit._model.problem.goal import Goal, Solution
+from unsplit._model.problem.incumbent import Home
 
 
 def without_idle_changes(goal: Goal, home: Home, solution: Solution) -> Solution:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
-from unsplit._model.incumbent import Incumbent
+from unsplit._model.problem.incumbent import Incumbent
 from unsplit._runtime.clock import Clock
 from unsplit._search.largest_first import largest_first
 from unsplit._search.pace import Pace

@@ -8,9 +8,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from unsplit._model.goal import Solution
-from unsplit._model.incumbent import Incumbent
 from unsplit._model.numbers import Array, Number
+from unsplit._model.problem.goal import Solution
+from unsplit._model.problem.incumbent import Incumbent
 from unsplit._runtime.clock import side_by_side
 from unsplit._search.annealer import Annealer
 from unsplit._search.landscape import Landscape

@@ -6,7 +6,7 @@ import contextvars
 import threading
 from collections.abc import Callable
 
-from unsplit._model.incumbent import Incumbent
+from unsplit._model.problem.incumbent import Incumbent
 from unsplit._runtime.clock import POLL_SECONDS, OutOfTime
 
 

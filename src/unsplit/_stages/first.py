@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from unsplit._graph.loads import path_loads
-from unsplit._model.goal import Goal, Solution
 from unsplit._model.guarantee import Band, Guarantee
-from unsplit._model.numbers import Array, Column, Number, simplest
+from unsplit._model.numbers import Array, Number, Rationals, simplest
 from unsplit._model.problem import Problem
-from unsplit._model.relaxation import Relaxation
-from unsplit._model.windows import within_band
+from unsplit._model.problem.goal import Goal, Solution, within_band
+from unsplit._model.problem.relaxation import Relaxation
 from unsplit._relax.origins import Allowance, relax_origins
 from unsplit._relax.origins.pairs import usable_arcs
 from unsplit._relax.single import relax, relax_with_leeway
@@ -149,7 +148,7 @@ def _shortest_flow(problem: Problem, wanted: Array, usable: Array) -> Relaxation
     ends = np.where(wanted, problem.terminals, problem.origins)
     paths = shortest_paths(problem, problem.origins, ends, usable)
     flow = path_loads(paths, problem.demands, len(problem.tail))
-    price = Column(np.zeros(len(problem.capacity), np.int64))
+    price = Rationals(np.zeros(len(problem.capacity), np.int64))
     return Relaxation(problem, flow, price, 0, served=problem.demands * wanted, hint=paths)
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from unsplit._bounds import first_bounds
-from unsplit._model.bounds import Bounds
-from unsplit._model.goal import Goal, Solution
-from unsplit._model.relaxation import Relaxation
+from unsplit._model.problem.bounds import Bounds
+from unsplit._model.problem.goal import Goal, Solution
+from unsplit._model.problem.relaxation import Relaxation
 from unsplit._runtime.clock import OutOfTime
 from unsplit._search.reverting import without_idle_changes
 from unsplit._stages.run import Effort, Run

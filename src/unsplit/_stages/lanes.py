@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.numbers import Number
-from unsplit._model.routes import path_nodes
+from unsplit._model.routing.routes import path_nodes
 from unsplit._stages.methods import planar_flow
 from unsplit._stages.rounding import users_flow
 

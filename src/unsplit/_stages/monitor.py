@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from unsplit._model.arguments import seconds
-from unsplit._model.bounds import Bounds
-from unsplit._model.goal import Goal, Solution
+from unsplit._model.problem.bounds import Bounds
+from unsplit._model.problem.goal import Goal, Solution
 from unsplit._model.progress import Callback, Progress
 from unsplit._runtime.clock import Clock
 from unsplit._stages.result import standing

@@ -11,7 +11,7 @@ from unsplit._graph.loads import path_loads
 from unsplit._model.guarantee import Band
 from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
-from unsplit._model.relaxation import Relaxation
+from unsplit._model.problem.relaxation import Relaxation
 from unsplit._relax.origins import layers_of
 from unsplit._rounding import general
 from unsplit._runtime.clock import Clock

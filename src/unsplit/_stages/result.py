@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from unsplit._graph.shortest import digraph, shortest_tree, tree_paths
-from unsplit._model.bounds import Bounds, bound_of, certificate_of
-from unsplit._model.goal import Goal, Solution
 from unsplit._model.guarantee import Guarantee
 from unsplit._model.network import arrays_of
-from unsplit._model.numbers import Array, Column, Number, compact, dot, times
+from unsplit._model.numbers import Array, Number, Rationals, compact, dot, times
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.record import Measure, Status
-from unsplit._model.relaxation import Relaxation
-from unsplit._model.routes import FlowByOrigin, Prices, Routes
+from unsplit._model.problem.bounds import Bounds, bound_of, certificate_of
+from unsplit._model.problem.goal import Goal, Solution
+from unsplit._model.problem.relaxation import Relaxation
 from unsplit._model.routing import Routing
-from unsplit._model.start import Changes
+from unsplit._model.routing.record import Measure, Status
+from unsplit._model.routing.routes import FlowByOrigin, Prices, Routes
+from unsplit._model.routing.start import Changes
 
 
 def assemble(
@@ -97,7 +97,7 @@ def _certificate(
     return certificate_of(entries, filter(claimed.get, claimed))
 
 
-def _flow(relaxed: Relaxation) -> Column:
+def _flow(relaxed: Relaxation) -> Rationals:
     problem, flow = relaxed.problem, relaxed.flow
     if problem.network.two_way and problem.has_one_source:
         flow = np.where(problem.backward, -flow, flow)
@@ -112,7 +112,7 @@ def _by_origin(relaxed: Relaxation) -> FlowByOrigin | None:
     network_node = np.arange(problem.node_count, dtype=np.int32)
     network_node[problem.departure] = origins
     signed = np.where(problem.backward[flows.arcs], -flows.flow, flows.flow)
-    flow = Column(compact(signed), problem.scale).reduced()
+    flow = Rationals(compact(signed), problem.scale).reduced()
     return FlowByOrigin(network_node[flows.origins], flows.first, problem.row[flows.arcs], flow)
 
 
@@ -120,16 +120,18 @@ def _prices(goal: Goal, relaxed: Relaxation) -> Prices:
     problem, level_price = relaxed.problem, relaxed.level_price
     arcs = slice(len(arrays_of(problem.network).tail))
     if level_price is None:
-        price = Column(relaxed.price.ints, relaxed.price.scale * problem.cost_scale)
+        price = Rationals(relaxed.price.ints, relaxed.price.scale * problem.cost_scale)
         return Prices("cost", price.take(arcs))
     if relaxed.congestion and (rent := dot(level_price.ints, problem.true_capacity)):
         per_unit = relaxed.congestion * problem.scale / rent
-        level_price = Column(times(level_price.ints, per_unit.numerator), per_unit.denominator)
+        level_price = Rationals(times(level_price.ints, per_unit.numerator), per_unit.denominator)
     return Prices(goal.measure, level_price.take(arcs))
 
 
-def _by_network_arc(problem: Problem, by_row: Array) -> Column:
-    return Column(compact(by_row[: len(arrays_of(problem.network).tail)]), problem.scale).reduced()
+def _by_network_arc(problem: Problem, by_row: Array) -> Rationals:
+    return Rationals(
+        compact(by_row[: len(arrays_of(problem.network).tail)]), problem.scale
+    ).reduced()
 
 
 def _routes(goal: Goal, solution: Solution) -> Routes:
@@ -156,7 +158,7 @@ def _routes(goal: Goal, solution: Solution) -> Routes:
     return Routes(
         first=np.searchsorted(owner, np.arange(len(demands) + 1)),
         paths=paths,
-        amounts=Column(compact(amounts), problem.scale).reduced(),
+        amounts=Rationals(compact(amounts), problem.scale).reduced(),
         load=_by_network_arc(problem, solution.load),
         served=served,
     )

@@ -8,18 +8,18 @@ from itertools import islice, repeat
 from typing import Any
 
 from unsplit._model.arguments import check_network, whole_number
-from unsplit._model.columns import check_length, read_column
 from unsplit._model.errors import InputError
-from unsplit._model.flow_dicts import from_flow_dict
-from unsplit._model.goal import Goal
 from unsplit._model.network import Network, arrays_of
-from unsplit._model.numbers import Column
+from unsplit._model.network.values import check_length, read_column
+from unsplit._model.numbers import Rationals
 from unsplit._model.objectives.deviation import Deviation
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
+from unsplit._model.problem.goal import Goal
+from unsplit._model.problem.relaxation import Relaxation
 from unsplit._model.progress import Callback
-from unsplit._model.relaxation import Relaxation
 from unsplit._model.routing import Interrupted, Routing
+from unsplit._model.routing.flow_dicts import from_flow_dict
 from unsplit._relax.single import clean_flow
 from unsplit._runtime.clock import Clock
 from unsplit._stages.improve import improve_solution
@@ -136,7 +136,9 @@ def users_flow(net: Network, flow: Any) -> tuple[Problem, Support]:
 def _finish(goal: Goal, support: Support, rounded: Rounded, effort: Effort) -> Routing:
     start = goal.solution(rounded.paths, goal.problem.demands, rounded.load)
     outcome = improve_solution(goal, None, start, effort)
-    given = Relaxation(goal.problem, support.flow, Column(support.flow[:0]), 0, notes=support.notes)
+    given = Relaxation(
+        goal.problem, support.flow, Rationals(support.flow[:0]), 0, notes=support.notes
+    )
     routing = assemble(
         goal,
         given,

@@ -6,11 +6,10 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from unsplit._model.bounds import Bounds
-from unsplit._model.goal import Goal, Solution
-from unsplit._model.home import Home
-from unsplit._model.incumbent import Incumbent
-from unsplit._model.relaxation import Relaxation
+from unsplit._model.problem.bounds import Bounds
+from unsplit._model.problem.goal import Goal, Solution
+from unsplit._model.problem.incumbent import Home, Incumbent
+from unsplit._model.problem.relaxation import Relaxation
 from unsplit._runtime.clock import Clock, OutOfTime
 
 _REPORT_SECONDS = 0.1

@@ -7,10 +7,10 @@ import numpy as np
 from unsplit._graph.dag import support_dag
 from unsplit._graph.shortest import digraph, shortest_tree, tree_paths
 from unsplit._graph.widest import widest_between
-from unsplit._model.numbers import Array, Column, magnitude
+from unsplit._model.numbers import Array, Rationals, magnitude
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.relaxation import Relaxation
+from unsplit._model.problem.relaxation import Relaxation
 from unsplit._relax.values import unit_values
 from unsplit._rounding import general
 from unsplit._runtime.clock import Clock
@@ -50,7 +50,7 @@ def trimmed_and_filled(problem: Problem, hint: Paths, clock: Clock) -> Paths:
 
     Pieces come by their value for each unit, and then by their size.
     """
-    sizes = Column(problem.demands, problem.total_demand or 1).floats()
+    sizes = Rationals(problem.demands, problem.total_demand or 1).floats()
     order = np.lexsort((-sizes, -unit_values(problem)[0].astype(np.float32)))
     order = order[problem.values.ints[order] > 0]
     room, kept = problem.capacity.copy(), np.zeros(len(order), bool)
@@ -62,7 +62,7 @@ def trimmed_and_filled(problem: Problem, hint: Paths, clock: Clock) -> Paths:
     if len(waiting):
         waiting = waiting[fits_alone(problem, room)[waiting]]
     graph = digraph(problem.node_count, problem.tail, problem.head)
-    cost = Column(problem.cost, magnitude(problem.cost) or 1).floats() + 1e-9
+    cost = Rationals(problem.cost, magnitude(problem.cost) or 1).floats() + 1e-9
     for piece in waiting[: _FILLING_STEPS // (len(cost) + _STEPS_TO_START)].tolist():
         if clock.remaining() <= 0:
             break

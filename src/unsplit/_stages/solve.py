@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from unsplit._model.arguments import whole_number
 from unsplit._model.errors import InputError
-from unsplit._model.goal import Goal
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.objectives import OBJECTIVES
 from unsplit._model.problem import Problem
+from unsplit._model.problem.goal import Goal
 from unsplit._model.progress import Callback
 from unsplit._model.routing import Interrupted, Routing
 from unsplit._stages.first import first_routing, still_held

@@ -10,10 +10,9 @@ from dataclasses import replace
 import numpy as np
 
 from unsplit._bounds import Bounder, first_bounds
-from unsplit._model.goal import Solution
-from unsplit._model.numbers import Column, Number
+from unsplit._model.numbers import Number, Rationals
 from unsplit._model.objectives.fit import Fit
-from unsplit._model.windows import Window
+from unsplit._model.problem.goal import Solution, Window
 from unsplit._runtime.clock import OutOfTime
 from unsplit._search.phases import Guidance
 from unsplit._search.rounds import Search
@@ -82,9 +81,9 @@ def _until_the_limit(run: Run, search: Search, bounder: Bounder | None) -> None:
 
 
 def _search_of(run: Run, bounder: Bounder | None) -> Search:
-    def prices(level: Number) -> Column:
+    def prices(level: Number) -> Rationals:
         if bounder is None:
-            return Column(np.zeros(len(run.goal.problem.capacity), np.int64))
+            return Rationals(np.zeros(len(run.goal.problem.capacity), np.int64))
         return bounder.guide(level, search.pace.usual // 12)
 
     guidance = Guidance(run.relaxed, prices, _hint(run), run.effort.seed)

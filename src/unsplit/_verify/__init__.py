@@ -7,8 +7,8 @@ from typing import Any
 
 from unsplit._model.network import Network
 from unsplit._model.numbers import Number
-from unsplit._model.record import flow_of, routes_of
 from unsplit._model.routing import Routing
+from unsplit._model.routing.record import flow_of, routes_of
 from unsplit._verify.certificates import Figures, check_certificate
 from unsplit._verify.changes import check_changes
 from unsplit._verify.claims import check_figures, check_kinds, check_loads, level_measure, measured

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from unsplit._model.record import routes_of
 from unsplit._model.routing import Routing
+from unsplit._model.routing.record import routes_of
 from unsplit._verify.findings import Findings
 
 

@@ -6,8 +6,8 @@ import math
 from fractions import Fraction
 
 from unsplit._model.numbers import Number, exact_text
-from unsplit._model.record import routes_of
 from unsplit._model.routing import Routing
+from unsplit._model.routing.record import routes_of
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
 from unsplit._verify.ledger import Ledger

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from unsplit._model.numbers import Array, Column, Number
+from unsplit._model.numbers import Array, Number, Rationals
 
 _ROOM = 1 << 62
 
@@ -34,7 +34,7 @@ class Exact:
     denominator: int = 1
 
     @classmethod
-    def of(cls, column: Column) -> Exact:
+    def of(cls, column: Rationals) -> Exact:
         return cls(column.ints, column.scale)
 
     def __len__(self) -> int:

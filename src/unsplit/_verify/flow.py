@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from unsplit._model.columns import check_length, read_column
-from unsplit._model.flow_dicts import from_flow_dict
 from unsplit._model.network import Network, arrays_of, counted
+from unsplit._model.network.values import check_length, read_column
 from unsplit._model.numbers import exact_text, short_text
-from unsplit._model.record import flow_by_origin_of, flow_of
 from unsplit._model.routing import Routing
+from unsplit._model.routing.flow_dicts import from_flow_dict
+from unsplit._model.routing.record import flow_by_origin_of, flow_of
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
 from unsplit._verify.ledger import Carried

@@ -8,7 +8,7 @@ import numpy as np
 
 from unsplit._model.network import Network, arrays_of, counted
 from unsplit._model.numbers import Array, exact_text
-from unsplit._model.routes import FlowByOrigin
+from unsplit._model.routing.routes import FlowByOrigin
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
 from unsplit._verify.ledger import Carried

@@ -7,9 +7,9 @@ import numpy as np
 from unsplit._model.network import Network, arrays_of, counted
 from unsplit._model.numbers import Array, exact_text
 from unsplit._model.paths import Paths
-from unsplit._model.record import routes_of
-from unsplit._model.routes import Routes, Stated
 from unsplit._model.routing import Routing
+from unsplit._model.routing.record import routes_of
+from unsplit._model.routing.routes import Routes, Stated
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
 from unsplit._verify.ledger import Carried

@@ -10,7 +10,7 @@ import numpy as np
 from unsplit._model.network import Network, arrays_of, counted
 from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
-from unsplit._model.routes import UNSTATED, Routes
+from unsplit._model.routing.routes import UNSTATED, Routes
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
 from unsplit._verify.ledger import Carried

@@ -9,20 +9,20 @@ import numpy as np
 
 from unsplit._model.arguments import whole_number
 from unsplit._model.errors import InputError
-from unsplit._model.labels import label_text
 from unsplit._model.network import arrays_of, counted
-from unsplit._model.numbers import Array, Column
-from unsplit._model.obstacles import Obstacles
-from unsplit._model.record import routes_of
-from unsplit._model.routes import nodes_along
+from unsplit._model.network.labels import label_text
+from unsplit._model.numbers import Array, Rationals
 from unsplit._model.routing import Routing
-from unsplit._model.summary import changed_demands
+from unsplit._model.routing.obstacles import Obstacles
+from unsplit._model.routing.record import routes_of
+from unsplit._model.routing.routes import nodes_along
+from unsplit._model.routing.summary import changed_demands
 
 
 class Chosen(NamedTuple):
     demands: Array
     """By demand, whether it is shown."""
-    load: Column
+    load: Rationals
     title: str
     """Empty where all are shown."""
     arcs: Array
@@ -53,7 +53,7 @@ def choose(routing: Routing, origin: Hashable, arc: int | None) -> Chosen:
     old = [a for demand, _, arcs in changed_demands(routing) if demands[demand] for a in arcs]
     return Chosen(
         demands,
-        Column(load, routes.amounts.scale),
+        Rationals(load, routes.amounts.scale),
         words and counted(int(shown.sum()), "route") + words,
         np.array([] if arc is None else [arc], int),
         _obstacles(routing, demands),

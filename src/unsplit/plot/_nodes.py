@@ -8,8 +8,8 @@ import numpy as np
 
 from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array
-from unsplit._model.record import depot_load_of
 from unsplit._model.routing import Routing
+from unsplit._model.routing.record import depot_load_of
 from unsplit._report.amounts import Amounts
 from unsplit._report.drawing import node_names
 from unsplit._report.palette import FAULT, INK

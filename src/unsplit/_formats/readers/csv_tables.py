@@ -14,8 +14,7 @@ from unsplit._formats.tables.od_matrix import demand_table
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.text.files import listing, read_text, unpacked_name
 from unsplit._formats.text.messages import listed, nearest
-from unsplit._model.errors import InputError
-from unsplit._model.notices import warn
+from unsplit._model.errors import InputError, warn
 
 _SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
 _ARCS_AT_END = re.compile(r"(.*[_.-])(?:arcs|edges|links)")

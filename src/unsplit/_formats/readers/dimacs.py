@@ -13,8 +13,7 @@ from unsplit._formats.tables.names import ARCS
 from unsplit._formats.tables.table import Draft, Table, at_lines, declared_count
 from unsplit._formats.text.cells import Cells, picked, scan
 from unsplit._formats.text.messages import shown
-from unsplit._model.errors import InputError
-from unsplit._model.notices import warn
+from unsplit._model.errors import InputError, warn
 from unsplit._model.numbers import times
 
 _FIELDS = {"n": ("id", "supply"), "a": ("tail", "head", "low", "cap", "cost")}

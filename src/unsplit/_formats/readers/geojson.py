@@ -13,8 +13,7 @@ from unsplit._formats.tables.nodes import NAME_RANK, id_rank, plain_label
 from unsplit._formats.tables.table import Draft, Table, columns_of
 from unsplit._formats.text.cells import picked
 from unsplit._formats.text.json_stream import JsonStream, Numeral
-from unsplit._model.errors import InputError
-from unsplit._model.notices import warn
+from unsplit._model.errors import InputError, warn
 
 
 class _Feature(NamedTuple):

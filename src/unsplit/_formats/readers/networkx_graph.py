@@ -11,9 +11,8 @@ from unsplit._formats.tables.table import Table, columns_of
 from unsplit._formats.tables.to_network import to_network
 from unsplit._formats.text.cells import Cells
 from unsplit._formats.text.messages import shown
-from unsplit._model.errors import InputError
+from unsplit._model.errors import InputError, warn
 from unsplit._model.network import Network
-from unsplit._model.notices import warn
 
 _NAME = "the graph"
 

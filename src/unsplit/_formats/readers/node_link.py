@@ -13,8 +13,7 @@ from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.text.cells import Cells, picked
 from unsplit._formats.text.json_stream import JsonStream
 from unsplit._formats.text.messages import listed, shown, warn_unknown
-from unsplit._model.errors import InputError
-from unsplit._model.notices import warn
+from unsplit._model.errors import InputError, warn
 
 _KEYS = {key: key for key in ("directed", "multigraph", "graph", "nodes", "edges", "links")}
 

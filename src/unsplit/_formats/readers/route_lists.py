@@ -21,9 +21,9 @@ from unsplit._formats.readers.routing_members import (
 from unsplit._formats.text.json_stream import JsonStream, json_label
 from unsplit._formats.text.messages import shown, warn_unknown
 from unsplit._model.network import Network, arrays_of
-from unsplit._model.numbers import Array, Column, Number, compact
+from unsplit._model.numbers import Array, Number, Rationals, compact
 from unsplit._model.paths import Paths
-from unsplit._model.routes import UNSTATED, FlowByOrigin, Routes, Stated, path_nodes
+from unsplit._model.routing.routes import UNSTATED, FlowByOrigin, Routes, Stated, path_nodes
 
 _BATCH = 1 << 16
 _INT32 = np.iinfo(np.int32)
@@ -126,7 +126,9 @@ class RouteLists:
             self._node_numbers([origin for origin, _, _ in flows]),
             np.cumsum([0, *(len(arcs) for _, arcs, _ in flows)]),
             np.concatenate([none, *(arcs for _, arcs, _ in flows)]),
-            Column(compact(np.concatenate([none, *(f.over(scale) for _, _, f in flows)])), scale),
+            Rationals(
+                compact(np.concatenate([none, *(f.over(scale) for _, _, f in flows)])), scale
+            ),
         )
 
     def _add_route(self, route: dict[str, Any]) -> None:

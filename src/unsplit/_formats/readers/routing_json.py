@@ -23,13 +23,13 @@ from unsplit._formats.writers.routing_json import CLAIMS, FIGURES, FORMATS, PROO
 from unsplit._model.errors import InputError
 from unsplit._model.guarantee import Guarantee
 from unsplit._model.network import Network, arrays_of
-from unsplit._model.numbers import Column, to_float
-from unsplit._model.routes import Prices
+from unsplit._model.numbers import Rationals, to_float
 from unsplit._model.routing import Routing
+from unsplit._model.routing.routes import Prices
 
 _KEYS = {key: key for key in ("format", *READERS, "origin_flows", "routes")}
 _UNCLAIMED = {
-    "flow": Column(np.zeros(0, np.int64)),
+    "flow": Rationals(np.zeros(0, np.int64)),
     "method": "start",
     "fits": False,
     **dict.fromkeys(("max_overload", "cost", "fractional_cost"), 0),
@@ -138,7 +138,7 @@ def _guarantee(path: Path, stated: dict[str, Any], network: Network, max_paths: 
     known = {name: name for name in (*GUARANTEE, "statement")}
     warn_unknown(f"{path}, guarantee", "key", [key for key in stated if key not in known], known)
     demands = arrays_of(network).demands
-    least = Guarantee(Column(demands.ints, demands.scale * max(max_paths, 1)).max())
+    least = Guarantee(Rationals(demands.ints, demands.scale * max(max_paths, 1)).max())
     return dataclasses.replace(least, **{key: stated[key] for key in GUARANTEE if key in stated})
 
 
@@ -147,7 +147,7 @@ def _prices(stated: dict[str, Any], arc_count: int) -> Prices:
     by_arc = np.zeros(arc_count, values.ints.dtype)
     within = arcs < arc_count  # the checker names a flow that is too short
     by_arc[arcs[within]] = values.ints[within]
-    return Prices(stated["measure"], Column(by_arc, values.scale))
+    return Prices(stated["measure"], Rationals(by_arc, values.scale))
 
 
 @contextlib.contextmanager

@@ -11,12 +11,12 @@ import numpy as np
 from unsplit._formats.text.cells import scan
 from unsplit._formats.text.json_stream import Numeral
 from unsplit._formats.text.messages import listed, shown
-from unsplit._model.floats import column_of, merged
 from unsplit._model.guarantee import Band
-from unsplit._model.marks import TRAITS, ArcMarks
-from unsplit._model.numbers import Array, Column, Number, compact, parse_number, to_float
-from unsplit._model.record import Measure, Status
-from unsplit._model.start import Changes
+from unsplit._model.network.floats import column_of, merged
+from unsplit._model.network.marks import TRAITS, ArcMarks
+from unsplit._model.numbers import Array, Number, Rationals, compact, parse_number, to_float
+from unsplit._model.routing.record import Measure, Status
+from unsplit._model.routing.start import Changes
 
 MAX_DIGITS = 4200
 _LARGEST = 10**MAX_DIGITS
@@ -39,17 +39,17 @@ def whole_number(value: Any, what: str = "a whole number") -> int:
     return number
 
 
-def exact_column(values: list[Any]) -> Column:
+def exact_column(values: list[Any]) -> Rationals:
     kinds = list(map(type, values))
     if kinds.count(int) == len(values):
-        return Column(compact(np.array(values, object)))
+        return Rationals(compact(np.array(values, object)))
     found = scan([str(v) if kind is int else v for v, kind in zip(values, kinds, strict=True)])
     quick = found.plain & (found.mark != ord(","))
     rest = np.flatnonzero(~quick)
     parts = [(rest, common_column([exact_number(values[row]) for row in rest.tolist()]))]
     for places in np.unique(found.places[quick]).tolist():
         rows = np.flatnonzero(quick & (found.places == places))
-        parts.append((rows, Column(found.digits[rows], 10**places)))
+        parts.append((rows, Rationals(found.digits[rows], 10**places)))
     return merged(len(values), parts).reduced()
 
 
@@ -62,7 +62,7 @@ def common_scale(denominators: set[int]) -> int:
     return scale
 
 
-def common_column(numbers: list[Number]) -> Column:
+def common_column(numbers: list[Number]) -> Rationals:
     common_scale({number.denominator for number in numbers})
     return column_of(numbers)
 
@@ -109,7 +109,7 @@ _list = _typed(list, "a list")
 _object = _typed(dict, "an object")
 
 
-def _column(value: Any) -> Column:
+def _column(value: Any) -> Rationals:
     return exact_column(_list(value))
 
 
@@ -124,19 +124,19 @@ def _by_arc(value: Any, readers: Mapping[str, Reader], required: int) -> dict[st
     """An object whose lists each have an entry for each of its `arcs`."""
     found = members(value, {"arcs": _positions, **readers}, 1 + required)
     for key in readers.keys() & found:
-        is_list = isinstance(found[key], Column | np.ndarray | tuple)
+        is_list = isinstance(found[key], Rationals | np.ndarray | tuple)
         if is_list and len(found[key]) != len(found["arcs"]):
             raise ValueError(f"{key!r} and 'arcs' differ in length")
     return found
 
 
-def origin_flow(value: Any) -> tuple[Any, Array, Column]:
+def origin_flow(value: Any) -> tuple[Any, Array, Rationals]:
     readers = {"origin": lambda label: label, "flow": _column, "denominator": whole_number}
     found = _by_arc(value, readers, 2)
     if (denominator := found.get("denominator", 1)) < 1:
         raise ValueError(f"denominator: {denominator} is not above 0")
     flow = found["flow"]
-    return found["origin"], found["arcs"], Column(flow.ints, flow.scale * denominator)
+    return found["origin"], found["arcs"], Rationals(flow.ints, flow.scale * denominator)
 
 
 def _marks(value: Any) -> ArcMarks:
@@ -145,7 +145,7 @@ def _marks(value: Any) -> ArcMarks:
     arcs, keys = found["arcs"], found.get("keys")
     if (np.diff(arcs) <= 0).any():
         raise ValueError("'arcs' must ascend")
-    traits = {name: found.get(name, Column(np.zeros_like(arcs))) for name in TRAITS}
+    traits = {name: found.get(name, Rationals(np.zeros_like(arcs))) for name in TRAITS}
     return ArcMarks(arcs, found.get("parallel_to", arcs), traits, keys and list(keys))
 
 

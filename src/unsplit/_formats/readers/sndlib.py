@@ -16,8 +16,7 @@ from unsplit._formats.readers.sndlib_instance import (
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.text.decoding import MAX_DEPTH
 from unsplit._formats.text.messages import shown
-from unsplit._model.errors import InputError
-from unsplit._model.notices import warn
+from unsplit._model.errors import InputError, warn
 
 _WORD = r"[^\s()]++"
 _ENDS = rf"{_WORD}\s*+\(\s*+({_WORD})\s++({_WORD})\s*+\)"

@@ -13,8 +13,7 @@ from unsplit._formats.tables.table import BOTH, Directions, Draft, Table, at_lin
 from unsplit._formats.text.cells import Cells
 from unsplit._formats.text.files import listing, read_text, unpacked_name
 from unsplit._formats.text.messages import shown
-from unsplit._model.errors import InputError
-from unsplit._model.notices import warn
+from unsplit._model.errors import InputError, warn
 
 _CAPACITY = "pre_installed_capacity"
 LINK_FIELDS = (_CAPACITY, "pre_installed_capacity_cost", "routing_cost", "setup_cost")

@@ -9,8 +9,7 @@ from unsplit._formats.readers.sndlib_instance import Record, sndlib_demands, snd
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.text.messages import listed
 from unsplit._formats.text.xml_events import XmlWalker
-from unsplit._model.errors import InputError
-from unsplit._model.notices import warn
+from unsplit._model.errors import InputError, warn
 
 _ENDS = {"source": None, "target": None}
 _FIELDS: dict[str, dict[str, str | None]] = {

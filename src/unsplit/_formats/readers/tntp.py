@@ -12,8 +12,7 @@ from unsplit._formats.tables.table import MAX_COLUMNS, Draft, Table, at_lines, d
 from unsplit._formats.text.cells import Cells, text_label
 from unsplit._formats.text.files import listing, read_text, unpacked_name
 from unsplit._formats.text.messages import shown
-from unsplit._model.errors import InputError
-from unsplit._model.notices import warn
+from unsplit._model.errors import InputError, warn
 
 _TIME = "free_flow_time"
 _FIELDS = ("init_node", "term_node", "capacity", "length", _TIME)

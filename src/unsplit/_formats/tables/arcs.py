@@ -15,12 +15,10 @@ from unsplit._formats.tables.totals import drop_totals
 from unsplit._formats.text.cells import picked
 from unsplit._formats.text.messages import listed, nearest, shown
 from unsplit._formats.text.numerals import file_number
-from unsplit._model.columns import Reading, read_column
-from unsplit._model.errors import InputError
-from unsplit._model.labels import LabelColumn
-from unsplit._model.notices import warn
-from unsplit._model.numbers import Array, Column
-from unsplit._model.sequences import is_blank
+from unsplit._model.errors import InputError, warn
+from unsplit._model.network.labels import LabelColumn
+from unsplit._model.network.values import Reading, is_blank, read_column
+from unsplit._model.numbers import Array, Rationals
 
 _BLANK_MEANS = {"capacity": "unlimited", "cost": "0", "lower": "0", "lanes": "1"}
 _LIKE_A_COST = {"length", "distance", "dist", "km", "miles", "time", "minutes", "delay", "value"}
@@ -59,7 +57,7 @@ def arc_fields(table: Table, options: ReadOptions, chosen: dict[str, Any]) -> Fi
 
 def _repeated(constants: dict[str, Reading], count: int) -> dict[str, Reading]:
     return {
-        field: Reading(Column(one.ints.repeat(count), one.scale), gaps.repeat(count), notes)
+        field: Reading(Rationals(one.ints.repeat(count), one.scale), gaps.repeat(count), notes)
         for field, (one, gaps, notes) in constants.items()
     }
 

@@ -11,8 +11,7 @@ from unsplit._formats.tables.names import ARCS, NODES
 from unsplit._formats.tables.table import BOTH, FORWARD, Directions, Draft, Table
 from unsplit._formats.text.cells import Cells, picked
 from unsplit._formats.text.messages import shown
-from unsplit._model.errors import InputError
-from unsplit._model.notices import warn
+from unsplit._model.errors import InputError, warn
 
 _STRUCTURE = ("tail", "head", "key")
 

@@ -15,8 +15,7 @@ from unsplit._formats.tables.nodes import plain_label
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.text.cells import Cells, picked
 from unsplit._formats.text.numerals import Numerals, decimal_mark
-from unsplit._model.errors import InputError
-from unsplit._model.notices import warn
+from unsplit._model.errors import InputError, warn
 
 _SUPPLY = ("supply", "supplies", "capacity", "stock", "available", "availability")
 _DEMAND = ("demand", "demands", "requirement", "requirements", "required", "need")

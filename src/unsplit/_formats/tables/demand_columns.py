@@ -12,7 +12,7 @@ from unsplit._formats.tables.table import Table
 from unsplit._formats.tables.totals import drop_totals
 from unsplit._formats.text.cells import picked
 from unsplit._formats.text.messages import shown
-from unsplit._model.notices import warn
+from unsplit._model.errors import warn
 
 
 def demand_fields(

@@ -12,12 +12,11 @@ from unsplit._formats.tables.fields import Fields, product
 from unsplit._formats.tables.names import DEPOTS
 from unsplit._formats.tables.table import Table
 from unsplit._formats.text.cells import as_list
-from unsplit._model.columns import Reading, balance_supplies
-from unsplit._model.errors import InputError
-from unsplit._model.floats import merged
-from unsplit._model.labels import check_labels, label_text
-from unsplit._model.notices import warn
-from unsplit._model.numbers import Array, Column, Number, short_text
+from unsplit._model.errors import InputError, warn
+from unsplit._model.network.floats import merged
+from unsplit._model.network.labels import check_labels, label_text
+from unsplit._model.network.values import Reading, balance_supplies
+from unsplit._model.numbers import Array, Number, Rationals, short_text
 
 _MOST_LISTED = 5
 
@@ -122,7 +121,7 @@ def read_demands(
 def _sizes(fields: Fields, mark: str | None) -> tuple[Reading, Reading | None]:
     """The sizes, times SNDlib's routing unit, and the values."""
     readings = fields.readings(["demand", "unit", "value"], mark)
-    sizes = readings.get("demand", Reading.of(Column(np.zeros(0, np.int64))))
+    sizes = readings.get("demand", Reading.of(Rationals(np.zeros(0, np.int64))))
     if sizes.missing.any() and not fields.table.sparse:
         raise fields.error("the value is missing", "demand", int(sizes.missing.argmax()))
     if "unit" in readings:
@@ -133,7 +132,7 @@ def _sizes(fields: Fields, mark: str | None) -> tuple[Reading, Reading | None]:
     return sizes, readings.get("value")
 
 
-def _values(fields: Fields, values: Reading, rows: Array, amounts: Column) -> Reading:
+def _values(fields: Fields, values: Reading, rows: Array, amounts: Rationals) -> Reading:
     """A blank value is the demand's size."""
     counted = np.zeros(len(values.column), bool)
     counted[rows] = True

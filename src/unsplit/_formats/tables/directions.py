@@ -14,7 +14,7 @@ from unsplit._formats.tables.table import BACKWARD, BOTH, FORWARD, Directions, D
 from unsplit._formats.text.cells import picked
 from unsplit._formats.text.messages import shown
 from unsplit._formats.text.numerals import is_negative
-from unsplit._model.notices import warn
+from unsplit._model.errors import warn
 from unsplit._model.numbers import Array
 
 _WORDS = {

@@ -13,12 +13,10 @@ from unsplit._formats.tables.table import Table
 from unsplit._formats.text.cells import Cells, Fault, picked, text_labels
 from unsplit._formats.text.messages import listed, nearest, shown, warn_unknown
 from unsplit._formats.text.numerals import Numerals, decimal_mark
-from unsplit._model.columns import Reading
-from unsplit._model.errors import InputError
-from unsplit._model.labels import LabelColumn
-from unsplit._model.notices import warn, warn_of_blanks
-from unsplit._model.numbers import Array, Column, compact
-from unsplit._model.sequences import is_blank
+from unsplit._model.errors import InputError, warn, warn_of_blanks
+from unsplit._model.network.labels import LabelColumn
+from unsplit._model.network.values import Reading, is_blank
+from unsplit._model.numbers import Array, Rationals, compact
 
 FLAGS = {
     **dict.fromkeys(("true", "yes", "1", "1.0", "t", "y", "wahr", "vrai"), True),
@@ -38,7 +36,7 @@ def product(left: Reading, right: Reading) -> Reading:
     """Row by row. A blank on the right counts as 1."""
     factors = np.where(right.missing, right.column.scale, right.column.ints.astype(object))
     ints = compact(left.column.ints.astype(object) * factors)
-    return left._replace(column=Column(ints, left.column.scale * right.column.scale).reduced())
+    return left._replace(column=Rationals(ints, left.column.scale * right.column.scale).reduced())
 
 
 class Fields:

@@ -12,8 +12,7 @@ from unsplit._formats.tables.names import Schema
 from unsplit._formats.tables.table import MAX_COLUMNS, DecimalMark, Place, Table, at_lines
 from unsplit._formats.text.cells import Cells, picked
 from unsplit._formats.text.messages import listed, nearest, shown
-from unsplit._model.errors import InputError
-from unsplit._model.notices import warn
+from unsplit._model.errors import InputError, warn
 
 TITLE_ROWS = 50
 

@@ -11,8 +11,7 @@ from unsplit._formats.tables.names import NODES, TABLE_NAMES, USUAL_TABLE_NAMES
 from unsplit._formats.tables.od_matrix import demand_table
 from unsplit._formats.tables.table import Draft
 from unsplit._formats.text.messages import listed
-from unsplit._model.errors import InputError
-from unsplit._model.notices import warn
+from unsplit._model.errors import InputError, warn
 
 
 def by_kind(place: object, names: Iterable[tuple[str, str]]) -> dict[str, str]:

@@ -13,9 +13,8 @@ from unsplit._formats.tables.nodes import Nodes, plain_label
 from unsplit._formats.tables.table import Draft
 from unsplit._formats.text.cells import as_list, composed, text_label
 from unsplit._formats.text.messages import shown
-from unsplit._model.errors import InputError
-from unsplit._model.labels import LabelColumn, label_text, number_nodes, whole_number_in
-from unsplit._model.notices import warn
+from unsplit._model.errors import InputError, warn
+from unsplit._model.network.labels import LabelColumn, label_text, number_nodes, whole_number_in
 
 _CUT_SHORT = re.compile(r"[1-9][.,][0-9]{2,5}E\+[12][0-9]")
 _AS_TUPLE = str.maketrans("[]", "()", " '\"")

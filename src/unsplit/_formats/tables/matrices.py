@@ -11,8 +11,7 @@ from unsplit._formats.tables.table import Table
 from unsplit._formats.tables.totals import is_total
 from unsplit._formats.text.cells import Cells, Fault
 from unsplit._formats.text.messages import shown
-from unsplit._model.errors import InputError
-from unsplit._model.notices import warn
+from unsplit._model.errors import InputError, warn
 
 NOTHING = ("", "-", "–", "—", "x", "×")
 

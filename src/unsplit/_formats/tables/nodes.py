@@ -15,8 +15,8 @@ from unsplit._formats.tables.table import Table
 from unsplit._formats.tables.totals import drop_totals
 from unsplit._formats.text.cells import Cells, Fault, as_list, picked, text_label
 from unsplit._formats.text.messages import listed
-from unsplit._model.labels import LabelColumn, check_labels, label_text, whole_number_in
-from unsplit._model.notices import warn
+from unsplit._model.errors import warn
+from unsplit._model.network.labels import LabelColumn, check_labels, label_text, whole_number_in
 from unsplit._model.numbers import Array
 
 NAME_RANK = 3

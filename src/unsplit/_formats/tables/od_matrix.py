@@ -12,7 +12,7 @@ from unsplit._formats.tables.names import DEMANDS, Schema, simplified, words
 from unsplit._formats.tables.nodes import plain_label
 from unsplit._formats.tables.table import Table
 from unsplit._formats.text.messages import shown
-from unsplit._model.notices import warn
+from unsplit._model.errors import warn
 
 _FROM = ("from", "origin", "origins", "o", "source")
 _TO = ("to", "destination", "destinations", "dest", "d", "target")

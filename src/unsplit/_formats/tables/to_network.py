@@ -20,9 +20,8 @@ from unsplit._formats.tables.trips import Trips, trips_of
 from unsplit._formats.tables.zones import through_zones
 from unsplit._formats.text.cells import as_list, picked
 from unsplit._formats.text.messages import shown
-from unsplit._model.errors import InputError
+from unsplit._model.errors import InputError, warn
 from unsplit._model.network import Network
-from unsplit._model.notices import warn
 
 _TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--", "\u200b\xad")
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from unsplit._formats.tables.fields import Fields
 from unsplit._formats.text.cells import as_list, picked
-from unsplit._model.notices import warn
+from unsplit._model.errors import warn
 
 _WORD = r"(?:grand |sub-? ?)?(?:totals?|sum|summe|gesamt(?:summe|ergebnis)?|totale|totaal|suma|σ)"
 _TOTAL = re.compile(rf"{_WORD}(?:\W.{{0,60}})?|.{{1,60}} {_WORD}:?", re.IGNORECASE)

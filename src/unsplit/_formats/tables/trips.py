@@ -15,8 +15,8 @@ from unsplit._formats.tables.nodes import Nodes, plain_label
 from unsplit._formats.tables.table import Draft
 from unsplit._formats.tables.zones import is_between_zones, node_of_each, nodes_of_zones
 from unsplit._formats.text.cells import as_list
-from unsplit._model.labels import check_labels, label_text
-from unsplit._model.notices import warn
+from unsplit._model.errors import warn
+from unsplit._model.network.labels import check_labels, label_text
 
 
 class Trips(NamedTuple):

@@ -12,9 +12,8 @@ from unsplit._formats.tables.matching import Renaming
 from unsplit._formats.tables.names import squeezed
 from unsplit._formats.tables.nodes import Nodes, plain_label
 from unsplit._formats.text.cells import as_list, picked
-from unsplit._model.errors import InputError
-from unsplit._model.labels import LabelColumn, label_text
-from unsplit._model.notices import warn
+from unsplit._model.errors import InputError, warn
+from unsplit._model.network.labels import LabelColumn, label_text
 from unsplit._model.numbers import Array
 
 

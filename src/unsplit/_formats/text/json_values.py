@@ -11,7 +11,7 @@ import numpy as np
 from unsplit._formats.text.json_stream import MAX_NESTING
 from unsplit._formats.text.messages import shown
 from unsplit._model.errors import InputError
-from unsplit._model.numbers import Column, Number, decimal_places, exact_text, ratio
+from unsplit._model.numbers import Number, Rationals, decimal_places, exact_text, ratio
 
 _MOST_PLACES = 1000
 _string = json.JSONEncoder(ensure_ascii=False).encode
@@ -43,7 +43,7 @@ def number_json(number: Number) -> str:
     return f'"{number}"' if places is None or places > _MOST_PLACES else exact_text(number)
 
 
-def column_texts(column: Column, spell: Callable[[Number], str] = number_json) -> list[str]:
+def column_texts(column: Rationals, spell: Callable[[Number], str] = number_json) -> list[str]:
     """Each number's text. `spell` is asked for all but whole numbers and short decimals."""
     ints, scale = column.ints.tolist(), column.scale
     if scale == 1:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from unsplit._model.notices import warn
+from unsplit._model.errors import warn
 
 _MOST_LISTED = 12
 

@@ -13,11 +13,10 @@ import numpy as np
 
 from unsplit._formats.text.cells import Cells, Scan, picked, scan
 from unsplit._formats.text.messages import shown
-from unsplit._model.columns import Reading, read_column
 from unsplit._model.errors import InputError
-from unsplit._model.floats import merged
-from unsplit._model.numbers import MAX_SCALE_DIGITS, Array, Column, Number, parse_number
-from unsplit._model.sequences import is_blank
+from unsplit._model.network.floats import merged
+from unsplit._model.network.values import Reading, is_blank, read_column
+from unsplit._model.numbers import MAX_SCALE_DIGITS, Array, Number, Rationals, parse_number
 
 FLOAT_DIGITS = (16, 17)
 _OTHER = {".": ",", ",": "."}
@@ -112,7 +111,7 @@ class Numerals:
         parts = [(rest, slow.column)]
         for places in np.flatnonzero(np.bincount(found.places[quick])).tolist():
             rows = np.flatnonzero(quick & (found.places == places))
-            parts.append((rows, Column(found.digits[rows], 10**places)))
+            parts.append((rows, Rationals(found.digits[rows], 10**places)))
         gaps = np.zeros(len(quick), np.int8)
         gaps[rest] = slow.gaps
         return Reading(merged(len(quick), parts).reduced(), gaps, slow.notes)

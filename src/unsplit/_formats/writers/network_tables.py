@@ -16,7 +16,7 @@ from unsplit._formats.writers.spreadsheet import (
 )
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network, NetworkArrays, arrays_of
-from unsplit._model.numbers import Array, Column, exact_text
+from unsplit._model.numbers import Array, Rationals, exact_text
 from unsplit._model.output import replacing
 
 SUFFIXES = (".csv", ".tsv", ".xlsx")
@@ -61,7 +61,7 @@ def _sheet(labels: dict[str, Array], numbers: dict[str, list[str]], **flags: Arr
     return Sheet(columns, [*labels, *odd], list(flags))
 
 
-def _texts(column: Column) -> list[str]:
+def _texts(column: Rationals) -> list[str]:
     return column_texts(column, exact_text)
 
 

@@ -9,12 +9,12 @@ import numpy as np
 from unsplit._formats.text.json_values import column_texts
 from unsplit._formats.writers.spreadsheet import Sheet, decimal_text
 from unsplit._model.network import arrays_of
-from unsplit._model.numbers import Array, Column, ratio, times
-from unsplit._model.obstacles import Obstacles
-from unsplit._model.record import flow_of, load_of, prices_of, routes_of
-from unsplit._model.routes import nodes_along
+from unsplit._model.numbers import Array, Rationals, ratio, times
 from unsplit._model.routing import Routing
-from unsplit._model.summary import changed_demands
+from unsplit._model.routing.obstacles import Obstacles
+from unsplit._model.routing.record import flow_of, load_of, prices_of, routes_of
+from unsplit._model.routing.routes import nodes_along
+from unsplit._model.routing.summary import changed_demands
 
 _MOST_OBSTACLES = 20
 
@@ -50,7 +50,7 @@ def arcs_table(routing: Routing) -> Sheet:
     carried = times(load.ints, data.capacity.scale)
     room = times(data.capacity.ints, load.scale)
     limits = zip(carried.tolist(), room.tolist(), data.limited.tolist(), strict=True)
-    overload = Column(np.where(data.limited, np.maximum(carried - room, 0), 0), scale)
+    overload = Rationals(np.where(data.limited, np.maximum(carried - room, 0), 0), scale)
     columns = {
         "arc": list(map(str, range(len(load)))),
         "tail": names[data.tail].tolist(),
@@ -67,7 +67,7 @@ def arcs_table(routing: Routing) -> Sheet:
         ints, scale = prices.by_arc.ints.tolist(), prices.by_arc.scale
         columns["dual_price"] = [_share(price, scale) if price else "0" for price in ints]
     if routing.upper_bound is not None:
-        columns["blocks"] = _texts(Column(Obstacles.of(routing).counts[: len(load)]))
+        columns["blocks"] = _texts(Rationals(Obstacles.of(routing).counts[: len(load)]))
     return Sheet(columns, ("tail", "head"))
 
 
@@ -82,7 +82,7 @@ def _paths(routing: Routing, ends: Array, names: Array) -> dict[str, list[str]]:
     return {
         "amount": _texts(amounts),
         "source": names[nodes.arcs[nodes.start]].tolist(),
-        "cost": _texts(Column(costs, cost.scale * amounts.scale)),
+        "cost": _texts(Rationals(costs, cost.scale * amounts.scale)),
         "arcs": [_spaced(paths.path(i).tolist()) for i in range(len(ends))],
         "nodes": [" > ".join(names[nodes.path(i)].tolist()) for i in range(len(ends))],
     }
@@ -112,7 +112,7 @@ def _names(routing: Routing) -> Array:
     return np.array(list(map(str, routing.network.nodes.tolist())), object)
 
 
-def _texts(column: Column) -> list[str]:
+def _texts(column: Rationals) -> list[str]:
     return column_texts(column, decimal_text)
 
 

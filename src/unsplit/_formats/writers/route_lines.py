@@ -10,9 +10,9 @@ from unsplit._formats.text.json_values import column_texts, label_json
 from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
-from unsplit._model.record import routes_of
-from unsplit._model.routes import nodes_along
 from unsplit._model.routing import Routing
+from unsplit._model.routing.record import routes_of
+from unsplit._model.routing.routes import nodes_along
 
 
 def route_lines(routing: Routing) -> Iterator[str]:

@@ -14,11 +14,11 @@ from unsplit._formats.text.json_values import column_texts, label_json, number_j
 from unsplit._formats.writers.route_lines import route_lines
 from unsplit._model.errors import InfeasibleError
 from unsplit._model.guarantee import Band, Guarantee
-from unsplit._model.marks import marks_around
 from unsplit._model.network import arrays_of
-from unsplit._model.numbers import Column
-from unsplit._model.record import flow_by_origin_of, flow_of, prices_of, routes_of
+from unsplit._model.network.marks import marks_around
+from unsplit._model.numbers import Rationals
 from unsplit._model.routing import Routing
+from unsplit._model.routing.record import flow_by_origin_of, flow_of, prices_of, routes_of
 
 FORMATS = ("unsplit-routing/1", "unsplit-routing/2")
 PROOF_FORMAT = "unsplit-proof/1"
@@ -104,7 +104,7 @@ def _prices(routing: Routing) -> dict[str, Any] | None:
     if (prices := prices_of(routing)) is None:
         return None
     arcs = np.flatnonzero(prices.by_arc.ints)
-    return {"measure": prices.measure, "arcs": Column(arcs), "values": prices.by_arc.take(arcs)}
+    return {"measure": prices.measure, "arcs": Rationals(arcs), "values": prices.by_arc.take(arcs)}
 
 
 def _marks(routing: Routing) -> dict[str, Any]:
@@ -112,9 +112,9 @@ def _marks(routing: Routing) -> dict[str, Any]:
     for _, block in routes_of(routing).paths.blocks():
         used[block.arcs] = True
     marks = marks_around(routing.network, used)
-    written: dict[str, Any] = {"arcs": Column(marks.arcs)}
+    written: dict[str, Any] = {"arcs": Rationals(marks.arcs)}
     if (marks.parallel_to != marks.arcs).any():
-        written["parallel_to"] = Column(marks.parallel_to)
+        written["parallel_to"] = Rationals(marks.parallel_to)
     if marks.keys is not None:
         written["keys"] = marks.keys
     return written | {name: column for name, column in marks.traits.items() if column.ints.any()}
@@ -148,7 +148,7 @@ def _json(value: Any) -> str:
     if isinstance(value, Mapping):
         members = ",\n".join(f"    {string_json(key)}: {_json(v)}" for key, v in value.items())
         return f"{{\n{members}\n  }}"
-    if isinstance(value, Column):
+    if isinstance(value, Rationals):
         return f"[{','.join(column_texts(value))}]"
     if isinstance(value, tuple):
         return f"[{', '.join(map(_json, value))}]"

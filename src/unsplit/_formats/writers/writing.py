@@ -9,8 +9,8 @@ from pathlib import Path
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.output import replacing
-from unsplit._model.record import flow_of, routes_of
 from unsplit._model.routing import Routing
+from unsplit._model.routing.record import flow_of, routes_of
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _TABLES = ("routes", "arcs")

@@ -1,11 +1,11 @@
 """The objectives of `solve`, one a file: its measure, how routings compare, and its wording."""
 
-from unsplit._model.goal import Goal
 from unsplit._model.objectives.congestion import Congestion
 from unsplit._model.objectives.cost import Cost
 from unsplit._model.objectives.fit import Fit
 from unsplit._model.objectives.serve import Serve
 from unsplit._model.objectives.total_overload import TotalOverload
+from unsplit._model.problem.goal import Goal
 
 OBJECTIVES: dict[str, type[Goal]] = {
     str(goal.name): goal for goal in (Fit, Cost, Congestion, TotalOverload, Serve)

@@ -9,11 +9,10 @@ from typing import Self
 
 import numpy as np
 
-from unsplit._model.goal import Goal
 from unsplit._model.guarantee import Band, Guarantee
 from unsplit._model.numbers import Array, Number, simplest
 from unsplit._model.problem import Problem
-from unsplit._model.windows import Window, capped
+from unsplit._model.problem.goal import Goal, Window, capped
 
 
 class Congestion(Goal):

@@ -1,6 +1,6 @@
 """`cost`: the least overload among routings that cost no more than the fractional flow."""
 
-from unsplit._model.goal import Goal
+from unsplit._model.problem.goal import Goal
 
 
 class Cost(Goal):

@@ -6,11 +6,10 @@ from typing import Self
 
 import numpy as np
 
-from unsplit._model.goal import Goal, Solution
 from unsplit._model.guarantee import Guarantee
 from unsplit._model.numbers import Array, Number, dot
 from unsplit._model.problem import Problem
-from unsplit._model.windows import Window, within_band
+from unsplit._model.problem.goal import Goal, Solution, Window, within_band
 
 
 class Deviation(Goal):

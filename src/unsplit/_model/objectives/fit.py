@@ -1,6 +1,6 @@
 """`fit`: the least overload or shortfall on any one row."""
 
-from unsplit._model.goal import Goal
+from unsplit._model.problem.goal import Goal
 
 
 class Fit(Goal):

@@ -8,12 +8,11 @@ from typing import Self
 
 import numpy as np
 
-from unsplit._model.goal import Goal
 from unsplit._model.guarantee import Band, Guarantee
 from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array, Number, simplest, total
 from unsplit._model.problem import Problem
-from unsplit._model.windows import Window
+from unsplit._model.problem.goal import Goal, Window
 
 
 class Serve(Goal):

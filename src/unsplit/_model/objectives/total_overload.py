@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from unsplit._model.goal import Goal
 from unsplit._model.guarantee import Guarantee
 from unsplit._model.numbers import Array, Number
 from unsplit._model.problem import Problem
+from unsplit._model.problem.goal import Goal
 
 
 class TotalOverload(Goal):

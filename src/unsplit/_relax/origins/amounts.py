@@ -9,7 +9,7 @@ import numpy as np
 
 from unsplit._model.numbers import WORD, Array, times
 from unsplit._model.problem import HEADROOM, Problem
-from unsplit._model.relaxation import OriginFlows
+from unsplit._model.problem.relaxation import OriginFlows
 from unsplit._relax.origins.bushes import Bushes
 from unsplit._relax.origins.estimate import Estimate
 from unsplit._relax.origins.layers import origin_flows

@@ -8,7 +8,7 @@ import numpy as np
 
 from unsplit._graph.adjacency import each_group
 from unsplit._graph.shortest import Tree, digraph, shortest_tree
-from unsplit._model.numbers import Array, Column, compact, dot, sized_for, total
+from unsplit._model.numbers import Array, Rationals, compact, dot, sized_for, total
 from unsplit._model.problem import Problem
 
 
@@ -18,7 +18,7 @@ def priced_demand(problem: Problem, price: Array) -> int:
     return sum(dot(problem.demands[own], tree.distance[ends]) for own, ends, tree in trees)
 
 
-def with_empty_rows(problem: Problem, price: Column, cost: Array) -> Column:
+def with_empty_rows(problem: Problem, price: Rationals, cost: Array) -> Rationals:
     """Price each row of no capacity just so high that it shortens no path. `cost` is by row."""
     arcs = np.flatnonzero(problem.capacity[problem.row] == 0)
     if not len(arcs):
@@ -33,7 +33,7 @@ def with_empty_rows(problem: Problem, price: Column, cost: Array) -> Column:
         gain = np.maximum(gain, reach[problem.head[arcs]] - reach[problem.tail[arcs]])
     ints, rows = price.ints.astype(object), problem.row[arcs]
     np.maximum.at(ints, rows, gain - cost[rows])
-    return Column(compact(ints), price.scale)
+    return Rationals(compact(ints), price.scale)
 
 
 def _trees(problem: Problem, length: Array) -> Iterator[tuple[Array, Array, Tree]]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._model.numbers import Array, Column
+from unsplit._model.numbers import Array, Rationals
 from unsplit._model.paths import Paths
 from unsplit._relax.origins.choices import Choices, choices_of
 from unsplit._relax.origins.estimate import Estimate
@@ -51,7 +51,7 @@ def paths_near(model: PathProblem, estimate: Estimate) -> Paths:
     choices, places = choices_of(model, pool)
     among_choices = np.full(len(model.demand) + 1, -1)
     among_choices[pool.pair[places[choices.first[:-1]]]] = np.arange(len(choices.first) - 1)
-    sizes = Column(model.problem.demands, model.unit).floats()
+    sizes = Rationals(model.problem.demands, model.unit).floats()
     split = np.flatnonzero(among_choices[pair_of] >= 0)
     split = split[np.argsort(-sizes[split], kind="stable")]
     share = sizes[split] / np.maximum(model.demand[pair_of[split]], 1e-300)

@@ -11,7 +11,7 @@ from unsplit._graph.dag import Dag, support_dag
 from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.relaxation import OriginFlows
+from unsplit._model.problem.relaxation import OriginFlows
 from unsplit._relax.origins.pairs import Pairs
 from unsplit._relax.origins.pool import Pool
 from unsplit._relax.single.cycles import without_cycles

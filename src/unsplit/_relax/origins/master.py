@@ -2,7 +2,7 @@
 
 It stays small. Each pair's demand lies on a *key* path, and a column moves flow from there to
 another path; so a pair with one path is not in it, and a column has entries only where the two
-paths differ. A row enters once it is overloaded. Column 0 is the level.
+paths differ. A row enters once it is overloaded. Rationals 0 is the level.
 """
 
 from __future__ import annotations

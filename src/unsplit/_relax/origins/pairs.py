@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from unsplit._graph.locality import renumbered
-from unsplit._model.goal import Relaxed
-from unsplit._model.numbers import Array, Column, magnitude
+from unsplit._model.numbers import Array, Rationals, magnitude
 from unsplit._model.problem import Problem
+from unsplit._model.problem.goal import Relaxed
 from unsplit._relax.values import unit_values
 
 _AMOUNT_DIGITS, _COST_DIGITS = 9, 6
@@ -98,15 +98,15 @@ def path_problem(problem: Problem, kind: Relaxed, wanted: Array | None = None) -
     binds = problem.capacity < problem.total_demand
     unit = math.gcd(_divisor(problem.demands), _divisor(problem.capacity[binds]))
     unit = _coarser(unit, problem.total_demand, _AMOUNT_DIGITS)
-    amounts = Column(problem.demands, unit).floats()
+    amounts = Rationals(problem.demands, unit).floats()
     demand = np.maximum(np.bincount(pair_of + 1, amounts, len(value) + 1)[1:], 1e-200)
-    capacity = np.where(binds, Column(problem.capacity, unit).floats(), np.inf)
+    capacity = np.where(binds, Rationals(problem.capacity, unit).floats(), np.inf)
     if kind == "congestion":
         capacity = _capacity_ratios(problem)
     cost, cost_unit = np.ones(len(capacity)), 0
     if problem.cost.any():
         cost_unit = _coarser(_divisor(problem.cost), magnitude(problem.cost), _COST_DIGITS)
-        cost = np.minimum(Column(problem.row_cost, cost_unit).floats(), 10.0**_COST_DIGITS)
+        cost = np.minimum(Rationals(problem.row_cost, cost_unit).floats(), 10.0**_COST_DIGITS)
     graph = _graph_of(problem, usable_arcs(problem, kind))
     numbers = demand, value, cost, capacity, unit, value_unit, cost_unit
     return PathProblem(problem, kind, graph, pairs, pair_of, *numbers)
@@ -150,7 +150,7 @@ def _paired(
 
 def _capacity_ratios(problem: Problem) -> Array:
     capacity = problem.true_capacity
-    ratios = Column(capacity, magnitude(capacity) or 1).floats()
+    ratios = Rationals(capacity, magnitude(capacity) or 1).floats()
     return np.where(problem.limited, np.maximum(ratios, 1e-100 * (capacity > 0)), np.inf)
 
 

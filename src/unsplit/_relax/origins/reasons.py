@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from unsplit._model.bounds import no_flow_certificate
 from unsplit._model.errors import InfeasibleError
 from unsplit._model.network import arrays_of, counted
 from unsplit._model.numbers import Array, dot, magnitude, ratio, total
 from unsplit._model.problem import Problem
+from unsplit._model.problem.bounds import no_flow_certificate
 from unsplit._relax.origins.distances import priced_demand
 from unsplit._relax.wording import (
     OVERLOAD_ANYWAY,

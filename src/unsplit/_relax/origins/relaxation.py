@@ -7,10 +7,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from unsplit._model.goal import Relaxed
-from unsplit._model.numbers import Array, Column, dot
+from unsplit._model.numbers import Array, Rationals, dot
 from unsplit._model.problem import Problem
-from unsplit._model.relaxation import Relaxation
+from unsplit._model.problem.goal import Relaxed
+from unsplit._model.problem.relaxation import Relaxation
 from unsplit._relax.origins.allowance import Allowance
 from unsplit._relax.origins.amounts import exact_flow
 from unsplit._relax.origins.distances import with_empty_rows
@@ -65,7 +65,7 @@ def _refute(problem: Problem, overload_price: Array | None, allowance: Allowance
         raise max(proved, key=lambda error: error.factor or 0)
 
 
-def _in_ratio(price: Array) -> Column:
+def _in_ratio(price: Array) -> Rationals:
     return exact_prices(price / max(price.max(), 1e-300))
 
 
@@ -91,7 +91,7 @@ def _exact(model: PathProblem, estimate: Estimate) -> Relaxation:
     )
 
 
-def _level_price(model: PathProblem, price: Array | None) -> Column | None:
+def _level_price(model: PathProblem, price: Array | None) -> Rationals | None:
     if price is None or model.kind == "capacity":
         return None
     if model.kind == "total-overload":
@@ -105,7 +105,7 @@ def _level_price(model: PathProblem, price: Array | None) -> Column | None:
 def _served(model: PathProblem, problem: Problem, delivered: Array) -> Array:
     """By piece: what its pair delivers goes to the larger pieces first."""
     delivered = np.append(delivered, 0)
-    order = np.lexsort((-Column(problem.demands, model.unit).floats(), model.pair_of))
+    order = np.lexsort((-Rationals(problem.demands, model.unit).floats(), model.pair_of))
     pair, sizes = model.pair_of[order], problem.demands[order]
     before = np.cumsum(sizes) - sizes
     served = np.empty_like(sizes)

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._model.columns import check_length
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network, arrays_of, counted
-from unsplit._model.numbers import Array, Column, magnitude, short_text, sized_for, total
+from unsplit._model.network.values import check_length
+from unsplit._model.numbers import Array, Rationals, magnitude, short_text, sized_for, total
 from unsplit._model.problem import Problem
 from unsplit._relax.single.repair import Noise, imbalance, repaired
 
@@ -31,7 +31,7 @@ class CleanFlow(NamedTuple):
     notes: tuple[str, ...]
 
 
-def clean_flow(network: Network, flow: Column) -> CleanFlow:
+def clean_flow(network: Network, flow: Rationals) -> CleanFlow:
     """Check a flow, signed on two-way edges, and repair its noise. Cycles are not cancelled."""
     data = arrays_of(network)
     check_length(len(flow), "flow", len(data.tail), "tail")
@@ -147,6 +147,6 @@ def _repair_note(problem: Problem, change: Array, stray: int) -> str:
 
 def _over_least_scale(problem: Problem, flow: Array) -> tuple[Problem, Array]:
     """A repair often lands on round numbers, which need no fine scale."""
-    least = Column(flow, problem.scale).reduced()
+    least = Rationals(flow, problem.scale).reduced()
     problem = Problem.of(problem.network, scale=least.scale)
     return problem, least.over(problem.scale)

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._model.numbers import Array, Column, compact, dot, times
+from unsplit._model.numbers import Array, Rationals, compact, dot, times
 from unsplit._model.problem import Problem
-from unsplit._model.relaxation import Relaxation
+from unsplit._model.problem.relaxation import Relaxation
 from unsplit._relax.single.cycles import cancel_cycles
 from unsplit._relax.single.solver import solve_transport
 from unsplit._relax.single.transport import Transport, net_inflow, transport_of
@@ -42,7 +42,7 @@ def least_total_overload(problem: Problem, clock: Clock) -> Relaxation | None:
     flow, overload = np.split(optimum.flow, [len(plain.tail)])
     flow[arcs] += overload
     rise = optimum.level_potential[plain.head] - optimum.level_potential[plain.tail]
-    level_price = Column(_row_prices(problem, rise)) if overload.any() else None
+    level_price = Rationals(_row_prices(problem, rise)) if overload.any() else None
     return _relaxation(problem, flow, optimum, level_price, clock)
 
 
@@ -73,7 +73,7 @@ def least_unserved(problem: Problem, wanted: Array, clock: Clock) -> Relaxation:
         worth = values[np.clip(above, 0, len(values) - 1).astype(np.int64)]
         potential = exact_prices(worth, value_unit)
         rise = potential.ints[plain.head] - potential.ints[plain.tail]
-        level_price = Column(_row_prices(problem, rise), potential.scale)
+        level_price = Rationals(_row_prices(problem, rise), potential.scale)
     return _relaxation(problem, flow, optimum, level_price, clock)._replace(served=served)
 
 
@@ -113,8 +113,8 @@ def _row_prices(problem: Problem, gain: Array) -> Array:
 
 
 def _relaxation(
-    problem: Problem, flow: Array, optimum: _Optimum, level_price: Column | None, clock: Clock
+    problem: Problem, flow: Array, optimum: _Optimum, level_price: Rationals | None, clock: Clock
 ) -> Relaxation:
     flow = cancel_cycles(problem, flow, clock)
-    price = Column(_row_prices(problem, optimum.gain[: len(flow)] - problem.cost))
+    price = Rationals(_row_prices(problem, optimum.gain[: len(flow)] - problem.cost))
     return Relaxation(problem, flow, price, dot(flow, problem.cost), level_price=level_price)

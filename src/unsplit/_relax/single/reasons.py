@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from unsplit._graph.maxflow import Residual, Slots, max_flow, reached_from, slots_of
-from unsplit._model.bounds import no_flow_certificate
 from unsplit._model.errors import InfeasibleError
 from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array, Number, short_text, total
 from unsplit._model.problem import Problem
+from unsplit._model.problem.bounds import no_flow_certificate
 from unsplit._relax.single.cheapest import Cut
 from unsplit._relax.single.transport import lower_by_arc, transport_of
 from unsplit._relax.wording import (

@@ -6,9 +6,9 @@ import numpy as np
 
 from unsplit._model.errors import InfeasibleError
 from unsplit._model.network import counted
-from unsplit._model.numbers import Array, Column, Number, short_text, simplest
+from unsplit._model.numbers import Array, Number, Rationals, short_text, simplest
 from unsplit._model.problem import Problem
-from unsplit._model.relaxation import Relaxation
+from unsplit._model.problem.relaxation import Relaxation
 from unsplit._relax.single.cheapest import CheapestFlow, Cut, cheapest_flow
 from unsplit._relax.single.congestion import at_congestion, least_congestion
 from unsplit._relax.single.cycles import cancel_cycles
@@ -30,7 +30,7 @@ def relax(problem: Problem, *, congestion: bool, clock: Clock) -> Relaxation:
     cheapest = cheapest_flow(problem, capacity, problem.lower, clock)
     if isinstance(cheapest, Cut):
         raise infeasible(problem, cheapest, clock, _least_factor(problem, clock))
-    level_price = None if behind is None else Column(cut_prices(problem, behind))
+    level_price = None if behind is None else Rationals(cut_prices(problem, behind))
     return _relaxation(problem, cheapest, clock)._replace(congestion=alpha, level_price=level_price)
 
 
@@ -59,8 +59,8 @@ def _least_factor(problem: Problem, clock: Clock) -> Number | None:
 
 def _relaxation(problem: Problem, cheapest: CheapestFlow, clock: Clock) -> Relaxation:
     flow, notes = _without_forced_cycles(problem, cheapest.flow, clock)
-    floor_price = Column(cheapest.floor_price) if problem.lower.any() else None
-    price = Column(cheapest.price)
+    floor_price = Rationals(cheapest.floor_price) if problem.lower.any() else None
+    price = Rationals(cheapest.price)
     return Relaxation(problem, flow, price, cheapest.cost, notes=notes, floor_price=floor_price)
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from unsplit._model.incumbent import Incumbent
+from unsplit._model.problem.incumbent import Incumbent
 from unsplit._search.moves.bypass import bypass
 from unsplit._search.moves.crossing import crossing
 from unsplit._search.moves.detour import detour

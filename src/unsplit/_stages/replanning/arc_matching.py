@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._model.marks import TRAITS, ArcMarks, ends_of, marks_of
 from unsplit._model.network import Network, arrays_of
+from unsplit._model.network.marks import TRAITS, ArcMarks, ends_of, marks_of
 from unsplit._model.numbers import Array, to_float
 from unsplit._model.routing import Routing
 from unsplit._stages.replanning.pairing import end_to_end, pair_up

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from unsplit._model.home import Home
 from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
-from unsplit._model.record import routes_of
-from unsplit._model.routes import Routes
+from unsplit._model.problem.incumbent import Home
 from unsplit._model.routing import Routing
-from unsplit._model.start import Changes, Standing, Start
+from unsplit._model.routing.record import routes_of
+from unsplit._model.routing.routes import Routes
+from unsplit._model.routing.start import Changes, Standing, Start
 
 
 def with_changes(routing: Routing, start: Start, limit: int | None) -> Routing:

@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from unsplit._model.errors import InputError
-from unsplit._model.marks import ends_of, marks_around
 from unsplit._model.network import Network, arrays_of, counted
+from unsplit._model.network.marks import ends_of, marks_around
 from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
-from unsplit._model.record import flow_by_origin_of, routes_of
-from unsplit._model.routes import UNSTATED, Routes, Stated, nodes_along
 from unsplit._model.routing import Routing
-from unsplit._model.start import Standing, Start
+from unsplit._model.routing.record import flow_by_origin_of, routes_of
+from unsplit._model.routing.routes import UNSTATED, Routes, Stated, nodes_along
+from unsplit._model.routing.start import Standing, Start
 from unsplit._stages.replanning.arc_matching import ArcMatch, UsedArcs, match_arcs
 from unsplit._stages.replanning.pairing import end_to_end, pair_up
 

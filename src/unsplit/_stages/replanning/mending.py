@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from unsplit._graph.shortest import Digraph, digraph, shortest_tree, tree_paths
-from unsplit._model.goal import Goal, Solution
-from unsplit._model.home import Home
 from unsplit._model.numbers import Array, total
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
+from unsplit._model.problem.goal import Goal, Solution
+from unsplit._model.problem.incumbent import Home
 from unsplit._stages.replanning.trimming import giving_way
 
 _ARCS_SCANNED = 300_000

@@ -8,16 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from unsplit._model.errors import InputError
-from unsplit._model.goal import Goal, Solution
 from unsplit._model.guarantee import Guarantee
-from unsplit._model.home import Home
 from unsplit._model.network import arrays_of, counted
 from unsplit._model.numbers import Array, Number, total
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.routes import nodes_along
-from unsplit._model.start import Standing, Start
-from unsplit._model.windows import Window, within_limits
+from unsplit._model.problem.goal import Goal, Solution, Window, within_limits
+from unsplit._model.problem.incumbent import Home
+from unsplit._model.routing.routes import nodes_along
+from unsplit._model.routing.start import Standing, Start
 from unsplit._stages.first import First, still_held
 from unsplit._stages.replanning.mending import mended
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from unsplit._model.numbers import Array, Column
+from unsplit._model.numbers import Array, Rationals
 
 
 def pair_up(
@@ -33,7 +33,7 @@ def pair_up(
     return partner
 
 
-def end_to_end(earlier: Column, later: Column) -> Array:
+def end_to_end(earlier: Rationals, later: Rationals) -> Array:
     """Both columns' numbers, over one denominator."""
     scale = math.lcm(earlier.scale, later.scale)
     return np.concatenate([earlier.over(scale), later.over(scale)])

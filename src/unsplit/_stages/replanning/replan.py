@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from unsplit._model.errors import InfeasibleError
-from unsplit._model.goal import Goal
 from unsplit._model.network import Network
 from unsplit._model.problem import Problem
+from unsplit._model.problem.goal import Goal
 from unsplit._model.routing import Routing
 from unsplit._stages.first import first_routing
 from unsplit._stages.improve import improve_solution

@@ -6,9 +6,9 @@ import heapq
 
 import numpy as np
 
-from unsplit._model.home import Home
 from unsplit._model.numbers import Array, total
 from unsplit._model.problem import Problem
+from unsplit._model.problem.incumbent import Home
 
 _MOST_TRIALS = 20_000
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from unsplit._model.network import Network
 from unsplit._model.numbers import Number, exact_text
-from unsplit._model.record import Record
+from unsplit._model.routing.record import Record
 from unsplit._verify.certificates import grain, narrow, packing, prices
 from unsplit._verify.certificates.fields import Fields, Unproved, shown
 from unsplit._verify.certificates.premise import Figures, Premise, premise_of

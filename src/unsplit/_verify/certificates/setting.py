@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from unsplit._model.network import Network, arrays_of
-from unsplit._model.numbers import Array, Column
+from unsplit._model.numbers import Array, Rationals
 
 
 class Setting:
@@ -99,7 +99,7 @@ class Setting:
                     waiting.append(head)
         return reached
 
-    def _over_scale(self, column: Column) -> Array:
+    def _over_scale(self, column: Rationals) -> Array:
         ints = column.ints.astype(object)
         return ints if column.scale == self.scale else ints * (self.scale // column.scale)
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Hashable
 from dataclasses import dataclass
 
-from unsplit._model.labels import Labels
-from unsplit._model.numbers import Array, Column
+from unsplit._model.network.labels import Labels
+from unsplit._model.numbers import Array, Rationals
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,24 +16,24 @@ class NetworkArrays:
     labels: Labels
     tail: Array
     head: Array
-    capacity: Column
+    capacity: Rationals
     """0 where `limited` is False."""
     limited: Array
-    lower: Column
-    cost: Column
+    lower: Rationals
+    cost: Rationals
     closed: Array
-    flow: Column | None
+    flow: Rationals | None
     keys: list[Hashable] | None
     depots: Array
     """One node for a plain source, and none where there are several origins."""
-    supply: Column
+    supply: Rationals
     """0 where `supply_limited` is False."""
     supply_limited: Array
     terminals: Array
-    demands: Column
+    demands: Rationals
     origins: Array | None
     """By demand; None unless at least two differ."""
-    values: Column | None
+    values: Rationals | None
     """By demand: what serving it is worth, where that is not its size."""
     closed_nodes: Array
     """By node: True where a route may start or end, but not pass."""
@@ -42,7 +42,7 @@ class NetworkArrays:
     two_way: bool
 
     @property
-    def worth(self) -> Column:
+    def worth(self) -> Rationals:
         return self.demands if self.values is None else self.values
 
     @property

@@ -7,7 +7,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from unsplit._model.numbers import Array
-from unsplit._model.routes import Routes
+from unsplit._model.routing.routes import Routes
 
 
 class Standing(IntEnum):

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from unsplit._model.goal import Goal
 from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Number, short_text, simplest, to_float
 from unsplit._model.objectives import OBJECTIVES
 from unsplit._model.objectives.deviation import Deviation
-from unsplit._model.record import Record
+from unsplit._model.problem.goal import Goal
+from unsplit._model.routing.record import Record
 
 _STATUS = {"optimal": "that the routes are optimal", "cannot-fit": "that nothing fits"}
 _NEEDED_FOR = {"optimal": ("lower_bound", "cost_bound"), "cannot-fit": ("cannot-fit",)}

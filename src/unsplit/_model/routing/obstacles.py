@@ -19,7 +19,7 @@ from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array, sized_for
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.record import Record, depot_load_of, load_of
+from unsplit._model.routing.record import Record, depot_load_of, load_of
 
 _MOST_BITS = 1 << 30
 """Nodes times the demands of one search."""

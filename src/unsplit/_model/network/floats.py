@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from unsplit._model.numbers import Array, Column, Number, compact, sized_for, times
+from unsplit._model.numbers import Array, Number, Rationals, compact, sized_for, times
 
 _DECIMAL_DIGITS = 15
 _EXACT_POWERS = 22  # the largest power of ten that a double holds exactly
@@ -16,10 +16,10 @@ _LARGEST_DENOMINATOR = 10**6
 _LARGEST_COMMON_DENOMINATOR = 10**12
 _GRID_DIGITS = 13
 
-_Part = tuple[Array, Column]
+_Part = tuple[Array, Rationals]
 
 
-def exact_floats(values: Array) -> tuple[Column, float]:
+def exact_floats(values: Array) -> tuple[Rationals, float]:
     """Finite floats as a column, and the largest change that this made."""
     parts, rest = _short_decimals(values)
     if len(rest):
@@ -50,7 +50,7 @@ def before_widening(values: Array) -> Array | None:
     return meant
 
 
-def merged(length: int, parts: list[_Part]) -> Column:
+def merged(length: int, parts: list[_Part]) -> Rationals:
     """One column from `(rows, column)` parts; rows in no part are 0."""
     scale = math.lcm(*(column.scale for _, column in parts))
     scaled = [(rows, column.over(scale)) for rows, column in parts]
@@ -58,13 +58,13 @@ def merged(length: int, parts: list[_Part]) -> Column:
     result = np.zeros(length, object if wide else np.int64)
     for rows, ints in scaled:
         result[rows] = ints
-    return Column(compact(result), scale)
+    return Rationals(compact(result), scale)
 
 
-def column_of(numbers: list[Number]) -> Column:
+def column_of(numbers: list[Number]) -> Rationals:
     scale = math.lcm(*{number.denominator for number in numbers})
     ints = [number.numerator * (scale // number.denominator) for number in numbers]
-    return Column(compact(np.array(ints, object)), scale)
+    return Rationals(compact(np.array(ints, object)), scale)
 
 
 def _multiples(values: Array, rows: Array, scale: int, limit: float) -> tuple[_Part, Array]:
@@ -73,7 +73,7 @@ def _multiples(values: Array, rows: Array, scale: int, limit: float) -> tuple[_P
     with np.errstate(over="ignore"):
         ints = np.rint(chosen * float(scale))
     hit = (np.abs(ints) < limit) & (ints / float(scale) == chosen)
-    return (rows[hit], Column(ints[hit].astype(np.int64), scale)), rows[~hit]
+    return (rows[hit], Rationals(ints[hit].astype(np.int64), scale)), rows[~hit]
 
 
 def _short_decimals(values: Array) -> tuple[list[_Part], Array]:
@@ -126,10 +126,10 @@ def _small_fractions(values: Array, rest: Array) -> list[_Part] | None:
         if denominator.bit_length() > 2000:
             return None
     column = column_of(numbers)
-    return [*parts, (rest, Column(column.ints[which], column.scale))]
+    return [*parts, (rest, Rationals(column.ints[which], column.scale))]
 
 
-def _snapped(values: Array) -> tuple[Column, float]:
+def _snapped(values: Array) -> tuple[Rationals, float]:
     """Round to a power of ten, coarse enough that the column's sum fits a word."""
     sizes = np.abs(values[values != 0])
     largest = math.log10(sizes.max())
@@ -143,9 +143,9 @@ def _snapped(values: Array) -> tuple[Column, float]:
     if 0 <= places <= _EXACT_POWERS and largest + places < 18:
         grid = np.rint(values * 10.0**places)
         change = float(np.abs(grid / 10.0**places - values).max())
-        return Column(grid.astype(np.int64), 10**places).reduced(), change
+        return Rationals(grid.astype(np.int64), 10**places).reduced(), change
     step = Fraction(10) ** -places
     steps = [round(Fraction(repr(value)) / step) for value in values.tolist()]
     ints = times(sized_for(np.array(steps, object), max(map(abs, steps))), step.numerator)
-    column = Column(ints, step.denominator).reduced()
+    column = Rationals(ints, step.denominator).reduced()
     return column, float(np.abs(column.floats() - values).max())

@@ -11,8 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from unsplit._model.errors import InputError
-from unsplit._model.notices import warn
+from unsplit._model.errors import InputError, warn
 from unsplit._model.numbers import WORD, Array, magnitude
 
 LabelColumn = Array | list[Any]

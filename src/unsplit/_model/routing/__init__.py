@@ -7,9 +7,9 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
-from unsplit._model.flow_dicts import to_flow_dict
-from unsplit._model.record import Record
-from unsplit._model.summary import summary_rows
+from unsplit._model.routing.flow_dicts import to_flow_dict
+from unsplit._model.routing.record import Record
+from unsplit._model.routing.summary import summary_rows
 
 
 @dataclass(frozen=True, eq=False, repr=False)

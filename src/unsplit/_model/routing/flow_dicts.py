@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from unsplit._model.columns import Reading, read_column
 from unsplit._model.errors import InputError
-from unsplit._model.labels import label_text
 from unsplit._model.network import Network, arrays_of
-from unsplit._model.numbers import Column, compact
-from unsplit._model.record import Record
+from unsplit._model.network.labels import label_text
+from unsplit._model.network.values import Reading, read_column
+from unsplit._model.numbers import Rationals, compact
+from unsplit._model.routing.record import Record
 
 _Entry = tuple[Hashable, Hashable, Hashable]
 
@@ -38,7 +38,7 @@ def from_flow_dict(network: Network, flow: Mapping[Any, Any]) -> Reading:
         place = "" if error.row is None else f"{network.arc_name(error.row % len(arcs))}: "
         raise InputError(place + error.cause, "flow") from None
     net = compact(both.ints[: len(arcs)] - both.ints[len(arcs) :])
-    return Reading(Column(net, both.scale), np.zeros(len(arcs), bool), notes)
+    return Reading(Rationals(net, both.scale), np.zeros(len(arcs), bool), notes)
 
 
 def to_flow_dict(routing: Record) -> dict[Hashable, dict[Hashable, Any]]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unsplit._model.network import Network, NetworkArrays, arrays_of
-from unsplit._model.numbers import Array, Column, sized_for
+from unsplit._model.numbers import Array, Rationals, sized_for
 
 TRAITS = ("capacity", "cost", "lower")
 
@@ -18,7 +18,7 @@ class ArcMarks(NamedTuple):
     arcs: Array
     parallel_to: Array
     """The first of `arcs` that has the same ends."""
-    traits: dict[str, Column]
+    traits: dict[str, Rationals]
     """An unlimited capacity is −1."""
     keys: list[str] | None
 
@@ -39,7 +39,7 @@ def marks_of(network: Network, arcs: Array) -> ArcMarks:
     capacity, scale = data.capacity.ints[arcs], data.capacity.scale
     capacity = capacity.copy() if capacity.dtype == object else sized_for(capacity, scale)
     capacity[~data.limited[arcs]] = -scale
-    columns = Column(capacity, scale), data.cost.take(arcs), data.lower.take(arcs)
+    columns = Rationals(capacity, scale), data.cost.take(arcs), data.lower.take(arcs)
     keys = None if data.keys is None else [str(data.keys[arc]) for arc in arcs.tolist()]
     return ArcMarks(arcs, arcs[first][bundle], dict(zip(TRAITS, columns, strict=True)), keys)
 

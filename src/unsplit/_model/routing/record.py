@@ -12,12 +12,12 @@ import numpy as np
 from unsplit._model.errors import InputError
 from unsplit._model.guarantee import Guarantee
 from unsplit._model.network import Network, arrays_of
-from unsplit._model.numbers import Array, Column, Number, simplest
-from unsplit._model.routes import FlowByOrigin, Prices, Routes, depot_loads, path_nodes
-from unsplit._model.start import Changes
+from unsplit._model.numbers import Array, Number, Rationals, simplest
+from unsplit._model.problem.goal import Measure
+from unsplit._model.routing.routes import FlowByOrigin, Prices, Routes, depot_loads, path_nodes
+from unsplit._model.routing.start import Changes
 
 Status = Literal["optimal", "fits", "overloaded", "cannot-fit"]
-Measure = Literal["cost", "overload", "congestion", "deviation", "total-overload", "unserved"]
 
 
 class Route(NamedTuple):
@@ -49,7 +49,7 @@ class Record:
     cost_bound: Number
     notes: tuple[str, ...]
     _routes: Routes
-    _flow: Column
+    _flow: Rationals
     proved_bound: Number | None = None
     certificate: Mapping[str, Any] | None = None
     changes: Changes | None = None
@@ -145,14 +145,14 @@ class Record:
         return [*claims, routes.amounts, *(array.tolist() for array in arrays)]
 
     @cached_property
-    def _load(self) -> Column:
+    def _load(self) -> Rationals:
         routes, arc_count = self._routes, len(arrays_of(self.network).tail)
         if routes.load is not None:
             return routes.load
-        return Column(routes.paths.loads(routes.amounts.ints, arc_count), routes.amounts.scale)
+        return Rationals(routes.paths.loads(routes.amounts.ints, arc_count), routes.amounts.scale)
 
     @cached_property
-    def _depot_load(self) -> Column:
+    def _depot_load(self) -> Rationals:
         return depot_loads(self.network, self._routes)
 
     def _path_range(self, terminal: int) -> range:
@@ -181,7 +181,7 @@ def routes_of(routing: Record) -> Routes:
     return routing._routes
 
 
-def flow_of(routing: Record) -> Column:
+def flow_of(routing: Record) -> Rationals:
     return routing._flow
 
 
@@ -193,9 +193,9 @@ def prices_of(routing: Record) -> Prices | None:
     return routing._prices
 
 
-def load_of(routing: Record) -> Column:
+def load_of(routing: Record) -> Rationals:
     return routing._load
 
 
-def depot_load_of(routing: Record) -> Column:
+def depot_load_of(routing: Record) -> Rationals:
     return routing._depot_load

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._model.marks import ArcMarks
 from unsplit._model.network import Network, arrays_of
-from unsplit._model.numbers import Array, Column, Number
+from unsplit._model.network.marks import ArcMarks
+from unsplit._model.numbers import Array, Number, Rationals
 from unsplit._model.paths import Paths
 
 UNSTATED = -2
@@ -20,12 +20,12 @@ class Stated(NamedTuple):
     """What a file says of its routes beside their arcs. A node that the network lacks is −1."""
 
     terminals: Array
-    demands: Column
+    demands: Rationals
     nodes: Paths
     """One list of node numbers for each path."""
     origins: Array | None = None
     """By demand."""
-    values: Column | None = None
+    values: Rationals | None = None
     marks: ArcMarks | None = None
     figures: Mapping[str, Number] = {}
     """Those that a routing works out for itself, such as `total_overload`."""
@@ -36,8 +36,8 @@ class Routes(NamedTuple):
 
     first: Array
     paths: Paths
-    amounts: Column
-    load: Column | None = None
+    amounts: Rationals
+    load: Rationals | None = None
     """Each arc's load, where the maker already has it."""
     stated: Stated | None = None
     served: Array | None = None
@@ -53,14 +53,14 @@ class FlowByOrigin(NamedTuple):
     origins: Array
     first: Array
     arcs: Array
-    flow: Column
+    flow: Rationals
 
 
 class Prices(NamedTuple):
     """By arc: how far one more unit of capacity lowers the fractional flow's `measure`."""
 
     measure: str
-    by_arc: Column
+    by_arc: Rationals
 
 
 def path_nodes(network: Network, arcs: Array, end: int) -> Array:
@@ -86,16 +86,16 @@ def nodes_along(network: Network, packed: Paths, ends: Array) -> Paths:
     )
 
 
-def depot_loads(network: Network, routes: Routes) -> Column:
+def depot_loads(network: Network, routes: Routes) -> Rationals:
     """What each depot sends, in the order of the network's depots."""
     data, paths = arrays_of(network), routes.paths
     amounts = routes.amounts.ints.astype(object)
     if data.origins is not None:
-        return Column(np.zeros(0, np.int64))
+        return Rationals(np.zeros(0, np.int64))
     if len(data.depots) == 1:
-        return Column(np.array([amounts.sum()], object), routes.amounts.scale)
+        return Rationals(np.array([amounts.sum()], object), routes.amounts.scale)
     ends = np.repeat(data.terminals, np.diff(routes.first))
     sent = dict.fromkeys(data.depots.tolist(), 0)
     for path in np.flatnonzero(amounts).tolist():
         sent[path_nodes(network, paths.path(path), ends[path])[0]] += amounts[path]
-    return Column(np.array(list(sent.values()), object), routes.amounts.scale)
+    return Rationals(np.array(list(sent.values()), object), routes.amounts.scale)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import NamedTuple
 
-from unsplit._model.numbers import Array, Column, Number, dot
+from unsplit._model.numbers import Array, Number, Rationals, dot
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
 
@@ -29,14 +29,14 @@ class Relaxation(NamedTuple):
     """The one given, or the same over a finer scale."""
     flow: Array
     """By arc. With one source it is acyclic, so never on both directions of an edge."""
-    price: Column
+    price: Rationals
     """By row, in the units of `problem.cost`: the dual price of its capacity."""
     optimum: int
     """The cost before cycles were cancelled, in units of 1 / (scale · cost_scale)."""
     congestion: Fraction | None = None
     """The flow's own, if that was lowered first."""
     notes: tuple[str, ...] = ()
-    level_price: Column | None = None
+    level_price: Rationals | None = None
     """By row, if the flow lowered a level first and that is not 0: the dual prices of that stage.
 
     They are in any unit for congestion, from 0 to 1 for the total overload, and in the network's
@@ -48,7 +48,7 @@ class Relaxation(NamedTuple):
     """By piece: how much of it the flow delivers, if it may leave some out."""
     hint: Paths | None = None
     """By piece: paths near the flow, with no guarantee. One is empty if it is best left out."""
-    floor_price: Column | None = None
+    floor_price: Rationals | None = None
     """By row and on the scale of `price`, where there are lower bounds: their dual prices."""
 
     @property

@@ -8,10 +8,10 @@ from fractions import Fraction
 import numpy as np
 
 from unsplit._model.network import arrays_of, counted
-from unsplit._model.numbers import Array, Column, Number, short_text, to_float
-from unsplit._model.obstacles import Obstacles, listing, loaded_rows
-from unsplit._model.proofs import bound_words, figure, goal_of, noun_of, proof_words
-from unsplit._model.record import Record, depot_load_of, flow_of, load_of, prices_of
+from unsplit._model.numbers import Array, Number, Rationals, short_text, to_float
+from unsplit._model.routing.obstacles import Obstacles, listing, loaded_rows
+from unsplit._model.routing.proofs import bound_words, figure, goal_of, noun_of, proof_words
+from unsplit._model.routing.record import Record, depot_load_of, flow_of, load_of, prices_of
 
 _NAMED = 3
 """How many demands or arcs a line names."""
@@ -181,7 +181,7 @@ def _worst(routing: Record) -> str:
                 return f"depot {depot} sends {short_text(sent)} of {short_text(supply)}"
     used = np.flatnonzero(data.limited & (load.ints > 0))
     if routing.objective is None and routing.fits and len(load):
-        flow = Column(np.abs(flow_of(routing).ints), flow_of(routing).scale)
+        flow = Rationals(np.abs(flow_of(routing).ints), flow_of(routing).scale)
         arc = int(np.abs(load.minus(flow).ints).argmax())
         return _carries(routing, arc, "for a fractional flow of", flow)
     if not len(used):
@@ -197,7 +197,7 @@ def _worst(routing: Record) -> str:
     return _carries(routing, arc, "of", data.capacity) + use
 
 
-def _carries(routing: Record, arc: int, relation: str, other: Column) -> str:
+def _carries(routing: Record, arc: int, relation: str, other: Rationals) -> str:
     load, value = short_text(load_of(routing).at(arc)), short_text(other.at(arc))
     return f"{routing.network.arc_name(arc)} carries {load} {relation} {value}"
 

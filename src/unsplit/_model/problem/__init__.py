@@ -12,8 +12,8 @@ import numpy as np
 from unsplit._model.network import Network, NetworkArrays, arrays_of
 from unsplit._model.numbers import (
     Array,
-    Column,
     Number,
+    Rationals,
     magnitude,
     ratio,
     simplest,
@@ -135,7 +135,7 @@ class Problem:
         return origins
 
     @cached_property
-    def values(self) -> Column:
+    def values(self) -> Rationals:
         """By piece: what serving its demand is worth."""
         return arrays_of(self.network).worth.take(self.owner)
 

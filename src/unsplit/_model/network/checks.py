@@ -7,14 +7,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from unsplit._model.columns import BLANK, Reading, balance_supplies, check_length, read_column
-from unsplit._model.errors import InputError
-from unsplit._model.floats import column_of
-from unsplit._model.labels import Labels, check_labels, label_text, number_nodes, warn_of_twins
-from unsplit._model.network_arrays import NetworkArrays
-from unsplit._model.notices import warn_of_blanks
-from unsplit._model.numbers import Array, Column, short_text, times
-from unsplit._model.sequences import as_sequence
+from unsplit._model.errors import InputError, warn_of_blanks
+from unsplit._model.network.arrays import NetworkArrays
+from unsplit._model.network.floats import column_of
+from unsplit._model.network.labels import (
+    Labels,
+    check_labels,
+    label_text,
+    number_nodes,
+    warn_of_twins,
+)
+from unsplit._model.network.values import (
+    BLANK,
+    Reading,
+    as_sequence,
+    balance_supplies,
+    check_length,
+    read_column,
+)
+from unsplit._model.numbers import Array, Rationals, short_text, times
 
 
 class NetworkInput(NamedTuple):
@@ -119,7 +130,7 @@ def _numbers(
 
 def _arc_column(values: Any, name: str, count: int, **allow: bool) -> Reading:
     if values is None:
-        return Reading(Column(np.zeros(count, np.int64)), np.full(count, BLANK, np.int8))
+        return Reading(Rationals(np.zeros(count, np.int64)), np.full(count, BLANK, np.int8))
     reading = read_column(values, name, optional=True, **allow)
     check_length(len(reading.column), name, count, "tail")
     if isinstance(values, Reading):  # from a reader, which has named the line of any blank
@@ -131,7 +142,7 @@ def _arc_column(values: Any, name: str, count: int, **allow: bool) -> Reading:
     return reading
 
 
-def _balanced(depots: list[Any], supply: Reading, demands: Column) -> Reading:
+def _balanced(depots: list[Any], supply: Reading, demands: Rationals) -> Reading:
     if supply.missing.any():
         return supply
     amounts = dict(zip(depots, supply.column.values().tolist(), strict=True))

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from unsplit._model.network_arrays import NetworkArrays
-from unsplit._model.network_input import NetworkInput, checked_arrays
-from unsplit._model.numbers import Array, Column, Number
+from unsplit._model.network.arrays import NetworkArrays
+from unsplit._model.network.checks import NetworkInput, checked_arrays
+from unsplit._model.numbers import Array, Number, Rationals
 
 
 class Network:
@@ -215,7 +215,7 @@ def of_origin(network: Network, origin: int) -> Network:
     alone._arrays = replace(
         data,
         depots=np.array([origin], np.int32),
-        supply=Column(np.zeros(1, np.int64)),
+        supply=Rationals(np.zeros(1, np.int64)),
         supply_limited=np.zeros(1, bool),
         terminals=data.terminals[rows],
         demands=data.demands.take(rows).reduced(),

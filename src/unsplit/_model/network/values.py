@@ -1,9 +1,9 @@
-"""Users' columns of numbers, checked and made exact."""
+"""Users' lists, arrays and pandas columns of numbers, checked and made exact."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Mapping, Set
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral, Rational
@@ -12,19 +12,72 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from unsplit._model.errors import InputError
-from unsplit._model.floats import before_widening, column_of, exact_floats, merged
-from unsplit._model.labels import label_text
+from unsplit._model.network.floats import before_widening, column_of, exact_floats, merged
+from unsplit._model.network.labels import label_text
 from unsplit._model.numbers import (
     MAX_SCALE_DIGITS,
     Array,
-    Column,
     Number,
+    Rationals,
     compact,
     magnitude,
     parse_number,
     short_text,
 )
-from unsplit._model.sequences import is_blank, with_gaps_as_none
+
+_BLANKS = {
+    "",
+    "na",
+    "n/a",
+    "n.a.",
+    "<na>",
+    "nan",
+    "null",
+    "(null)",
+    "none",
+    "nil",
+    "missing",
+    r"\n",
+}
+
+
+def is_blank(value: Any) -> bool:
+    """Whether this is how a file, R, a database or pandas says that there is no value."""
+    if isinstance(value, str):
+        return value.strip().lower() in _BLANKS
+    return value is None or type(value).__name__ in ("NAType", "MaskedConstant")
+
+
+def as_sequence(values: Any, name: str) -> Array | list[Any]:
+    """A list or a one-dimensional array, from either or from a pandas column."""
+    if hasattr(values, "__array__"):
+        if np.ma.isMaskedArray(values) or hasattr(getattr(values, "dtype", None), "na_value"):
+            return _listed(values)  # as an array, its gaps would turn integers to floats
+        array = np.asarray(values)
+        if array.ndim != 1:
+            raise InputError(f"expected one column, not an array of shape {array.shape}", name)
+        return array if array.dtype.kind in "iuf" else array.tolist()
+    if isinstance(values, str | bytes | Mapping | Set) or not isinstance(values, Iterable):
+        raise InputError(f"expected a list or an array, not {type(values).__name__}", name)
+    return list(values)
+
+
+def _listed(values: Any) -> list[Any]:
+    """`tolist` widens a float32, after which 0.1 is no longer a tenth."""
+    dtype = getattr(getattr(values.dtype, "categories", None), "dtype", values.dtype)
+    dtype = getattr(dtype, "numpy_dtype", getattr(dtype, "subtype", dtype))
+    if isinstance(dtype, np.dtype) and dtype.kind == "f" and dtype.itemsize < 8:
+        return [dtype.type(v) if isinstance(v, float) else v for v in values.tolist()]
+    return list(values.tolist())
+
+
+def with_gaps_as_none(values: Any, name: str) -> Array | list[Any]:
+    """In a pandas column, NaN marks a gap. Elsewhere it is more often a calculation gone wrong."""
+    sequence = as_sequence(values, name)
+    if not (hasattr(values, "isna") and (gaps := np.asarray(values.isna())).any()):
+        return sequence
+    return [None if gap else value for value, gap in zip(sequence, gaps.tolist(), strict=True)]
+
 
 BLANK, INFINITE = 1, 2
 _FLOAT_NOISE = 10**12
@@ -32,14 +85,14 @@ _LARGEST = 10**MAX_SCALE_DIGITS
 
 
 class Reading(NamedTuple):
-    column: Column
+    column: Rationals
     """0 where the value is blank or infinite."""
     gaps: Array
     """By row: `BLANK`, `INFINITE` or 0."""
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, column: Column) -> Reading:
+    def of(cls, column: Rationals) -> Reading:
         return cls(column, np.zeros(len(column), np.int8))
 
     @property
@@ -64,7 +117,7 @@ def read_column(
     values: Any, name: str, *, optional: bool = False, unlimited: bool = False, signed: bool = False
 ) -> Reading:
     """Make a column exact. `optional` allows None, `unlimited` infinity, `signed` negatives."""
-    if isinstance(values, Column | Reading):
+    if isinstance(values, Rationals | Reading):
         reading = values if isinstance(values, Reading) else Reading.of(values)
     else:
         reading = _read(with_gaps_as_none(values, name), name, unlimited)
@@ -79,7 +132,7 @@ def read_column(
     return reading
 
 
-def balance_supplies(supplies: dict[Hashable, Any], amounts: Column) -> tuple[str, ...]:
+def balance_supplies(supplies: dict[Hashable, Any], amounts: Rationals) -> tuple[str, ...]:
     """Floats that balanced before they were snapped still balance."""
     if None in supplies.values():
         return ()
@@ -106,7 +159,7 @@ def _read(values: Array | list[Any], name: str, unlimited: bool) -> Reading:
     if values.dtype.kind == "f":
         return _read_floats(values, name, unlimited)
     ints = compact(values)
-    return Reading.of(Column(ints.copy() if ints is values else ints))
+    return Reading.of(Rationals(ints.copy() if ints is values else ints))
 
 
 def _read_floats(values: Array, name: str, unlimited: bool) -> Reading:
