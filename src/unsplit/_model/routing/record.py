@@ -14,7 +14,15 @@ from unsplit._model.guarantee import Guarantee
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.numbers import Array, Number, Rationals, simplest
 from unsplit._model.problem.goal import Measure
-from unsplit._model.routing.routes import FlowByOrigin, Prices, Routes, depot_loads, path_nodes
+from unsplit._model.routing.purchases import Built, Purchase, capacity_with, purchases
+from unsplit._model.routing.routes import (
+    FlowByOrigin,
+    Prices,
+    Routes,
+    arc_loads,
+    depot_loads,
+    path_nodes,
+)
 from unsplit._model.routing.start import Changes
 
 Status = Literal["optimal", "fits", "overloaded", "cannot-fit"]
@@ -55,6 +63,7 @@ class Record:
     changes: Changes | None = None
     _by_origin: FlowByOrigin | None = None
     _prices: Prices | None = None
+    _built: Built | None = None
 
     @cached_property
     def served(self) -> Array:
@@ -77,10 +86,25 @@ class Record:
     @cached_property
     def total_overload(self) -> Number:
         """The sum of the loads above a capacity or a supply."""
-        data = arrays_of(self.network)
-        arcs = self._load.minus(data.capacity).take(data.limited)
+        data, (capacity, limited) = arrays_of(self.network), self._capacity
+        arcs = self._load.minus(capacity).take(limited)
         depots = self._depot_load.minus(data.supply).take(data.supply_limited)
         return simplest(sum(over.take(over.ints > 0).sum() for over in (arcs, depots)))
+
+    @cached_property
+    def built(self) -> list[Purchase]:
+        """What `design` buys: each arc's fixed cost, and its modules by kind."""
+        return [] if self._built is None else purchases(arrays_of(self.network), self._built)
+
+    @cached_property
+    def build_cost(self) -> Number:
+        """The part of `cost` that pays for `built`."""
+        return simplest(sum(purchase.cost for purchase in self.built))
+
+    @property
+    def routing_cost(self) -> Number:
+        """The part of `cost` that is paid by the unit of load."""
+        return simplest(self.cost - self.build_cost)
 
     @cached_property
     def prices(self) -> Array | None:
@@ -89,7 +113,7 @@ class Record:
 
     @cached_property
     def load(self) -> Array:
-        """What the routes put on each arc; on an edge, both directions together."""
+        """What the routes and backups put on each arc; on an edge, both directions together."""
         return self._load.values()
 
     @cached_property
@@ -123,6 +147,14 @@ class Record:
         """Every path of this terminal, with its amount: one unless `max_paths` is above 1."""
         return [self._route(terminal, path) for path in self._path_range(terminal)]
 
+    def backup(self, terminal: int) -> Route | None:
+        """The path that a protected demand takes when its route fails; None if it has none."""
+        data, backups = arrays_of(self.network), self._routes.backups
+        terminal = range(len(data.terminals))[terminal]
+        if backups is None or not len(arcs := backups.path(terminal)):
+            return None
+        return self._along(terminal, arcs, data.demands.at(terminal))
+
     def paths_by_node(self) -> dict[Hashable, list[Route]]:
         """The paths that end at each terminal node, by its label, from whichever origin."""
         by_node: dict[Hashable, list[Route]] = {}
@@ -142,14 +174,18 @@ class Record:
         if (flows := self._by_origin) is not None:
             arrays += [self.network.nodes[flows.origins], flows.first, flows.arcs]
             claims.append(flows.flow)
-        return [*claims, routes.amounts, *(array.tolist() for array in arrays)]
+        if routes.backups is not None and routes.backups.lengths.any():
+            arrays += [routes.backups.lengths, routes.backups.packed().arcs]
+        return [*claims, self.built, routes.amounts, *(array.tolist() for array in arrays)]
 
     @cached_property
     def _load(self) -> Rationals:
-        routes, arc_count = self._routes, len(arrays_of(self.network).tail)
-        if routes.load is not None:
-            return routes.load
-        return Rationals(routes.paths.loads(routes.amounts.ints, arc_count), routes.amounts.scale)
+        load = self._routes.load
+        return arc_loads(self.network, self._routes) if load is None else load
+
+    @cached_property
+    def _capacity(self) -> tuple[Rationals, Array]:
+        return capacity_with(arrays_of(self.network), self._built)
 
     @cached_property
     def _depot_load(self) -> Rationals:
@@ -167,13 +203,15 @@ class Record:
         return paths[0]
 
     def _route(self, terminal: int, path: int) -> Route:
-        data, arcs = arrays_of(self.network), self._routes.paths.path(path)
+        return self._along(terminal, self._routes.paths.path(path), self._routes.amounts.at(path))
+
+    def _along(self, terminal: int, arcs: Array, amount: Number) -> Route:
+        data = arrays_of(self.network)
         nodes = path_nodes(self.network, arcs, data.terminals[terminal])
-        labels = data.labels.values[nodes].tolist()
-        return Route(self._routes.amounts.at(path), arcs.tolist(), labels)
+        return Route(amount, arcs.tolist(), data.labels.values[nodes].tolist())
 
 
-_APART = ("_routes", "_by_origin")
+_APART = ("_routes", "_by_origin", "_built")
 
 
 # The way in to a routing's exact arrays, for the rest of the package.
@@ -191,6 +229,15 @@ def flow_by_origin_of(routing: Record) -> FlowByOrigin | None:
 
 def prices_of(routing: Record) -> Prices | None:
     return routing._prices
+
+
+def built_of(routing: Record) -> Built | None:
+    return routing._built
+
+
+def capacity_of(routing: Record) -> tuple[Rationals, Array]:
+    """The capacity in force on each arc, and whether it has one."""
+    return routing._capacity
 
 
 def load_of(routing: Record) -> Rationals:

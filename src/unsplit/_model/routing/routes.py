@@ -42,6 +42,8 @@ class Routes(NamedTuple):
     stated: Stated | None = None
     served: Array | None = None
     """By demand, under `serve`. One that is left out has no path."""
+    backups: Paths | None = None
+    """By demand, and empty where there is none. Each carries its demand's full size."""
 
 
 class FlowByOrigin(NamedTuple):
@@ -84,6 +86,16 @@ def nodes_along(network: Network, packed: Paths, ends: Array) -> Paths:
     return nodes._replace(
         arcs=np.repeat(so_far[nodes.stop - 1], nodes.lengths) ^ so_far ^ nodes.arcs
     )
+
+
+def arc_loads(network: Network, routes: Routes) -> Rationals:
+    """What the routes and their backups put on each arc."""
+    data = arrays_of(network)
+    load = Rationals(routes.paths.loads(routes.amounts.ints, len(data.tail)), routes.amounts.scale)
+    if routes.backups is None:
+        return load
+    held = routes.backups.loads(data.demands.ints, len(data.tail))
+    return load.minus(Rationals(-held, data.demands.scale))
 
 
 def depot_loads(network: Network, routes: Routes) -> Rationals:

@@ -1,0 +1,60 @@
+"""What a design buys, what that costs, and the capacity that is then in force."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from unsplit._model.network.arrays import NetworkArrays
+from unsplit._model.numbers import Array, Number, Rationals, compact, simplest
+
+FIXED = -1
+"""In place of a kind of module: the arc's fixed cost."""
+
+
+class Built(NamedTuple):
+    """A row for each purchase. `kind` is a row of the network's modules, or FIXED with count 1."""
+
+    arc: Array
+    kind: Array
+    count: Array  # type: ignore[assignment]
+
+
+class Purchase(NamedTuple):
+    """`count` modules of one kind on an arc, which together add `capacity` and cost `cost`.
+
+    `kind` is a row of the network's modules; it is None for the arc's fixed cost.
+    """
+
+    arc: int
+    kind: int | None
+    count: int  # type: ignore[assignment]
+    capacity: Number
+    cost: Number
+
+
+def purchases(data: NetworkArrays, built: Built) -> list[Purchase]:
+    rows = []
+    for arc, kind, count in zip(*(column.tolist() for column in built), strict=True):
+        if kind == FIXED:
+            cost = 0 if data.fixed_cost is None else data.fixed_cost.at(arc)
+            rows.append(Purchase(arc, None, count, 0, cost))
+        elif (modules := data.modules) is not None:
+            capacity, cost = count * modules.capacity.at(kind), count * modules.cost.at(kind)
+            rows.append(Purchase(arc, kind, count, simplest(capacity), simplest(cost)))
+    return rows
+
+
+def capacity_with(data: NetworkArrays, built: Built | None) -> tuple[Rationals, Array]:
+    """Each arc's capacity, and whether it has one: under `design`, installed plus bought."""
+    if built is None or data.modules is None:
+        return data.capacity, data.limited
+    (installed, limited), sizes = data.installed, data.modules.capacity
+    scale = math.lcm(installed.scale, sizes.scale)
+    capacity = installed.over(scale).astype(object)
+    bought = (built.kind != FIXED) & limited[built.arc]
+    added = sizes.over(scale).astype(object)[built.kind[bought]] * built.count[bought].tolist()
+    np.add.at(capacity, built.arc[bought], added)
+    return Rationals(compact(capacity), scale).reduced(), limited
