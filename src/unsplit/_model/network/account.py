@@ -1,0 +1,122 @@
+"""The account of reading: what filled each role of a network, and what was not used."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from unsplit._model.errors import InputError
+
+_FOR_DESIGN = ("fixed_cost", "module_capacity", "module_cost")
+_ONLY_DESIGN = "only for the objective design"
+
+
+class Role(NamedTuple):
+    """`column` is the file's own name for it, or words such as `100 for all`."""
+
+    table: str
+    role: str
+    column: str
+    unit: str = ""
+    place: str = ""
+
+
+class Unused(NamedTuple):
+    """A file, sheet, section, line, column, key or setting that plays no part in the problem.
+
+    Attributes:
+        matters: False if it is blank, a title or the like, or if `ignore` names it.
+    """
+
+    kind: str
+    name: str
+    place: str = ""
+    why: str = ""
+    matters: bool = True
+
+
+@dataclass(frozen=True)
+class Account:
+    """Places are names of files and sheets, with no folders, so an account can travel.
+
+    Attributes:
+        notes: What was adjusted or assumed.
+        options: The arguments of `read` that were given, as JSON can hold them.
+        hollow: Sentences that say that capacities or costs are missing while numbers lie unused.
+    """
+
+    roles: tuple[Role, ...] = ()
+    unused: tuple[Unused, ...] = ()
+    notes: tuple[str, ...] = ()
+    options: Mapping[str, Any] = field(default_factory=dict)
+    hollow: tuple[str, ...] = ()
+
+    def under(self, objective: str | None) -> Account:
+        """The account of a run with this objective: only `design` buys anything."""
+        idle = [own for own in self.roles if own.table == "modules" or own.role in _FOR_DESIGN]
+        if objective == "design" or not idle:
+            return self
+        ignored = {name.casefold() for name in self.options.get("ignore", ())}
+        names = dict.fromkeys(
+            ("table", "modules", own.place) if own.table == "modules" else ("column", *own[2::2])
+            for own in idle
+        )
+        more = [Unused(*own, _ONLY_DESIGN, own[1].casefold() not in ignored) for own in names]
+        roles = tuple(own for own in self.roles if own not in idle)
+        return replace(self, roles=roles, unused=(*self.unused, *more))
+
+    def line(self, most: int | None = 12) -> str:
+        """What was not used and may matter: `via, due (demands.csv); old.csv`. "" if nothing."""
+        wanted = [own for own in self.unused if own.matters]
+        groups: dict[str, list[str]] = {}
+        for own in wanted[:most]:
+            name = own.name if own.name.isprintable() else repr(own.name)
+            remark = own.why if own.why == _ONLY_DESIGN else own.place
+            groups.setdefault(remark, []).append(name)
+        parts = [", ".join(names) + f" ({key})" * bool(key) for key, names in groups.items()]
+        rest = len(wanted) - len(wanted[:most])
+        return "; ".join(parts) + f"; and {rest:,} more" * bool(rest)
+
+    def enforce(self) -> None:
+        """If reading was strict, refuse what was not used."""
+        if self.options.get("strict") and (line := self.line(None)):
+            raise InputError(f"reading is strict, and these are not used: {line}; see --ignore")
+
+    def flags(self) -> str:
+        """The options that shaped the problem, as on a command line: `--two-way --cost km`."""
+        words: list[str] = []
+        for name, value in self.options.items():
+            flag = "--" + name.replace("_", "-")
+            for one in value if isinstance(value, list) else [value] * (name != "strict"):
+                words += [flag] if one is True else [flag, str(one)]
+        return shlex.join(words)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "options": dict(self.options),
+            "roles": [own._asdict() for own in self.roles],
+            "unused": [own._asdict() for own in self.unused],
+            "notes": list(self.notes),
+            "hollow": list(self.hollow),
+        }
+
+    @classmethod
+    def from_json(cls, data: Any) -> Account:
+        """Raises ValueError for anything that `to_json` does not give."""
+        try:
+            return cls(
+                tuple(Role(*(str(own[key]) for key in Role._fields)) for own in data["roles"]),
+                tuple(map(_unused_from_json, data["unused"])),
+                tuple(map(str, data["notes"])),
+                {str(name): value for name, value in data["options"].items()},
+                tuple(map(str, data["hollow"])),
+            )
+        except (AttributeError, KeyError, TypeError):
+            raise ValueError("is not an account of reading") from None
+
+
+def _unused_from_json(data: Any) -> Unused:
+    kind, name, place, why = (str(data[key]) for key in Unused._fields[:4])
+    return Unused(kind, name, place, why, bool(data["matters"]))
