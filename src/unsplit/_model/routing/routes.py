@@ -15,6 +15,9 @@ from unsplit._model.paths import Paths
 UNSTATED = -2
 """In place of a node that a file does not name."""
 
+GIVEN = "given"
+"""The method of routes that were only evaluated. They have no fractional flow and claim nothing."""
+
 
 class Stated(NamedTuple):
     """What a file says of its routes beside their arcs. A node that the network lacks is −1."""
@@ -29,6 +32,14 @@ class Stated(NamedTuple):
     marks: ArcMarks | None = None
     figures: Mapping[str, Number] = {}
     """Those that a routing works out for itself, such as `total_overload`."""
+    ids: list[str] | None = None
+    """By demand; '' where the file gives none."""
+    arc_ids: list[str] | None = None
+    """For each of `marks.arcs`."""
+    backup_nodes: Paths | None = None
+    """By demand, as `Routes.backups`; empty where there is no backup."""
+    purchases: tuple[Rationals, Rationals] | None = None
+    """For each row of the routing's `Built`: the capacity that it adds, and its cost."""
 
 
 class Routes(NamedTuple):
