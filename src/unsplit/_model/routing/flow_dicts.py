@@ -1,4 +1,7 @@
-"""Flows in NetworkX's shape: `flow[u][v]`, or `flow[u][v][key]` for a multigraph."""
+"""Flows by the arcs' ends: `flow[u][v]` as in NetworkX, or `flow[u, v]` as from a solver.
+
+In a multigraph a key comes third.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +27,12 @@ def from_flow_dict(network: Network, flow: Mapping[Any, Any]) -> Reading:
     arcs, parallel = _arc_entries(network)
     keyed = any(key is not None for _, _, key in entries)
     if parallel and entries and not keyed:
-        raise InputError("the network has parallel arcs, so give flow[u][v][key]", "flow")
+        cause = "the network has parallel arcs, so give flow[u][v][key] or flow[u, v, key]"
+        raise InputError(cause, "flow")
+    if keyed and any(key is None for _, _, key in entries):
+        tail, head, _ = next(entry for entry in entries if entry[2] is None)
+        name = f"{label_text(tail)} -> {label_text(head)}"
+        raise InputError(f"{name} has no key, though other arcs have one", "flow")
     arcs = [(tail, head, key if keyed else None) for tail, head, key in arcs]
     values = [entries.pop(arc, 0) for arc in arcs]
     values += [entries.pop((v, u, key), 0) if network.two_way else 0 for u, v, key in arcs]
@@ -63,13 +71,21 @@ def to_flow_dict(routing: Record) -> dict[Hashable, dict[Hashable, Any]]:
 
 
 def _entries(flow: Mapping[Any, Any]) -> dict[_Entry, Any]:
+    """Nodes may be tuples too, so it is the values that tell the two shapes apart."""
+    is_nested = any(isinstance(row, Mapping) for row in flow.values())
     entries = {}
-    for tail, row in flow.items():
-        if not isinstance(row, Mapping):
-            raise InputError(f"expected flow[u][v], but flow[{tail!r}] is not a mapping", "flow")
-        for head, cell in row.items():
-            for key, value in cell.items() if isinstance(cell, Mapping) else [(None, cell)]:
-                entries[tail, head, key] = value
+    for first, row in flow.items():
+        if isinstance(row, Mapping):
+            for head, cell in row.items():
+                for key, value in cell.items() if isinstance(cell, Mapping) else [(None, cell)]:
+                    entries[first, head, key] = value
+        elif is_nested:
+            raise InputError(f"expected flow[u][v], but flow[{first!r}] is not a mapping", "flow")
+        elif isinstance(first, tuple) and len(first) in (2, 3):
+            entries[first[0], first[1], first[2] if len(first) == 3 else None] = row
+        else:
+            cause = f"expected flow[u][v], flow[u, v] or flow[u, v, key], not flow[{first!r}]"
+            raise InputError(cause, "flow")
     return entries
 
 
