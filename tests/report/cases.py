@@ -51,12 +51,10 @@ def hostile():
     )  # fmt: skip
 
 
-def two_way():
+def two_way(**changes):
     """Both edges are listed against the direction of travel."""
-    return Network(
-        ["a", "b"], ["s", "a"], source="s", terminals=["b"], demands=[5], capacity=[8, 5],
-        two_way=True,
-    )  # fmt: skip
+    columns = {"source": "s", "terminals": ["b"], "demands": [5], "capacity": [8, 5]} | changes
+    return Network(["a", "b"], ["s", "a"], two_way=True, **columns)
 
 
 def depots():

@@ -161,3 +161,58 @@ def test_a_missing_matplotlib_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(unsplit.MissingExtraError, match="pip install matplotlib"):
         plot.routing(routing)
+
+
+def crossings(ax):
+    lines = [c for c in ax.collections if isinstance(c, matplotlib.collections.LineCollection)]
+    a, b = np.array([s[[0, -1]] @ [1, 1j] for c in lines for s in c.get_segments()]).T
+    apart = ~np.any([p[:, None] == q for p in (a, b) for q in (a, b)], axis=0)
+    return int((cases.segments_cross(a[:, None], b[:, None], a, b) & apart).sum()) // 2
+
+
+def from_node_0(edges):
+    tail, head = zip(*edges, strict=True)
+    net = unsplit.Network(tail, head, source=0, terminals=[1], demands=[1], two_way=True)
+    return cases.solved(net)
+
+
+@pytest.mark.slow
+def test_a_small_planar_network_is_drawn_with_no_crossing():
+    assert crossings(plot.routing(unsplit.round_flow(unsplit.example("goemans")))) == 0
+    cube = [(v, v ^ bit) for v in range(8) for bit in (1, 2, 4) if v & bit]
+    octahedron = [(u, v) for u, v in combinations(range(6), 2) if u + v != 5]
+    for edges in (cube, octahedron):
+        assert crossings(plot.routing(from_node_0(edges))) == 0
+    assert crossings(plot.routing(from_node_0(combinations(range(5), 2)))) > 0
+
+
+def test_arcs_can_be_labelled():
+    routing = cases.solved(cases.two_way(capacity=[None, 5], cost=[Fraction(1, 3), 2]))
+
+    def written(labels):
+        return [text.get_text() for text in plot.routing(routing, labels=labels).texts[3:]]
+
+    assert written(None) == []
+    assert written("flow") == ["5", "5"]
+    assert written(["load", "capacity", "cost"]) == ["5 | ∞ | 1/3", "5 | 5 | 2"]
+    with pytest.raises(unsplit.InputError, match="labels: 'use' is unknown"):
+        written("use")
+
+
+@pytest.mark.parametrize("layout", [None, "constrained"])
+@pytest.mark.slow
+def test_in_subplots_each_legend_stays_inside_its_own_axes(layout, tmp_path):
+    network = unsplit.example("goemans")
+    routing = unsplit.round_flow(network)
+    figure, axes = pyplot.subplots(2, 2, layout=layout)
+    plot.routing(routing, axes[0, 0], labels="flow")
+    plot.routing(cases.ROUTINGS["left out"](), axes[0, 1])
+    plot.deviations(routing, axes[1, 0])
+    plot.lanes(network, ax=axes[1, 1])
+    for name in ("figure.pdf", "figure.svg"):
+        figure.savefig(tmp_path / name)
+    figure.canvas.draw()
+    for ax in axes.flat:
+        box = ax.get_legend().get_window_extent()
+        assert ax.bbox.contains(*box.min) and ax.bbox.contains(*box.max)
+        assert ax.transData.transform(ax.dataLim.min)[1] > box.y1 or ax is axes[1, 0]

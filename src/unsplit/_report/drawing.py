@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +37,8 @@ class Fan(NamedTuple):
     """True for an arc that has another running the other way."""
 
 
-def draw(network: Network) -> Drawing:
+def draw(network: Network, layout: Callable[[Graph], Array] = lay_out) -> Drawing:
+    """`layout` places a network that has no positions."""
     data = arrays_of(network)
     count, given = len(data.labels), data.positions
     points = np.full(count, np.nan, complex) if given is None else given[:, 0] + 1j * given[:, 1]
@@ -44,7 +46,7 @@ def draw(network: Network) -> Drawing:
     placed = points[known]
     if (placed == placed[:1]).all():
         note = "The network gives no positions, so this is a schematic layout."
-        points = lay_out(Graph(count, data.tail, data.head))
+        points = layout(Graph(count, data.tail, data.head))
         if len(data.depots) and points[data.depots].real.mean() > points.real.mean():
             points = -points.conj()  # routes then run from left to right
         return Drawing(points, note=note)

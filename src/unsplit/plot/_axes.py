@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import textwrap
+from collections.abc import Collection
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +20,10 @@ LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 """Text properties under which a `$` in a label is a dollar sign."""
 
 _LONGEST_NAME = 26
+_LEGEND_SIZE, _LEGEND_SHARE = 9, 0.25
+_SMALLEST_TITLE = 7
+_MARGIN_POINTS = 16
+"""Round a map, for names."""
 _CURVE = np.linspace(0, 1, 17)
 
 
@@ -32,14 +38,57 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float]) -> Axes:
 
 
 def set_title(ax: Axes, title: str) -> None:
-    ax.set_title(title, loc="left", fontsize=11, fontweight="bold", color=INK, **LITERAL)
+    """Smaller, and then in several lines, where it would run into the next subplot."""
+    text = ax.set_title(title, loc="left", fontsize=11, fontweight="bold", color=INK, **LITERAL)
+    size = 11 * _box(ax).width / text.get_window_extent().width
+    text.set(fontsize=np.clip(size, _SMALLEST_TITLE, 11))
+    if size < _SMALLEST_TITLE:
+        text.set(text=textwrap.fill(title, max(int(len(title) * size / _SMALLEST_TITLE), 12)))
 
 
-def add_legend(ax: Axes, handles: list[Any], labels: list[str], **placing: Any) -> None:
-    if handles:
-        legend = ax.legend(handles, labels, frameon=False, fontsize=9, **placing)
+def add_legend(ax: Axes, entries: Collection[tuple[str, Any]], title: str = "") -> float:
+    """Put it along the foot of the axes, inside them. Returns the share of their height taken."""
+    if not entries:
+        return 0.0
+    labels, handles = zip(*entries, strict=True)
+
+    def placed(size: float, columns: int) -> Any:
+        style = {"fontsize": size, "title_fontsize": size, "columnspacing": 1, "borderaxespad": 0.2}
+        legend = ax.legend(
+            handles, labels, loc="lower center", ncols=columns, frameon=False, title=title, **style
+        )
         for text in legend.get_texts():
             text.set(**LITERAL)
+        return legend.get_window_extent()
+
+    box, column = _box(ax), placed(_LEGEND_SIZE, 1)
+    # Type shrinks until the columns that fit side by side are short enough.
+    for shrink in 0.9 ** np.arange(20):
+        columns = int(min(0.95 * box.width / (shrink * column.width), len(labels)))
+        if columns and shrink * column.height / columns <= _LEGEND_SHARE * box.height:
+            break
+    return float(placed(shrink * _LEGEND_SIZE, max(columns, 1)).height / box.height) + 0.02
+
+
+def frame_map(ax: Axes, aspect: float, legend_share: float) -> None:
+    """Show all that is drawn above the legend, with limits that keep the axes' own shape."""
+    ax.set_axis_off()
+    ax.autoscale_view()
+    box, data = _box(ax), ax.dataLim
+    above = max(1 - legend_share, 0.3) * box.height
+    margin = _MARGIN_POINTS * ax.figure.dpi / 72
+    across, up = (max(side - 2 * margin, side / 2) for side in (box.width, above))
+    pixel = max(data.width / across, aspect * data.height / up) or 1 / across
+    x, y = data.get_points().mean(axis=0)
+    ax.set_xlim(x - pixel * box.width / 2, x + pixel * box.width / 2, auto=None)
+    top = y + pixel / aspect * above / 2
+    ax.set_ylim(top - pixel / aspect * box.height, top, auto=None)
+    ax.set_aspect(aspect)
+
+
+def _box(ax: Axes) -> Any:
+    """The room that the axes were given, in pixels."""
+    return ax.get_position(original=True).transformed(ax.figure.transSubfigure)
 
 
 def mark_faults(ax: Axes, points: Array, marker: str, size: float) -> Any:

@@ -46,18 +46,19 @@ def deviations(routing: Routing, ax: Axes | None = None) -> Axes:
     ):
         if members.any():
             legend[label] = _axes.mark_faults(ax, points[members], marker, 1.5 * size)
-    legend |= _draw_band(ax, comparison, points[shown], amounts)
+    _draw_band(ax, comparison, points[shown], amounts, legend)
 
     proved = comparison.upper or comparison.lower
     largest = with_commas(short_text(routing.guarantee.largest_demand))
     claim = f"and the proven band (D = {largest})" if proved else "with no band proved"
     _axes.set_title(ax, f"Load against {comparison.name}, {claim}")
-    below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.5, "ncols": 3}
-    _axes.add_legend(ax, list(legend.values()), list(legend), **below)
     return ax
 
 
-def _draw_band(ax: Axes, comparison: Comparison, points: Array, amounts: Amounts) -> dict[str, Any]:
+def _draw_band(
+    ax: Axes, comparison: Comparison, points: Array, amounts: Amounts, legend: dict[str, Any]
+) -> None:
+    """With the legend, for which the vertical axis makes room."""
     unit, widest = amounts.unit, points.real.max(initial=amounts.unit)
     typical = float(np.median(points.real[points.real > 0])) if points.real.any() else unit
     power = f" (× 1e{amounts.exponent})" if amounts.exponent else ""
@@ -66,21 +67,23 @@ def _draw_band(ax: Axes, comparison: Comparison, points: Array, amounts: Amounts
     sides = (comparison.lower, comparison.upper)
     lines = {limit: limit.slope * x + limit.offset for limit in sides if limit}
     heights = np.concatenate([points.imag, [-unit / 4, unit / 4], *lines.values()])
-    ends = _fit_axis(ax, "y", heights, unit, f"load − {comparison.name}{power}")
+    for limit, y in reversed(lines.items()):
+        dashes = "-" if limit is comparison.upper else "--"
+        legend[limit.label] = ax.plot(x, y, dashes, color=BAND_EDGE)[0]
+    spare = _axes.add_legend(ax, legend.items())
+    ends = _fit_axis(ax, "y", heights, unit, f"load − {comparison.name}{power}", spare)
     if lines:
         floor, ceiling = (lines[s] if s else end for s, end in zip(sides, ends, strict=True))
         ax.fill_between(x, floor, ceiling, color=BAND, linewidth=0, zorder=0)
     ax.axhline(0, color=INK, linewidth=0.6)
     ax.grid(color=INK, alpha=0.08)
     ax.spines[["top", "right"]].set_visible(False)
-    return {
-        limit.label: ax.plot(x, y, "-" if limit is comparison.upper else "--", color=BAND_EDGE)[0]
-        for limit, y in reversed(lines.items())
-    }
 
 
-def _fit_axis(ax: Axes, which: str, values: Array, typical: float, title: str) -> Array:
-    """Scale and name an axis so that it holds the values; returns its ends."""
+def _fit_axis(
+    ax: Axes, which: str, values: Array, typical: float, title: str, spare: float = 0
+) -> Array:
+    """Scale and name an axis so that it holds the values above a `spare` share. Its ends."""
     axis = ax.xaxis if which == "x" else ax.yaxis
     if np.ptp(values) > _EVEN_UP_TO[which] * typical:
         threshold = 10 ** np.round(np.log10(typical))
@@ -92,7 +95,8 @@ def _fit_axis(ax: Axes, which: str, values: Array, typical: float, title: str) -
     warp = axis.get_transform()
     low, high = warp.transform(np.array([values.min(), values.max()]))
     pad = (high - low) * (0.02 if which == "x" else 0.08)
-    ends = warp.inverted().transform(np.array([low - pad, high + pad]))
+    below = (high - low + 2 * pad) * spare / max(1 - spare, 0.3)
+    ends = warp.inverted().transform(np.array([low - pad - below, high + pad]))
     ax.set(**{f"{which}lim": ends, f"{which}label": title})
     axis.set_major_formatter(_tick_text)
     return np.asarray(ends)

@@ -67,14 +67,11 @@ def lanes(network: Network, flow: Any = None, ax: Axes | None = None) -> Axes:
             handles[lane.terminal] = ax.add_patch(ribbon)
     names = [_axes.shortened(name) for name in node_names(network)]
     _draw_nodes(ax, network, ribbons, names, {data.terminals[t]: c for t, c in colours.items()})
-    ax.set_aspect("equal")
-    ax.autoscale_view()
-    ax.set_axis_off()
     _axes.set_title(ax, f"{counted(len(found), 'lane')} to {counted(len(terminals), 'terminal')}")
     listed = sorted(handles) if len(terminals) <= len(_COLOURS) else []
     labels = [f"{names[data.terminals[t]]}: {short_text(data.demands.at(t))}" for t in listed]
-    beside = {"loc": "upper left", "bbox_to_anchor": (1, 1), "title": "Demand"}
-    _axes.add_legend(ax, [handles[t] for t in listed], labels, **beside)
+    entries = [(label, handles[t]) for label, t in zip(labels, listed, strict=True)]
+    _axes.frame_map(ax, 1, _axes.add_legend(ax, entries, "Demand"))
     return ax
 
 

@@ -53,11 +53,12 @@ def draw_nodes(
     named = next((nodes for nodes in choices if len(nodes) <= _MOST_NAMES), senders[:0])
     names = node_names(routing.network)
     halo = [_axes.matplotlib("patheffects").withStroke(linewidth=2.5, foreground="white")]
-    tail, head = data.tail[amounts.load > 0], data.head[amounts.load > 0]
+    drawn = (amounts.load > 0) | (len(points) <= _MOST_NAMES)
+    tail, head = data.tail[drawn], data.head[drawn]
     for node in named.tolist():
         neighbours = np.append(head[tail == node], tail[head == node])
         side = _clearest(points[neighbours] - points[node])
-        offset, align = (7 * side.real, 11 * side.imag), "left" if side.real > 0 else "right"
+        offset, align = (6 * side.real, 9 * side.imag), "left" if side.real > 0 else "right"
         name, spot = _axes.shortened(names[node]), (points[node].real, points[node].imag)
         text = ax.annotate(name, spot, offset, textcoords="offset points", **_axes.LITERAL)
         text.set(fontsize=9, color=INK, path_effects=halo, zorder=7, ha=align, va="center")

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from unsplit._model.errors import InputError
 from unsplit._model.network import Network, arrays_of
-from unsplit._model.numbers import Array, short_text
+from unsplit._model.numbers import Array, Rationals, short_text
 from unsplit._model.routing import Routing
+from unsplit._model.routing.record import flow_of
 from unsplit._report.amounts import Amounts
 from unsplit._report.drawing import Drawing, draw, fan_out
 from unsplit._report.headline import with_commas
@@ -17,43 +19,74 @@ from unsplit._report.palette import FAULT, INK, OVERLOADED, PICK, SHADES, UNUSED
 from unsplit.plot import _axes
 from unsplit.plot._chosen import Chosen, choose
 from unsplit.plot._nodes import draw_nodes
+from unsplit.plot._untangle import plane_layout
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_ARROWS = 80
+_BETWEEN = " | "
+"""Between the parts of a label. A slash would read as a fraction."""
 
 
 def routing(
-    routing: Routing, ax: Axes | None = None, *, origin: Hashable = None, arc: int | None = None
+    routing: Routing,
+    ax: Axes | None = None,
+    *,
+    origin: Hashable = None,
+    arc: int | None = None,
+    labels: str | Sequence[str] | None = None,
 ) -> Axes:
     """Draw the network, with each arc as wide as its load and coloured by its use of capacity.
 
     Triangles mark overloads (▲) and missed lower bounds (▼), crosses the demands that are left
     out, and dashes the old routes of those that were moved. Positions keep their coordinates, so
-    other layers can be added; a network with none is laid out.
+    other layers can be added; a network with none is laid out, and with no crossing if it is
+    planar and has at most 80 nodes.
 
     Args:
         origin: Draw only the routes from this node.
         arc: Draw only the routes over the arc at this position.
+        labels: What to write on each arc: `flow`, `load`, `capacity` or `cost`, or several.
     """
     chosen = choose(routing, origin, arc)
+    names = [labels] if isinstance(labels, str) else list(labels or ())
+    texts = _arc_texts(routing, chosen, names)
     ax = _axes.axes_or_new(ax, (9, 7))
-    amounts, drawing = Amounts(routing), draw(routing.network)
+    amounts, drawing = Amounts(routing), draw(routing.network, plane_layout)
     carried = chosen.load.over(amounts.scale)
-    shapes = _shapes(routing.network, drawing, carried > 0)
+    shapes = _shapes(routing.network, drawing, (carried > 0) | bool(names))
     legend = _draw_arcs(ax, routing.network, amounts, carried, shapes, drawing.aspect)
     legend |= _draw_marks(ax, chosen, shapes)
     legend |= draw_nodes(ax, routing, chosen, amounts, drawing.points)
-    ax.set_aspect(drawing.aspect)
-    ax.margins(x=0.1)  # room for names
-    ax.autoscale_view()
-    ax.set_axis_off()
+    for shape, text in zip(shapes, texts, strict=False):
+        at = _along(shape, 0.5)
+        plate = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0}
+        style = {"ha": "center", "va": "center", "fontsize": 8, "color": INK, "zorder": 6.5}
+        ax.text(at.real, at.imag, text, bbox=plate, **style, **_axes.LITERAL)
     verdict = "The routes fit" if routing.fits else "The routes do not fit"
     _axes.set_title(ax, chosen.title or f"{verdict}; cost {with_commas(short_text(routing.cost))}")
-    handles, labels = list(legend.values()), list(legend)
-    _axes.add_legend(ax, handles, labels, loc="upper left", bbox_to_anchor=(1, 1))
+    meaning = f"Labels: {_BETWEEN.join(names)}" if names else ""
+    _axes.frame_map(ax, drawing.aspect, _axes.add_legend(ax, legend.items(), meaning))
     return ax
+
+
+def _arc_texts(routing: Routing, chosen: Chosen, names: list[str]) -> list[str]:
+    """Each arc's label, or none at all. A load is that of the routes that are drawn."""
+    data, flow = arrays_of(routing.network), flow_of(routing)
+    columns = {
+        "flow": Rationals(np.abs(flow.ints), flow.scale),
+        "load": chosen.load,
+        "capacity": data.capacity,
+        "cost": data.cost,
+    }
+    texts = []
+    for name in names:
+        if name not in columns:
+            raise InputError(f"{name!r} is unknown; choose from {', '.join(columns)}", "labels")
+        words = [short_text(n).replace("about ", "≈") for n in columns[name].values().tolist()]
+        texts.append(np.where(data.limited, words, "∞") if name == "capacity" else words)
+    return [_BETWEEN.join(parts) for parts in zip(*texts, strict=True)]
 
 
 def _shapes(network: Network, drawing: Drawing, used: Array) -> list[Array]:
@@ -126,7 +159,7 @@ def _draw_arcs(
     ]
     for label, members, marker in faults:
         if members.any():
-            middles = np.array([_along(shapes[arc], 0.42) for arc in np.flatnonzero(members)])
+            middles = np.array([_along(shapes[arc], 0.3) for arc in np.flatnonzero(members)])
             legend[label] = _axes.mark_faults(ax, middles, marker, 70 * max(fine, 0.4))
     return legend
 
@@ -136,7 +169,7 @@ def _along(shape: Array, share: float) -> complex:
 
 
 def _draw_arrow(ax: Axes, shape: Array, colour: str, width: float, aspect: float) -> None:
-    at = _along(shape, 0.66)
-    step = _along(shape, 0.67) - at
+    at = _along(shape, 0.74)
+    step = _along(shape, 0.75) - at
     turn = np.degrees(np.arctan2(step.imag * aspect, step.real)) - 90
     ax.plot(at.real, at.imag, marker=(3, 0, turn), markersize=6 + 1.6 * width, color=colour, mew=0)

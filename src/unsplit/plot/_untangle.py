@@ -22,15 +22,15 @@ _CLEARANCE = 0.45
 
 
 def plane_layout(graph: Graph) -> Array:
-    """A point for each node. A part of more than `MOST_NODES` may keep its crossings."""
+    """A point for each node. A part keeps its crossings if it is large or not planar."""
     return lay_out(graph, _connected)
 
 
 def _connected(graph: Graph) -> Array:
     points, once = lay_out(graph), graph.near < graph.far
-    if graph.count > MOST_NODES:
-        return points
     edges = np.stack([graph.near[once], graph.far[once]])
+    if graph.count > MOST_NODES or not is_planar(graph.count, edges[0], edges[1]):
+        return points
     start, end = points[edges]
     if _crosses(start[:, None], end[:, None], start, end).any():
         points = _springs(_triangulated(edges, points), points)
