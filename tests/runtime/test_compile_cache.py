@@ -91,7 +91,7 @@ def test_plain_njit_takes_over_if_numbas_internals_change(project):
     )
     path = os.pathsep.join([str(project / "site"), *sys.path])
     assert outcome(start(project, CALL.format(True), PYTHONPATH=path)) == (6, True)
-    assert not stored(project)
+    assert outcome(start(project, CALL.format(True), UNSPLIT_JIT="plain")) == (6, False)
 
 
 @pytest.mark.slow

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 from support.mixed_kernel import EXPECTED, arguments, mix
 
-from unsplit._runtime.plain import compile_plainly
-from unsplit._runtime.words import flatten
+from unsplit._runtime.machine_code import flatten
+from unsplit._runtime.plain import compile_plainly, load_plainly
 
 
 def test_every_kind_of_argument_and_result(jit, caplog):
@@ -24,8 +24,12 @@ def test_every_kind_of_argument_and_result(jit, caplog):
 @pytest.mark.slow
 def test_plain_njit_takes_them_too():
     args = arguments()
-    assert compile_plainly(mix.function, flatten(args, []), args)(*args) == EXPECTED
-    assert args[0].tally["calls"] == 1
+    job = mix.function, flatten(args, []), "digest"
+    entry = load_plainly(*job, compile_plainly(*job))
+    assert entry(*args) == EXPECTED
+    args[0].table.flags.writeable = False
+    assert entry(*args) == EXPECTED
+    assert args[0].tally["calls"] == 2
 
 
 def test_python_integers_are_interpreted(jit):

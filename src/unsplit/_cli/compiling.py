@@ -10,10 +10,11 @@ def compile_kernels() -> None:
     from unsplit._cli.rehearsal import rehearse
     from unsplit._runtime import cache
 
-    folder = cache.writable(cache.folders())
+    places = cache.folders()
+    folder = cache.writable(places)
     if folder is None:
-        cause = f"{cache.folders()[0]}: cannot be written; set NUMBA_CACHE_DIR to a folder that can"
-        raise unsplit.InputError(cause)
+        cause = f"{places[0]}: cannot be written" if places else "no cache folder can be trusted"
+        raise unsplit.InputError(f"{cause}; set NUMBA_CACHE_DIR to a folder of your own")
     with Display("compiling"):
         rehearse()
     say(f"The kernels are compiled, in {folder}")

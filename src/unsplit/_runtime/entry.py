@@ -6,7 +6,6 @@ import itertools
 from collections.abc import Iterator
 from typing import Any
 
-import numba
 from llvmlite import ir
 from numba import types
 
@@ -16,17 +15,6 @@ _WORD = ir.IntType(64)
 _DATA, _SHAPE, _STRIDES = 0, 2, 3
 """In words, after the header of a NumPy array's object. NumPy's binary interface fixes them."""
 _FORMATS = {types.boolean: "?7x", types.int64: "q", types.uint64: "Q", types.float64: "d"}
-
-
-def numba_type(kind: Any) -> Any:
-    """The type for a kind that `flatten` gave."""
-    if isinstance(kind, str):
-        return getattr(types, kind)
-    if kind[0] == "array":
-        return types.Array(numba.from_dtype(kind[1]), kind[2], "C" if kind[3] else "A")
-    if kind[0] == "record":
-        return numba.from_dtype(kind[1])
-    return types.BaseTuple.from_types([numba_type(member) for member in kind[1:]], kind[0])
 
 
 def add_entry(module: Any, compiled: Any) -> str:

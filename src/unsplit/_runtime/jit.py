@@ -4,23 +4,25 @@ A kernel is a plain function on arrays, records, scalars and named tuples of the
 nothing and returns only a scalar or a plain tuple of them: the caller makes its arrays, as int64 or
 as Python integers. Compiled, it has no reference counts and releases the GIL. It runs interpreted,
 with the same result, when its input is small or holds Python integers, or while it is compiled in
-the background. `UNSPLIT_JIT=always` or `never` overrides all that can be overridden.
+the background. `UNSPLIT_JIT=always` or `never` overrides all that can be overridden, and
+`plain` compiles with Numba as it comes.
 """
 
 from __future__ import annotations
 
+import contextlib
 import contextvars
 import functools
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
 from unsplit._runtime.clock import HURRIED, STANDING_IN
-from unsplit._runtime.hints import by_reference, no_negative_indices, prefetch
-from unsplit._runtime.words import NotForMachineCode, flatten
+from unsplit._runtime.machine_code import NotForMachineCode, flatten
+from unsplit._runtime.source import by_reference, no_negative_indices, prefetch
 
 if TYPE_CHECKING:
     from unsplit._runtime.builds import Build, Compiled
@@ -33,6 +35,7 @@ __all__ = [
     "jit_mode",
     "kernel",
     "no_negative_indices",
+    "noting_uncompiled",
     "prefetch",
 ]
 
@@ -49,6 +52,12 @@ _STEPS_PER_ELEMENT = 20
 
 EAGER = contextvars.ContextVar("eager", default=False)
 """Every call waits for machine code, as under `UNSPLIT_JIT=always`."""
+
+_UNCOMPILED = (
+    "some kernels were not compiled yet, so another run may do better; "
+    "`unsplit compile` compiles them ahead"
+)
+_notes: contextvars.ContextVar[list[str] | None] = contextvars.ContextVar("notes", default=None)
 
 
 class Kernel(Generic[P, R]):
@@ -105,26 +114,43 @@ class Kernel(Generic[P, R]):
             kinds = flatten(args, words)
         except NotForMachineCode:
             return None
-        if kinds not in self._compiled and (compiled := self._obtain(kinds, steps, args)):
+        if kinds not in self._compiled and (compiled := self._obtain(kinds, steps)):
             self._compiled[kinds] = compiled
         return self._compiled.get(kinds)
 
-    def _obtain(self, kinds: Any, steps: float | None, args: tuple[Any, ...]) -> Compiled | None:
+    def _obtain(self, kinds: Any, steps: float | None) -> Compiled | None:
         from unsplit._runtime.builds import Build, Urgency
 
         build = self._builds.setdefault(kinds, Build(self.function, kinds))
         is_large = steps is None or steps > _STEPS_PER_COMPILE
         if jit_mode() == "always" or (is_large and not (self._is_paced and HURRIED.get())):
-            return build.wait(args)
+            return build.wait()
         if is_large:
-            return build.poll(Urgency.ASKED_FOR, args)
+            compiled = build.poll(Urgency.ASKED_FOR)
+            if not compiled and (notes := _notes.get()) is not None:
+                notes[:] = [_UNCOMPILED]
+            return compiled
         is_worthwhile = (steps or 0) > INTERPRETED_STEPS or self._steps > _STEPS_PER_COMPILE
-        return build.poll(Urgency.FOR_NEXT_TIME if is_worthwhile else None, args)
+        return build.poll(Urgency.FOR_NEXT_TIME if is_worthwhile else None)
 
 
 def kernel(function: Callable[P, R]) -> Kernel[P, R]:
     """Mark an entry point. The plain functions of ours that it calls are compiled with it."""
     return Kernel(function)
+
+
+@contextlib.contextmanager
+def noting_uncompiled() -> Iterator[list[str]]:
+    """A list that gains one note if a time limit makes work in this block go without machine code.
+
+    That covers the threads that copy this context. What is interpreted by design is not noted.
+    """
+    notes: list[str] = []
+    token = _notes.set(notes)
+    try:
+        yield notes
+    finally:
+        _notes.reset(token)
 
 
 def jit_mode() -> str:

@@ -1,7 +1,8 @@
 """Loading and calling a compiled kernel, with LLVM alone: importing Numba takes ten times as long.
 
 A kernel's object file has one function, `int entry(int64 *words)`. It reads its arguments from the
-words, writes its results over them, and returns 0 unless the kernel raised.
+words, writes its results over them, and returns 0 unless the kernel raised. The *kinds* of the
+arguments select the object file. LLVM is imported late, since small inputs never need it.
 """
 
 from __future__ import annotations
@@ -9,17 +10,76 @@ from __future__ import annotations
 import array
 import ctypes
 import functools
-import os
 import struct
 import sys
-from pathlib import Path
 from typing import Any, NamedTuple
 
-import llvmlite
-import llvmlite.binding as llvm
+import numpy as np
 
 ENTRY = "unsplit_entry"
 _X86_LEVEL_3 = ("avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe")
+
+
+class NotForMachineCode(Exception):
+    """An argument holds integers beyond a word, or other Python objects."""
+
+
+def flatten(value: Any, words: list[Any]) -> Any:
+    """Append the value's words, and return its kind.
+
+    An array is one word, the address of its object; so is a record, as an array of its bytes. The
+    kind of an array is `("array", dtype, dimensions, contiguous)`, that of a record `("record",
+    dtype)`, that of a tuple its class and its members' kinds, and that of a scalar a type's name.
+    """
+    if isinstance(value, np.ndarray):
+        if value.dtype.hasobject:
+            raise NotForMachineCode
+        words.append(id(value))
+        return "array", value.dtype, value.ndim, value.flags.c_contiguous
+    if isinstance(value, tuple):
+        return type(value), *[flatten(member, words) for member in value]
+    if isinstance(value, np.void):
+        words.append(_Address(np.frombuffer(value, np.uint8)))
+        return "record", value.dtype
+    kind, word = _scalar(value)
+    words.append(word)
+    return kind
+
+
+class _Address:
+    """The address of an array that nothing else keeps alive."""
+
+    def __init__(self, array: Any) -> None:
+        self._array = array
+
+    def __index__(self) -> int:
+        return id(self._array)
+
+
+def _scalar(value: Any) -> tuple[str, int]:
+    if isinstance(value, bool | np.bool_):
+        return "bool", int(value)
+    if isinstance(value, np.uint64):
+        return "uint64", int(value.view(np.int64))
+    if isinstance(value, int | np.integer) and int(value).bit_length() < 64:
+        return "int64", int(value)
+    if isinstance(value, float | np.floating):
+        return "float64", struct.unpack("q", struct.pack("d", value))[0]
+    if value is None:
+        return "none", 0
+    raise NotForMachineCode
+
+
+def example_of(kind: Any) -> Any:
+    """A value of this kind, whose type Numba can be asked for."""
+    if isinstance(kind, str):
+        return None if kind == "none" else np.dtype(kind).type()
+    if kind[0] == "array":
+        values = np.zeros((4,) * kind[2], kind[1])
+        return values if kind[3] else values[::2]
+    if kind[0] == "record":
+        return np.zeros(1, kind[1])[0]
+    return tuple.__new__(kind[0], map(example_of, kind[1:]))
 
 
 class Image(NamedTuple):
@@ -43,6 +103,8 @@ class MachineCode:
     """Call it with the words of the arguments. It releases the GIL."""
 
     def __init__(self, name: str, image: Image) -> None:
+        import llvmlite.binding as llvm
+
         self._name, self._returns_tuple = name, image.returns_tuple
         self._results = struct.Struct(image.results)
         self._room = bytes(self._results.size)
@@ -63,6 +125,8 @@ class MachineCode:
 
 
 def _new_engine() -> Any:
+    import llvmlite.binding as llvm
+
     if sys.platform == "win32":  # there, the C library's functions are those that Numba names
         from numba.core.registry import cpu_target
 
@@ -72,27 +136,21 @@ def _new_engine() -> Any:
 
 
 def target_machine() -> Any:
+    import llvmlite.binding as llvm
+
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     target = llvm.Target.from_triple(llvm.get_process_triple())
     relocation = {"x86": "static", "ppc": "pic"}.get(target.name[:3], "default")
-    return target.create_target_machine(_processor(), opt=2, reloc=relocation, jit=True)
+    return target.create_target_machine(processor_family(), opt=2, reloc=relocation, jit=True)
 
 
 @functools.cache
-def _processor() -> str:
+def processor_family() -> str:
     """A family and not a model, so that a cache in a container's image serves other machines."""
+    import llvmlite.binding as llvm
+
     if not llvm.get_process_triple().startswith("x86_64"):
         return ""
     features = llvm.get_host_cpu_features()
     return "x86-64-v3" if all(features.get(name) for name in _X86_LEVEL_3) else "x86-64"
-
-
-@functools.cache
-def toolchain() -> bytes:
-    """All that shapes every kernel's machine code."""
-    versions = sys.implementation.cache_tag, object.__basicsize__, llvmlite.__version__
-    host = llvm.get_process_triple(), _processor(), os.environ.get("NUMBA_BOUNDSCHECK")
-    sources = ("compiler.py", "entry.py", "intrinsics.py", "machine_code.py", "shortcuts.py")
-    own = b"".join(Path(__file__).with_name(name).read_bytes() for name in sources)
-    return repr((versions, host)).encode() + own

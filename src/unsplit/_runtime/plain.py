@@ -1,33 +1,70 @@
-"""Kernels through Numba's `njit` alone, for when its internals are not as we know them."""
+"""Kernels through Numba as it comes, for when its internals are not as we know them.
+
+Numba's own cache carries a kernel from the child that compiles it to the process that runs it.
+But that cache overlooks a change in a callee, and trusts any folder. So it only ever sees a private
+temporary one, whose files we keep in our cache like any other machine code.
+"""
 
 from __future__ import annotations
 
+import contextlib
 import functools
-from collections.abc import Callable
+import os
+import pickle
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 import numba
 
-from unsplit._runtime.callees import bound_to_callees, content_digest
-from unsplit._runtime.hints import by_reference
+from unsplit._runtime.machine_code import example_of
+from unsplit._runtime.source import bound_to_callees, by_reference
 
 # Numba cannot return a tuple that holds a record.
 _callees: dict[Any, Any] = {by_reference: numba.njit(inline="always")(by_reference)}
+_loaded: list[Any] = []
+"""A dispatcher owns its machine code."""
 
 
-def compile_plainly(function: Any, kinds: Any, args: tuple[Any, ...]) -> Callable[..., Any]:
+def compile_plainly(function: Any, kinds: Any, digest: str) -> bytes:
+    with _cached(function, digest) as (dispatcher, folder):
+        dispatcher.compile(_signature(kinds))
+        return pickle.dumps({path.name: path.read_bytes() for path in folder.iterdir()})
+
+
+def load_plainly(function: Any, kinds: Any, digest: str, content: bytes) -> Callable[..., Any]:
+    """For these kinds alone: a dispatcher would compile again for, say, a read-only array."""
+    with _cached(function, digest) as (dispatcher, folder):
+        for name, stored in pickle.loads(content).items():
+            (folder / name).write_bytes(stored)
+        entry: Callable[..., Any] = dispatcher.compile(_signature(kinds))
+    _loaded.append(dispatcher)
+    return entry
+
+
+def _signature(kinds: Any) -> tuple[Any, ...]:
+    return tuple(map(numba.typeof, example_of(kinds)))
+
+
+@contextlib.contextmanager
+def _cached(function: Any, digest: str) -> Iterator[tuple[Any, Path]]:
+    """A dispatcher, and the empty folder that is its cache."""
     twin = bound_to_callees(function, _callees, _callee)
-    # Numba's cache looks only at the function's own file, so the name must cover its callees.
-    twin.__qualname__ += "_" + content_digest(function, kinds)[:16]
-    signature = tuple(map(numba.typeof, args))
-    try:
-        dispatcher = _jit(twin, cache=True)
-        dispatcher.compile(signature)
-    except Exception:  # the cache is unwritable or damaged; any other error comes again
-        dispatcher = _jit(twin)
-        dispatcher.compile(signature)
-    compiled: Callable[..., Any] = dispatcher
-    return compiled
+    twin.__qualname__ += f"_{digest[:12]}"
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
+        # Numba knows an entry by the name, line and age of its source, which the digest replaces.
+        source = Path(name, "kernel.py")
+        source.touch()
+        os.utime(source, (1e9, 1e9))
+        twin.__code__ = twin.__code__.replace(co_filename=str(source), co_firstlineno=1)
+        config: Any = numba.config
+        users, config.CACHE_DIR = config.CACHE_DIR, name
+        try:
+            dispatcher = _jit(twin, cache=True)
+        finally:
+            config.CACHE_DIR = users
+        yield dispatcher, Path(dispatcher.stats.cache_path)
 
 
 def _jit(function: Any, **options: Any) -> Any:

@@ -1,15 +1,39 @@
-"""What a kernel is made of: its code, and the functions and constants that it names."""
+"""What a kernel is made of: its code, the functions and constants that it names, and its hints.
+
+A hint tells the compiler something. Interpreted, or under plain Numba, it does nothing.
+"""
 
 from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable, Iterator
 from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
+T = TypeVar("T")
+
 _NUMBAS_OWN = ("math", "numpy")
+
+
+def by_reference(value: T) -> T:
+    """In a kernel: a large named tuple, in a form that is quick to compile.
+
+    Read it by field: neither it nor a member of over five fields can be unpacked.
+    """
+    return value
+
+
+def prefetch(array: Any, row: int) -> None:
+    """In a kernel: start fetching a row of a contiguous array that will soon be needed."""
+
+
+def no_negative_indices() -> None:
+    """First in a kernel: neither it nor its callees count from an array's end.
+
+    That saves a step in each access. `NUMBA_BOUNDSCHECK=1` makes one that does an error.
+    """
 
 
 def bound_to_callees(
