@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo quick test checked lint bench
+.PHONY: demo quick test checked windows lint bench
 
 demo: .venv/has-core
 	mkdir -p out
@@ -18,6 +18,9 @@ test: .venv/has-dev
 
 checked: .venv/has-dev
 	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest
+
+windows:
+	PYTHON=$(PYTHON) .ci/windows
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .
