@@ -6,21 +6,6 @@ The names in `__all__` are the public interface. Modules that start with `_` are
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from unsplit._model.errors import (
-    InfeasibleError,
-    InputError,
-    MissingExtraError,
-    NotPlanarError,
-    UnsplitError,
-    UnsplitWarning,
-    VerificationError,
-)
-from unsplit._model.guarantee import Band, Guarantee
-from unsplit._model.network import Network
-from unsplit._model.progress import Progress
-from unsplit._model.routing import Interrupted, Routing
-from unsplit._model.routing.record import Route
-from unsplit._model.routing.start import Changes
 from unsplit._version import __version__
 
 if TYPE_CHECKING:
@@ -29,30 +14,53 @@ if TYPE_CHECKING:
     from unsplit._batch import BatchResult, batch
     from unsplit._examples import example
     from unsplit._formats import from_networkx, read, read_routing, write
+    from unsplit._model.errors import (
+        InfeasibleError,
+        InputError,
+        MissingExtraError,
+        NotPlanarError,
+        UnsplitError,
+        UnsplitWarning,
+        VerificationError,
+    )
+    from unsplit._model.guarantee import Band, Guarantee
+    from unsplit._model.network import Network
+    from unsplit._model.progress import Progress
+    from unsplit._model.routing import Interrupted, Routing
+    from unsplit._model.routing.purchases import Purchase
+    from unsplit._model.routing.record import Route
+    from unsplit._model.routing.start import Changes
     from unsplit._report import write_report
     from unsplit._stages.lanes import Lane, lanes
     from unsplit._stages.rounding import round_flow, sample
     from unsplit._verify import Verification, verify
 
-# Imported on first use, so that a command loads only what it runs.
+# Imported on first use, so that a command loads only what it runs, and takes Ctrl-C from the start.
 _HOMES = {
-    "BatchResult": "_batch",
-    "Lane": "_stages.lanes",
-    "Verification": "_verify",
-    "batch": "_batch",
-    "example": "_examples",
-    "from_networkx": "_formats",
-    "lanes": "_stages.lanes",
-    "read": "_formats",
-    "read_routing": "_formats",
-    "round_flow": "_stages.rounding",
-    "sample": "_stages.rounding",
-    "solve": "_api",
-    "verify": "_verify",
-    "verify_proof": "_api",
-    "write": "_formats",
-    "write_proof": "_api",
-    "write_report": "_report",
+    "_api": ("solve", "verify_proof", "write_proof"),
+    "_batch": ("BatchResult", "batch"),
+    "_examples": ("example",),
+    "_formats": ("from_networkx", "read", "read_routing", "write"),
+    "_model.errors": (
+        "InfeasibleError",
+        "InputError",
+        "MissingExtraError",
+        "NotPlanarError",
+        "UnsplitError",
+        "UnsplitWarning",
+        "VerificationError",
+    ),
+    "_model.guarantee": ("Band", "Guarantee"),
+    "_model.network": ("Network",),
+    "_model.progress": ("Progress",),
+    "_model.routing": ("Interrupted", "Routing"),
+    "_model.routing.purchases": ("Purchase",),
+    "_model.routing.record": ("Route",),
+    "_model.routing.start": ("Changes",),
+    "_report": ("write_report",),
+    "_stages.lanes": ("Lane", "lanes"),
+    "_stages.rounding": ("round_flow", "sample"),
+    "_verify": ("Verification", "verify"),
 }
 
 __all__ = [
@@ -68,6 +76,7 @@ __all__ = [
     "Network",
     "NotPlanarError",
     "Progress",
+    "Purchase",
     "Route",
     "Routing",
     "UnsplitError",
@@ -97,8 +106,9 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name in ("discrepancy", "plot"):
         return importlib.import_module(f"unsplit.{name}")
-    if name in _HOMES:
-        return getattr(importlib.import_module(f"unsplit.{_HOMES[name]}"), name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"unsplit.{home}"), name)
     raise AttributeError(f"module 'unsplit' has no attribute {name!r}")
 
 

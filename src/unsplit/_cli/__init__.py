@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import contextlib
+import os
+import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NoReturn
-
-from unsplit._cli.outcome import Exit, leave_now, plain_messages
-from unsplit._cli.streams import tell
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command, by default the one in `sys.argv`, and exit with its status."""
-    try:
+    with _leaving_on_interrupt():
+        from unsplit._cli.outcome import Exit, leave_now, plain_messages
+        from unsplit._cli.streams import tell
+
         with plain_messages():
             from unsplit._cli.app import run
-
+    try:
+        with plain_messages():
             status = run(sys.argv[1:] if arguments is None else arguments)
     except KeyboardInterrupt:
         status = Exit.INTERRUPTED
@@ -23,3 +27,19 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         tell("interrupted")
         leave_now(Exit.INTERRUPTED)
     sys.exit(int(status))
+
+
+@contextlib.contextmanager
+def _leaving_on_interrupt() -> Iterator[None]:
+    """While libraries load, a KeyboardInterrupt may be swallowed or become an ImportError."""
+
+    def leave(number: int, _: object) -> None:
+        with contextlib.suppress(OSError):
+            os.write(2, b"interrupted\n")
+        os._exit(128 + number)
+
+    with contextlib.ExitStack() as stack:
+        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            with contextlib.suppress(ValueError):  # not the main thread
+                stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, leave))
+        yield

@@ -3,19 +3,49 @@
 from __future__ import annotations
 
 import math
+import os
 from numbers import Integral, Real
 from typing import Any
 
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network
+from unsplit._model.routing.record import Record
 
 
 def check_network(network: Any) -> None:
     if not isinstance(network, Network):
-        raise InputError(
-            f"expected an unsplit.Network, not {type(network).__name__}; "
-            "unsplit.read and unsplit.from_networkx make one"
-        )
+        makers = "unsplit.read, unsplit.from_frames and unsplit.from_networkx make one"
+        advice = _maker_of_network(network) or makers
+        raise InputError(f"expected an unsplit.Network, not {type(network).__name__}; {advice}")
+
+
+def check_routing(routing: Any) -> None:
+    if not isinstance(routing, Record):
+        advice = "unsplit.evaluate(net, paths) makes one from lists of nodes or a DataFrame"
+        if isinstance(routing, str | os.PathLike):
+            advice = "unsplit.read_routing(path, net) reads one"
+        raise InputError(f"expected an unsplit.Routing, not {type(routing).__name__}; {advice}")
+
+
+def check_path(path: Any, name: str = "path", advice: str = "") -> None:
+    """With no `advice`, the file is taken to be a network's."""
+    if not isinstance(path, str | os.PathLike):
+        cause = f"expected the name of a file, not {type(path).__name__}"
+        advice = advice or _maker_of_network(path)
+        raise InputError(f"{cause}; {advice}" if advice else cause, name)
+
+
+def is_frame(value: Any) -> bool:
+    """It is a DataFrame. pandas is optional, and is not imported to find out."""
+    return any(kind.__name__ == "DataFrame" for kind in type(value).__mro__)
+
+
+def _maker_of_network(value: Any) -> str:
+    if is_frame(value):
+        return "unsplit.from_frames(arcs, demands) makes a network from DataFrames"
+    if any(kind.__module__.startswith("networkx.") for kind in type(value).__mro__):
+        return "unsplit.from_networkx makes a network from a graph"
+    return "unsplit.read reads a network from a file" * isinstance(value, str | os.PathLike)
 
 
 def whole_number(value: Any, name: str, least: float = -math.inf) -> int:

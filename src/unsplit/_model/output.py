@@ -5,10 +5,18 @@ from __future__ import annotations
 import contextlib
 import os
 import shutil
+import signal
+import threading
 from collections.abc import Iterator
 from pathlib import Path
 
 from unsplit._model.errors import InputError
+
+_ENDINGS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+
+
+class _Ended(BaseException):
+    """A signal that ends the process came in. It is the one argument."""
 
 
 @contextlib.contextmanager
@@ -23,12 +31,36 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
             return
         target = given.resolve()
         draft = target.with_name(f".{target.stem[:80]}.{os.urandom(4).hex()}{target.suffix}")
-        try:
-            yield draft
-            if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        with _unwinding_before_the_end():
+            try:
+                yield draft
+                if target.exists():
+                    shutil.copymode(target, draft)
+                draft.replace(target)
+            finally:
+                draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{given}: cannot be written: {error.strerror or error}") from None
+
+
+@contextlib.contextmanager
+def _unwinding_before_the_end() -> Iterator[None]:
+    """A signal that would end the process at once still does, but after the block's clean-up."""
+
+    def unwind(number: int, _: object) -> None:
+        raise _Ended(number)
+
+    is_main = threading.current_thread() is threading.main_thread()
+    taken = [own for own in _ENDINGS if is_main and signal.getsignal(own) == signal.SIG_DFL]
+    try:
+        for own in taken:
+            signal.signal(own, unwind)
+        yield
+    except _Ended as ended:
+        if ended.args[0] in taken:
+            signal.signal(ended.args[0], signal.SIG_DFL)
+            signal.raise_signal(ended.args[0])
+        raise
+    finally:
+        for own in taken:
+            signal.signal(own, signal.SIG_DFL)
