@@ -2,6 +2,8 @@
 
 from fractions import Fraction
 
+import numpy as np
+
 import unsplit
 from unsplit import Network
 
@@ -110,6 +112,17 @@ def triangle(**changes):
         }
         | changes
     )
+
+
+def towns(count=50):
+    """A ring of origins with long names, scattered so that many lie close together."""
+    names = [f"Market town {i}" for i in range(count)]
+    places = np.random.default_rng(3).integers(1000, size=(count, 2)).tolist()
+    onward = names[1:] + names[:1]
+    return Network(
+        names, onward, origins=names, terminals=onward, demands=[1] * count, capacity=[2] * count,
+        positions=dict(zip(names, places, strict=True)), two_way=True,
+    )  # fmt: skip
 
 
 def overbooked():

@@ -1,4 +1,4 @@
-"""Headless Chromium, for the tests and the README's picture."""
+"""Headless Chromium, and what the tests read off a page."""
 
 import shutil
 from contextlib import contextmanager
@@ -12,6 +12,17 @@ FLAGS = [
     "--disable-component-update",
     "--disable-sync",
 ]
+COUNT_PIXELS = """(canvas, colour) => {
+    const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+    copy.drawImage(canvas, 0, 0);
+    const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
+    const wanted = parseInt(colour.slice(1), 16);
+    let count = 0;
+    for (let i = 0; i < data.length; i += 4) {
+        count += ((data[i] << 16) | (data[i + 1] << 8) | data[i + 2]) === wanted;
+    }
+    return count;
+}"""
 
 
 def find_chromium():
@@ -31,3 +42,40 @@ def launched():
 def settle(page):
     """Wait until the map has been painted."""
     page.wait_for_selector('#map[aria-busy="false"]')
+
+
+def column(page, table, title):
+    place = page.locator(f"#{table} th").all_text_contents().index(title) + 1
+    return page.locator(f"#{table} td:nth-child({place})").all_text_contents()
+
+
+def facts(page):
+    names, values = (page.locator(f"#inspector {tag}").all_text_contents() for tag in ("dt", "dd"))
+    return dict(zip(names, values, strict=True))
+
+
+def listed(page):
+    return page.locator("#inspector li button").all_text_contents()
+
+
+def heading(page):
+    return page.text_content("#inspector h2")
+
+
+def pixels(page, colour, canvas="#map"):
+    settle(page)
+    return page.locator(canvas).evaluate(COUNT_PIXELS, colour)
+
+
+def picture(page):
+    settle(page)
+    return page.locator("#map").evaluate("canvas => canvas.toDataURL()")
+
+
+def middle_of_map(page):
+    box = page.locator("#map").bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def sections(page):
+    return page.locator("#inspector h3").all_text_contents()

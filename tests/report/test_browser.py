@@ -1,96 +1,32 @@
-"""The page, as a reader uses it. Every test also fails on a script error or a request."""
+"""The page, as a reader uses it."""
 
 import dataclasses
+import io
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from report import cases
-from report.chromium import find_chromium, launched, settle
+from report.chromium import (
+    column,
+    facts,
+    heading,
+    listed,
+    middle_of_map,
+    picture,
+    pixels,
+    sections,
+    settle,
+)
 
 import unsplit
 from unsplit._report import palette
 
 PICK = palette.PICK
-COUNT_PIXELS = """(canvas, colour) => {
-    const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
-    copy.drawImage(canvas, 0, 0);
-    const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
-    const wanted = parseInt(colour.slice(1), 16);
-    let count = 0;
-    for (let i = 0; i < data.length; i += 4) {
-        count += ((data[i] << 16) | (data[i + 1] << 8) | data[i + 2]) === wanted;
-    }
-    return count;
-}"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    pytest.importorskip("playwright", reason="Playwright is not installed")
-    if find_chromium() is None:
-        pytest.skip("chromium is not on PATH; Debian's package is `chromium`")
-    with launched() as browser:
-        yield browser
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """Opens the report of a routing, or of a case by its name."""
-    path, faults, requests = tmp_path / "report.html", [], []
-    page = browser.new_page(viewport={"width": 1300, "height": 900})
-    page.on("pageerror", lambda error: faults.append(error.stack))
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("request", lambda request: requests.append(request.url))
-
-    def open_report(routing, title=None):
-        routing = cases.ROUTINGS[routing]() if isinstance(routing, str) else routing
-        unsplit.write_report(routing.network, routing, path, title)
-        page.goto(path.as_uri())
-        assert not faults
-        settle(page)
-        return page
-
-    yield open_report
-    page.close()
-    assert not faults
-    assert set(requests) == {path.as_uri()}
-
-
-def column(page, table, title):
-    place = page.locator(f"#{table} th").all_text_contents().index(title) + 1
-    return page.locator(f"#{table} td:nth-child({place})").all_text_contents()
-
-
-def facts(page):
-    names, values = (page.locator(f"#inspector {tag}").all_text_contents() for tag in ("dt", "dd"))
-    return dict(zip(names, values, strict=True))
-
-
-def listed(page):
-    return page.locator("#inspector li button").all_text_contents()
-
-
-def heading(page):
-    return page.text_content("#inspector h2")
-
-
-def pixels(page, colour, canvas="#map"):
-    settle(page)
-    return page.locator(canvas).evaluate(COUNT_PIXELS, colour)
-
-
-def picture(page):
-    settle(page)
-    return page.locator("#map").evaluate("canvas => canvas.toDataURL()")
-
-
-def middle_of_map(page):
-    box = page.locator("#map").bounding_box()
-    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+pytestmark = pytest.mark.slow
 
 
 @pytest.mark.parametrize("name", cases.ROUTINGS)
-@pytest.mark.slow
 def test_every_kind_of_network_can_be_explored(show, name):
     routing = cases.ROUTINGS[name]()
     page = show(routing)
@@ -117,7 +53,6 @@ def test_every_kind_of_network_can_be_explored(show, name):
     assert pixels(page, palette.BAND, "#chart") > 1000 or not any(bands)
 
 
-@pytest.mark.slow
 def test_picking_a_route_lights_it_up_and_lists_its_arcs(show):
     routing = cases.ROUTINGS["diamond"]()
     page, nodes = show(routing), routing.nodes(1)
@@ -130,7 +65,6 @@ def test_picking_a_route_lights_it_up_and_lists_its_arcs(show):
     assert pixels(page, PICK) == 0
 
 
-@pytest.mark.slow
 def test_clicking_an_arc_on_the_map_shows_who_uses_it(show):
     routing = cases.solved(cases.diamond(capacity=None))
     page = show(routing)
@@ -142,7 +76,6 @@ def test_clicking_an_arc_on_the_map_shows_who_uses_it(show):
     assert heading(page) == "Route to down"
 
 
-@pytest.mark.slow
 def test_clicking_a_terminal_on_the_map_shows_its_route(show):
     places = {"s": (-4, 0), "up": (-2, 2), "down": (-2, -2), "t": (0, 0), "far": (4, 0)}
     page = show(cases.solved(cases.diamond(positions=places)))
@@ -150,7 +83,6 @@ def test_clicking_a_terminal_on_the_map_shows_its_route(show):
     assert (heading(page), facts(page)["Demand"]) == ("Route to t", "4")
 
 
-@pytest.mark.slow
 def test_overloads_are_marked_on_the_routes_and_not_on_the_flow(show):
     page = show("overloaded")
     assert column(page, "arcs", "Use")[0] == "▲ 133.3%"
@@ -162,7 +94,6 @@ def test_overloads_are_marked_on_the_routes_and_not_on_the_flow(show):
     assert "overloaded" in page.text_content("#legend")
 
 
-@pytest.mark.slow
 def test_the_map_pans_and_zooms_by_mouse_and_by_keyboard(show):
     page = show(cases.solved(cases.grid(40)))
     seen = [picture(page)]
@@ -184,7 +115,6 @@ def test_the_map_pans_and_zooms_by_mouse_and_by_keyboard(show):
     assert picture(page) == seen[0]
 
 
-@pytest.mark.slow
 def test_tables_sort_search_and_turn_pages(show):
     page = show(cases.solved(cases.grid(12)))
     terminals = [str(node) for node in range(1, 144, 7)]
@@ -204,7 +134,6 @@ def test_tables_sort_search_and_turn_pages(show):
     assert page.text_content("#arcs [role=status]") == "Nothing matches"
 
 
-@pytest.mark.slow
 def test_numbers_that_floats_would_merge_are_sorted_and_shown_exactly(show):
     demands = [cases.HUGE + 1, cases.HUGE + 2, cases.HUGE]
     page = show(cases.solved(cases.diamond(demands=demands, capacity=None)))
@@ -214,7 +143,6 @@ def test_numbers_that_floats_would_merge_are_sorted_and_shown_exactly(show):
         assert column(page, "routes", "Demand") == expected
 
 
-@pytest.mark.slow
 def test_a_route_can_be_picked_with_the_keyboard(show):
     page = show("diamond")
     page.fill("#routes input", "far")
@@ -224,7 +152,6 @@ def test_a_route_can_be_picked_with_the_keyboard(show):
     assert heading(page) == "Route to far"
 
 
-@pytest.mark.slow
 def test_labels_stay_text(show):
     title = "</title>" + cases.HOSTILE[0]
     page = show("hostile", title)
@@ -237,7 +164,6 @@ def test_labels_stay_text(show):
     assert (page.locator("script").count(), page.locator("img").count()) == (2, 0)
 
 
-@pytest.mark.slow
 def test_edges_are_followed_in_the_direction_of_travel(show):
     page = show("two-way")
     page.click("#routes td button")
@@ -246,7 +172,6 @@ def test_edges_are_followed_in_the_direction_of_travel(show):
     assert (heading(page), facts(page)["Fractional flow"]) == ("Edge a — s", "5, towards a")
 
 
-@pytest.mark.slow
 def test_depots_show_what_they_send(show):
     page = show("depots")
     assert sorted(column(page, "depots", "Spare")) == ["1", "▲ 1 over"]
@@ -254,7 +179,6 @@ def test_depots_show_what_they_send(show):
     assert (facts(page), len(listed(page))) == ({"Sends": "4", "Supply": "3"}, 2)
 
 
-@pytest.mark.slow
 def test_a_split_demand_shows_each_path(show):
     page = show("two paths")
     page.click("#routes th >> text=Paths")
@@ -263,14 +187,12 @@ def test_a_split_demand_shows_each_path(show):
     assert titles == ["Path 1 carries 1: 1 arc", "Path 2 carries 1: 1 arc"]
 
 
-@pytest.mark.slow
 def test_a_missed_lower_bound_comes_first(show):
     page = show("lower bounds")
     page.click("#arcs td button")
     assert page.text_content("#inspector .fault") == "▼ short by 1"
 
 
-@pytest.mark.slow
 def test_the_chart_offers_only_the_bands_that_are_proved(show):
     routing = cases.ROUTINGS["overloaded"]()
     page = show(routing)
@@ -284,7 +206,6 @@ def test_the_chart_offers_only_the_bands_that_are_proved(show):
     assert page.is_hidden("#references")
 
 
-@pytest.mark.slow
 def test_the_page_fits_a_phone_and_prints(show):
     page = show("hostile")
     assert page.pdf().startswith(b"%PDF")
@@ -293,7 +214,6 @@ def test_the_page_fits_a_phone_and_prints(show):
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
-@pytest.mark.slow
 def test_two_fingers_zoom_the_map(show):
     page = show("diamond")
     before, (x, y) = picture(page), middle_of_map(page)
@@ -306,7 +226,6 @@ def test_two_fingers_zoom_the_map(show):
     assert heading(page) == "Explore the routes"
 
 
-@pytest.mark.slow
 def test_a_dot_in_the_chart_picks_its_arc(show):
     page = show("two-way")  # no deviation, and the largest flow: half-way down on the right
     box = page.locator("#chart").bounding_box()
@@ -314,11 +233,6 @@ def test_a_dot_in_the_chart_picks_its_arc(show):
     assert facts(page)["Load, both ways"] == "5"
 
 
-def sections(page):
-    return page.locator("#inspector h3").all_text_contents()
-
-
-@pytest.mark.slow
 def test_choosing_an_origin_shows_its_routes(show):
     page = show("origins")
     assert column(page, "origins", "Sends") == ["6", "3", "1"]
@@ -330,7 +244,6 @@ def test_choosing_an_origin_shows_its_routes(show):
     assert page.input_value("#origin") == ""
 
 
-@pytest.mark.slow
 def test_an_arc_shows_whose_demands_load_it_and_its_dual_price(show):
     page = show("origins")
     page.fill("#arcs input", "#2")
@@ -341,7 +254,6 @@ def test_an_arc_shows_whose_demands_load_it_and_its_dual_price(show):
     assert column(page, "arcs", "Dual price") == ["3"]
 
 
-@pytest.mark.slow
 def test_a_demand_that_is_left_out_shows_the_full_arcs_in_its_way(show):
     page = show("left out")
     assert column(page, "left-out", "In its way") == ["s → t", "no path"]
@@ -354,7 +266,6 @@ def test_a_demand_that_is_left_out_shows_the_full_arcs_in_its_way(show):
     assert (sections(page)[0], listed(page)) == ("In the way of 1 demand", ["far", "t"])
 
 
-@pytest.mark.slow
 def test_a_changed_route_shows_the_old_one(show):
     page = show("replanned")
     assert column(page, "changes", "Change") == ["moved"]
@@ -362,3 +273,155 @@ def test_a_changed_route_shows_the_old_one(show):
     page.click("#changes td button")
     assert sections(page) == ["Path: 2 edges", "Old route"]
     assert listed(page) == ["a → c", "c → b", "a — b"]
+
+
+RECORD_MARKS = """
+const context = CanvasRenderingContext2D.prototype;
+for (const [method, note] of Object.entries({
+    reset: (canvas) => (canvas.drawn = { marks: [], names: [] }),
+    rect: (canvas, x, y, side) => canvas.drawn.marks.push([x + side / 2, y + side / 2, side / 2]),
+    fillText(canvas, text, x, y) {
+        canvas.drawn.names.push([text, x, y, this.measureText(text).width]);
+        if (!canvas.isConnected) window.drawn = canvas.drawn;
+    },
+})) {
+    const original = context[method];
+    context[method] = function (...given) {
+        note.call(this, this.canvas, ...given);
+        return original.apply(this, given);
+    };
+}"""
+
+
+def test_a_name_is_clear_of_other_marks_and_nearest_its_own(show):
+    routing = cases.solved(cases.towns())
+    page, counts = show(routing, script=RECORD_MARKS), []
+    for across, down in [(1000, 800), (1560, 1200)]:
+        before = page.evaluate("drawn.marks[0][1]")
+        page.set_viewport_size({"width": across, "height": down})
+        page.wait_for_function("before => drawn.marks[0][1] !== before", arg=before)
+        settle(page)
+        drawn = page.evaluate("drawn")
+        marks = np.array(drawn["marks"])
+        assert len(marks) == len(routing.network.nodes)  # in the order of their demands
+        for name, x, y, width in drawn["names"]:
+            gaps = np.hypot(*np.maximum(abs(marks[:, :2] - [x, y]) - [width / 2, 6], 0).T)
+            middles = np.hypot(*(marks[:, :2] - [x, y]).T)
+            assert gaps.argmin() == middles.argmin() == int(name.split()[-1])
+            assert (gaps > marks[:, 2]).all()
+        counts.append(len(drawn["names"]))
+    assert 10 < counts[0] < counts[1]
+
+
+def test_a_short_overloaded_edge_shows_between_its_ends(show):
+    places = {"a": (-1, 0), "b": (1, 0), "c": (-50, 30), "d": (50, -30)}
+    net = cases.triangle(capacity=[4, 0, 9, 9], positions=places)
+    page = show(cases.solved(net, objective="total-overload"))
+    x, y = middle_of_map(page)
+    spot = page.screenshot(clip={"x": x - 2, "y": y - 2, "width": 4, "height": 4})
+    image = pytest.importorskip("PIL.Image").open(io.BytesIO(spot)).convert("RGB")
+    assert image.getcolors() == [(16, tuple(bytes.fromhex(palette.FAULT[1:])))]
+    page.mouse.click(x, y)
+    assert heading(page) == "Edge a — b"
+
+
+def test_a_cross_on_an_origin_shows_what_is_left_out_there(show):
+    places = {"a": (-4, 0), "b": (0, 0), "c": (0, 3), "d": (4, -3)}
+    net = cases.triangle(demands=[5, 1, 1, 6], capacity=[4, 4, 9, 9], positions=places)
+    page = show(cases.solved(net, objective="serve"))
+    page.mouse.click(*middle_of_map(page))
+    assert heading(page) == "Left out, to b"
+    assert listed(page) == ["c → b", "a → b", "a — b", "b — c"]
+    page.click("#inspector >> text=Routes from b")
+    assert heading(page) == "Origin b"
+
+
+def test_overloads_come_first_with_their_amounts(show):
+    routing = cases.ROUTINGS["origins, total overload"]()
+    page, over = (
+        show(routing),
+        sorted((load - 1 for load in routing.load if load > 1), reverse=True),
+    )
+    assert column(page, "arcs", "Over by")[: len(over)] == [str(amount) for amount in over]
+    assert sections(page)[0] == "Overloaded edges"
+    amounts = page.locator("#inspector li .fault").all_text_contents()
+    assert amounts == [f"▲ over by {amount}" for amount in over]
+
+
+def test_the_search_takes_a_trip_however_it_is_written_and_finds_what_is_left_out(show):
+    page = show("origins")
+    for query in ("b to a", "b->a", "b, a", "from B to A", "b > a", "b→a", "b-a"):
+        page.fill("#routes input", query)
+        assert column(page, "routes", "#") == ["1", "0"]
+    page = show("left out")
+    page.fill("#routes input", "island")
+    assert column(page, "routes", "Fullest arc") == ["✕ left out"]
+
+
+def test_after_back_the_controls_say_what_is_shown(show):
+    page = show("origins")
+    page.select_option("#origin", label="a")
+    page.fill("#routes input", "d")
+    page.goto("about:blank")
+    page.go_back()
+    settle(page)
+    assert (heading(page), len(column(page, "routes", "#"))) == ("Explore the routes", 4)
+    assert (page.input_value("#origin"), page.input_value("#routes input")) == ("", "")
+
+
+def test_show_all_and_all_origins_each_undo_a_whole_pick(show):
+    page = show(cases.solved(cases.towns()))
+    whole = picture(page)
+    for undo in (lambda: page.click("#zoom-all"), lambda: page.select_option("#origin", index=0)):
+        page.click("#routes td button")
+        page.click("#zoom-in")
+        assert page.locator("#origin option:checked").text_content() == "Picked routes"
+        undo()
+        assert (heading(page), picture(page)) == ("Explore the routes", whole)
+
+
+def is_in_view(page, selector):
+    box = page.locator(selector).bounding_box()
+    return box["y"] >= 0 and box["y"] + box["height"] <= page.viewport_size["height"]
+
+
+def test_the_focus_goes_to_the_map_with_a_pick_and_can_return(show):
+    page = show(cases.solved(cases.towns()))
+    row = page.locator("#origins td button").last
+    row.press("Enter")
+    assert page.text_content(":focus") == heading(page) == f"Origin {row.text_content()}"
+    assert is_in_view(page, ":focus")
+    page.press("#inspector >> text=Back to the table", "Enter")
+    assert page.text_content("#origins :focus") == row.text_content()
+    assert is_in_view(page, ":focus")
+
+
+def test_a_phone_shows_the_pick_and_every_column_and_scrolls_past_the_map(show):
+    phone = {"viewport": {"width": 390, "height": 700}, "has_touch": True, "is_mobile": True}
+    page = show(cases.solved(cases.towns()), **phone)
+    boxes = "all => all.map(one => one.getBoundingClientRect()).filter(box => box.width)"
+    assert max(box["right"] for box in page.eval_on_selector_all("td", boxes)) <= 390
+    assert min(box["height"] for box in page.eval_on_selector_all("button, select", boxes)) >= 44
+    page.tap("#routes td button")
+    assert is_in_view(page, "#map") and is_in_view(page, "#inspector h2")
+    before, (x, y) = page.evaluate("scrollY"), middle_of_map(page)
+    touch = page.context.new_cdp_session(page)
+    for kind, rise in [("touchStart", 0), ("touchMove", 40), ("touchMove", 120)]:
+        finger = [{"x": x, "y": y - rise}]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": finger})
+    page.wait_for_function("before => scrollY > before + 50", arg=before)
+
+
+def test_the_fractional_flow_of_an_origin_is_drawn_and_not_its_routes(show):
+    routing = unsplit.solve(cases.triangle(capacity=[5, 9, 9, 9]))
+    page, lit = show(routing), {}
+    for origin in "ab":
+        page.select_option("#origin", label=origin)
+        for layer in ("Routes", "Fractional flow"):
+            page.click(f"#layers >> text={layer}")
+            assert heading(page) == f"Origin {origin}"
+            lit[origin, layer] = pixels(page, PICK)
+    # The flow fills a — b by splitting a demand, which the routes cannot.
+    assert any(abs(lit[o, "Routes"] - lit[o, "Fractional flow"]) > 300 for o in "ab")
+    page.click("#routes td button")
+    assert page.text_content("#layers [aria-pressed=true]") == "Routes"

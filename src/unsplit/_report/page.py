@@ -29,6 +29,7 @@ _SCRIPTS = (
     "gestures",
     "paint-arcs",
     "paint-nodes",
+    "names",
     "map",
     "legend",
     "lists",

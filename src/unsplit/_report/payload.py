@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from unsplit._model.network import arrays_of
-from unsplit._model.numbers import Array, Rationals, magnitude
+from unsplit._model.numbers import Array, Rationals, magnitude, times
 from unsplit._model.routing import Routing
 from unsplit._model.routing.obstacles import Obstacles
-from unsplit._model.routing.record import depot_load_of, prices_of, routes_of
+from unsplit._model.routing.record import depot_load_of, flow_by_origin_of, prices_of, routes_of
 from unsplit._model.routing.summary import changed_demands, price_words
 from unsplit._report import palette
 from unsplit._report.amounts import Amounts
@@ -19,6 +19,7 @@ from unsplit._report.drawing import Drawing, fan_out, node_names
 
 _SAFE_IN_JAVASCRIPT = 1 << 53
 _GRID = 999_999
+_MOST_ORIGIN_FLOWS = 200_000
 
 
 def payload(routing: Routing, drawing: Drawing) -> dict[str, Any]:
@@ -64,6 +65,7 @@ def payload(routing: Routing, drawing: Drawing) -> dict[str, Any]:
             "matter": data.supplies_matter,
         },
         "leftOut": _left_out(obstacles, len(data.tail)),
+        "originFlows": _origin_flows(routing),
         "changes": changed_demands(routing),
         **_routes(routing, scale),
     }
@@ -87,6 +89,20 @@ def _left_out(obstacles: Obstacles | None, arc_count: int) -> dict[str, Any]:
             for cut in cuts
         ],
     }
+
+
+def _origin_flows(routing: Routing) -> list[dict[str, Any]]:
+    """Only for widths on the map, so in thousandths of each origin's largest."""
+    flows = flow_by_origin_of(routing)
+    if flows is None or len(flows.arcs) > _MOST_ORIGIN_FLOWS:
+        return []
+    found = []
+    for node, start, stop in zip(flows.origins, flows.first, flows.first[1:], strict=False):
+        amounts = np.abs(flows.flow.ints[start:stop])
+        shares = times(amounts, 1000) // (magnitude(amounts) or 1)
+        arcs = flows.arcs[start:stop].tolist()
+        found.append({"node": int(node), "arcs": arcs, "amounts": shares.tolist()})
+    return found
 
 
 def _rough(column: Rationals) -> list[float]:

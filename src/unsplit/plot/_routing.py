@@ -62,8 +62,8 @@ def routing(
     for shape, text in zip(shapes, texts, strict=False):
         at = _along(shape, 0.5)
         plate = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0}
-        style = {"ha": "center", "va": "center", "fontsize": 8, "color": INK, "zorder": 6.5}
-        ax.text(at.real, at.imag, text, bbox=plate, **style, **_axes.LITERAL)
+        label = ax.text(at.real, at.imag, text, bbox=plate, **_axes.LITERAL)
+        label.set(ha="center", va="center", fontsize=8, color=INK, zorder=6.5)
     verdict = "The routes fit" if routing.fits else "The routes do not fit"
     _axes.set_title(ax, chosen.title or f"{verdict}; cost {with_commas(short_text(routing.cost))}")
     meaning = f"Labels: {_BETWEEN.join(names)}" if names else ""

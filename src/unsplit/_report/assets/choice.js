@@ -3,7 +3,7 @@
 const choice = {
   /** The column of `arcs` that the map shows: "load" or "flow". */
   layer: "load",
-  /** null, or {kind, index, paths}: an "arc", a "terminal", or the routes "from" or "to" a node. */
+  /** null, or {kind, index, paths}. The kinds are the keys of `PATHS_OF`. */
   pick: null,
   listeners: [],
 };
@@ -12,21 +12,30 @@ function announce(reveal) {
   for (const listener of choice.listeners) listener(reveal);
 }
 
+/** The fractional flow has no routes, so of all picks it can show an arc and an origin's share. */
+const showsInFlow = ({ kind, index }) => kind === "arc" || (kind === "from" && flowFrom.has(index));
+
 function chooseLayer(layer) {
   choice.layer = layer;
+  if (layer === "flow" && choice.pick && !showsInFlow(choice.pick)) choice.pick = null;
   announce(false);
 }
 
-const pathsTo = (node) => (terminalsAt.get(node) ?? []).flatMap(pathsOf);
-const pathsFrom = (node) => allPaths.filter((path) => originOf(path) === node);
+/** An arc, a demand, the routes from or to a node, or the demands to it that are left out. */
+const PATHS_OF = {
+  arc: pathsThrough,
+  terminal: pathsOf,
+  from: (node) => allPaths.filter((path) => originOf(path) === node),
+  to: (node) => terminalsAt.get(node).flatMap(pathsOf),
+  missed: () => [],
+};
 
 /** With `reveal`, the map comes into view and moves to the pick. */
 function pick(kind, index, reveal = true) {
-  if (kind === "to" && terminalsAt.get(index).length === 1) {
-    return pick("terminal", terminalsAt.get(index)[0], reveal);
-  }
-  const find = { arc: pathsThrough, terminal: pathsOf, from: pathsFrom, to: pathsTo }[kind];
-  choice.pick = { kind, index, paths: find(index) };
+  const demands = kind === "to" ? terminalsAt.get(index) : kind === "missed" ? missedAt(index) : [];
+  if (demands.length === 1) return pick("terminal", demands[0], reveal);
+  choice.pick = { kind, index, paths: PATHS_OF[kind](index) };
+  if (!showsInFlow(choice.pick)) choice.layer = "load";
   announce(reveal);
 }
 

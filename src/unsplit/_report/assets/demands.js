@@ -9,6 +9,9 @@ const senders = hasOrigins ? [...terminalsFrom.keys()] : depots.node;
 const SENDER = hasOrigins ? "Origin" : allDepots.length > 1 ? "Depot" : "Source";
 const isSender = (node) => depotAt.has(node) || terminalsFrom.has(node);
 
+/** By origin: its fractional flow, as {arcs, amounts}. Empty where the file would grow too large. */
+const flowFrom = new Map(data.originFlows.map((flow) => [flow.node, flow]));
+
 /** The node that a path starts from; null for a demand of 0, which needs no depot. */
 function originOf(path) {
   if (hasOrigins) return terminals.origin[ownerOf[path]];
@@ -31,8 +34,10 @@ const obstaclesOf = new Map(
 );
 const leftOut = [...obstaclesOf.keys()];
 const leftOutNodes = new Set(leftOut.map((terminal) => terminals.node[terminal]));
+const missedAt = (node) => leftOut.filter((terminal) => terminals.node[terminal] === node);
 const withRoom = new Set(data.leftOut.withRoom);
 const blockedBy = (arc) => leftOut.filter((t) => obstaclesOf.get(t).arcs.includes(arc));
+const inTheWayOf = (list) => [...new Set(list.flatMap((t) => obstaclesOf.get(t).arcs))];
 const valueText = (terminal) => exactText(terminals.value[terminal], BigInt(data.valueScale));
 
 function obstacleText(terminal) {

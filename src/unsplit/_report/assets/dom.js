@@ -10,16 +10,15 @@ function element(tag, properties, ...children) {
 
 const link = (text, onclick) => element("button", { className: "link", onclick }, text);
 
-/** Fills `group` with buttons of which one is pressed: at first, the first. */
+/** Fills `group` with buttons of which one is pressed: at first, the first. Returns `press(i)`. */
 function makeSwitch(group, labels, onChoose) {
-  const buttons = labels.map((label, i) => {
-    const onclick = () => {
-      buttons.forEach((button, j) => (button.ariaPressed = String(i === j)));
-      onChoose(i);
-    };
-    return element("button", { onclick, ariaPressed: String(i === 0) }, label);
-  });
+  const press = (i) => buttons.forEach((button, j) => (button.ariaPressed = String(i === j)));
+  const buttons = labels.map((label, i) =>
+    element("button", { onclick: () => (press(i), onChoose(i)) }, label),
+  );
   group.append(...buttons);
+  press(0);
+  return press;
 }
 
 /** Shows `text` beside the pointer, or hides the tip if there is none. */

@@ -4,7 +4,7 @@ const CLICK_SLOP = 4;
 const KEY_STEP = 80;
 const ZOOM_STEP = 1.6;
 
-/** `map` has a `view`, and the methods `move(view)` and `click(x, y)`. */
+/** `map` has a `view`, and the methods `move(view)`, `showAll()` and `click(x, y)`. */
 function addGestures(canvas, map) {
   const pointers = new Map();
   let travelled = 0;
@@ -24,7 +24,9 @@ function addGestures(canvas, map) {
     const anchor = [...pointers].find(([id]) => id !== pointerId)?.[1];
     if (anchor) {
       const apart = (fromX, fromY) => Math.hypot(fromX - anchor[0], fromY - anchor[1]) || 1;
-      map.move(map.view.zoomed(apart(x, y) / apart(lastX, lastY), ...anchor));
+      const view = map.view.panned((x - lastX) / 2, (y - lastY) / 2);
+      const middle = [(x + anchor[0]) / 2, (y + anchor[1]) / 2];
+      map.move(view.zoomed(apart(x, y) / apart(lastX, lastY), ...middle));
     } else if (travelled > CLICK_SLOP) {
       map.move(map.view.panned(x - lastX, y - lastY));
     }
@@ -35,6 +37,9 @@ function addGestures(canvas, map) {
       map.click(event.offsetX, event.offsetY);
   });
   canvas.addEventListener("pointercancel", (event) => pointers.delete(event.pointerId));
+  // One finger scrolls the page; two belong to the map.
+  const onTouch = (event) => event.touches.length > 1 && event.cancelable && event.preventDefault();
+  canvas.addEventListener("touchmove", onTouch, { passive: false });
 
   const onWheel = (event) => {
     const zoomedOut = map.view.zoom <= map.view.whole.zoom;
@@ -65,8 +70,8 @@ function addGestures(canvas, map) {
   for (const [id, key] of [
     ["zoom-in", "+"],
     ["zoom-out", "-"],
-    ["zoom-all", "0"],
   ]) {
     byId(id).onclick = () => map.move(moves[key](map.view));
   }
+  byId("zoom-all").onclick = () => map.showAll();
 }

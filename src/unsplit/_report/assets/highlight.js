@@ -4,40 +4,55 @@
 function pickedTerminals({ kind, index, paths: picked }) {
   if (kind === "terminal") return [index];
   if (kind === "to") return terminalsAt.get(index);
+  if (kind === "missed") return missedAt(index);
   const routed = picked.map((path) => ownerOf[path]);
   if (kind === "arc") return routed.concat(blockedBy(index));
   return terminalsFrom.get(index) ?? routed;
 }
 
-/** What these paths put on each arc, as the map's weights from 0 to 1. */
-function weightsOf(picked) {
+/** What is on each arc, as the map's weights from 0 to 1. */
+function asWeights(carried) {
+  const heaviest = largest(carried) || 1;
+  return carried.map((amount) => Math.sqrt(amount / heaviest));
+}
+
+/** The arcs of these paths, and the widths to draw them at; null keeps the map's own. */
+function litRoutes({ kind, paths: picked }) {
+  const lit = [...new Set(picked.flatMap(arcsOf))];
+  // Among many origins, an arc's whole load says little about the picked routes.
+  if (!hasOrigins || kind === "terminal") return { arcs: lit, weight: null };
   const carried = new Float64Array(allArcs.length);
   for (const path of picked) {
     const amount = approximate(paths.amount[path]);
     for (const arc of arcsOf(path)) carried[arc] += amount;
   }
-  const heaviest = largest(carried) || 1;
-  return carried.map((amount) => Math.sqrt(amount / heaviest));
+  return { arcs: lit, weight: asWeights(carried) };
+}
+
+function litFlow({ kind, index }) {
+  if (kind === "arc") return { arcs: [], weight: null };
+  const [flow, carried] = [flowFrom.get(index), new Float64Array(allArcs.length)];
+  flow.arcs.forEach((arc, i) => (carried[arc] = flow.amounts[i]));
+  return { arcs: flow.arcs, weight: asWeights(carried) };
 }
 
 function highlightOf(pick) {
-  const { kind, index, paths: picked } = pick;
+  const { kind, index } = pick;
   const chosen = pickedTerminals(pick);
   const nodesIn = (column, list) => [...new Set(list.map((terminal) => column[terminal]))];
   const ends = nodesIn(terminals.node, chosen);
   const starts = hasOrigins ? nodesIn(terminals.origin, chosen) : senders;
-  const obstacles = kind === "terminal" && obstaclesOf.get(index);
+  const missed = chosen.filter((terminal) => obstaclesOf.has(terminal));
+  const isBlocked = kind === "missed" || (kind === "terminal" && missed.length > 0);
   const focus = {
     arc: () => [arcs.tail[index], arcs.head[index]],
-    terminal: () => (hasOrigins || obstacles ? [...ends, ...starts] : ends),
+    terminal: () => (hasOrigins || isBlocked ? [...ends, ...starts] : ends),
+    missed: () => [...ends, ...starts],
   };
-  const missed = chosen.filter((terminal) => obstaclesOf.has(terminal));
   return {
-    arcs: [...new Set(picked.flatMap(arcsOf))],
-    // Among many origins, an arc's whole load says little about the picked routes.
-    weight: hasOrigins && kind !== "terminal" ? weightsOf(picked) : null,
-    marked: kind === "arc" ? [index] : (obstacles?.arcs ?? []),
-    isBlocked: Boolean(obstacles),
+    ...(choice.layer === "flow" ? litFlow : litRoutes)(pick),
+    marked: kind === "arc" ? [index] : isBlocked ? inTheWayOf(missed) : [],
+    isBlocked,
     before: (kind === "terminal" && changeOf.get(index)?.before) || [],
     focus: focus[kind]?.() ?? [index],
     missed: nodesIn(terminals.node, missed),

@@ -1,13 +1,22 @@
 // The panel beside the map, which says what has been picked.
 
 function aboutNothing() {
-  const fullest = fullestArcs.slice(0, 10).filter((arc) => arcs.load[arc] > 0 || isShort(arc));
+  const fullest = fullestArcs.filter((arc) => arcs.load[arc] > 0 && !isFaulty(arc)).slice(0, 10);
+  const faults = (title, list, amount) =>
+    section(
+      title,
+      list.toSorted((a, b) => compare(amount(b), amount(a))),
+      (arc) => arcItem(arc, arcName(arc), faultMark(faultText(arc))),
+      FEW,
+    );
   const start = hasOrigins ? "an origin to see its routes" : "a terminal to see its route";
   const ranking = (title, figures, text) =>
     section(title, topArcs(figures), (arc) => arcItem(arc, arcName(arc), text(arc)), FEW);
   return [
     "Explore the routes",
     remark(`Click ${start}, or an ${ARC} to see who uses it. Drag to pan, scroll to zoom.`),
+    ...faults(`Overloaded ${ARC}s`, layers.load.over, excessOf),
+    ...faults("Under their lower bound", layers.load.short, shortfallOf),
     ...section("Changed", [...changeOf.keys()], (t) => demandItem(t, changeOf.get(t).kind), FEW),
     ...section("Left out", leftOut, demandItem, FEW),
     ...ranking(
@@ -48,7 +57,7 @@ function aboutArc({ index: arc, paths: users }) {
       ["Use", useMeter(arc)],
       arcs.lower?.[arc] > 0 && ["Lower bound", amountText(arcs.lower[arc])],
       ["Fractional flow", amountText(arcs.flow[arc]) + heading],
-      ["Deviation", signedText(minus(arcs.load[arc], arcs.flow[arc]))],
+      ["Load − flow", signedText(minus(arcs.load[arc], arcs.flow[arc]))],
       ["Cost per unit", exactText(arcs.cost[arc], COST_SCALE)],
       arcs.price && ["Dual price", priceText(arc)],
     ]),
@@ -76,18 +85,39 @@ function aboutPath(path, rank, all) {
   ];
 }
 
+const roomText = (limit, load) => `room for ${amountText(minus(limit, load))}`;
+const fullArcItem = (arc) =>
+  arcItem(arc, arcName(arc), roomText(arcs.capacity[arc], arcs.load[arc]));
+
+/** A way to what else a node is, as a ✕ takes its clicks. */
+const routesFromFact = (node) =>
+  isSender(node) && [
+    `${SENDER} too`,
+    link(`Routes from ${nodes.name[node]}`, () => pick("from", node)),
+  ];
+
+function aboutMissed({ index: node }) {
+  const missed = missedAt(node);
+  return [
+    `Left out, to ${nodes.name[node]}`,
+    facts([
+      ["Ends here", link(counted(terminalsAt.get(node).length, "demand"), () => pick("to", node))],
+      routesFromFact(node),
+    ]),
+    ...section(`${grouped(missed.length)} left out`, missed, demandItem, FEW),
+    ...section(`Full ${ARC}s in their way`, inTheWayOf(missed), fullArcItem),
+  ];
+}
+
 function aboutObstacles(terminal) {
   const { arcs: full, depots: spent } = obstaclesOf.get(terminal);
   if (!full.length && !spent.length)
     return [remark(withRoom.has(terminal) ? "There is room for it." : "No path leads there.")];
-  const room = (limit, load) => `room for ${amountText(minus(limit, load))}`;
   return [
     remark("Each of its paths meets one of these, and none has room for it."),
-    ...section(`Full ${ARC}s in its way`, full, (arc) =>
-      arcItem(arc, arcName(arc), room(arcs.capacity[arc], arcs.load[arc])),
-    ),
+    ...section(`Full ${ARC}s in its way`, full, fullArcItem),
     ...section("Depots with too little left", spent, (depot) =>
-      senderItem(depots.node[depot], room(depots.supply[depot], depots.sent[depot])),
+      senderItem(depots.node[depot], roomText(depots.supply[depot], depots.sent[depot])),
     ),
   ];
 }
@@ -106,6 +136,7 @@ function aboutTerminal({ index: terminal, paths: own }) {
       !hasOrigins && !isLeftOut && ["From", joinedNames(starts, "+") || "–"],
       !isLeftOut && ["Cost", routeCostText(terminal)],
       change && ["Changed", change.kind],
+      isLeftOut && routesFromFact(terminals.node[terminal]),
     ]),
     change?.kind === "mended" && remark("Its old route no longer exists in this network."),
     ...(isLeftOut ? aboutObstacles(terminal) : own.flatMap(aboutPath)),
@@ -117,7 +148,9 @@ function aboutTerminal({ index: terminal, paths: own }) {
 function aboutRoutes(served, demands, title) {
   const missed = demands.filter((terminal) => obstaclesOf.has(terminal));
   return [
-    hasOrigins && remark("Widths show what these routes carry."),
+    choice.layer === "flow" &&
+      remark("The map shows this origin’s fractional flow, not these routes."),
+    choice.layer === "load" && hasOrigins && remark("Widths show what these routes carry."),
     ...section(`${grouped(missed.length)} left out`, missed, demandItem, FEW),
     subheading(counted(served.length, "path") + title),
     pathList(served),
@@ -148,20 +181,37 @@ function aboutSender({ index: node, paths: served }) {
   ];
 }
 
-function showInspector() {
-  const panel = byId("inspector");
-  const about = { arc: aboutArc, terminal: aboutTerminal, from: aboutSender, to: aboutEnd };
-  const [title, ...body] = (about[choice.pick?.kind] ?? aboutNothing)(choice.pick);
+const ABOUT = {
+  arc: aboutArc,
+  terminal: aboutTerminal,
+  from: aboutSender,
+  to: aboutEnd,
+  missed: aboutMissed,
+};
+
+/** The control in a table from which the reader came to the map. */
+let cameFrom = null;
+
+function showInspector(reveal) {
+  const [panel, active] = [byId("inspector"), document.activeElement];
+  const [title, ...body] = (ABOUT[choice.pick?.kind] ?? aboutNothing)(choice.pick);
   const heading = element("h2", { tabIndex: -1 }, title);
-  const hadFocus = panel.contains(document.activeElement);
+  const [hadFocus, leavesTable] = [
+    panel.contains(active),
+    reveal && byId("tables").contains(active),
+  ];
+  if (leavesTable) cameFrom = active;
+  else if (!hadFocus || !choice.pick) cameFrom = null;
   const bar = element(
     "div",
     { className: "bar" },
     heading,
     choice.pick && link("Clear", clearPick),
   );
-  panel.replaceChildren(bar, ...body.filter(Boolean));
+  const back = cameFrom?.isConnected && link("Back to the table", () => cameFrom.focus());
+  panel.replaceChildren(bar, ...[back, ...body].filter(Boolean));
   panel.classList.toggle("idle", !choice.pick);
   panel.scrollTop = 0;
-  if (hadFocus) heading.focus({ preventScroll: true });
+  // The page scrolls to the map, so the focus goes along.
+  if (hadFocus || leavesTable) heading.focus({ preventScroll: true });
 }

@@ -5,6 +5,7 @@ const [FEW, LIST_STEP] = [5, 50];
 const subheading = (text) => element("h3", {}, text);
 const remark = (text) => element("p", { className: "detail" }, text);
 const faultNote = (text) => text && element("p", { className: "fault" }, text);
+const faultMark = (text) => element("span", { className: "fault" }, text);
 const pair = (name, value) =>
   element("li", { className: "pair" }, name, element("span", {}, value));
 

@@ -2,15 +2,26 @@
 
 function addOriginMenu(menu) {
   const sorted = senders.toSorted((a, b) => nameRank(a) - nameRank(b));
-  for (const node of sorted) menu.append(element("option", { value: node }, nodes.name[node]));
-  menu.onchange = () => (menu.value ? pick("from", Number(menu.value)) : clearPick());
-  choice.listeners.push(() => (menu.value = choice.pick?.kind === "from" ? choice.pick.index : ""));
+  // Stands for any other pick, so that "All origins" is then still there to be chosen.
+  const other = element("option", { value: "", hidden: true }, "Picked routes");
+  menu.append(other, ...sorted.map((node) => element("option", { value: node }, nodes.name[node])));
+  menu.onchange = () => (menu.value ? pick("from", Number(menu.value)) : networkMap.showAll());
+  const follow = () => {
+    menu.value = choice.pick?.kind === "from" ? choice.pick.index : "";
+    if (choice.pick && !menu.value) other.selected = true;
+  };
+  choice.listeners.push(follow);
+  addEventListener("pageshow", follow);
   menu.hidden = false;
 }
 
 const networkMap = new NetworkMap(byId("map"));
 byId("zoom-used").onclick = () => networkMap.showArcs(networkMap.layer.used);
-makeSwitch(byId("layers"), ["Routes", "Fractional flow"], (i) => chooseLayer(["load", "flow"][i]));
+const LAYERS = ["load", "flow"];
+const pressLayer = makeSwitch(byId("layers"), ["Routes", "Fractional flow"], (i) =>
+  chooseLayer(LAYERS[i]),
+);
+choice.listeners.push(() => pressLayer(LAYERS.indexOf(choice.layer)));
 
 for (const show of [showLegend, showInspector]) {
   choice.listeners.push(show);

@@ -46,8 +46,9 @@ function* paintMap(context, view, layer, highlight) {
   }
   paintSenders(context, view, layer, highlight?.starts ?? senders);
   paintLeftOut(context, view, highlight?.missed ?? leftOutNodes);
-  paintFaults(context, view, layer);
-  paintNames(context, view, layer, highlight?.focus ?? []);
+  const signs = faultSigns(view, layer);
+  for (const { x, y, sign, radius } of signs) paintFault(context, x, y, sign, radius);
+  paintNames(context, view, layer, highlight?.focus ?? [], signs);
 }
 
 class NetworkMap {
@@ -91,13 +92,20 @@ class NetworkMap {
     this.move(ends.length ? this.view.showing(boxOf(ends)) : this.view.whole);
   }
 
+  /** Undoes both halves of a pick: what is lit, and where the map has gone. */
+  showAll() {
+    clearPick();
+    this.move(this.view.whole);
+  }
+
   follow(reveal) {
     this.highlight = choice.pick && highlightOf(choice.pick);
     this.overview = null;
     if (reveal) {
       const { arcs: lit, marked, before, focus } = this.highlight;
       this.showArcs(choice.pick.kind === "arc" ? [] : [...lit, ...marked, ...before], focus);
-      byId("map-card").scrollIntoView({ block: "nearest" });
+      const card = byId("map-card");
+      card.scrollIntoView({ block: card.offsetHeight > innerHeight ? "start" : "nearest" });
     }
     this.repaint();
   }
@@ -160,8 +168,17 @@ class NetworkMap {
   /** What lies under a pixel, as [kind, index], or null. Arcs in use are easier to hit. */
   find(x, y, withUnused = true) {
     const { view, layer } = this;
-    const node = nodeNear(view, x, y);
-    if (node !== null) return [isSender(node) ? "from" : "to", node];
+    // In the order in which they cover each other.
+    for (const [kind, list, least] of [
+      ["missed", this.highlight?.missed ?? leftOutNodes, 5],
+      ["from", senders],
+      ["to", terminalSize.keys()],
+    ]) {
+      const node = nodeNear(list, view, x, y, least);
+      if (node !== null) return [kind, node];
+    }
+    const sign = faultSigns(view, layer).find((s) => Math.hypot(s.x - x, s.y - y) <= s.radius);
+    if (sign) return ["arc", sign.arc];
     let arc = arcNear(layer.used, view, layer, x, y, view.spacing < PARTED_FROM ? 5 : 1);
     if (arc === null) arc = arcNear(withUnused ? allArcs : layer.used, view, layer, x, y, 5);
     return arc === null ? null : ["arc", arc];
@@ -184,8 +201,7 @@ class NetworkMap {
       terminalsFrom.has(index) && `origin of ${counted(terminalsFrom.get(index).length, "demand")}`,
       demands.length === 1 && `demand ${amountText(terminals.demand[demands[0]])}`,
       demands.length > 1 && `${counted(demands.length, "demand")} to here`,
-      leftOutNodes.has(index) &&
-        `${grouped(demands.filter((t) => obstaclesOf.has(t)).length)} left out`,
+      leftOutNodes.has(index) && `${grouped(missedAt(index).length)} left out`,
     ]
       .filter(Boolean)
       .join("\n");

@@ -60,6 +60,8 @@ function useOf(arc) {
 const isOver = (arc) => arcs.loadShade[arc] === OVERLOADED;
 const isShort = (arc, amount = arcs.load) => arcs.lower !== null && amount[arc] < arcs.lower[arc];
 const isFaulty = (arc) => isOver(arc) || isShort(arc);
+const excessOf = (arc) => (isOver(arc) ? minus(arcs.load[arc], arcs.capacity[arc]) : 0);
+const shortfallOf = (arc) => (isShort(arc) ? minus(arcs.lower[arc], arcs.load[arc]) : 0);
 const isOverdrawn = (depot) =>
   depots.limited[depot] === 1 && depots.sent[depot] > depots.supply[depot];
 
@@ -105,9 +107,8 @@ function useText(arc) {
 }
 
 function faultText(arc) {
-  if (isOver(arc))
-    return `▲ overloaded by ${amountText(minus(arcs.load[arc], arcs.capacity[arc]))}`;
-  return isShort(arc) ? `▼ short by ${amountText(minus(arcs.lower[arc], arcs.load[arc]))}` : null;
+  if (isOver(arc)) return `▲ over by ${amountText(excessOf(arc))}`;
+  return isShort(arc) ? `▼ short by ${amountText(shortfallOf(arc))}` : null;
 }
 
 function arcTip(arc) {

@@ -176,23 +176,31 @@ function paintOldRoute(context, view, layer, list) {
   }
 }
 
-/** A mark on each faulty arc; where they crowd, one stands for its neighbours. */
-function paintFaults(context, view, layer) {
-  const size = view.spacing < PARTED_FROM ? 5 : view.spacing < ARROWS_FROM ? 7 : 9;
+/** Where a sign of this radius stands: on its arc, or beside one that it would hide. */
+function signSpot(shape, radius, width) {
+  const [x, y, dx, dy] = along(shape, 0.45);
+  const step = Math.hypot(dx, dy);
+  if (!step || step * (shape.length - 1) > 5 * radius) return { x, y };
+  const aside = ((radius + width / 2 + 1) / step) * (dy < 0 ? -1 : 1);
+  return { x: x - dy * aside, y: y + dx * aside };
+}
+
+/** A sign for each faulty arc; where they crowd, one stands for its neighbours. */
+function faultSigns(view, layer) {
+  const radius = view.spacing < PARTED_FROM ? 5 : view.spacing < ARROWS_FROM ? 7 : 9;
+  const signs = new Map();
   for (const [list, sign] of [
     [layer.short, -1],
     [layer.over, 1],
   ]) {
-    const taken = new Set();
     for (const arc of list) {
       const shape = shapeOf(arc, view, layer);
       if (!shape) continue;
-      const [x, y] = along(shape, 0.45);
-      const cell = `${Math.round(x / 22)} ${Math.round(y / 22)}`;
-      if (!taken.has(cell)) paintFault(context, x, y, sign, size);
-      taken.add(cell);
+      const { x, y } = signSpot(shape, radius, layer.width(arc, view));
+      signs.set(`${sign} ${Math.round(x / 18)} ${Math.round(y / 18)}`, { arc, x, y, radius, sign });
     }
   }
+  return [...signs.values()];
 }
 
 function distanceTo(shape, x, y) {

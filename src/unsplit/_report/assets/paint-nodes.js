@@ -1,16 +1,8 @@
-// Terminals, depots, origins and the names that there is room for.
+// Terminals, depots and origins.
 
-const [JUNCTIONS_FROM, NAMES_FROM] = [40, 70];
-const MOST_NAMES = 150;
+const JUNCTIONS_FROM = 40;
 /** More origins than this are drawn as small as terminals, and named only where there is room. */
 const FEW_SENDERS = 24;
-const LONGEST_NAME = 26;
-const CORNERS = [
-  [1, -1],
-  [-1, -1],
-  [1, 1],
-  [-1, 1],
-];
 
 /** Each terminal node's size, from 0 to 1, largest first. */
 const terminalSize = (() => {
@@ -22,8 +14,25 @@ const terminalSize = (() => {
   return new Map(demands.map(([node, demand]) => [node, Math.sqrt(demand / demands[0][1]) || 0]));
 })();
 
+/** The length of each node's shortest arc that is in use. */
+const shortestAt = (() => {
+  const shortest = new Float32Array(nodes.name.length).fill(Infinity);
+  for (const arc of layers.load.used) {
+    for (const end of [arcs.tail[arc], arcs.head[arc]])
+      shortest[end] = Math.min(shortest[end], lengthOf(arc) || Infinity);
+  }
+  return shortest;
+})();
+
+/** Small enough to leave the middle of each of its arcs in view. */
 function radiusOf(node, view) {
-  if (isSender(node)) return clamp(view.spacing / 12, senders.length > FEW_SENDERS ? 1.6 : 4.5, 8);
+  const least = depotAt.has(node) && senders.length <= FEW_SENDERS ? 4.5 : 2.5;
+  return Math.min(fullRadius(node, view), Math.max(0.2 * shortestAt[node] * view.zoom, least));
+}
+
+function fullRadius(node, view) {
+  if (isSender(node) && senders.length > FEW_SENDERS) return clamp(view.spacing / 15, 1.6, 6);
+  if (isSender(node)) return clamp(view.spacing / 12, 4.5, 8);
   if (!terminalSize.has(node)) return 2.5;
   const room =
     (Math.sqrt((view.width * view.height) / terminalSize.size) * view.zoom) / view.whole.zoom;
@@ -43,8 +52,9 @@ function paintTerminal(context, x, y, radius, colour = "#fff") {
 function paintDepot(context, x, y, radius) {
   context.beginPath();
   context.rect(x - radius, y - radius, 2 * radius, 2 * radius);
-  if (radius >= 4) stroke(context, INK, 5);
-  stroke(context, "#fff", Math.min(radius, 3));
+  const isRinged = radius >= 4 && senders.length <= FEW_SENDERS;
+  if (isRinged) stroke(context, INK, 5);
+  stroke(context, "#fff", isRinged ? 3 : Math.min(radius, 2));
   fill(context, INK);
 }
 
@@ -94,60 +104,13 @@ function paintSenders(context, view, layer, list) {
   }
 }
 
-/** Names for the `first` nodes, the senders and, given room, the rest; none covers another. */
-function paintNames(context, view, layer, first) {
-  const shown = [...inSight(terminalSize.keys(), view)];
-  const starts = [...inSight(senders, view)];
-  const groups = [[inSight(first, view), 700]];
-  if (!hasOrigins || starts.length <= 60) groups.push([starts, 700]);
-  if (shown.length <= 60 || view.spacing >= JUNCTIONS_FROM) groups.push([shown, 600]);
-  if (view.spacing >= NAMES_FROM) groups.push([inSight(nodes.name.keys(), view), 400]);
-  const boxes = [];
-  const named = new Set();
-  const isFree = (x, y, width) =>
-    x >= 0 &&
-    x + width <= view.width &&
-    y > 6 &&
-    !boxes.some(
-      (box) => x < box.x + box.width + 4 && box.x < x + width + 4 && Math.abs(y - box.y) < 14,
-    );
-  context.textBaseline = "middle";
-  for (const [group, weight] of groups) {
-    context.font = font(weight > 400 ? 12 : 11, weight);
-    for (const [node, nodeX, nodeY] of group) {
-      if (named.size >= 4 * MOST_NAMES || boxes.length >= MOST_NAMES) return;
-      if (named.has(node)) continue;
-      named.add(node);
-      const letters = [...nodes.name[node]];
-      const name =
-        letters.length > LONGEST_NAME
-          ? `${letters.slice(0, LONGEST_NAME - 1).join("")}…`
-          : letters.join("");
-      const { width } = context.measureText(name);
-      const gap = Math.max(radiusOf(node, view), weight === 600 ? 0 : 5) + (isSender(node) ? 5 : 3);
-      const isCrowded = (corner) => Boolean(layer.crowded[node] & cornerBit(...corner));
-      const spots = CORNERS.toSorted((a, b) => isCrowded(a) - isCrowded(b)).map(([dx, dy]) => [
-        nodeX + (dx > 0 ? gap : -gap - width),
-        nodeY + dy * (gap + 3),
-      ]);
-      const spot = spots.find(([x, y]) => isFree(x, y, width));
-      if (!spot) continue;
-      boxes.push({ x: spot[0], y: spot[1], width });
-      paintText(context, name, ...spot, weight > 400 ? INK : MUTED);
-    }
+/** The listed node under a pixel, or null. Its mark is at least `least` in radius. */
+function nodeNear(list, view, x, y, least = 0) {
+  let [found, reach] = [null, 2.5];
+  for (const [node, nodeX, nodeY] of inSight(list, view)) {
+    if (Math.abs(nodeX - x) > 15) continue;
+    const gap = Math.hypot(nodeX - x, nodeY - y) - Math.max(radiusOf(node, view), least);
+    if (gap < reach) [found, reach] = [node, gap];
   }
-}
-
-/** The terminal or sender under a pixel, or null. A sender wins, as it is painted on top. */
-function nodeNear(view, x, y) {
-  for (const list of [senders, terminalSize.keys()]) {
-    let [found, reach] = [null, 2.5];
-    for (const [node, nodeX, nodeY] of inSight(list, view)) {
-      if (Math.abs(nodeX - x) > 15) continue;
-      const gap = Math.hypot(nodeX - x, nodeY - y) - radiusOf(node, view);
-      if (gap < reach) [found, reach] = [node, gap];
-    }
-    if (found !== null) return found;
-  }
-  return null;
+  return found;
 }

@@ -5,7 +5,29 @@ const PAGE_ROWS = 12;
 const lowerCaseNames = nodes.name.map((name) => name.toLowerCase());
 
 /**
- * `rows` are numbers in their first order, and `nodesIn(row)` the nodes that a search looks at.
+ * How well a row's names match a search, from 0 for the best; −1 if they lack one of its words.
+ * Whole names come before parts of names, and names in the search's order before the reverse.
+ */
+function matcher(query) {
+  const text = query.trim().toLowerCase();
+  const parts = text.split(/[\s,;>→—–-]+/).filter(Boolean);
+  const kept = parts.filter((word) => word !== "to" && word !== "from");
+  const words = kept.length ? kept : [text];
+  return (row, names) => {
+    if (names.includes(text)) return 0;
+    const place = (test) =>
+      words.map((word) => (word === `#${row}` ? 0 : names.findIndex((name) => test(name, word))));
+    const partial = place((name, word) => name.includes(word));
+    if (partial.includes(-1)) return -1;
+    const whole = place((name, word) => name === word);
+    const found = whole.includes(-1) ? partial : whole;
+    return (found === whole ? 1 : 3) + found.some((at, i) => at < found[i - 1]);
+  };
+}
+
+/**
+ * `rows` are numbers in their first order, and `further` those that only a search brings up.
+ * A search looks at the nodes `nodesIn(row)`, and at `ids[row]`.
  * A column has a `title`, `show(row)` and `key(row)`; `text` marks one of labels.
  * `target(row)` is what a click picks, as [kind, index].
  */
@@ -13,6 +35,7 @@ class Table {
   page = 0;
   query = "";
   sorting = null;
+  further = [];
 
   constructor(section, options) {
     Object.assign(this, options, { columns: options.columns.filter(Boolean) });
@@ -24,6 +47,7 @@ class Table {
     });
     const search = element("input", {
       type: "search",
+      autocomplete: "off", // or Back would fill it in, and filter nothing
       placeholder: this.hint,
       ariaLabel: this.hint,
     });
@@ -76,21 +100,18 @@ class Table {
     this.filter();
   }
 
-  /** Keeps the rows that have every word; those where each is a whole label come first. */
   filter() {
-    const words = this.query
-      .toLowerCase()
-      .split(/\s+/)
-      .filter((word) => !/^(|->|--|→|—)$/.test(word));
-    const [whole, partial] = [[], []];
-    for (const row of words.length ? this.sorted : []) {
-      const names = this.nodesIn(row).map((node) => lowerCaseNames[node]);
-      const isRow = (word) => word[0] === "#" && word === `#${row}`;
-      if (!words.every((word) => isRow(word) || names.some((name) => name.includes(word))))
-        continue;
-      (words.every((word) => isRow(word) || names.includes(word)) ? whole : partial).push(row);
+    if (this.query.trim()) {
+      const [match, ranks] = [matcher(this.query), [[], [], [], [], []]];
+      for (const row of this.sorted.concat(this.further)) {
+        const names = this.nodesIn(row).map((node) => lowerCaseNames[node]);
+        if (this.ids?.[row]) names.push(this.ids[row].toLowerCase());
+        ranks[match(row, names)]?.push(row);
+      }
+      this.found = ranks.flat();
+    } else {
+      this.found = this.sorted;
     }
-    this.found = words.length ? whole.concat(partial) : this.sorted;
     this.turnTo(0);
   }
 
@@ -110,14 +131,20 @@ class Table {
   }
 
   render(row) {
-    const cells = this.columns.map(({ show, text }) => {
+    const cells = this.columns.map(({ title, show, text }) => {
       // The button is there for the keyboard: its click rises to the row.
       const content = text
         ? element("button", { className: "link", title: show(row) }, show(row))
         : show(row);
-      return element("td", { className: text ? "text" : "" }, content);
+      const cell = element("td", { className: text ? "text" : "" }, content);
+      cell.dataset.title = title;
+      return cell;
     });
-    return element("tr", { onclick: () => pick(...this.target(row)) }, ...cells);
+    const onclick = ({ currentTarget }) => {
+      currentTarget.querySelector("button")?.focus({ preventScroll: true });
+      pick(...this.target(row));
+    };
+    return element("tr", { onclick }, ...cells);
   }
 
   markPick() {

@@ -58,9 +58,11 @@ function addArcTable() {
         show: capacityText,
         key: (arc) => (arcs.limited[arc] ? arcs.capacity[arc] : Infinity),
       },
+      layers.load.over.length &&
+        amountColumn("Over by", excessOf, (over) => (over ? faultMark(amountText(over)) : "–")),
       arcs.lower && amountColumn("Lower bound", (arc) => arcs.lower[arc]),
       amountColumn("Fractional", (arc) => arcs.flow[arc]),
-      amountColumn("Deviation", (arc) => minus(arcs.load[arc], arcs.flow[arc]), signedText),
+      amountColumn("Load − flow", (arc) => minus(arcs.load[arc], arcs.flow[arc]), signedText),
       arcs.price && { title: "Dual price", show: priceText, key: (arc) => arcs.price[arc] },
       arcs.blocks && count("Blocks", (arc) => arcs.blocks[arc]),
     ],
@@ -68,13 +70,14 @@ function addArcTable() {
 }
 
 /** A table of demands, with `more` columns after their ends and sizes. */
-function addDemandTable(id, rows, more) {
+function addDemandTable(id, rows, more, further = []) {
   const origins = remembered(originsOf);
   const hasFrom = senders.length > 1;
   new Table(byId(id), {
     rows,
+    further,
     hint: `Search by terminal${hasFrom ? `, ${SENDER.toLowerCase()}` : ""} or #`,
-    nodesIn: (terminal) => [terminals.node[terminal], ...(hasFrom ? origins(terminal) : [])],
+    nodesIn: (terminal) => [...(hasFrom ? origins(terminal) : []), terminals.node[terminal]],
     target: (terminal) => ["terminal", terminal],
     columns: [
       POSITION,
@@ -106,17 +109,21 @@ function addRouteTable() {
   const rows = allTerminals
     .filter((terminal) => !obstaclesOf.has(terminal))
     .sort((a, b) => compare(terminals.demand[b], terminals.demand[a]));
-  addDemandTable("routes", rows, [
+  const columns = [
     rows.some((terminal) => pathsOf(terminal).length > 1) &&
       count("Paths", (terminal) => pathsOf(terminal).length),
     count(data.twoWay ? "Edges" : "Arcs", (terminal) => arcsTo(terminal).length),
     { title: "Cost", show: routeCostText, key: (terminal) => terminals.cost[terminal] },
     {
       title: `Fullest ${ARC}`,
-      show: (terminal) => (tightest(terminal) < 0 ? "–" : useMeter(tightest(terminal))),
+      show: (terminal) => {
+        if (obstaclesOf.has(terminal)) return faultMark("✕ left out");
+        return tightest(terminal) < 0 ? "–" : useMeter(tightest(terminal));
+      },
       key: (terminal) => fullness[tightest(terminal)] ?? -1,
     },
-  ]);
+  ];
+  addDemandTable("routes", rows, columns, leftOut);
 }
 
 function addLeftOutTable() {

@@ -17,13 +17,14 @@ function boxOf(list) {
 
 const WORLD = boxOf(nodes.name.keys());
 
+const lengthOf = (arc) =>
+  Math.hypot(
+    nodes.x[arcs.tail[arc]] - nodes.x[arcs.head[arc]],
+    nodes.y[arcs.tail[arc]] - nodes.y[arcs.head[arc]],
+  );
+
 const TYPICAL_LENGTH = (() => {
-  const length = (arc) =>
-    Math.hypot(
-      nodes.x[arcs.tail[arc]] - nodes.x[arcs.head[arc]],
-      nodes.y[arcs.tail[arc]] - nodes.y[arcs.head[arc]],
-    );
-  const lengths = Float32Array.from(allArcs, length).filter(Boolean).sort();
+  const lengths = Float32Array.from(allArcs, lengthOf).filter(Boolean).sort();
   return lengths[lengths.length >> 1] ?? 1e6;
 })();
 
