@@ -106,7 +106,7 @@ def test_the_network_keeps_its_own_copy():
         ({"lower": [1, math.inf]}, r"lower\[1\]: the value is infinite"),
         ({"cost": [1, "1e999999999"]}, r"cost\[1\].*exponent"),
         ({"cost": [1, True]}, r"cost\[1\]: True is not a number"),
-        ({"cost": 5}, "cost: expected a list"),
+        ({"cost": "km"}, "cost: expected a list"),
         ({"capacity": [math.nan, 1]}, r"capacity\[0\]: NaN"),
         ({"capacity": [1]}, "capacity: has 1 values, but tail has 2"),
         ({"capacity": [1, 2], "lower": [0, 3]}, r"lower\[1\]: 3 is above"),

@@ -105,7 +105,7 @@ class _Run:
         for previous, job in zip([None, *self._jobs], self._jobs, strict=False):
             try:
                 if packed is None or previous is None or previous.source is not job.source:
-                    packed = pack(job.source, self._reading["demands"])
+                    packed = pack(job.source, self._reading["demands"], self._solving["objective"])
             except (InputError, OSError, MemoryError) as error:
                 packed = None
                 self._finish(job, failure(job.blank, error))

@@ -20,6 +20,7 @@ from unsplit._formats.text.files import read_bytes, unpacked_name
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network, NetworkArrays, arrays_of, of_origin
 from unsplit._model.network.labels import Labels
+from unsplit._model.network.optional import comparable
 
 Input: TypeAlias = str | os.PathLike[str] | Network
 Inputs: TypeAlias = Input | Iterable[Input] | Mapping[str, Input]
@@ -116,9 +117,9 @@ def _jobs_of_network(name: str, network: Network) -> list[Job]:
     ]
 
 
-def pack(source: Path | Network, demands: str | os.PathLike[str] | None) -> Packed:
+def pack(source: Path | Network, demands: str | os.PathLike[str] | None, objective: str) -> Packed:
     if isinstance(source, Network):
-        return _packed(source, _identity(arrays_of(source)))
+        return _packed(source, _identity(arrays_of(source), objective))
     is_folder = os.path.isdir(source)  # noqa: PTH112
     files = [path for path in input_files(source) if not (is_folder and path == source)]
     contents = {path.name: read_bytes(path) for path in files}
@@ -129,11 +130,15 @@ def pack(source: Path | Network, demands: str | os.PathLike[str] | None) -> Pack
     return _packed(sent, (*sorted(contents.items()), table))
 
 
-def _identity(data: NetworkArrays) -> tuple[Any, ...]:
+def _identity(data: NetworkArrays, objective: str) -> tuple[Any, ...]:
     """What a network does not use is left out, so that it keeps its digest of release 0.1.0."""
     unused = {name for name in ("origins", "values") if getattr(data, name) is None}
     unused |= set() if data.closed_nodes.any() else {"closed_nodes"}
-    return tuple(getattr(data, f.name) for f in dataclasses.fields(data) if f.name not in unused)
+    always = [f.name for f in dataclasses.fields(data) if f.default is dataclasses.MISSING]
+    optional = {name: comparable(c) for name, c in data.problem_columns(objective).items()}
+    if "modules" in optional:
+        optional["installed"] = comparable(data.installed)
+    return *(getattr(data, name) for name in always if name not in unused), *optional.items()
 
 
 def _packed(content: Files | Network, identity: Any) -> Packed:

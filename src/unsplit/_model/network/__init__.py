@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -10,16 +11,37 @@ from typing import Any
 
 import numpy as np
 
-from unsplit._model.network.arrays import NetworkArrays
+from unsplit._model.errors import InputError
+from unsplit._model.network.account import Account
+from unsplit._model.network.arrays import OPTIONAL, Limit, NetworkArrays, Words
 from unsplit._model.network.checks import NetworkInput, checked_arrays
+from unsplit._model.network.columns import PROTECTIONS
+from unsplit._model.network.modules import module_columns, module_rows
+from unsplit._model.network.optional import comparable, rows_of, warn_of_repeated_ids
+from unsplit._model.network.pins import pin_steps
+from unsplit._model.network.values import BLANK, INFINITE, Reading
 from unsplit._model.numbers import Array, Number, Rationals
+
+_INFINITY = np.array(math.inf, object)
+_KEPT_AS_THEY_ARE = (
+    "demands",
+    "values",
+    "lower",
+    "cost",
+    "flow",
+    "closed",
+    "keys",
+    "two_way",
+    *OPTIONAL,
+)
 
 
 class Network:
     """Arcs, and the demands to be routed over them from one source or from many origins.
 
     Columns are lists, NumPy arrays or pandas columns. Nodes are any hashable labels. Arcs are
-    known by their position, so parallel arcs work. Numbers are kept exactly.
+    known by their position, so parallel arcs work. Numbers are kept exactly. One value in place
+    of a column of the arcs, or of a rule, holds for every row.
 
     Args:
         tail, head: Each arc's ends.
@@ -37,11 +59,25 @@ class Network:
         flow: A fractional flow to keep with the network, for `round_flow`.
         nodes: Further nodes, which need not lie on an arc.
         keys: Each arc's key in a NetworkX multigraph.
+        arc_ids, demand_ids: Your own names for them, which are kept as text.
+        delay: Each arc's latency, transit time or length.
+        max_delay, max_hops: Limits on each demand's path; None is none.
+        tags, avoid: Each arc's words, as text or a set, and those that a demand avoids.
+        pinned: Each demand's path, as `"a > b > c"` or a list of nodes; None leaves it free.
+        transit_capacity: A mapping from node to the most that may pass through it.
+        protect: `"link"` or `"node"` gives a demand a backup that shares none with its route.
+        risks: Each arc's words. Arcs that share one fail together.
+        fixed_cost: What the `design` objective pays once for an arc that carries anything.
+        module_capacity, module_cost: One kind of module that `design` may buy for each arc.
+        modules: Several kinds, as a table of `arc`, `capacity`, `cost` and perhaps `most`.
 
     >>> net = Network(["s", "s"], ["t", "t"], source="s", terminals=["t"], demands=[3])
     >>> net
     <Network: 2 nodes, 2 arcs, 1 terminal>
     """
+
+    account: Account | None = None
+    """What reading used and did not use; None for a network that was built in Python."""
 
     def __init__(
         self,
@@ -63,14 +99,44 @@ class Network:
         keys: Any = None,
         values: Any = None,
         closed_nodes: Any = None,
+        arc_ids: Any = None,
+        demand_ids: Any = None,
+        delay: Any = None,
+        max_delay: Any = None,
+        max_hops: Any = None,
+        tags: Any = None,
+        avoid: Any = None,
+        pinned: Any = None,
+        transit_capacity: Any = None,
+        protect: Any = None,
+        risks: Any = None,
+        fixed_cost: Any = None,
+        module_capacity: Any = None,
+        module_cost: Any = None,
+        modules: Any = None,
     ) -> None:
-        given = NetworkInput(
-            tail, head, source, origins, terminals, demands, values, capacity, lower, cost, flow,
-            closed, keys, nodes, closed_nodes, positions, two_way,
-        )  # fmt: skip
-        self._arrays, notes = checked_arrays(given)
+        self._arrays, notes = checked_arrays(NetworkInput(**locals()))
+        warn_of_repeated_ids(self._arrays, OPTIONAL)
         self.notes = notes
         """What was adjusted on the way in."""
+
+    def replace(self, **columns: Any) -> Network:
+        """A copy with these arguments of `Network` changed. None removes a column.
+
+        >>> net = Network(["s", "s"], ["t", "t"], source="s", terminals=["t"], demands=[3])
+        >>> net.replace(delay=[4, 9], max_delay=5).max_delay.tolist()
+        [5]
+        """
+        kept = _arguments(self, set(columns))
+        if unknown := columns.keys() - kept.keys():
+            raise InputError(
+                f"a network has no such column; it has {', '.join(kept)}", min(unknown)
+            )
+        arrays, notes = checked_arrays(NetworkInput(**kept | columns))
+        warn_of_repeated_ids(arrays, columns)
+        edited = with_arrays(self, arrays)
+        edited.notes = tuple(dict.fromkeys(self.notes + notes))
+        return edited
 
     @property
     def nodes(self) -> Array:
@@ -110,8 +176,11 @@ class Network:
     @cached_property
     def capacity(self) -> Array:
         """Each arc's capacity, None where it is unlimited."""
-        values, limited = self._arrays.capacity.values(), self._arrays.limited
-        return values if limited.all() else np.where(limited, values.astype(object), np.array(None))
+        data = self._arrays
+        values = _with_gaps(Limit(data.capacity, data.limited))
+        if data.modules is not None and data.infinite is not None:  # there, None means blank
+            values = np.where(data.has_modules & ~data.installed.limited, _INFINITY, values)
+        return values
 
     @cached_property
     def lower(self) -> Array:
@@ -158,14 +227,75 @@ class Network:
     def two_way(self) -> bool:
         return self._arrays.two_way
 
+    @cached_property
+    def arc_ids(self) -> list[str] | None:
+        return copy.copy(self._arrays.arc_ids)
+
+    @cached_property
+    def demand_ids(self) -> list[str] | None:
+        return copy.copy(self._arrays.demand_ids)
+
+    @cached_property
+    def delay(self) -> Array | None:
+        return None if self._arrays.delay is None else self._arrays.delay.values()
+
+    @cached_property
+    def fixed_cost(self) -> Array | None:
+        return None if self._arrays.fixed_cost is None else self._arrays.fixed_cost.values()
+
+    @cached_property
+    def max_delay(self) -> Array | None:
+        return None if self._arrays.max_delay is None else _with_gaps(self._arrays.max_delay)
+
+    @cached_property
+    def max_hops(self) -> Array | None:
+        return None if self._arrays.max_hops is None else _with_gaps(self._arrays.max_hops)
+
+    @cached_property
+    def tags(self) -> list[frozenset[str]] | None:
+        return _sets(self._arrays.tags)
+
+    @cached_property
+    def avoid(self) -> list[frozenset[str]] | None:
+        return _sets(self._arrays.avoid)
+
+    @cached_property
+    def risks(self) -> list[frozenset[str]] | None:
+        return _sets(self._arrays.risks)
+
+    @cached_property
+    def pinned(self) -> list[list[Hashable] | None] | None:
+        """Each demand's pinned path as nodes, None where it is free."""
+        return pin_steps(self._arrays)
+
+    @cached_property
+    def protect(self) -> list[str | None] | None:
+        codes = self._arrays.protect
+        return None if codes is None else [PROTECTIONS[c] if c else None for c in codes.tolist()]
+
+    @property
+    def transit_capacity(self) -> dict[Hashable, Number | None] | None:
+        """The nodes that have one."""
+        limit, labels = self._arrays.transit_capacity, self._arrays.labels
+        if limit is None:
+            return None
+        return {labels[node]: limit.at(node) for node in np.flatnonzero(limit.limited).tolist()}
+
+    @property
+    def modules(self) -> list[dict[str, Any]] | None:
+        """A row for each kind of module, those of `module_capacity` too."""
+        return module_rows(self._arrays)
+
     def arc_name(self, arc: int) -> str:
-        """An arc for a message, such as `arc 4 (u -> v)`."""
-        data = self._arrays
-        tail, head = data.labels.text(data.tail[arc]), data.labels.text(data.head[arc])
-        return f"edge {arc} ({tail} -- {head})" if data.two_way else f"arc {arc} ({tail} -> {head})"
+        """An arc for a message, by its id or position, such as `arc 4 (u -> v)`."""
+        return self._arrays.arc_name(arc)
+
+    def demand_name(self, demand: int) -> str:
+        """A demand for a message, by its id or position, such as `demand S19 (u -> v)`."""
+        return self._arrays.demand_name(demand)
 
     def __eq__(self, other: object) -> bool:
-        """The same arcs, demands and positions. A supply that cannot matter is ignored."""
+        """The same columns, but for ids, keys and a supply that cannot matter."""
         if not isinstance(other, Network):
             return NotImplemented
         return bool(self._content() == other._content())
@@ -176,10 +306,16 @@ class Network:
             source: Any = self.nodes[data.origins].tolist()
         else:
             source = self.source if data.supplies_matter else data.labels[data.depots[0]]
-        arrays = (self.tail, self.head, self.terminals, data.limited, data.closed)
+        flags = data.limited, data.installed.limited, data.closed
+        arrays = (self.tail, self.head, self.terminals, *flags)
         columns = (data.capacity, data.lower, data.cost, data.flow, data.demands, data.worth)
-        nodes = self.positions, set(self.closed_nodes.tolist())
-        return [source, data.two_way, *nodes, *columns, *(a.tolist() for a in arrays)]
+        nodes = self.positions, set(self.closed_nodes.tolist()), self.transit_capacity
+        optional = [
+            comparable(getattr(data, name))
+            for name, column in OPTIONAL.items()
+            if column.table != "nodes" and column.needed_by != "nothing"
+        ]
+        return [source, data.two_way, *nodes, *columns, *optional, *(a.tolist() for a in arrays)]
 
     def __repr__(self) -> str:
         data = self._arrays
@@ -199,20 +335,24 @@ def arrays_of(network: Network) -> NetworkArrays:
     return network._arrays
 
 
+def with_arrays(network: Network, arrays: NetworkArrays) -> Network:
+    """A network of these checked arrays, with the notes and the account of another."""
+    other = Network.__new__(Network)  # a copy would bring the cached columns along
+    other._arrays, other.notes, other.account = arrays, network.notes, network.account
+    return other
+
+
 def placed_at(network: Network, positions: Array) -> Network:
     """The same network with these positions, by node."""
-    placed = copy.copy(network)
-    placed._arrays = replace(network._arrays, positions=positions)
-    return placed
+    return with_arrays(network, replace(network._arrays, positions=positions))
 
 
 def of_origin(network: Network, origin: int) -> Network:
     """The network with only the demands that start at this node."""
     data = network._arrays
     rows = np.flatnonzero(data.origins == origin)
-    alone = Network.__new__(Network)  # a copy would bring the cached columns along
-    alone.notes = network.notes
-    alone._arrays = replace(
+    by_demand = [name for name, column in OPTIONAL.items() if column.table == "demands"]
+    alone = replace(
         data,
         depots=np.array([origin], np.int32),
         supply=Rationals(np.zeros(1, np.int64)),
@@ -221,8 +361,41 @@ def of_origin(network: Network, origin: int) -> Network:
         demands=data.demands.take(rows).reduced(),
         origins=None,
         values=None if data.values is None else data.values.take(rows).reduced(),
+        **{name: rows_of(getattr(data, name), rows) for name in by_demand},
     )
-    return alone
+    return with_arrays(network, alone)
+
+
+def _arguments(network: Network, changed: set[str]) -> dict[str, Any]:
+    """The arguments that build this network again, as far as they go with those that change."""
+    data = network._arrays
+    gaps = np.where(data.limited, 0, BLANK).astype(np.int8)
+    if data.infinite is not None:
+        gaps[data.infinite] = INFINITE
+    has_new_starts = not changed.isdisjoint(("source", "origins"))
+    return {
+        "tail": network.tail,
+        "head": network.head,
+        "source": None if has_new_starts else network.source,
+        "origins": None if has_new_starts or data.origins is None else network.origins,
+        "terminals": network.terminals,
+        "capacity": Reading(data.capacity, gaps),
+        **{name: getattr(data, name) for name in _KEPT_AS_THEY_ARE},
+        "nodes": network.nodes,
+        "positions": network.positions,
+        "closed_nodes": network.closed_nodes,
+        "transit_capacity": network.transit_capacity,
+        **module_columns(data, changed),
+    }
+
+
+def _with_gaps(limit: Limit) -> Array:
+    values, limited = limit.values.values(), limit.limited
+    return values if limited.all() else np.where(limited, values.astype(object), np.array(None))
+
+
+def _sets(words: Words | None) -> list[frozenset[str]] | None:
+    return None if words is None else [words.sets[index] for index in words.which.tolist()]
 
 
 def counted(count: int, noun: str) -> str:

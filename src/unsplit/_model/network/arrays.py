@@ -3,10 +3,66 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from unsplit._model.network.labels import Labels
-from unsplit._model.numbers import Array, Rationals
+import numpy as np
+
+from unsplit._model.network.columns import COLUMNS
+from unsplit._model.network.labels import Labels, label_text
+from unsplit._model.numbers import Array, Number, Rationals
+from unsplit._model.paths import Paths
+
+
+class Words(NamedTuple):
+    """A set of words for each row: `sets[which[row]]`. The sets differ, and the first is empty."""
+
+    sets: tuple[frozenset[str], ...]
+    which: Array
+
+    def at(self, row: int) -> frozenset[str]:
+        return self.sets[int(self.which[row])]
+
+    def take(self, rows: Array) -> Words:
+        return Words(self.sets, self.which[rows])
+
+    def touching(self, words: frozenset[str]) -> Array:
+        """By row: whether it has any of these words."""
+        touched: Array = np.array([not words.isdisjoint(own) for own in self.sets])[self.which]
+        return touched
+
+
+class Limit(NamedTuple):
+    values: Rationals
+    """0 where `limited` is False."""
+    limited: Array
+
+    def at(self, row: int) -> Number | None:
+        return self.values.at(row) if self.limited[row] else None
+
+    def take(self, rows: Array) -> Limit:
+        return Limit(self.values.take(rows).reduced(), self.limited[rows])
+
+
+class Pins(NamedTuple):
+    paths: Paths
+    """By demand, as arcs in travel order; empty where it is not pinned."""
+    is_pinned: Array
+
+    def take(self, rows: Array) -> Pins:
+        return Pins(self.paths.select(rows).packed(), self.is_pinned[rows])
+
+
+class Modules(NamedTuple):
+    """A row for each kind of module that can be bought."""
+
+    arc: Array
+    """−1 for every arc."""
+    capacity: Rationals
+    cost: Rationals
+    most: Array
+    """How many may be bought for one arc; −1 for any number."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +96,24 @@ class NetworkArrays:
     positions: Array | None
     """Shape (nodes, 2), NaN where unknown."""
     two_way: bool
+    # Each of the rest is None where the network has no such thing.
+    arc_ids: list[str] | None = None
+    delay: Rationals | None = None
+    tags: Words | None = None
+    risks: Words | None = None
+    fixed_cost: Rationals | None = None
+    demand_ids: list[str] | None = None
+    max_delay: Limit | None = None
+    max_hops: Limit | None = None
+    avoid: Words | None = None
+    pinned: Pins | None = None
+    protect: Array | None = None
+    """By demand, as int8: 0 none, 1 link, 2 node."""
+    transit_capacity: Limit | None = None
+    """By node."""
+    modules: Modules | None = None
+    infinite: Array | None = None
+    """By arc: True where the capacity was given as infinite, and not left blank."""
 
     @property
     def worth(self) -> Rationals:
@@ -53,3 +127,74 @@ class NetworkArrays:
         return len(self.depots) > 1 or (
             bool(self.supply_limited[0]) and self.supply.at(0) < self.demands.sum()
         )
+
+    @property
+    def has_route_rules(self) -> bool:
+        rules = self.avoid, self.max_delay, self.max_hops, self.pinned, self.protect
+        return any(rule is not None for rule in rules)
+
+    @property
+    def has_modules(self) -> Array:
+        """By arc."""
+        has = np.zeros(len(self.tail), bool)
+        if self.modules is not None:
+            has[slice(None) if (self.modules.arc < 0).any() else self.modules.arc] = True
+        return has
+
+    @property
+    def installed(self) -> Limit:
+        """The capacity before anything is bought: on an arc with modules, a blank is 0."""
+        extendable = (
+            self.has_modules if self.infinite is None else self.has_modules & ~self.infinite
+        )
+        return Limit(self.capacity, self.limited | extendable)
+
+    @cached_property
+    def links(self) -> Array:
+        """By arc, the first arc of its link: the k-th arcs u→v and v→u are one link."""
+        links = np.arange(len(self.tail), dtype=np.int32)
+        if self.two_way:
+            return links
+        low, high = np.minimum(self.tail, self.head), np.maximum(self.tail, self.head)
+        way = 2 * (low.astype(np.int64) * len(self.labels) + high) + (self.tail > self.head)
+        order = np.argsort(way, kind="stable")
+        way = way[order]
+        back = np.flatnonzero(way % 2)
+        forth = np.searchsorted(way, way[back] - 1) + back - np.searchsorted(way, way[back])
+        paired = way[forth] == way[back] - 1
+        one, other = order[forth[paired]], order[back[paired]]
+        links[one] = links[other] = np.minimum(one, other)
+        return links
+
+    def origin_of(self, demand: int) -> int | None:
+        """Where a demand starts; None where any of several depots may serve it."""
+        if self.origins is not None:
+            return int(self.origins[demand])
+        return int(self.depots[0]) if len(self.depots) == 1 else None
+
+    def arc_name(self, arc: int) -> str:
+        tail, head = self.labels.text(self.tail[arc]), self.labels.text(self.head[arc])
+        name = _own_name(self.arc_ids, arc)
+        return (
+            f"edge {name} ({tail} -- {head})" if self.two_way else f"arc {name} ({tail} -> {head})"
+        )
+
+    def demand_name(self, demand: int) -> str:
+        origin, end = self.origin_of(demand), self.labels.text(self.terminals[demand])
+        ends = f"to {end}" if origin is None else f"{self.labels.text(origin)} -> {end}"
+        return f"demand {_own_name(self.demand_ids, demand)} ({ends})"
+
+    def problem_columns(self, objective: str | None) -> dict[str, Any]:
+        """Those of `OPTIONAL` that the network has, and that change the problem to be solved."""
+        has = {name: value for name in OPTIONAL if (value := getattr(self, name)) is not None}
+        needs = {None, objective, *has}
+        return {name: value for name, value in has.items() if OPTIONAL[name].needed_by in needs}
+
+
+_FIELDS = {field.name for field in fields(NetworkArrays) if field.default is None}
+OPTIONAL = {column.argument: column for column in COLUMNS if column.argument in _FIELDS}
+"""The columns that are None where a network does not have them, by field and argument."""
+
+
+def _own_name(ids: list[str] | None, row: int) -> str:
+    return label_text(ids[row]) if ids is not None and ids[row] else str(row)

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
-from typing import Any, NamedTuple
+from dataclasses import replace
+from numbers import Number
+from types import SimpleNamespace
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from unsplit._model.errors import InputError, warn_of_blanks
-from unsplit._model.network.arrays import NetworkArrays
+from unsplit._model.network.arrays import OPTIONAL, Limit, NetworkArrays
+from unsplit._model.network.columns import columns_of
 from unsplit._model.network.floats import column_of
 from unsplit._model.network.labels import (
     Labels,
@@ -17,6 +21,9 @@ from unsplit._model.network.labels import (
     number_nodes,
     warn_of_twins,
 )
+from unsplit._model.network.modules import read_modules
+from unsplit._model.network.optional import READERS, check_rules, for_each, read_limit
+from unsplit._model.network.pins import read_pins
 from unsplit._model.network.values import (
     BLANK,
     Reading,
@@ -27,25 +34,8 @@ from unsplit._model.network.values import (
 )
 from unsplit._model.numbers import Array, Rationals, short_text, times
 
-
-class NetworkInput(NamedTuple):
-    tail: Any
-    head: Any
-    source: Any
-    origins: Any
-    terminals: Any
-    demands: Any
-    values: Any
-    capacity: Any
-    lower: Any
-    cost: Any
-    flow: Any
-    closed: Any
-    keys: Any
-    nodes: Any
-    closed_nodes: Any
-    positions: Any
-    two_way: Any
+NetworkInput: TypeAlias = SimpleNamespace
+"""The arguments of `Network`, by name."""
 
 
 def checked_arrays(given: NetworkInput) -> tuple[NetworkArrays, tuple[str, ...]]:
@@ -90,10 +80,64 @@ def checked_arrays(given: NetworkInput) -> tuple[NetworkArrays, tuple[str, ...]]
         closed_nodes=_node_flags(labels, given.closed_nodes, "closed_nodes"),
         positions=None if given.positions is None else _positions(labels, given.positions),
         two_way=bool(given.two_way),
+        infinite=read["capacity"].infinite if read["capacity"].infinite.any() else None,
     )
     _check_lower_bounds(arrays)
     _check_closed_depots(arrays)
-    return arrays, tuple(note for reading in read.values() for note in reading.notes)
+    notes = [note for reading in read.values() for note in reading.notes]
+    return _with_optional_columns(arrays, given, notes), tuple(notes)
+
+
+def _with_optional_columns(
+    data: NetworkArrays, given: NetworkInput, notes: list[str]
+) -> NetworkArrays:
+    counts = {"arcs": (len(data.tail), "tail"), "demands": (len(data.terminals), "terminals")}
+    columns = {}
+    for name, column in OPTIONAL.items():
+        values = getattr(given, name)
+        if values is not None and column.table in counts and column.kind in READERS:
+            rows = for_each(values, name, *counts[column.table])
+            columns[name] = READERS[column.kind](rows, column, notes)
+    data = replace(data, **columns)
+    check_rules(data)
+    return replace(
+        data,
+        pinned=read_pins(data, given.pinned),
+        transit_capacity=_transit_capacity(data.labels, given, notes),
+        modules=read_modules(data, given.modules, given.module_capacity, given.module_cost, notes),
+    )
+
+
+def _transit_capacity(labels: Labels, given: NetworkInput, notes: list[str]) -> Limit | None:
+    """From a mapping, a column beside `nodes`, or one number for every node."""
+    name, values, nodes = "transit_capacity", given.transit_capacity, given.nodes
+    if values is None:
+        return None
+    if isinstance(values, Mapping) or _is_indexed_by_node(values, nodes):
+        nodes = list(values.keys())
+        values = list(values.values()) if isinstance(values, Mapping) else values
+    elif nodes is None or isinstance(values, Number | str):
+        nodes = labels.values
+    rows = _known_nodes(labels, as_sequence(nodes, "nodes"), name)
+    limit = read_limit(for_each(values, name, len(rows), "nodes"), OPTIONAL[name], notes)
+    if limit is None:
+        return None
+    rows, ints = rows[limit.limited], limit.values.ints[limit.limited]
+    by_node = np.zeros(len(labels), ints.dtype)
+    by_node[rows] = ints
+    if (differs := by_node[rows] != ints).any():
+        cause = f"node {labels.text(rows[differs.argmax()])} has another in a later row"
+        raise InputError(cause, name, int(np.flatnonzero(limit.limited)[differs.argmax()]))
+    return Limit(Rationals(by_node, limit.values.scale), np.isin(np.arange(len(labels)), rows))
+
+
+def _is_indexed_by_node(values: Any, nodes: Any) -> bool:
+    """A pandas column is a mapping, unless it stands beside `nodes`."""
+    if not hasattr(values, "isna") or not hasattr(values, "index"):
+        return False
+    beside = nodes.index if hasattr(nodes, "isna") and hasattr(nodes, "index") else None
+    rows = range(len(values)) if beside is None else beside
+    return nodes is None or list(values.index) != list(rows)
 
 
 def _numbered(given: NetworkInput, senders: Array | list[Any]) -> tuple[Labels, Array, Array]:
@@ -113,7 +157,7 @@ def _numbers(
     read = {
         "demands": read_column(given.demands, "demands"),
         "source": read_column(list(supplies.values()) or [None], "source", unlimited=True),
-        "capacity": _arc_column(given.capacity, "capacity", arcs, unlimited=True),
+        "capacity": _capacity(given, arcs),
         "lower": _arc_column(given.lower, "lower", arcs),
         "cost": _arc_column(given.cost, "cost", arcs, unlimited=True),
     }
@@ -128,9 +172,19 @@ def _numbers(
     return read
 
 
+def _capacity(given: NetworkInput, count: int) -> Reading:
+    """Beside modules a blank is the usual way to say that nothing is there yet."""
+    values, is_design = given.capacity, given.modules is not None or given.module_cost is not None
+    if is_design and values is not None and not isinstance(values, Number):
+        values = read_column(values, "capacity", unlimited=True)
+    return _arc_column(values, "capacity", count, unlimited=True)
+
+
 def _arc_column(values: Any, name: str, count: int, **allow: bool) -> Reading:
     if values is None:
         return Reading(Rationals(np.zeros(count, np.int64)), np.full(count, BLANK, np.int8))
+    if isinstance(values, Number):
+        values = [values] * count
     reading = read_column(values, name, optional=True, **allow)
     check_length(len(reading.column), name, count, "tail")
     if isinstance(values, Reading):  # from a reader, which has named the line of any blank
@@ -138,7 +192,7 @@ def _arc_column(values: Any, name: str, count: int, **allow: bool) -> Reading:
     gaps = reading.blank
     if name == "capacity" and isinstance(values, list | tuple | np.ndarray) and gaps.any():
         gaps = gaps & [value is not None for value in values]  # None is how to say unlimited
-    warn_of_blanks(gaps, lambda row: f"{name}[{row}]", "unlimited" if name == "capacity" else "0")
+    warn_of_blanks(gaps, lambda row: f"{name}[{row}]", str(columns_of("arcs")[name].blank))
     return reading
 
 

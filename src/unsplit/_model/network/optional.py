@@ -1,0 +1,201 @@
+"""The columns that a network need not have: from what users give to arrays, by their kind."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections import Counter
+from collections.abc import Callable, Container, Iterable, Mapping, Set
+from typing import Any
+
+import numpy as np
+
+from unsplit._model.errors import InputError, warn, warn_of_blanks
+from unsplit._model.network.arrays import Limit, Modules, NetworkArrays, Pins, Words
+from unsplit._model.network.columns import PROTECTIONS, Column
+from unsplit._model.network.labels import label_text
+from unsplit._model.network.values import (
+    BLANK,
+    Reading,
+    check_length,
+    is_blank,
+    read_column,
+    with_gaps_as_none,
+)
+from unsplit._model.numbers import Array, Rationals, short_text, sized_for
+
+_WORD = re.compile(r"[^\s,;]+")
+_PROTECTION = {
+    **dict.fromkeys(("no", "false", "0", "unprotected"), 0),
+    **dict.fromkeys(("yes", "true", "1", "links", "edge", "arc"), 1),
+    "nodes": 2,
+    **{word: code for code, word in enumerate(PROTECTIONS)},
+}
+
+
+def for_each(values: Any, name: str, count: int, other: str) -> Any:
+    """A column of so many rows, from one or from a single value for all of them."""
+    if isinstance(values, Limit):
+        values = Reading(values.values, np.where(values.limited, 0, BLANK).astype(np.int8))
+    if isinstance(values, Reading | Words):
+        length = len(values[1])
+    elif isinstance(values, Rationals):
+        length = len(values)
+    elif isinstance(values, str | Set) or not isinstance(values, Iterable):
+        return [values] * count
+    else:
+        values = with_gaps_as_none(values, name)
+        length = len(values)
+    check_length(length, name, count, other)
+    return values
+
+
+def is_gap(cell: Any) -> bool:
+    return is_blank(cell) or (isinstance(cell, float | np.floating) and cell != cell)
+
+
+def text_of(cell: Any) -> str:
+    """An id or a word. pandas turns whole numbers to floats where their column has a gap."""
+    if isinstance(cell, str):
+        return cell.strip()
+    if is_gap(cell):
+        return ""
+    is_whole = isinstance(cell, float | np.floating) and float(cell).is_integer()
+    return str(int(cell) if is_whole else cell)
+
+
+def read_number(values: Any, column: Column, notes: list[str]) -> Rationals | None:
+    name = column.argument
+    reading = read_column(values, name, optional=True)
+    notes += reading.notes
+    if column.unit != "delay":
+        return reading.column if reading.column.ints.any() else None
+    if len(reading.column) and reading.missing.all():
+        return None
+    if not isinstance(values, Reading):  # a reader has named the line of any blank
+        warn_of_blanks(reading.blank, lambda row: f"{name}[{row}]", str(column.blank))
+    return reading.column
+
+
+def read_limit(values: Any, column: Column, notes: list[str]) -> Limit | None:
+    reading = read_column(values, column.argument, unlimited=True)
+    notes += reading.notes
+    limits = reading.column.reduced()
+    if column.unit == "count" and limits.scale > 1:
+        row = int((sized_for(limits.ints, 1 << 62) % limits.scale != 0).argmax())
+        raise InputError(
+            f"{short_text(limits.at(row))} is not a whole number", column.argument, row
+        )
+    return None if reading.missing.all() else Limit(limits, ~reading.missing)
+
+
+def read_ids(values: Any, column: Column, notes: list[str]) -> list[str] | None:
+    ids = list(map(text_of, values if isinstance(values, list) else values.tolist()))
+    return ids if any(ids) else None
+
+
+def read_words(values: Any, column: Column, notes: list[str]) -> Words | None:
+    if isinstance(values, Words):
+        return values
+    numbered: dict[frozenset[str], int] = {frozenset(): 0}
+    of_text: dict[str, int] = {}
+    which = np.zeros(len(values), np.int32)
+    for row, cell in enumerate(values):
+        if isinstance(cell, str) and cell in of_text:
+            which[row] = of_text[cell]
+            continue
+        if isinstance(cell, Mapping):
+            raise InputError(f"expected words, not {cell!r:.40}", column.argument, row)
+        which[row] = index = numbered.setdefault(_words_in(cell), len(numbered))
+        if isinstance(cell, str):
+            of_text[cell] = index
+    return Words(tuple(numbered), which) if len(numbered) > 1 else None
+
+
+def _words_in(cell: Any) -> frozenset[str]:
+    if isinstance(cell, Iterable) and not isinstance(cell, str):
+        return frozenset(word for part in cell for word in _WORD.findall(text_of(part)))
+    return frozenset(() if is_gap(cell) else _WORD.findall(text_of(cell)))
+
+
+def read_protection(values: Any, column: Column, notes: list[str]) -> Array | None:
+    if isinstance(values, np.ndarray) and values.dtype == np.int8 and set(values) <= {0, 1, 2}:
+        return values.copy() if values.any() else None
+    codes = [0 if is_gap(cell) else _PROTECTION.get(text_of(cell).lower()) for cell in values]
+    if None in codes:
+        row = codes.index(None)
+        cause = f"{text_of(values[row])!r:.40} is neither link, node nor none"
+        raise InputError(cause, column.argument, row)
+    return np.array(codes, np.int8) if any(codes) else None
+
+
+READERS: dict[str, Callable[[Any, Column, list[str]], Any]] = {
+    "number": read_number,
+    "limit": read_limit,
+    "id": read_ids,
+    "words": read_words,
+    "protection": read_protection,
+}
+"""By `Column.kind`. Each gives None for a column with nothing in it, and adds to the notes."""
+
+
+def check_rules(data: NetworkArrays) -> None:
+    """A rule that could never bind is a slip."""
+    if data.max_delay is not None and data.delay is None:
+        cause = "there is a limit on delay, but the arcs have no delay"
+        raise InputError(cause, "max_delay", int(data.max_delay.limited.argmax()))
+    if data.avoid is None:
+        return
+    known = frozenset[str]().union(*(data.tags.sets if data.tags else ()))
+    unknown = frozenset[str]().union(*data.avoid.sets) - known
+    if (rows := data.avoid.touching(unknown)).any():
+        row = int(rows.argmax())
+        tag = min(data.avoid.at(row) & unknown)
+        folded = {word.casefold(): word for word in known}
+        meant = difflib.get_close_matches(tag.casefold(), folded, 1)
+        hint = f"; did you mean {folded[meant[0]]!r}?" if meant else ""
+        hint = hint if known else "; the arcs have no tags"
+        raise InputError(f"no arc has the tag {tag!r:.60}{hint}", "avoid", row)
+
+
+def warn_of_repeated_ids(data: NetworkArrays, names: Container[str]) -> None:
+    """The two arcs of a link may share its id."""
+    for name, noun, ids in (
+        ("arc_ids", "arcs", data.arc_ids),
+        ("demand_ids", "demands", data.demand_ids),
+    ):
+        if ids is None or name not in names or len(set(ids)) == len(ids):
+            continue
+        owners = data.links.tolist() if noun == "arcs" else range(len(ids))
+        counts = Counter(own for own, _ in dict.fromkeys(zip(ids, owners, strict=True)) if own)
+        if repeated := [own for own, count in counts.items() if count > 1]:
+            more = f", and {len(repeated) - 1:,} more ids are repeated" * (len(repeated) > 1)
+            first = repeated[0]
+            warn(f"{ids.count(first):,} {noun} have the id {label_text(first)}{more}")
+
+
+def rows_of(column: Any, rows: Array) -> Any:
+    """These rows of an optional column; None if they have nothing in them."""
+    if column is None:
+        return None
+    if isinstance(column, list):
+        ids = [column[row] for row in rows.tolist()]
+        return ids if any(ids) else None
+    part = column.take(rows)
+    return part if (part if isinstance(part, np.ndarray) else part[1]).any() else None
+
+
+def comparable(column: Any) -> Any:
+    """An optional column as plain values, which are equal where the columns mean the same."""
+    if isinstance(column, Words):
+        texts = [" ".join(sorted(words)) for words in column.sets]
+        return [texts[index] for index in column.which.tolist()]
+    if isinstance(column, Pins):
+        paths = column.paths.packed()
+        return [paths.arcs.tolist(), paths.stop.tolist(), column.is_pinned.tolist()]
+    if isinstance(column, Limit | Modules):
+        return list(map(comparable, column))
+    if isinstance(column, Rationals):
+        least = column.reduced()
+        return [least.ints.tolist(), least.scale]
+    return column.tolist() if isinstance(column, np.ndarray) else column
