@@ -23,7 +23,7 @@ ALLOWED = {
     "_exact": BASE,
     "_stages": SOLVING,
     "_verify": {"_model"},
-    "_formats": {"_model"},
+    "_formats": {"_model", "_graph"},
     "_examples": {"_model"},
     "_version": set(),
     "_api": {"_model", "_stages", "_verify", "_formats"},

@@ -25,11 +25,16 @@ SEPARATOR = " > "
 _ARROW = re.compile(r"\s*(?:-*>|→)\s*")
 
 
-class _Steps:
+class AmbiguousStep(ValueError):
+    """Several parallel arcs could be the step between two nodes."""
+
+
+class Steps:
     """Finds nodes and arcs by what users call them. A ValueError says what is wrong."""
 
     def __init__(self, data: NetworkArrays) -> None:
         self.data, self.names = data, ArcNames(data)
+        self._between: dict[tuple[int, int], list[int]] = {}
 
     @cached_property
     def _nodes(self) -> dict[Hashable, int]:
@@ -49,24 +54,29 @@ class _Steps:
         return tail * len(self.data.labels) + head
 
     def between(self, tail: int, head: int) -> list[int]:
-        keys, order = self._sorted_arcs
-        key = self._key(np.int64(tail), np.int64(head))
-        return list(order[keys.searchsorted(key) : keys.searchsorted(key, "right")].tolist())
+        if (tail, head) not in self._between:
+            keys, order = self._sorted_arcs
+            key = self._key(np.int64(tail), np.int64(head))
+            arcs = order[keys.searchsorted(key) : keys.searchsorted(key, "right")]
+            self._between[tail, head] = arcs.tolist()
+        return self._between[tail, head]
 
-    def _node(self, step: Any) -> int | None:
+    def node(self, step: Any) -> int | None:
         if not isinstance(step, Hashable):
             return None
         known = self._nodes
-        return known.get(step, known.get(str(step), known.get(whole_number_in(step))))
+        return (
+            known[step] if step in known else known.get(str(step), known.get(whole_number_in(step)))
+        )
 
-    def _split(self, cell: Any) -> list[Any]:
+    def split(self, cell: Any) -> list[Any]:
         if not isinstance(cell, str):
             if isinstance(cell, Set | Mapping):
                 raise ValueError(f"expected nodes in their order, not {cell!r:.40}")
-            is_one = not isinstance(cell, Iterable) or self._node(cell) is not None
+            is_one = not isinstance(cell, Iterable) or self.node(cell) is not None
             return [cell] if is_one else list(cell)
         steps = cell.split(SEPARATOR)
-        if all(self._node(step) is not None or _is_arc(step) for step in steps):
+        if all(self.node(step) is not None or _is_arc(step) for step in steps):
             return steps
         return _ARROW.split(cell.strip())
 
@@ -74,13 +84,15 @@ class _Steps:
         """The first node and the arcs."""
         nodes: list[int] = []
         arcs, named = [], None
-        for step in self._split(cell):
-            node = self._node(step)
+        for step in self.split(cell):
+            node = self.node(step)
             if node is None and _is_arc(step) and nodes and named is None:
                 named = step
                 continue
             if node is None:
-                hint = "; write a path as a > b > c" if step is cell or step == cell else ""
+                hint = (
+                    "; write a path as a > b > c" if isinstance(cell, str) and step == cell else ""
+                )
                 raise ValueError(f"{label_text(step):.60} is not a node{hint}")
             if nodes:
                 arcs.append(self._arc(nodes[-1], node, named, demand))
@@ -102,7 +114,7 @@ class _Steps:
         if len(arcs) > 1:
             one = data.labels.text(tail), f"[{self.names.name(arcs[0])}]", data.labels.text(head)
             cause = f"{len(arcs):,} parallel arcs lead {step}"
-            raise ValueError(f"{cause}; name one, as in {SEPARATOR.join(one)}")
+            raise AmbiguousStep(f"{cause}; name one, as in {SEPARATOR.join(one)}")
         return arcs[0]
 
 
@@ -129,7 +141,7 @@ def read_pins(data: NetworkArrays, values: Any) -> Pins | None:
         cells = _by_demand(data, values) if isinstance(values, Mapping) else values
     is_table = isinstance(cells, np.ndarray) and cells.ndim == 2
     cells = for_each(list(cells) if is_table else cells, "pinned", count, "terminals")
-    steps, paths, is_pinned = _Steps(data), [], np.zeros(count, bool)
+    steps, paths, is_pinned = Steps(data), [], np.zeros(count, bool)
     for demand, cell in enumerate(cells):
         arcs: list[int] = []
         try:
@@ -208,7 +220,7 @@ def pin_steps(data: NetworkArrays) -> list[list[Hashable] | None] | None:
     """Each pin as `Network` takes it: nodes, with the arc between them where it has a parallel."""
     if data.pinned is None:
         return None
-    steps = _Steps(data)
+    steps = Steps(data)
     pins: list[list[Hashable] | None] = [None] * len(data.terminals)
     for demand in np.flatnonzero(data.pinned.is_pinned).tolist():
         arcs = data.pinned.paths.path(demand).tolist()
