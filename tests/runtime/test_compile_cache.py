@@ -5,61 +5,9 @@ import sys
 import time
 
 import pytest
+from runtime.projects import KERNELS, at_start_up, outcome, printed, start, stored, write_callee
 
 from unsplit._runtime import cache
-
-KERNELS = """
-from callee import step
-from unsplit._runtime.jit import kernel
-
-@kernel
-def total(values):
-    result = 0
-    for value in values:
-        result += step(value)
-    return result
-"""
-START = """
-import logging, sys, time
-import numpy as np
-from kernels import total
-from unsplit._runtime.clock import Clock
-logging.basicConfig(level=logging.INFO, format="%(message)s")
-values = np.arange(4)
-"""
-CALL = "print(total.sized(10**9)(values)); assert ('numba' in sys.modules) == {}"
-
-
-@pytest.fixture
-def project(tmp_path):
-    folder = tmp_path / "project"
-    folder.mkdir()
-    (folder / "kernels.py").write_text(KERNELS)
-    write_callee(folder, "FACTOR * value", 1)
-    return folder
-
-
-def write_callee(folder, expression, factor):
-    (folder / "callee.py").write_text(f"FACTOR = {factor}\ndef step(value): return {expression}")
-
-
-def start(folder, script=None, **changes):
-    env = {k: v for k, v in os.environ.items() if not k.startswith(("NUMBA", "UNSPLIT"))}
-    env |= {"NUMBA_CACHE_DIR": str(folder.parent / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    command = [sys.executable, "-c", START + (script or CALL.format(False))]
-    return subprocess.Popen(command, cwd=folder, env=env | changes, **pipes)
-
-
-def outcome(process):
-    """The result, and whether it was compiled."""
-    output, log = process.communicate()
-    assert process.returncode == 0, log
-    return int(output), "compiling" in log
-
-
-def stored(project):
-    return list((project.parent / "cache").rglob("*.kernel"))
 
 
 @pytest.mark.slow
@@ -84,25 +32,49 @@ def test_an_unwritable_cache_costs_only_time(project):
 
 
 @pytest.mark.slow
-def test_plain_njit_takes_over_if_numbas_internals_change(project):
-    (project / "site").mkdir()
-    (project / "site/sitecustomize.py").write_text(
-        "import sys; sys.modules['unsplit._runtime.intrinsics'] = None"
-    )
-    path = os.pathsep.join([str(project / "site"), *sys.path])
-    assert outcome(start(project, CALL.format(True), PYTHONPATH=path)) == (6, True)
-    assert outcome(start(project, CALL.format(True), UNSPLIT_JIT="plain")) == (6, False)
-
-
-@pytest.mark.slow
-def test_under_a_limit_a_kernel_is_interpreted_until_it_is_ready(project):
+@pytest.mark.parametrize("mode", ["auto", "plain"])
+def test_under_a_limit_a_kernel_is_interpreted_until_it_is_ready(project, mode):
     script = """with Clock(60).applied():
     assert not total.is_compiled_for(values)
     assert total.sized(10**9)(values) == 6 and not total.is_compiled_for(values)
+    assert "numba" not in sys.modules
     while not total.is_compiled_for(values):
         time.sleep(0.05)
     print(total(values))"""
-    assert outcome(start(project, script)) == (6, True)
+    assert outcome(start(project, script, UNSPLIT_JIT=mode)) == (6, True)
+
+
+@pytest.mark.slow
+def test_only_work_that_went_without_machine_code_is_noted(project):
+    script = """def notes(limit, work):
+    with noting_uncompiled() as found, Clock(limit).applied():
+        side_by_side([work, work])
+    return found
+ask = lambda: total.is_compiled_for(values)
+assert not notes(60, lambda: total(values))
+assert not notes(60, lambda: total.is_compiled_for(values.astype(object)))
+print(notes(60, ask))
+assert not notes(None, ask) and not notes(60, ask)"""
+    assert printed(start(project, script))[0].count("`unsplit compile`") == 1
+
+
+@pytest.mark.slow
+def test_many_threads_may_ask_at_once(project):
+    script = """calls = [lambda it=it: it.sized(10**9)(values) for it in [total, first] * 4]
+print(side_by_side(calls))"""
+    output, log = printed(start(project, script))
+    assert output == str([6, 0] * 4)
+    assert sorted(log.splitlines()) == ["compiling first", "compiling total"]
+
+
+@pytest.mark.slow
+def test_the_claim_of_a_process_that_died_lapses(project):
+    outcome(start(project))
+    (file,) = stored(project)
+    file.rename(file.with_suffix(".claim")).touch()
+    hasty = "from unsplit._runtime import cache; cache._CLAIM_SECONDS = 3"
+    assert outcome(start(project, **at_start_up(project, hasty))) == (6, True)
+    assert list(file.parent.iterdir()) == [file]
 
 
 @pytest.mark.slow
