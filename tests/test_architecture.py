@@ -22,7 +22,7 @@ ALLOWED = {
     "_bounds": BASE,
     "_exact": BASE,
     "_stages": SOLVING,
-    "_verify": {"_model"},
+    "_verify": {"_model", "_runtime"},
     "_formats": {"_model", "_graph"},
     "_examples": {"_model"},
     "_version": set(),

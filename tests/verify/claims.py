@@ -37,14 +37,16 @@ def routes_of(shares):
     return Routes(first, Paths.from_lists([a for _, a in flat]), column(n for n, _ in flat))
 
 
-def claimed(net, paths, flow, *, shares=None, sent=(), guarantee=None, **changes):
-    """A routing with true figures. `sent` pairs each limited depot's outflow with its supply."""
+def claimed(net, paths, flow, *, shares=None, backups=None, sent=(), guarantee=None, **changes):
+    """A routing with true figures. `sent` pairs each depot's or hub's load with its limit."""
     demands, price = net.demands.tolist(), net.cost.tolist()
     shares = shares or [[(d, path)] for d, path in zip(demands, paths, strict=True)]
     load = [0] * len(price)
-    for amount, arcs in (share for route in shares for share in route):
+    spare = zip(demands, backups, strict=True) if backups else ()
+    for amount, arcs in [*(share for route in shares for share in route), *spare]:
         for arc in arcs:
             load[arc] += amount
+    flow = load if flow is None else flow
     limits = [*zip(load, net.capacity.tolist(), strict=True), *sent]
     overload = max([0, *(f - c for f, c in limits if c is not None)])
     shortfall = max([0, *(low - f for f, low in zip(load, net.lower.tolist(), strict=True))])
@@ -67,7 +69,7 @@ def claimed(net, paths, flow, *, shares=None, sent=(), guarantee=None, **changes
         gap=1.0 if cost else 0.0,
         cost_bound=0,
         notes=(),
-        _routes=routes_of(shares),
+        _routes=routes_of(shares)._replace(backups=backups and Paths.from_lists(backups)),
         _flow=column(flow),
     )
     return dataclasses.replace(routing, **changes)

@@ -192,10 +192,10 @@ def test_the_flow_may_lose_its_cycles_but_not_turn_round():
     refused(net, claimed(net, on_first(3), [7, 1]), "edge 1", flow=[11, -3])
 
 
-def test_the_checker_imports_only_the_model():
+def test_the_checker_borrows_no_algorithm():
     for path in Path(unsplit._verify.__file__).parent.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("unsplit"):
-                assert node.module.split(".")[1] in ("_model", "_verify")
+                assert node.module.split(".")[1] in ("_model", "_runtime", "_verify")
                 borrowed = {"dot", "total", "times", "Problem", "path_nodes", "depot_loads"}
                 assert not borrowed & {name.name for name in node.names}

@@ -5,19 +5,20 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
+from unsplit._model.arguments import check_network, check_routing
 from unsplit._model.network import Network
 from unsplit._model.numbers import Number
 from unsplit._model.routing import Routing
 from unsplit._model.routing.record import flow_of, routes_of
 from unsplit._verify.certificates import Figures, check_certificate
-from unsplit._verify.changes import check_changes
-from unsplit._verify.claims import check_figures, check_kinds, check_loads, level_measure, measured
+from unsplit._verify.claims import check_changes, check_figures, check_kinds, check_loads
 from unsplit._verify.exact import Exact, plain
 from unsplit._verify.findings import Findings
 from unsplit._verify.flow import check_descent, check_flow, read_given
-from unsplit._verify.ledger import Ledger
+from unsplit._verify.ledger import Ledger, level_measure
 from unsplit._verify.promises import check_labels, check_promises
 from unsplit._verify.routes import check_routes
+from unsplit._verify.rows import Rows
 
 
 @dataclass(frozen=True)
@@ -48,10 +49,11 @@ class Verification:
 def verify(net: Network, routing: Routing, flow: Any = None) -> Verification:
     """Check a routing against a network, in exact arithmetic.
 
-    The paths, loads, cost, overload and `fits` are recomputed. The routing's fractional flow must
-    be a flow, and the loads must keep both the stated guarantee and whatever the routing's method
-    or objective promises. `proved_bound` is derived again from the certificate. What rests on
-    HiGHS, and the bounds of a routing with no certificate, need only agree with the routes.
+    Every path and backup must keep its demand's rules. The loads, cost, overload and `fits` are
+    recomputed. The routing's fractional flow must be a flow, and the loads must keep both the
+    stated guarantee and whatever the routing's method or objective promises. `proved_bound` is
+    derived again from the certificate. What rests on HiGHS, and the bounds of a routing with no
+    certificate, need only agree with the routes.
 
     Args:
         net: The network to check against; `routing.network` is not consulted.
@@ -60,21 +62,24 @@ def verify(net: Network, routing: Routing, flow: Any = None) -> Verification:
 
     Raises:
         VerificationError: Its `problems` name the routes, arcs and nodes at fault.
+        InputError: `routing` is no `Routing`. `evaluate` makes one from plain paths.
     """
+    check_network(net)
+    check_routing(routing)
     given = None if flow is None else read_given(net, flow)
-    found = Findings()
+    rows, found = Rows(net), Findings()
     check_kinds(routing, found)
-    check_labels(routing, found)
+    check_labels(rows, routing, found)
     found.raise_any()
 
-    by_routes = check_routes(net, routing, found)
-    by_flow = check_flow(net, routing, found)
+    load = check_routes(rows, routing, found)
+    fractional = check_flow(rows, routing, load, found)
     found.raise_any()  # figures from broken routes or a broken flow would only mislead
 
-    ledger = Ledger(net, by_routes, by_flow, routes_of(routing).served)
+    ledger = Ledger(rows, load, fractional, routes_of(routing).served)
     if given is not None:
         check_descent(net, Exact.of(flow_of(routing)), given, found)
-    check_loads(routing, by_routes.arcs, ledger, found)
+    check_loads(routing, load.arcs, ledger, found)
     check_figures(routing, ledger, found)
     check_promises(routing, ledger, found)
     check_changes(routing, found)
@@ -95,9 +100,9 @@ def verify(net: Network, routing: Routing, flow: Any = None) -> Verification:
 
 def _proved(routing: Routing, ledger: Ledger, found: Findings) -> dict[str, Any]:
     """The fields of `Verification` that come from the certificate."""
-    level = measured(level_measure(routing.objective), ledger)
+    level = ledger.measured(level_measure(routing.objective))
     figures = Figures(level, ledger.flow, ledger.fractional_cost, ledger.shortfall.peak())
-    if (proved := check_certificate(ledger.network, routing, figures, found)) is None:
+    if (proved := check_certificate(ledger.rows.network, routing, figures, found)) is None:
         return {}
     return {
         "proved_bound": proved.bound,

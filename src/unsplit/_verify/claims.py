@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
+import numpy as np
+
 from unsplit._model.numbers import Number, exact_text
 from unsplit._model.routing import Routing
-from unsplit._model.routing.record import routes_of
+from unsplit._model.routing.record import built_of, routes_of
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
 from unsplit._verify.ledger import Ledger
@@ -35,6 +37,8 @@ def check_kinds(routing: Routing, found: Findings) -> None:
             found.add(f"{name} is {number!r:.60}, which is not an exact number")
     if not isinstance(routing.max_paths, int) or routing.max_paths < 1:
         found.add(f"max_paths is {routing.max_paths!r:.60}, not a whole number from 1 up")
+    if (built := built_of(routing)) is not None and len(built.arc):
+        found.add(f"the routing buys capacity, but its objective is {routing.objective}")
     if routing.status not in tuple(_STATUS_FITS):
         found.add(f"the status {routing.status!r:.60} is unknown")
     if routing.bound_on not in _MEASURES:
@@ -58,6 +62,8 @@ def check_figures(routing: Routing, ledger: Ledger, found: Findings) -> None:
     derived = {
         "total_overload": ledger.overload.sum_above_zero(),
         "served_value": ledger.served_value,
+        "routing_cost": ledger.cost,
+        "build_cost": Fraction(0),
         "upper_bound": ledger.whole_value - routing.lower_bound,
     }
     for name, figure in stated.figures.items() if stated else ():
@@ -87,34 +93,13 @@ def check_loads(routing: Routing, load: Exact, ledger: Ledger, found: Findings) 
     )
 
 
-def level_measure(objective: str | None) -> str:
-    """What the objective lowers before the cost."""
-    if objective in ("fit", "cost"):
-        return "overload"
-    return "unserved" if objective == "serve" else objective or "deviation"
-
-
-def measured(measure: str, ledger: Ledger) -> Fraction | None:
-    if measure == "cost":
-        return ledger.cost
-    if measure == "overload":
-        return max(ledger.overload.peak(), ledger.shortfall.peak())
-    if measure == "congestion":
-        return ledger.congestion(ledger.load)
-    if measure == "total-overload":
-        return ledger.overload.sum_above_zero()
-    if measure == "unserved":
-        return ledger.whole_value - ledger.served_value
-    return abs(ledger.load - ledger.flow).peak()
-
-
 def _check_bounds(routing: Routing, ledger: Ledger, found: Findings) -> None:
     """The bounds agree with the routes, and with one another."""
     measure, bound = routing.bound_on, routing.lower_bound
     if routing.cost_bound > ledger.cost:
         stated, cost = exact_text(routing.cost_bound), exact_text(ledger.cost)
         found.add(f"cost_bound is {stated}, above the routes' own cost of {cost}")
-    value = measured(measure, ledger)
+    value = ledger.measured(measure)
     if value is None:  # a load on a capacity of 0: the congestion is infinite
         return
     if not 0 <= bound <= value:
@@ -129,3 +114,31 @@ def _check_bounds(routing: Routing, ledger: Ledger, found: Findings) -> None:
         found.add(f"gap is stated as {routing.gap}, but lower_bound and the {measure} give {gap}")
     if routing.status == "optimal" and bound != value:
         found.add(f"the status is optimal, but lower_bound is below the routes' {measure}")
+
+
+def check_changes(routing: Routing, found: Findings) -> None:
+    """What a routing says of its start agrees with itself. The start is not at hand."""
+    changes, routes = routing.changes, routes_of(routing)
+    if changes is None:
+        return
+    count, named = len(routes.first) - 1, [*changes.mended, *changes.moved, *changes.new]
+    if len(set(named)) < len(named) or not all(0 <= demand < count for demand in named):
+        found.add("changes names a demand twice, or one that the network lacks")
+        return
+    if changes.kept != count - len(named):
+        found.add(f"changes states {changes.kept:,} as kept, but leaves {count - len(named):,}")
+    if changes.dropped < 0:
+        found.add(f"changes states {changes.dropped:,} as dropped")
+    made = len(changes.mended) + len(changes.moved)
+    if changes.limit is not None and made > changes.limit:
+        found.add(f"{made:,} routes changed, but the limit is {changes.limit:,}")
+    if changes.before and len(changes.before) != len(changes.moved):
+        found.add("changes does not give one earlier path for each route that was moved")
+        return
+    for demand, before in zip(changes.moved, changes.before, strict=False):
+        path = routes.first[demand]
+        alone = routes.first[demand + 1] == path + 1
+        if routes.backups is not None and len(routes.backups.path(demand)):
+            continue  # it may be the backup that moved
+        if before and alone and np.array_equal(routes.paths.path(path), before):
+            found.add(f"changes states route {demand} as moved, but it has its earlier path")

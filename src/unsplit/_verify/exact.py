@@ -37,6 +37,10 @@ class Exact:
     def of(cls, column: Rationals) -> Exact:
         return cls(column.ints, column.scale)
 
+    @classmethod
+    def zeros(cls, count: int) -> Exact:
+        return cls(np.zeros(count, np.int64))
+
     def __len__(self) -> int:
         return len(self.ints)
 
@@ -57,7 +61,7 @@ class Exact:
     def __mul__(self, factor: Number) -> Exact:
         return Exact(self._times(factor.numerator), self.denominator * factor.denominator)
 
-    def take(self, which: Array) -> Exact:
+    def take(self, which: Array | slice) -> Exact:
         return Exact(self.ints[which], self.denominator)
 
     def where(self, mask: Array) -> Exact:
@@ -106,6 +110,10 @@ class Exact:
         reach = _reach(self.ints) * _reach(price.ints)
         products = _holding(self.ints[used], reach) * _holding(price.ints[used], reach)
         return Exact(products, self.denominator * price.denominator).sum()
+
+    def over(self, denominator: int) -> Array:
+        """The numerators over a multiple of the denominator, as Python integers."""
+        return self._over(denominator).astype(object)
 
     def _over(self, denominator: int) -> Array:
         return self._times(denominator // self.denominator)

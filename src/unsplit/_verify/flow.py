@@ -10,14 +10,16 @@ import numpy as np
 
 from unsplit._model.network import Network, arrays_of, counted
 from unsplit._model.network.values import check_length, read_column
-from unsplit._model.numbers import exact_text, short_text
+from unsplit._model.numbers import Array, exact_text, short_text
 from unsplit._model.routing import Routing
 from unsplit._model.routing.flow_dicts import from_flow_dict
 from unsplit._model.routing.record import flow_by_origin_of, flow_of
+from unsplit._model.routing.routes import GIVEN
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
-from unsplit._verify.ledger import Carried
+from unsplit._verify.ledger import Flow
 from unsplit._verify.origins import check_origin_flows
+from unsplit._verify.rows import Carried, Rows
 
 NOISE = Fraction(2, 10**6)
 """Of the total demand: twice what a user's flow may miss conservation by."""
@@ -26,23 +28,63 @@ ARC_NOISE = Fraction(1, 10**6)
 """Solvers' tolerances are absolute, so each arc may add this much at its ends."""
 
 
-def check_flow(network: Network, routing: Routing, found: Findings) -> Carried:
+def is_of_paths(rows: Rows, routing: Routing) -> bool:
+    """The flow is a sum over paths, which keeps neither their directions nor their origins."""
+    is_solved = routing.objective is not None
+    return routing.method in ("paths", GIVEN) or (is_solved and rows.data.has_route_rules)
+
+
+def check_flow(rows: Rows, routing: Routing, load: Carried, found: Findings) -> Flow:
     """Check the flow, and return what it carries. Under `serve` it may deliver less."""
-    data, flow = arrays_of(network), Exact.of(flow_of(routing))
+    data, flow = rows.data, Exact.of(flow_of(routing))
     partial = routing.objective == "serve"
     if len(flow) != len(data.tail):
         found.add(f"the flow has {len(flow):,} values for {counted(len(data.tail), 'arc')}")
         found.raise_any()
+    if routing.method == GIVEN:
+        _refuse(rows, flow, (flow - load.arcs).nonzero(), "not the given routes' load", found)
+        return Flow(load)
+    if is_of_paths(rows, routing):
+        return _check_flow_of_paths(rows, flow, partial, found)
     if data.origins is not None:
-        return check_origin_flows(network, flow, flow_by_origin_of(routing), partial, found)
+        return check_origin_flows(rows.network, flow, flow_by_origin_of(routing), partial, found)
+    return _check_single_flow(rows, flow, partial, found)
 
-    def on(arc: int) -> str:
-        return f"the flow is {exact_text(flow[arc])} on {network.arc_name(arc)}"
 
+def _refuse(rows: Rows, flow: Exact, arcs: Array, why: str, found: Findings) -> None:
+    found.add_each(
+        arcs, lambda a: f"the flow is {exact_text(flow[a])} on {rows.name(a)}, which is {why}"
+    )
+
+
+def _check_flow_of_paths(rows: Rows, flow: Exact, partial: bool, found: Findings) -> Flow:
+    """All that the sum shows: what must start and end at each node. Only arcs are carried."""
+    data, count = rows.data, len(rows.data.labels)
+    _refuse(rows, flow, (flow * -1).above(0), "below 0", found)
+    _refuse(rows, flow, flow.nonzero() & data.closed, "closed", found)
+    sizes = Exact.of(data.demands)
+    sizes = sizes.where(rows.loading) + sizes.where(rows.protect > 0)
+    origins = data.depots[:1].repeat(len(sizes)) if data.origins is None else data.origins
+    starting, ending = sizes.sum_by(origins, count), sizes.sum_by(data.terminals, count)
+    leaving, entering = flow.sum_by(data.tail, count), flow.sum_by(data.head, count)
+    passing = leaving + entering - starting - ending
+    leaks = passing.above(0) & data.closed_nodes
+    if not partial:
+        leaks |= (passing * -1).above(0)
     if not data.two_way:
-        found.add_each((flow * -1).above(0), lambda arc: f"{on(arc)}, which is one-way")
-    found.add_each(flow.nonzero() & data.closed, lambda arc: f"{on(arc)}, which is closed")
+        kept = entering - leaving
+        leaks |= (kept - ending).above(0) | (kept * -1 - starting).above(0)
+        leaks |= (kept - ending + starting).nonzero() & (not partial)
+    leaks[rows.depots] = False
+    found.add_each(leaks, lambda v: f"the flow is not conserved at node {data.labels.text(v)}")
+    return Flow(Carried(flow, Exact.zeros(len(data.depots)), Exact.zeros(count)))
 
+
+def _check_single_flow(rows: Rows, flow: Exact, partial: bool, found: Findings) -> Flow:
+    network, data = rows.network, rows.data
+    if not data.two_way:
+        _refuse(rows, flow, (flow * -1).above(0), "one-way", found)
+    _refuse(rows, flow, flow.nonzero() & data.closed, "closed", found)
     made = _made(network, flow)
     demand = Exact.of(data.demands).sum_by(data.terminals, len(made))
     leaks = (made * -1).above(0) | (made - demand if partial else made).above(0)
@@ -54,11 +96,12 @@ def check_flow(network: Network, routing: Routing, found: Findings) -> Carried:
             f"it is {exact_text(abs(made[node]))} {'short' if made[node] > 0 else 'over'}"
         ),
     )
-    if data.closed_nodes.any():
+    passing = Exact.zeros(len(made))
+    if data.closed_nodes.any() or len(rows.hubs):
         entered = abs(flow).sum_by(np.where(flow.above(0), data.head, data.tail), len(made))
-        delivered = demand - made.where(~np.isin(np.arange(len(made)), data.depots))
+        passing = entered - demand + made.where(~np.isin(np.arange(len(made)), data.depots))
         found.add_each(
-            (entered - delivered).above(0) & data.closed_nodes,
+            passing.above(0) & data.closed_nodes,
             lambda node: f"the flow passes {data.labels.text(node)}, a closed node",
         )
     sent = made.take(data.depots)
@@ -66,7 +109,7 @@ def check_flow(network: Network, routing: Routing, found: Findings) -> Carried:
         (sent * -1).above(0),
         lambda i: f"the flow ends at depot {data.labels.text(data.depots[i])}, which only sends",
     )
-    return Carried(abs(flow), sent)
+    return Flow(Carried(abs(flow), sent, passing.where(passing.above(0))))
 
 
 def _made(network: Network, flow: Exact) -> Exact:

@@ -1,4 +1,4 @@
-"""Recomputed loads beside the flow and the limits: a row for each arc, then for each depot."""
+"""Recomputed loads beside the flow and the limits, by row, and every measure of them."""
 
 from __future__ import annotations
 
@@ -6,53 +6,55 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
-from unsplit._model.network import Network, arrays_of
 from unsplit._model.numbers import Array
 from unsplit._verify.exact import Exact, largest_ratio
+from unsplit._verify.rows import Carried, Rows
 
 
-class Carried(NamedTuple):
-    """An amount on each arc, and the amount that each depot sends."""
+class Flow(NamedTuple):
+    """What a fractional flow carries."""
 
-    arcs: Exact
-    depots: Exact
-    split: Exact | None = None
-    """For the flow of several origins, by arc: the sum of D over those that split there."""
+    carried: Carried
+    split: Carried | None = None
+    """With several origins: the sum of D over those that split there."""
+
+
+def level_measure(objective: str | None) -> str:
+    """What the objective lowers before the cost."""
+    if objective in ("fit", "cost"):
+        return "overload"
+    return "unserved" if objective == "serve" else objective or "deviation"
 
 
 class Ledger:
-    """One depot that covers the whole demand is a plain source, and has no row."""
-
-    def __init__(
-        self, network: Network, routes: Carried, flow: Carried, served: Array | None
-    ) -> None:
-        data, self.network = arrays_of(network), network
-        price, supply = Exact.of(data.cost), Exact.of(data.supply)
-        self.cost, self.fractional_cost = routes.arcs.priced(price), flow.arcs.priced(price)
-        self.load, self.flow, self.split = routes.arcs, flow.arcs, flow.split
-        worth = Exact.of(data.worth)
+    def __init__(self, rows: Rows, routes: Carried, flow: Flow, served: Array | None) -> None:
+        self.rows, self.name = rows, rows.name
+        self.load, self.flow = rows.of(routes), rows.of(flow.carried)
+        self.split = None if flow.split is None else rows.of(flow.split)
+        self.cost, self.fractional_cost = rows.cost(self.load), rows.cost(self.flow)
+        worth = Exact.of(rows.data.worth)
         self.whole_value = worth.sum()
         self.served_value = self.whole_value if served is None else worth.take(served).sum()
-        self.capacity, self.limited = Exact.of(data.capacity), data.limited
-        self.shortfall = Exact.of(data.lower) - routes.arcs
-        scarce = data.supply_limited.any() and supply[0] < Exact.of(data.demands).sum()
-        if len(data.depots) > 1 or scarce:
-            self.load = self.load.followed_by(routes.depots)
-            self.flow = self.flow.followed_by(flow.depots)
-            self.capacity = self.capacity.followed_by(supply)
-            self.limited = np.concatenate([self.limited, data.supply_limited])
-
-    def name(self, row: int) -> str:
-        data = arrays_of(self.network)
-        if row < len(data.tail):
-            return self.network.arc_name(row)
-        return f"depot {data.labels.text(data.depots[row - len(data.tail)])}"
+        self.capacity, self.limited = rows.capacity, rows.limited
+        self.shortfall = rows.lower - self.load
 
     @cached_property
     def overload(self) -> Exact:
         return (self.load - self.capacity).where(self.limited)
+
+    def measured(self, measure: str) -> Fraction | None:
+        """None for an infinite congestion."""
+        if measure == "cost":
+            return self.cost
+        if measure == "overload":
+            return max(self.overload.peak(), self.shortfall.peak())
+        if measure == "congestion":
+            return self.congestion(self.load)
+        if measure == "total-overload":
+            return self.overload.sum_above_zero()
+        if measure == "unserved":
+            return self.whole_value - self.served_value
+        return abs(self.load - self.flow).peak()
 
     def congestion(self, amounts: Exact) -> Fraction | None:
         """The largest amount/capacity; None where an amount meets a capacity of 0."""
@@ -62,5 +64,4 @@ class Ledger:
 
     def forced_congestion(self) -> Fraction:
         """The largest lower bound/capacity, which a flow with its cycles cancelled may not show."""
-        data = arrays_of(self.network)
-        return largest_ratio(Exact.of(data.lower), Exact.of(data.capacity).where(data.limited))
+        return largest_ratio(self.rows.lower, self.capacity.where(self.limited))

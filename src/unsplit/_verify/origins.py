@@ -11,7 +11,8 @@ from unsplit._model.numbers import Array, exact_text
 from unsplit._model.routing.routes import FlowByOrigin
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
-from unsplit._verify.ledger import Carried
+from unsplit._verify.ledger import Flow
+from unsplit._verify.rows import Carried
 
 
 class _Supports(NamedTuple):
@@ -31,7 +32,7 @@ class _Supports(NamedTuple):
 
 def check_origin_flows(
     network: Network, flow: Exact, flows: FlowByOrigin | None, partial: bool, found: Findings
-) -> Carried:
+) -> Flow:
     """Check the origins' flows, and return what they carry. A `partial` flow may deliver less."""
     if flows is None:
         found.add("the demands have several origins, but their flows are not given")
@@ -51,7 +52,10 @@ def check_origin_flows(
         ),
     )
     layers = _layers(network, supports, found)
-    return Carried(flow, Exact(np.zeros(0, np.int64)), _split_demands(network, supports, layers))
+    node = supports.node[supports.tail]
+    onward = supports.amount.where(node != supports.origin[supports.tail])
+    passing = onward.sum_by(node, len(arrays_of(network).labels))
+    return Flow(Carried(flow, Exact.zeros(0), passing), _split_demands(network, supports, layers))
 
 
 def _check_shape(network: Network, flows: FlowByOrigin, found: Findings) -> None:
@@ -152,8 +156,8 @@ def _layers(network: Network, supports: _Supports, found: Findings) -> list[Arra
     return layers
 
 
-def _split_demands(network: Network, supports: _Supports, layers: list[Array]) -> Exact:
-    """By arc: the sum of the largest split demands of the origins whose split flow uses it.
+def _split_demands(network: Network, supports: _Supports, layers: list[Array]) -> Carried:
+    """The sum of the largest split demands of the origins whose split flow uses an arc or node.
 
     Flow is split on an arc that leads to a node at which two arcs merge, and the demands at or
     after such a node are the split ones.
@@ -168,4 +172,9 @@ def _split_demands(network: Network, supports: _Supports, layers: list[Array]) -
     split = Exact.of(data.demands).where(after[supports.end])
     largest = split.max_by(supports.origin[supports.end], len(data.labels))
     uses = before[head]
-    return largest.take(supports.origin[head[uses]]).sum_by(supports.arc[uses], len(data.tail))
+    by_arc = largest.take(supports.origin[head[uses]]).sum_by(supports.arc[uses], len(data.tail))
+    passes = np.zeros_like(before)
+    passes[tail[uses]] = True
+    passes &= supports.node != supports.origin
+    by_node = largest.take(supports.origin[passes]).sum_by(supports.node[passes], len(data.labels))
+    return Carried(by_arc, Exact.zeros(0), by_node)

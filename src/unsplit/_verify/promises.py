@@ -6,34 +6,41 @@ from fractions import Fraction
 from functools import partial
 
 from unsplit._model.guarantee import Band, Guarantee
-from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array, Number, exact_text
 from unsplit._model.routing import Routing
+from unsplit._model.routing.routes import GIVEN
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
+from unsplit._verify.flow import is_of_paths
 from unsplit._verify.ledger import Ledger
+from unsplit._verify.rows import Rows
 
 ROUNDINGS = ("divisible", "planar", "upper", "lower", "scaling", "two-sided")
 OBJECTIVES = ("fit", "cost", "congestion", "total-overload", "serve")
-_UNROUNDED = ("shortest-paths", "start")
-"""Methods of `solve` that promise only what they state."""
+_UNROUNDED = ("shortest-paths", "start", "paths", GIVEN)
+"""Methods that promise only what they state."""
 
 
-def check_labels(routing: Routing, found: Findings) -> None:
-    objective, method = routing.objective, routing.method
+def check_labels(rows: Rows, routing: Routing, found: Findings) -> None:
+    objective, method, has_rules = routing.objective, routing.method, rows.data.has_route_rules
+    if objective is None:
+        methods, result = [*ROUNDINGS, "sample"], "a rounded flow"
+    elif has_rules:
+        methods, result = [*_UNROUNDED, "greedy"], "a network with rules on routes"
+    else:
+        methods = [*ROUNDINGS, *_UNROUNDED, *["greedy"] * (objective == "serve")]
+        result = "a solved network"
     if objective is not None and objective not in OBJECTIVES:
         found.add(f"the objective {objective!r:.60} is unknown")
-    others = (
-        ["sample"] if objective is None else [*_UNROUNDED, *["greedy"] * (objective == "serve")]
-    )
-    if method not in (*ROUNDINGS, *others):
-        result = "a rounded flow" if objective is None else "a solved network"
+    if method not in methods:
         found.add(f"the method {method!r:.60} is unknown for {result}")
+    elif is_of_paths(rows, routing) and (routing.guarantee.upper or routing.guarantee.lower):
+        found.add(f"the guarantee has a band round the flow, which method {method} cannot promise")
 
 
 def check_promises(routing: Routing, ledger: Ledger, found: Findings) -> None:
     stated = routing.guarantee
-    largest = Exact.of(arrays_of(ledger.network).demands).peak() / routing.max_paths
+    largest = Exact.of(ledger.rows.data.demands).peak() / routing.max_paths
     if stated.largest_demand != largest:
         found.add(
             f"the guarantee's largest_demand is {exact_text(stated.largest_demand)}, "
@@ -45,10 +52,12 @@ def check_promises(routing: Routing, ledger: Ledger, found: Findings) -> None:
         _check_per_origin(stated.upper, routing.max_paths, ledger, found)
     if found.count > count:
         return  # the labels would name the same arcs again
+    if routing.method == GIVEN:
+        return
     if routing.objective is None:
         promised = _of_method(routing.method, largest, stated.keeps_cost)
         _check(promised, f"method {routing.method}", ledger, found)
-    elif routing.objective == "serve" or routing.method not in _UNROUNDED:
+    elif routing.objective == "serve" or routing.method in ROUNDINGS:
         promised = _of_objective(routing, largest, ledger, found)
         _check(promised, f"objective {routing.objective}", ledger, found)
 
@@ -57,14 +66,19 @@ def _check_per_origin(upper: Band, max_paths: int, ledger: Ledger, found: Findin
     if ledger.split is None:
         found.add("the guarantee is stated by origin, but the demands have one source")
         return
-    slack = ledger.split * Fraction(1, max_paths)
+    slack = _off_hubs(ledger.split, ledger) * Fraction(1, max_paths)
     if slack.peak() > upper.slack:
         found.add(
             f"the guarantee's upper slack is {exact_text(upper.slack)}, but the origins' D sum "
             f"to {exact_text(slack.peak())} on {ledger.name(int(slack.ints.argmax()))}"
         )
     most = ledger.flow * upper.factor + slack
-    _within(ledger.load - most, 0, 1, "the stated guarantee", ledger, found)
+    _within(_off_hubs(ledger.load - most, ledger), 0, 1, "the stated guarantee", ledger, found)
+
+
+def _off_hubs(by_row: Exact, ledger: Ledger) -> Exact:
+    """The bands round the flow speak of arcs and depots."""
+    return by_row.take(slice(ledger.rows.first_hub))
 
 
 def _of_method(method: str, d: Fraction, keeps_cost: bool) -> Guarantee:
@@ -129,9 +143,9 @@ def _refuse_flow(rows: Array, ledger: Ledger, found: Findings) -> None:
 def _check(claim: Guarantee, author: str, ledger: Ledger, found: Findings) -> None:
     load, within = ledger.load, partial(_within, author=author, ledger=ledger, found=found)
     if claim.upper is not None:
-        within(load - ledger.flow * claim.upper.factor, claim.upper.slack, 1)
+        within(_off_hubs(load - ledger.flow * claim.upper.factor, ledger), claim.upper.slack, 1)
     if claim.lower is not None:
-        within(ledger.flow * claim.lower.factor - load, claim.lower.slack, -1)
+        within(_off_hubs(ledger.flow * claim.lower.factor - load, ledger), claim.lower.slack, -1)
     if claim.capacity is not None:
         excess = load - ledger.capacity * claim.capacity.factor
         within(excess.where(ledger.limited), claim.capacity.slack, 1)

@@ -1,4 +1,4 @@
-"""Every demand that is served has its paths, and they add up to it."""
+"""Every demand that is served has its paths, which add up to it, and its backup if one is due."""
 
 from __future__ import annotations
 
@@ -12,16 +12,18 @@ from unsplit._model.routing.record import routes_of
 from unsplit._model.routing.routes import Routes, Stated
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
-from unsplit._verify.ledger import Carried
+from unsplit._verify.rows import Carried, Rows
+from unsplit._verify.rules import check_apart, check_pins, check_rules
 from unsplit._verify.walk import Walk, route_name
 
 
-def check_routes(network: Network, routing: Routing, found: Findings) -> Carried:
-    """Walk the routes, and return what they carry."""
-    routes = routes_of(routing)
+def check_routes(rows: Rows, routing: Routing, found: Findings) -> Carried:
+    """Walk the routes and the backups, and return what they carry."""
+    network, routes = rows.network, routes_of(routing)
     _check_shape(network, routes, found)
     found.raise_any()
-    walk = Walk(network, routes, found)
+    stated = routes.stated
+    walk = Walk(rows, routes, None if stated is None else stated.nodes, found)
     served = np.ones(len(routes.first) - 1, bool) if routes.served is None else routes.served
     if routing.objective != "serve":
         found.add_each(
@@ -29,9 +31,49 @@ def check_routes(network: Network, routing: Routing, found: Findings) -> Carried
             lambda i: f"{route_name(network, i)} is left out, which only `serve` allows",
         )
     _check_amounts(walk, served, routing.max_paths)
-    if routes.stated is not None:
-        _check_stated(walk, routes.stated)
-    return walk.carried()
+    if stated is not None:
+        _check_stated(walk, stated)
+    carried, backups = walk.carried(), _backups(walk, served)
+    if backups is not None:
+        carried = carried.plus(backups.carried())
+    found.raise_any()  # the rules speak of paths
+    check_pins(walk)
+    check_rules(walk)
+    if backups is not None:
+        check_rules(backups)
+        check_apart(walk, backups)
+    return carried
+
+
+def _backups(walk: Walk, served: Array) -> Walk | None:
+    """The backups, as routes of their own. Reports those that are missing or not wanted."""
+    rows, found, name = walk.rows, walk.found, walk.route_name
+    backups, stated, protect = walk.routes.backups, walk.routes.stated, rows.data.protect
+    is_due = (rows.protect > 0) & served
+    if is_due.any() and len(rows.depots):
+        found.add("protect cannot be combined with several depots or a short supply")
+    found.add_each(
+        is_due & (np.diff(walk.routes.first) > 1),
+        lambda i: f"{name(i)} is protected, and so cannot have several paths",
+    )
+    has_one = np.zeros_like(served) if backups is None else backups.stop > backups.start
+    found.add_each(is_due & ~has_one, lambda i: f"{name(i)} is protected, but has no backup")
+    found.add_each(has_one & ~served, lambda i: f"{name(i)} is left out, but has a backup")
+    found.add_each(
+        has_one & (True if protect is None else protect == 0),
+        lambda i: f"{name(i)} has a backup, but is not protected",
+    )
+    nodes = None if stated is None else stated.backup_nodes
+    if nodes is not None:
+        found.add_each(
+            (nodes.stop > nodes.start) & ~has_one,
+            lambda i: f"the backup of {name(i)} lists nodes, but no arcs",
+        )
+        nodes = nodes.select(has_one)
+    if backups is None:
+        return None
+    first, sizes = np.append(0, has_one.cumsum()), rows.data.demands.take(has_one)
+    return Walk(rows, Routes(first, backups.select(has_one), sizes), nodes, found, "the backup of ")
 
 
 def _check_shape(network: Network, routes: Routes, found: Findings) -> None:
@@ -53,11 +95,16 @@ def _check_shape(network: Network, routes: Routes, found: Findings) -> None:
     if stated is not None:
         sound = sound and len(stated.terminals) == len(stated.demands) == count
         sound = sound and _well_formed(stated.nodes, first[-1])
+        sound = sound and (stated.ids is None or len(stated.ids) == count)
+        sound = sound and _well_formed(stated.backup_nodes, count)
+    sound = sound and _well_formed(routes.backups, count)
     if not (sound and _well_formed(paths, first[-1])):
         found.add("the table of routes is malformed")
 
 
-def _well_formed(lists: Paths, count: int) -> bool:
+def _well_formed(lists: Paths | None, count: int) -> bool:
+    if lists is None:
+        return True
     return len(lists.start) == len(lists.stop) == count and bool(
         ((lists.start >= 0) & (lists.start <= lists.stop) & (lists.stop <= len(lists.arcs))).all()
     )
@@ -90,14 +137,12 @@ def _check_stated(walk: Walk, stated: Stated) -> None:
     _compare(walk, Exact.of(stated.demands), "states", Exact.of(data.demands), "demand")
     if stated.values is not None:
         _compare(walk, Exact.of(stated.values), "is worth", Exact.of(data.worth), "value")
-    listed = stated.nodes.stop - stated.nodes.start
-    found.add_each(
-        (listed != walk.lengths + 1) & ~(walk.idle & (listed == 0)),
-        lambda p: (
-            f"{walk.name(p)} lists {counted(listed[p], 'node')} "
-            f"for {counted(walk.lengths[p], 'arc')}"
-        ),
-    )
+    if stated.ids is not None and data.demand_ids is not None:
+        ids = list(zip(stated.ids, data.demand_ids, strict=True))
+        found.add_each(
+            np.array([bool(own and true) and own != true for own, true in ids], bool),
+            lambda i: f"{route_name(network, i)} states the id {ids[i][0]!r:.60}",
+        )
 
 
 def _compare(walk: Walk, stated: Exact, verb: str, true: Exact, noun: str) -> None:

@@ -3,220 +3,238 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
-from unsplit._model.network import Network, arrays_of, counted
+from unsplit._model.network import Network, NetworkArrays, arrays_of, counted
 from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
 from unsplit._model.routing.routes import UNSTATED, Routes
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
-from unsplit._verify.ledger import Carried
+from unsplit._verify.rows import Carried, Rows
 
 BLOCK = 1 << 16
 """Paths are walked about this many arcs at a time, which keeps time linear and memory flat."""
 
 
-class _Block(NamedTuple):
+def route_name(network: Network, route: int) -> str:
+    data = arrays_of(network)
+    if data.demand_ids is not None and data.demand_ids[route]:
+        return f"the route of {network.demand_name(route)}"
+    origin = "" if data.origins is None else f"from {data.labels.text(data.origins[route])} "
+    return f"route {route} ({origin}to {data.labels.text(data.terminals[route])})"
+
+
+class Steps:
     """The steps of some paths, none of them empty, end to end."""
 
-    paths: Array
-    lengths: Array
-    first: Array
-    last: Array
-    owner: Array
-    """For each step, its path's place in `paths`."""
+    def __init__(self, data: NetworkArrays, lists: Paths, paths: Array, goal: Array) -> None:
+        self._data, self.paths, self.goal = data, paths, goal
+        self.lengths = (lists.stop[paths] - lists.start[paths]).astype(np.int64)
+        self.last = self.lengths.cumsum() - 1
+        self.first = self.last + 1 - self.lengths
+        self.owner = np.repeat(np.arange(len(paths)), self.lengths)
+        """For each step, its path's place in `paths`."""
+        self.arcs = self.gather(lists)
 
     def gather(self, lists: Paths, skip: int = 0) -> Array:
         """One entry of each path's list for each step, after the first `skip`."""
         shift = lists.start[self.paths] + skip - self.first
         return lists.arcs[np.arange(len(self.owner)) + np.repeat(shift, self.lengths)]
 
+    @cached_property
+    def before(self) -> Array:
+        """The node from which each step leaves.
 
-def route_name(network: Network, route: int) -> str:
-    data = arrays_of(network)
-    origin = "" if data.origins is None else f"from {data.labels.text(data.origins[route])} "
-    return f"route {route} ({origin}to {data.labels.text(data.terminals[route])})"
+        An inner node of a path is an end of two of its edges. So the ends of an edge and all later
+        ones, with the goal, leave one node over under XOR: the one where that edge is entered.
+        """
+        tail: Array = self._data.tail[self.arcs]
+        if not self._data.two_way:
+            return tail
+        head = self._data.head[self.arcs]
+        so_far = np.bitwise_xor.accumulate(tail ^ head)
+        entered = np.repeat(so_far[self.last] ^ self.goal, self.lengths) ^ so_far ^ tail ^ head
+        return np.where(entered == tail, tail, head)
 
+    @cached_property
+    def after(self) -> Array:
+        head: Array = self._data.head[self.arcs]
+        return head ^ self._data.tail[self.arcs] ^ self.before if self._data.two_way else head
 
-def _blocks(lengths: Array) -> Iterator[_Block]:
-    walked = np.flatnonzero(lengths)
-    if not len(walked):
-        return
-    for paths in np.split(walked, np.flatnonzero(np.diff(lengths[walked].cumsum() // BLOCK)) + 1):
-        sizes = lengths[paths]
-        ends = sizes.cumsum()
-        yield _Block(paths, sizes, ends - sizes, ends - 1, np.repeat(np.arange(len(paths)), sizes))
+    @cached_property
+    def inner(self) -> Array:
+        """Whether the path goes on after each step."""
+        inner = np.ones(len(self.owner), bool)
+        inner[self.last] = False
+        return inner
 
 
 class Walk:
-    def __init__(self, network: Network, routes: Routes, found: Findings) -> None:
-        self.network, self.routes, self.found = network, routes, found
-        self.data = arrays_of(network)
+    """The paths of the routes, or of the backups: `nodes` are those that a file lists for each."""
+
+    def __init__(
+        self, rows: Rows, routes: Routes, nodes: Paths | None, found: Findings, prefix: str = ""
+    ) -> None:
+        self.rows, self.network, self.data = rows, rows.network, rows.data
+        self.routes, self.found, self._nodes, self._prefix = routes, found, nodes, prefix
         self.route = np.repeat(np.arange(len(routes.first) - 1), np.diff(routes.first))
-        self.goal = self.data.terminals[self.route]
         self.lengths = (routes.paths.stop - routes.paths.start).astype(np.int64)
         self.amounts = Exact.of(routes.amounts)
+        self._goal = self.data.terminals[self.route]
         # A zero demand needs no path, so its empty one need not start at a depot.
-        self.idle = (self.lengths == 0) & ~self.amounts.nonzero()
-        self.node = self.data.labels.text
+        self._idle = (self.lengths == 0) & ~self.amounts.nonzero()
+        self._node = self.data.labels.text
+
+    def route_name(self, route: int) -> str:
+        return self._prefix + route_name(self.network, int(route))
 
     def name(self, path: int) -> str:
         route, first = int(self.route[path]), self.routes.first
-        name = route_name(self.network, route)
-        alone = first[route + 1] - first[route] == 1
+        name, alone = self.route_name(route), first[route + 1] - first[route] == 1
         return name if alone else f"path {path - first[route]} of {name}"
+
+    def step_name(self, steps: Steps, step: int) -> str:
+        return self.name(steps.paths[steps.owner[step]])
+
+    def steps(self, which: Array | None = None) -> Iterator[Steps]:
+        """Of all paths, or of those in a mask."""
+        walked = np.flatnonzero(self.lengths if which is None else self.lengths * which)
+        edges = np.flatnonzero(np.diff(self.lengths[walked].cumsum() // BLOCK)) + 1
+        for paths in np.split(walked, edges) if len(walked) else ():
+            yield Steps(self.data, self.routes.paths, paths, self._goal[paths])
 
     def carried(self) -> Carried:
         data, amounts = self.data, self.amounts.summable()
-        load = np.zeros(len(data.tail), amounts.dtype)
-        origin = self.goal.copy()
-        any_closed, any_closed_node = data.closed.any(), data.closed_nodes.any()
-        for block in _blocks(self.lengths):
-            arcs = self._arcs(block)
+        load, passed = (np.zeros(len(of), amounts.dtype) for of in (data.tail, data.labels))
+        origin = self._goal.copy()
+        any_closed = data.closed.any() or data.closed_nodes.any()
+        for steps in self.steps():
+            self._check_known(steps)
             if any_closed:
-                self._check_open(block, arcs)
-            before, after = self._steps(block, arcs)
-            if any_closed_node:
-                self._check_passable(block, after)
-            self._check_simple(block, before, after)
-            self._check_listed(block, after)
-            origin[block.paths] = before[block.first]
-            np.add.at(load, arcs, np.repeat(amounts[block.paths], block.lengths))
+                self._check_open(steps)
+            self._check_joined(steps)
+            self._check_simple(steps)
+            self._check_listed(steps)
+            origin[steps.paths] = steps.before[steps.first]
+            amount = np.repeat(amounts[steps.paths], steps.lengths)
+            np.add.at(load, steps.arcs, amount)
+            if len(self.rows.hubs):
+                np.add.at(passed, steps.after[steps.inner], amount[steps.inner])
         depot_at = np.full(len(data.labels), -1)
         depot_at[data.depots] = np.arange(len(data.depots))
         depot = depot_at[origin]
         self._check_origins(origin, depot >= 0)
         self._check_listed_origins(origin)
         sent = self.amounts.take(depot >= 0).sum_by(depot[depot >= 0], len(data.depots))
-        return Carried(Exact(load, self.amounts.denominator), sent)
+        return Carried(Exact(load, sent.denominator), sent, Exact(passed, sent.denominator))
 
-    def _step_name(self, block: _Block, step: int) -> str:
-        return self.name(block.paths[block.owner[step]])
-
-    def _arcs(self, block: _Block) -> Array:
-        arcs, count = block.gather(self.routes.paths), len(self.data.tail)
+    def _check_known(self, steps: Steps) -> None:
+        arcs, count = steps.arcs, len(self.data.tail)
         if arcs.min() < 0 or arcs.max() >= count:
             self.found.add_each(
                 (arcs < 0) | (arcs >= count),
                 lambda s: (
-                    f"{self._step_name(block, s)} uses arc {arcs[s]}, "
+                    f"{self.step_name(steps, s)} uses arc {arcs[s]}, "
                     f"but the network has {counted(count, 'arc')}, numbered from 0"
                 ),
             )
             self.found.raise_any()
-        return arcs.astype(np.intp)
 
-    def _check_open(self, block: _Block, arcs: Array) -> None:
+    def _check_open(self, steps: Steps) -> None:
         self.found.add_each(
-            self.data.closed[arcs],
+            self.data.closed[steps.arcs],
             lambda s: (
-                f"{self._step_name(block, s)} uses {self.network.arc_name(arcs[s])}, "
+                f"{self.step_name(steps, s)} uses {self.network.arc_name(steps.arcs[s])}, "
                 "which is closed"
             ),
         )
-
-    def _check_passable(self, block: _Block, after: Array) -> None:
-        passed = self.data.closed_nodes[after]
-        passed[block.last] = False
         self.found.add_each(
-            passed,
-            lambda s: f"{self._step_name(block, s)} passes {self.node(after[s])}, a closed node",
+            self.data.closed_nodes[steps.after] & steps.inner,
+            lambda s: (
+                f"{self.step_name(steps, s)} passes {self._node(steps.after[s])}, a closed node"
+            ),
         )
 
-    def _steps(self, block: _Block, arcs: Array) -> tuple[Array, Array]:
-        """The node before and after each step. Reports the steps that do not join up."""
-        before, after = self.data.tail[arcs], self.data.head[arcs]
-        goal = self.goal[block.paths]
-        if self.data.two_way:
-            turned = _turned(block, before, after, goal)
-            before, after = np.where(turned, after, before), np.where(turned, before, after)
-        following = np.roll(before, -1)
-        following[block.last] = goal
-        cut = after != following
+    def _check_joined(self, steps: Steps) -> None:
+        following, arcs = np.roll(steps.before, -1), steps.arcs
+        following[steps.last] = steps.goal
+        cut = steps.after != following
         if self.data.two_way and cut.any():  # before a cut the directions are unknown
             places = np.flatnonzero(cut)
-            cut[places[:-1][np.diff(block.owner[places]) == 0]] = False
+            cut[places[:-1][np.diff(steps.owner[places]) == 0]] = False
 
         def describe(step: int) -> str:
-            name, arc = self._step_name(block, step), self.network.arc_name(arcs[step])
-            if step == block.last[block.owner[step]]:
+            name, arc = self.step_name(steps, step), self.network.arc_name(arcs[step])
+            if not steps.inner[step]:
                 return f"{name} ends with {arc}, not at its terminal"
             return f"{name} is cut: {arc} does not lead to {self.network.arc_name(arcs[step + 1])}"
 
         self.found.add_each(cut, describe)
-        return before, after
 
-    def _check_simple(self, block: _Block, before: Array, after: Array) -> None:
+    def _check_simple(self, steps: Steps) -> None:
         span = len(self.data.labels)
-        starts = np.arange(len(block.paths)) * span + before[block.first]
-        visits = np.concatenate([block.owner * span + after, starts])
-        visits = visits.astype(np.int32 if len(block.paths) * span < 2**31 else np.int64)
+        starts = np.arange(len(steps.paths)) * span + steps.before[steps.first]
+        visits = np.concatenate([steps.owner * span + steps.after, starts])
+        visits = visits.astype(np.int32 if len(steps.paths) * span < 2**31 else np.int64)
         visits.sort()
         self.found.add_each(
             visits[1:] == visits[:-1],
             lambda v: (
-                f"{self.name(block.paths[visits[v] // span])} "
-                f"visits node {self.node(visits[v] % span)} twice"
+                f"{self.name(steps.paths[visits[v] // span])} "
+                f"visits node {self._node(visits[v] % span)} twice"
             ),
         )
 
-    def _check_listed(self, block: _Block, after: Array) -> None:
-        if self.routes.stated is None:
+    def _check_listed(self, steps: Steps) -> None:
+        if (nodes := self._nodes) is None:
             return
-        nodes = self.routes.stated.nodes
-        if ((nodes.stop[block.paths] - nodes.start[block.paths]) == block.lengths + 1).all():
+        if ((nodes.stop[steps.paths] - nodes.start[steps.paths]) == steps.lengths + 1).all():
             self.found.add_each(
-                block.gather(nodes, skip=1) != after,
+                steps.gather(nodes, skip=1) != steps.after,
                 lambda s: (
-                    f"{self._step_name(block, s)} lists another node "
-                    f"where its arcs pass {self.node(after[s])}"
+                    f"{self.step_name(steps, s)} lists another node "
+                    f"where its arcs pass {self._node(steps.after[s])}"
                 ),
             )
 
     def _check_origins(self, origin: Array, at_depot: Array) -> None:
-        origins = self.data.origins
-        source = "the source" if len(self.data.depots) == 1 else "a depot"
-        if origins is not None:
-            source, at_depot = "its origin", origin == origins[self.route]
-        self.found.add_each(
-            ~at_depot & ~self.idle,
-            lambda p: f"{self.name(p)} starts at {self.node(origin[p])}, which is not {source}",
-        )
-
-    def _check_listed_origins(self, origin: Array) -> None:
         data, stated = self.data, self.routes.stated
-        if stated is None:
-            return
-        paths = np.flatnonzero(stated.nodes.stop > stated.nodes.start)
+        source = "the source" if len(data.depots) == 1 else "a depot"
+        if data.origins is not None:
+            source, at_depot = "its origin", origin == data.origins[self.route]
         self.found.add_each(
-            stated.nodes.arcs[stated.nodes.start[paths]] != origin[paths],
-            lambda i: (
-                f"{self.name(paths[i])} lists another node "
-                f"where its arcs start at {self.node(origin[paths[i]])}"
-            ),
+            ~at_depot & ~self._idle,
+            lambda p: f"{self.name(p)} starts at {self._node(origin[p])}, which is not {source}",
         )
-        if (named := stated.origins) is None:
+        if stated is None or (named := stated.origins) is None:
             return
         wrong = ~np.isin(named, data.depots) if data.origins is None else named != data.origins
         if len(data.depots) > 1:
-            wrong[self.route[(named[self.route] != origin) & ~self.idle]] = True
+            wrong[self.route[(named[self.route] != origin) & ~self._idle]] = True
         self.found.add_each(
             wrong & (named != UNSTATED),
-            lambda i: f"{route_name(self.network, i)} names another node as its origin",
+            lambda i: f"{self.route_name(i)} names another node as its origin",
         )
 
-
-def _turned(block: _Block, tail: Array, head: Array, goal: Array) -> Array:
-    """Which edges are crossed from head to tail.
-
-    An inner node of a path is an end of two of its edges. So the ends of an edge and all later
-    ones, with the goal, leave one node over under XOR: the one where that edge is entered.
-    """
-    ends = tail ^ head
-    so_far = np.bitwise_xor.accumulate(ends)
-    entered = np.repeat(so_far[block.last] ^ goal, block.lengths) ^ so_far ^ ends
-    turned: Array = entered != tail
-    return turned
+    def _check_listed_origins(self, origin: Array) -> None:
+        if (nodes := self._nodes) is None:
+            return
+        listed = nodes.stop - nodes.start
+        self.found.add_each(
+            (listed != self.lengths + 1) & ~(self._idle & (listed == 0)),
+            lambda p: (
+                f"{self.name(p)} lists {counted(listed[p], 'node')} "
+                f"for {counted(self.lengths[p], 'arc')}"
+            ),
+        )
+        paths = np.flatnonzero(listed)
+        self.found.add_each(
+            nodes.arcs[nodes.start[paths]] != origin[paths],
+            lambda i: (
+                f"{self.name(paths[i])} lists another node "
+                f"where its arcs start at {self._node(origin[paths[i]])}"
+            ),
+        )

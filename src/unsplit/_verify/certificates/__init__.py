@@ -11,29 +11,25 @@ from typing import Any, NamedTuple
 from unsplit._model.network import Network
 from unsplit._model.numbers import Number, exact_text
 from unsplit._model.routing.record import Record
-from unsplit._verify.certificates import grain, narrow, packing, prices
+from unsplit._verify.certificates import cuts, pairs, prices
 from unsplit._verify.certificates.fields import Fields, Unproved, shown
 from unsplit._verify.certificates.premise import Figures, Premise, premise_of
 from unsplit._verify.certificates.setting import Setting
 from unsplit._verify.exact import plain
 from unsplit._verify.findings import Findings
+from unsplit._verify.ledger import level_measure
 
 __all__ = ["Figures", "Proved", "check_certificate", "check_no_flow"]
 
 _KINDS: dict[str, Callable[[Fields, Premise], None]] = {
     "prices": prices.refute,
-    "narrow": narrow.refute,
-    "packing": packing.refute,
-    "grain": grain.refute,
+    "narrow": cuts.refute_by_width,
+    "packing": cuts.refute_by_packing,
+    "grain": cuts.refute_by_grain,
 }
 """Each raises `Unproved` unless it shows that no routing meets the premise."""
+_FLOW_KINDS = {"prices": prices.refute, "no-pair": pairs.refute}
 
-_MEASURES = {
-    None: "deviation",
-    "congestion": "congestion",
-    "total-overload": "total-overload",
-    "serve": "unserved",
-}
 _CLAIMS = ("lower_bound", "cost_bound", "cannot-fit")
 _MOST_PROOFS = 3
 
@@ -95,8 +91,8 @@ def check_no_flow(net: Network, certificate: Any) -> None:
 
     def refute(fields: Fields) -> None:
         fields.choice("bound_on", ["flow"])
-        fields.choice("kind", ["prices"])
-        prices.refute(fields, premise_of(Setting(net), "overload", Fraction(0), math.inf))
+        kind = fields.choice("kind", _FLOW_KINDS)
+        _FLOW_KINDS[kind](fields, premise_of(Setting(net), "overload", Fraction(0), math.inf))
 
     found = Findings()
     _each_proof(certificate, refute, found)
@@ -129,7 +125,7 @@ def _each_proof(certificate: Any, check: Callable[[Fields], None], found: Findin
 def _derive(
     fields: Fields, setting: Setting, routing: Record, figures: Figures, derived: _Derived
 ) -> None:
-    measure = _MEASURES.get(routing.objective, "overload")
+    measure = level_measure(routing.objective)
     bound_on = fields.choice("bound_on", dict.fromkeys([measure, "overload", "cost"]))
     kind, bound = fields.choice("kind", _KINDS), fields.number("bound")
     if bound_on == "cost":

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from unsplit._model.numbers import Array
+from unsplit._verify.certificates.fields import Unproved
 from unsplit._verify.certificates.setting import Setting
 from unsplit._verify.exact import Exact
 
@@ -48,6 +49,10 @@ class Premise:
     def whole(self) -> bool:
         return self.max_paths == 1
 
+    @property
+    def most_load(self) -> int:
+        return self.setting.most_load * (self.scale // self.setting.scale)
+
 
 def premise_of(
     setting: Setting,
@@ -58,7 +63,10 @@ def premise_of(
     below: bool = False,
 ) -> Premise:
     """For the routings whose `measure` is at most `level`, or is `below` it."""
-    base, lower, limited, scale = setting.capacity, setting.lower, setting.limited, setting.scale
+    if setting.rows.protect.any() and len(setting.rows.depots):
+        raise Unproved("protect cannot be combined with several depots or a short supply")
+    base, lower, scale = setting.capacity, setting.lower, setting.scale
+    limited = setting.rows.limited
     whole, factor, slack = max_paths == 1 or not setting.grain, Fraction(1), level
     overload = left_out = None
     if measure == "congestion":
@@ -67,9 +75,7 @@ def premise_of(
     elif measure == "deviation":
         assert figures
         scale = math.lcm(scale, figures.flow.denominator)
-        base = lower = np.abs(figures.flow.ints.astype(object)) * (
-            scale // figures.flow.denominator
-        )
+        base = lower = abs(figures.flow).over(scale)
         limited = np.ones_like(limited)
     elif measure == "unserved":
         worth = setting.data.worth
@@ -77,7 +83,7 @@ def premise_of(
         left_out, slack, below = _multiple(level, step, below), Fraction(0), False
     elif measure == "total-overload":
         if whole:
-            binding = base[limited & (base < setting.sizes.sum())]
+            binding = base[limited & (base < setting.most_load)]
             step = Fraction(math.gcd(setting.grain, *binding.tolist()), scale)
             slack, below = _multiple(level, step, below), False
         overload = slack
@@ -92,7 +98,7 @@ def premise_of(
         grain = setting.grain * (scale // setting.scale)
         low = np.where(lower * finer >= slack * scale, low + 1, 0) if below and slack else low
         high = np.maximum(high - below, 0) // grain * grain if grain else 0 * high
-    high[~limited] = sizes.sum()
+    high[~limited] = setting.most_load * (scale // setting.scale)
     strict = below and not whole
     return Premise(setting, scale, sizes, low, high, max_paths, strict, limited, overload, left_out)
 

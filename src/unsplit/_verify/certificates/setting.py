@@ -1,110 +1,148 @@
-"""A network as a proof sees it: rows with limits, directed steps, and demands."""
+"""A network as a proof sees it: rows with limits, a directed graph, and demands."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from unsplit._model.network import Network, arrays_of
-from unsplit._model.numbers import Array, Rationals
+from unsplit._model.network import Network
+from unsplit._model.numbers import Array
+from unsplit._verify.certificates.searches import NO_LIMIT, Graph
+from unsplit._verify.exact import Exact
+from unsplit._verify.rows import BY_NODE, Failures, Rows
 
 
 class Setting:
-    """Rows are the arcs, then the depots if their supplies matter.
+    """Amounts are Python integers over `scale`.
 
-    Amounts are Python integers over `scale`. A closed node's steps out leave from a copy of it,
-    at which only its own routes start. Depots with rows are fed by one more node.
+    The graph is made of *steps*. Those out of a closed node or a hub leave from a copy of it, at
+    which its own routes start, and only a hub has a step to its copy. If a backup must share no
+    node, every node has a copy, and the steps through those that are no hubs lie on the spare row
+    `rows.count`. Depots with rows are fed by one more node.
     """
 
     def __init__(self, network: Network) -> None:
-        data = self.data = arrays_of(network)
-        self._depots = data.depots if data.supplies_matter else data.depots[:0]
-        amounts = data.demands, data.capacity, data.lower, data.supply
-        self.scale = math.lcm(*(column.scale for column in amounts))
-        self.row_count = len(data.tail) + len(self._depots)
-        self.limited = np.append(data.limited, data.supply_limited[: len(self._depots)])
-        self._leaving = np.arange(len(data.labels))
-        closed = np.flatnonzero(data.closed_nodes)
-        self._leaving[closed] = len(data.labels) + np.arange(len(closed))
-        self.node_count = len(data.labels) + len(closed) + 1
-        self.ends: list[int] = data.terminals.tolist()
-        self.sizes = self._over_scale(data.demands)
-        if len(self._depots):
-            starts = np.full(len(self.ends), self.node_count - 1)
-        else:
-            origins = data.depots.repeat(len(self.ends)) if data.origins is None else data.origins
-            starts, self.sizes[origins == data.terminals] = self._leaving[origins], 0
-        self.starts: list[int] = starts.tolist()
+        rows = self.rows = Rows(network)
+        data = self.data = rows.data
+        amounts = Exact.of(data.demands).where(rows.loading), rows.capacity, rows.lower
+        self.scale = math.lcm(data.supply.scale, *(column.denominator for column in amounts))
+        self.sizes, self.capacity, self.lower = (column.over(self.scale) for column in amounts)
         self.grain: int = math.gcd(*self.sizes.tolist())
         """Every load of whole demands is a multiple of this."""
+        self.most_load: int = self.sizes.sum() + self.sizes[rows.protect > 0].sum()
+        self._copied = data.closed_nodes | (rows.protect == BY_NODE).any()
+        self._copied[rows.hubs] = True
+        self._leaving = np.arange(len(data.labels))
+        self._leaving[self._copied] = len(data.labels) + np.arange(self._copied.sum())
+        self.node_count = len(data.labels) + int(self._copied.sum()) + 1
+        self.ends = data.terminals
+        if len(rows.depots):
+            self.starts = np.full(len(self.ends), self.node_count - 1)
+        else:
+            origins = data.depots.repeat(len(self.ends)) if data.origins is None else data.origins
+            self.starts = self._leaving[origins]
+        self.is_pinned = np.zeros_like(rows.loading)
+        if data.pinned is not None:
+            self.is_pinned = data.pinned.is_pinned
+
+    def name(self, demand: int) -> str:
+        return self.rows.network.demand_name(demand)
 
     @cached_property
-    def by_start(self) -> dict[int, list[int]]:
-        """The demands that load anything, by the node at which they start."""
-        by_start: dict[int, list[int]] = {}
-        for demand in np.flatnonzero(self.sizes).tolist():
-            by_start.setdefault(self.starts[demand], []).append(demand)
-        return by_start
-
-    @cached_property
-    def capacity(self) -> Array:
-        supply = self._over_scale(self.data.supply)[: len(self._depots)]
-        return np.append(self._over_scale(self.data.capacity), supply)
-
-    @cached_property
-    def lower(self) -> Array:
-        return np.append(self._over_scale(self.data.lower), np.zeros(len(self._depots), object))
-
-    @cached_property
-    def cost(self) -> Array:
-        """By row, over the scale of the network's costs."""
-        return np.append(self.data.cost.ints.astype(object), np.zeros(len(self._depots), object))
-
-    @cached_property
-    def steps(self) -> tuple[Array, Array, Array]:
-        """The tail, head and row of each way to go from one node to the next."""
-        data, depots = self.data, self._depots
-        row = np.flatnonzero(~data.closed & (data.tail != data.head))
-        tail, head = data.tail[row], data.head[row]
+    def graph(self) -> Graph:
+        rows, data, leaving = self.rows, self.data, self._leaving
+        arcs = np.flatnonzero(~data.closed & (data.tail != data.head))
+        passed = np.flatnonzero(self._copied & ~data.closed_nodes)
+        root = np.full(len(rows.depots), self.node_count - 1)
+        supplies = np.arange(rows.arc_count, rows.first_hub)
+        parts = [
+            (leaving[data.tail[arcs]], data.head[arcs], arcs),
+            (passed, leaving[passed], self._row_of_node[passed]),
+            (root, rows.depots, supplies),
+            (root, leaving[rows.depots], supplies),
+        ]
         if data.two_way:
-            tail, head, row = np.append(tail, head), np.append(head, tail), np.append(row, row)
-        supplies = np.tile(np.arange(len(data.tail), self.row_count), 2)
-        return (
-            np.append(self._leaving[tail], np.full(len(supplies), self.node_count - 1)),
-            np.concatenate([head, depots, self._leaving[depots]]),
-            np.append(row, supplies),
-        )
+            parts.append((leaving[data.head[arcs]], data.tail[arcs], arcs))
+        return Graph.of(self.node_count, *map(np.concatenate, zip(*parts, strict=True)))
+
+    def by_step(self, by_row: Array) -> Array:
+        """The values of the steps' rows, of which the later ones may be left off for 0."""
+        rest = np.zeros(self.rows.count + 1 - len(by_row), by_row.dtype)
+        return np.append(by_row, rest)[self.graph.row]
 
     @cached_property
-    def onward(self) -> Sequence[Sequence[tuple[int, int]]]:
-        """By node: the head and the row of each step out."""
-        return self._grouped(*self.steps)
+    def hops(self) -> Array:
+        """By step."""
+        return (self.graph.row < self.rows.arc_count).astype(np.int64)
 
     @cached_property
-    def back(self) -> Sequence[Sequence[tuple[int, int]]]:
-        """By node: the tail and the row of each step in."""
-        tail, head, row = self.steps
-        return self._grouped(head, tail, row)
+    def delay(self) -> Array:
+        """By step, over the scale of the network's delays."""
+        if self.data.delay is None or self.data.max_delay is None:
+            return np.zeros_like(self.hops)
+        return self.by_step(self.data.delay.ints)
 
-    def reached(self, start: int, is_open: Sequence[bool]) -> set[int]:
-        """The nodes to which the open rows lead."""
-        reached, waiting, onward = {start}, [start], self.onward
-        for node in waiting:
-            for head, row in onward[node]:
-                if is_open[row] and head not in reached:
-                    reached.add(head)
-                    waiting.append(head)
-        return reached
+    @cached_property
+    def limits(self) -> tuple[Array, Array]:
+        """By demand: the most `delay` and `hops`, or `NO_LIMIT` where no path could pass it."""
+        data, limits = self.data, []
+        for limit, used, scale in (
+            (data.max_delay, self.delay, 1 if data.delay is None else data.delay.scale),
+            (data.max_hops, self.hops, 1),
+        ):
+            most = np.full(len(self.ends), NO_LIMIT, object)
+            if limit is not None:
+                given = limit.values.ints.astype(object) * scale // limit.values.scale
+                most = np.where(limit.limited & (given < int(Exact(used).sum())), given, most)
+            limits.append(most)
+        return limits[0], limits[1]
 
-    def _over_scale(self, column: Rationals) -> Array:
-        ints = column.ints.astype(object)
-        return ints if column.scale == self.scale else ints * (self.scale // column.scale)
+    def avoided(self, demand: int) -> Array:
+        """By step: whether it has a tag that the demand avoids."""
+        avoid, tags = self.data.avoid, self.data.tags
+        if avoid is None or tags is None:
+            return np.zeros(len(self.graph.row), bool)
+        words = avoid.sets[avoid.which[demand]]
+        return self.by_step(np.array([not words.isdisjoint(own) for own in tags.sets])[tags.which])
 
-    def _grouped(self, node: Array, other: Array, row: Array) -> list[list[tuple[int, int]]]:
-        order = np.argsort(node, kind="stable")
-        pairs = list(zip(other[order].tolist(), row[order].tolist(), strict=True))
-        first = np.searchsorted(node[order], np.arange(self.node_count + 1)).tolist()
-        return [pairs[start:stop] for start, stop in zip(first, first[1:], strict=False)]
+    def pinned_rows(self, demand: int) -> list[int]:
+        """The rows that the demand's pin loads."""
+        arcs, nodes = self._pin(demand)
+        hubs = [row for row in self._row_of_node[nodes[1:-1]].tolist() if row < self.rows.count]
+        supply = self.rows.arc_count + np.flatnonzero(self.rows.depots == nodes[0])
+        return [*arcs.tolist(), *hubs, *supply.tolist()]
+
+    def beside_pin(self, demand: int) -> Array:
+        """By step: whether it can fail together with the demand's pin."""
+        (arcs, nodes), (step, failure) = self._pin(demand), self.hazards
+        shared = self.failures.of_arcs(arcs)[1]
+        if self.rows.protect[demand] == BY_NODE:
+            shared = np.append(shared, self.failures.first_node + nodes[1:-1])
+        return np.bincount(step[np.isin(failure, shared)], minlength=len(self.graph.row)) > 0
+
+    @cached_property
+    def failures(self) -> Failures:
+        return Failures(self.rows.network)
+
+    @cached_property
+    def hazards(self) -> tuple[Array, Array]:
+        """Pairs of a step, and a link, risk or node with which it fails."""
+        on_arcs, through = np.flatnonzero(self.hops), np.flatnonzero(self.hops == 0)
+        place, failure = self.failures.of_arcs(self.graph.row[on_arcs])
+        nodes = self.failures.first_node + self.graph.tail[through].astype(np.int64)
+        return np.append(on_arcs[place], through), np.append(failure, nodes)
+
+    @cached_property
+    def _row_of_node(self) -> Array:
+        row = np.full(len(self.data.labels), self.rows.count)
+        row[self.rows.hubs] = np.arange(self.rows.first_hub, self.rows.count)
+        return row
+
+    def _pin(self, demand: int) -> tuple[Array, Array]:
+        """Its arcs and nodes. XOR with both ends of an arc leads from either to the other."""
+        assert self.data.pinned is not None
+        arcs = self.data.pinned.paths.path(demand)
+        ends = np.append(self.data.tail[arcs] ^ self.data.head[arcs], self.ends[demand])
+        return arcs, np.bitwise_xor.accumulate(ends[::-1])[::-1]

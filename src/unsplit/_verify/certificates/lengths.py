@@ -1,0 +1,219 @@
+"""The exact least length of each demand's allowed paths, under a proof's lengths of the rows."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from unsplit._model.numbers import Array
+from unsplit._runtime.jit import Kernel
+from unsplit._verify.certificates import searches
+from unsplit._verify.certificates.fields import Unproved
+from unsplit._verify.certificates.searches import NO_LIMIT, Labels, Residual, Search, Terms, Tree
+from unsplit._verify.certificates.setting import Setting
+from unsplit._verify.exact import Exact
+from unsplit._verify.rows import BY_NODE
+
+Surcharges = Mapping[int, Mapping[int, int]]
+
+_FREE_VISITS, _MOST_TREES = 10_000_000, 20
+_VISITS_FOR_RULES = 200_000_000
+_FIRST_LABELS, _MOST_LABELS = 1 << 10, 1 << 22
+_NEVER = np.iinfo(np.int32).max
+_WORD = 1 << 61
+"""The kernels take int64 if `far` is below this."""
+_COARSE_BITS = 56
+
+
+def reaches(setting: Setting, demands: Array, is_open: Array) -> Array:
+    """Whether each of these demands has a path on the open rows, whatever its rules."""
+    free, rank = np.zeros(setting.rows.count, np.int64), np.zeros(len(setting.ends), np.int32)
+    lengths = Lengths(setting, free, ~is_open, rank, {})
+    return np.asarray(lengths.plain(demands, lengths.opens) < math.inf)
+
+
+class Lengths:
+    """A demand may use the rows whose `opens` is at most its `rank`.
+
+    The methods return Python integers, and infinity where there is no path. A length may be
+    negative only if the network has no rules on routes.
+    """
+
+    def __init__(
+        self, setting: Setting, length: Array, opens: Array, rank: Array, surcharges: Surcharges
+    ) -> None:
+        self._setting, self._surcharges = setting, surcharges
+        self._row_length, self._row_opens, self._rank = length, opens, rank.astype(np.int32)
+        self.opens = setting.by_step(opens.astype(np.int32))
+        self._has_negative = bool((length < 0).any())
+        extra = sum(sum(own.values()) for own in surcharges.values())
+        self._far = 2 * (int(abs(Exact(length)).sum()) + extra + len(self.opens)) + 1
+        self._length = setting.by_step(length.astype(_holding(self._far)))
+        self._allowance = np.array([_allowance(setting)])
+
+    def of_demands(self, demands: Array) -> Array:
+        """What one unit of each must pay: for its path, or for its path and its backup."""
+        setting, avoid = self._setting, self._setting.data.avoid
+        found, protect = np.zeros(len(setting.ends), object), setting.rows.protect
+        free = demands[~setting.is_pinned[demands]]
+        avoiding = np.zeros(len(free), int) if avoid is None else avoid.which[free]
+        for alike in (free[avoiding == words] for words in np.unique(avoiding)):
+            opens = np.where(setting.avoided(alike[0]), _NEVER, self.opens)
+            found[alike] = self._allowed(alike, opens)
+            if len(paired := alike[protect[alike] > 0]):
+                found[paired] = np.maximum(2 * found[paired], self._pairs(paired, opens))
+        for demand in demands[setting.is_pinned[demands]].tolist():
+            found[demand] = self._pinned(demand)
+        return found[demands]
+
+    def plain(self, demands: Array, opens: Array) -> Array:
+        """With no limits or surcharges."""
+        search = self._search(demands, opens, self._far)
+        run, tree = self._sized(searches.least_lengths, search), self._tree(search, self._length)
+        place = 0
+        while place < len(demands):
+            place = self._checked(run(search, place, tree))
+        return _found(search, demands)
+
+    def _pinned(self, demand: int) -> int | float:
+        setting, own = self._setting, self._surcharges.get(demand, {})
+        rows = setting.pinned_rows(demand)
+        if (self._row_opens[rows] > self._rank[demand]).any():
+            return math.inf
+        length: int = sum(self._row_length[rows].tolist()) + sum(own.get(row, 0) for row in rows)
+        if not setting.rows.protect[demand]:
+            return length
+        opens = np.where(setting.avoided(demand) | setting.beside_pin(demand), _NEVER, self.opens)
+        backup = self._allowed(np.array([demand]), opens)[0]
+        return backup if backup == math.inf else length + int(backup)
+
+    def _allowed(self, demands: Array, opens: Array) -> Array:
+        found, is_own = np.zeros(len(demands), object), self._has_own_search[demands]
+        if not is_own.all():
+            found[~is_own] = self.plain(demands[~is_own], opens)
+        if is_own.any():
+            found[is_own] = self._limited(demands[is_own], opens)
+        return found
+
+    @cached_property
+    def _has_own_search(self) -> Array:
+        max_delay, max_hops = self._setting.limits
+        has_own: Array = (max_delay != NO_LIMIT) | (max_hops != NO_LIMIT)
+        has_own[list(self._surcharges)] = True
+        return has_own
+
+    def _limited(self, demands: Array, opens: Array) -> Array:
+        """Delays too long for a word are cut short, both down and up.
+
+        The one allows more paths and the other fewer, so where they agree the length is exact.
+        """
+        delay, most = self._setting.delay, self._setting.limits[0]
+        whole = int(Exact(delay).sum())
+        if 2 * whole < _WORD or self._far >= _WORD:
+            return self._labelled(demands, opens, delay, most)
+        shift, delay = whole.bit_length() - _COARSE_BITS, delay.astype(object)
+        found = self._labelled(demands, opens, delay >> shift, most >> shift)
+        is_open = found != self._labelled(demands, opens, -(-delay >> shift), most >> shift)
+        found[is_open] = self._labelled(demands[is_open], opens, delay, most)
+        return found
+
+    def _labelled(self, demands: Array, opens: Array, delay: Array, max_delay: Array) -> Array:
+        setting = self._setting
+        search = self._search(demands, opens, max(self._far, 2 * int(Exact(delay).sum()) + 1))
+        dtype, (first, rows, amounts) = search.found.dtype, self._surcharge_lists
+        terms = Terms(
+            max_delay.astype(dtype),
+            setting.limits[1].astype(dtype),
+            first,
+            rows,
+            amounts.astype(dtype),
+            np.zeros(setting.rows.count + 1, dtype),
+            self._tree(search, self._length),
+            self._tree(search, delay),
+            self._tree(search, setting.hops),
+        )
+        run = self._sized(searches.least_allowed, search, each=True)
+        place, labels = 0, Labels.of(setting.graph, _FIRST_LABELS + len(opens), dtype)
+        while place < len(demands):
+            before, place = place, self._checked(run(search, place, terms, labels))
+            if place == before:
+                if len(labels.node) >= _MOST_LABELS:
+                    name = setting.name(int(search.order[place]))
+                    raise Unproved(f"the limits of {name} take too long to check")
+                labels = Labels.of(setting.graph, min(8 * len(labels.node), _MOST_LABELS), dtype)
+        return _found(search, demands)
+
+    @cached_property
+    def _surcharge_lists(self) -> tuple[Array, Array, Array]:
+        counts = np.zeros(len(self._setting.ends) + 1, np.int64)
+        pairs: list[tuple[int, int]] = []
+        for demand, own in sorted(self._surcharges.items()):
+            counts[demand + 1] = len(own)
+            pairs += own.items()
+        rows, amounts = np.array(pairs, np.int64).reshape(-1, 2).T.copy()
+        return counts.cumsum(), rows, amounts
+
+    def _pairs(self, demands: Array, opens: Array) -> Array:
+        setting, search = self._setting, self._search(demands, opens, self._far)
+        tree, second = self._tree(search, self._length), self._tree(search, self._length)
+        entering, by_node = np.zeros(setting.node_count, np.int32), setting.rows.protect == BY_NODE
+        residual = Residual(second, entering, by_node, setting.rows.arc_count)
+        run, place = self._sized(searches.least_pairs, search, each=True), 0
+        while place < len(demands):
+            place = self._checked(run(search, place, tree, residual))
+        return _found(search, demands)
+
+    def _search(self, demands: Array, opens: Array, far: int) -> Search:
+        setting, late = self._setting, np.flatnonzero((opens > 0) & (opens < _NEVER))
+        return Search(
+            graph=setting.graph,
+            opens=opens,
+            late=late[np.argsort(opens[late], kind="stable")],
+            order=demands[np.lexsort((self._rank[demands], setting.starts[demands]))],
+            start=setting.starts.astype(np.int32),
+            end=setting.ends.astype(np.int32),
+            rank=self._rank,
+            found=np.zeros(len(setting.ends), _holding(far)),
+            far=far,
+            has_negative=self._has_negative,
+            allowance=self._allowance,
+        )
+
+    def _tree(self, search: Search, weight: Array) -> Tree:
+        return Tree.of(search.graph, weight.astype(search.found.dtype, copy=False))
+
+    def _sized(self, kernel: Kernel[..., int], search: Search, each: bool = False) -> Any:
+        """For a tree from each start, and perhaps a smaller search for `each` demand."""
+        trees = len(np.unique(search.start[search.order])) + each * len(search.order) / 4
+        return kernel.sized(4 * trees * len(search.opens) + 4 * len(search.order))
+
+    def _checked(self, place: int) -> int:
+        if self._allowance[0] >= 0:
+            return place
+        if self._has_negative:
+            raise Unproved("its prices make a negative cycle, or take too long to check")
+        raise Unproved("its shortest paths take too long to check")
+
+
+def _holding(far: int) -> type:
+    return np.int64 if far < _WORD else object
+
+
+def _found(search: Search, demands: Array) -> Array:
+    found = search.found[demands].astype(object)
+    found[search.found[demands] >= search.far] = math.inf
+    return found
+
+
+def _allowance(setting: Setting) -> int:
+    """How many visits of a node a proof may take."""
+    nodes, demands = setting.node_count, len(setting.ends)
+    trees = len(np.unique(setting.starts[setting.rows.loading]))
+    visits = min(_FREE_VISITS, 4 * (trees + demands + setting.rows.count) * nodes)
+    if setting.data.has_route_rules:  # each demand may then need trees of its own
+        trees, visits = demands, _VISITS_FOR_RULES
+    return visits + _MOST_TREES * trees * nodes

@@ -1,0 +1,119 @@
+"""A protected demand has no route and backup that are apart: an exhaustive search."""
+
+from __future__ import annotations
+
+import math
+from heapq import heappop, heappush
+
+import numpy as np
+
+from unsplit._verify.certificates.fields import Fields, Unproved
+from unsplit._verify.certificates.lengths import Lengths
+from unsplit._verify.certificates.premise import Premise
+from unsplit._verify.certificates.searches import NO_LIMIT
+from unsplit._verify.certificates.setting import Setting
+from unsplit._verify.rows import BY_NODE
+
+_MOST_STEPS = 100_000_000
+
+
+def refute(fields: Fields, premise: Premise) -> None:
+    setting = premise.setting
+    demand = fields.position("demand", len(setting.ends))
+    if not setting.rows.protect[demand]:
+        raise Unproved(f"{setting.name(demand)} needs no backup")
+    is_shut, rank = np.asarray(premise.high == 0), np.zeros(len(setting.ends), np.int32)
+    lengths = Lengths(setting, np.zeros(len(is_shut), np.int64), is_shut, rank, {})
+    if lengths.of_demands(np.array([demand]))[0] == math.inf:
+        return
+    is_open = (lengths.opens == 0) & ~setting.avoided(demand)
+    if setting.is_pinned[demand] or _PairSearch(setting, demand, is_open).finds_one():
+        raise Unproved(f"{setting.name(demand)} has a route and a backup that are apart")
+
+
+class _PairSearch:
+    """Branches on the failures (links, risks and nodes) that the route and the backup keep off."""
+
+    def __init__(self, setting: Setting, demand: int, is_open: np.ndarray) -> None:
+        graph, failures = setting.graph, setting.failures
+        self._start, self._end = int(setting.starts[demand]), int(setting.ends[demand])
+        self._max_delay, self._max_hops = (limit[demand] for limit in setting.limits)
+        self._risks = range(failures.first_risk, failures.first_node)
+        self._steps_left = _MOST_STEPS
+        hazards: list[set[int]] = [set() for _ in graph.row]
+        by_node = setting.rows.protect[demand] == BY_NODE
+        for step, failure in np.stack(setting.hazards, axis=1).tolist():
+            if by_node or failure < failures.first_node:
+                hazards[step].add(failure)
+        tail, head, delay, hops = (
+            column.tolist() for column in (graph.tail, graph.head, setting.delay, setting.hops)
+        )
+        self._onward: list[list[tuple[int, int, int, set[int]]]] = [[] for _ in graph.only_head]
+        for step in np.flatnonzero(is_open).tolist():
+            self._onward[tail[step]].append((head[step], delay[step], hops[step], hazards[step]))
+
+    def finds_one(self) -> bool:
+        """If a route leaves no backup, some of its failures block them all.
+
+        The route of any pair keeps off one of those, and its backup off those before that one.
+        """
+        cases: list[tuple[set[int], set[int]]] = [(set(), set())]
+        while cases:
+            off_route, off_backup = cases.pop()
+            route, _ = self._path(off_route)
+            if route is None:
+                continue
+            backup, blocking = self._path(off_backup | route)
+            if backup is not None:
+                return True
+            conflict = self._least_conflict(blocking - off_backup, off_backup)
+            for place, failure in enumerate(conflict):
+                cases.append((off_route | {failure}, off_backup.union(conflict[:place])))
+        return False
+
+    def _least_conflict(self, conflict: set[int], off_backup: set[int]) -> list[int]:
+        """A part that still blocks every backup. Risks are kept longest, as they block most."""
+        for failure in sorted(conflict, key=self._risks.__contains__):
+            if failure in conflict:
+                backup, blocking = self._path(off_backup | conflict - {failure})
+                if backup is None:
+                    conflict = blocking - off_backup
+        return sorted(conflict)
+
+    def _path(self, barred: set[int]) -> tuple[set[int] | None, set[int]]:
+        """The failures of some allowed path, or None; and those of `barred` that were in the way.
+
+        Labels come in rising delay, so one is of use only if it has the fewest hops so far.
+        """
+        blocking: set[int] = set()
+        fewest: dict[int, float] = {}
+        labels: list[tuple[int, set[int]]] = [(0, set())]
+        heap = [(0, 0, self._start, 0)]
+        while heap:
+            delay, hops, node, label = heappop(heap)
+            if node == self._end:
+                return _failures_along(labels, label), blocking
+            if hops >= fewest.get(node, math.inf):
+                continue
+            fewest[node] = 0 if self._max_hops == NO_LIMIT else hops
+            self._steps_left -= 1 + len(self._onward[node])
+            if self._steps_left < 0:
+                raise Unproved("the search for a route and a backup takes too long to check")
+            for head, more_delay, more_hops, hazards in self._onward[node]:
+                is_late = NO_LIMIT < self._max_delay < delay + more_delay
+                if is_late or NO_LIMIT < self._max_hops < hops + more_hops:
+                    continue
+                if not hazards.isdisjoint(barred):
+                    blocking |= hazards & barred
+                elif hops + more_hops < fewest.get(head, math.inf):
+                    heappush(heap, (delay + more_delay, hops + more_hops, head, len(labels)))
+                    labels.append((label, hazards))
+        return None, blocking
+
+
+def _failures_along(labels: list[tuple[int, set[int]]], label: int) -> set[int]:
+    failures: set[int] = set()
+    while label:
+        label, hazards = labels[label]
+        failures |= hazards
+    return failures
