@@ -8,6 +8,7 @@ import inspect
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ from unsplit._batch.jobs import Inputs, Job, Packed, list_jobs, pack
 from unsplit._batch.journal import Journal
 from unsplit._batch.results import BatchResult
 from unsplit._batch.table import write_summary
-from unsplit._batch.task import Outcome, Task, failure
+from unsplit._batch.task import Outcome, Task, failure, run_task
 from unsplit._formats import read
 from unsplit._model.arguments import seconds, whole_number
 from unsplit._model.errors import InputError
@@ -118,7 +119,12 @@ class _Run:
                 known = {k: v for k, v in reading.items() if v or not k.endswith("_column")}
                 stored = self._journal.routing(job, self._fingerprint(_FIRST, packed, known))
                 task = Task(job.blank, packed.content, reading, self._solving, stored)
-                yield Order(task, packed.size, functools.partial(self._keep, job, fingerprint))
+                keep = functools.partial(self._keep, job, fingerprint)
+                give_up = functools.partial(self._give_up, job)
+                yield Order(functools.partial(run_task, task), packed.size, keep, give_up)
+
+    def _give_up(self, job: Job, cause: str) -> None:
+        self._finish(job, replace(job.blank, status="crashed", error=cause))
 
     def _fingerprint(self, version: str, packed: Packed, reading: dict[str, Any]) -> str:
         # The table of demands counts by its content, which is in the digest.

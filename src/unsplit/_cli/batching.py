@@ -21,6 +21,14 @@ from unsplit._model.numbers import short_text
 CONNECT_SECONDS = 10
 _FAILURES = {"bad-input": Exit.BAD_INPUT, "infeasible": Exit.NO_FLOW, "crashed": Exit.CRASHED}
 
+Workers = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Local processes; by default one a core.")
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Use this Dask cluster, which need not see our disk."),
+]
+
 
 @with_reading_options
 def batch(
@@ -31,13 +39,8 @@ def batch(
     out: Annotated[
         Path, typer.Option(metavar="FOLDER", help="Where the routings and summary.csv go.")
     ],
-    workers: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Local processes; by default one a core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None,
-        typer.Option(metavar="ADDRESS", help="Use this Dask cluster, which need not see our disk."),
-    ] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     objective: flags.Objective = flags.DEFAULT_GOAL,
     time_limit: flags.TimeLimit = None,
     seed: flags.Seed = 0,
@@ -49,9 +52,7 @@ def batch(
 
     Each network and each origin is solved alone: they do not share capacity.
     """
-    if workers is not None and scheduler is not None:
-        raise unsplit.InputError("give --workers or --scheduler, not both")
-    with _resumable(), Display("starting") as display, _cluster(scheduler) as executor:
+    with _resumable(), Display("starting") as display, cluster(scheduler, workers) as executor:
 
         def show(result: "unsplit.BatchResult", done: int, total: int) -> None:
             display.text, display.share = f"{done:,} of {total:,} done", done / total
@@ -90,7 +91,9 @@ def _resumable() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _cluster(address: str | None) -> Iterator[Executor | None]:
+def cluster(address: str | None, workers: int | None) -> Iterator[Executor | None]:
+    if workers is not None and address is not None:
+        raise unsplit.InputError("give --workers or --scheduler, not both")
     if address is None:
         yield None
         return
