@@ -24,6 +24,7 @@ class Ledger:
     unused: dict[tuple[str, str, str], Unused] = field(default_factory=dict)
     notes: dict[str, None] = field(default_factory=dict)
     hollow: list[str] = field(default_factory=list)
+    refusals: dict[bool, str] = field(default_factory=dict)
 
     def short(self, place: object) -> str:
         text = str(place)
@@ -33,7 +34,7 @@ class Ledger:
 
     def account(self, options: Mapping[str, Any]) -> Account:
         roles, unused = tuple(self.roles.values()), tuple(self.unused.values())
-        return Account(roles, unused, tuple(self.notes), options, tuple(self.hollow))
+        return Account(roles, unused, tuple(self.notes), options, tuple(self.hollow), self.refusals)
 
 
 _CURRENT: ContextVar[Ledger | None] = ContextVar("ledger", default=None)
@@ -68,6 +69,11 @@ def note(message: str, *, warns: bool = True) -> None:
     ledger.notes[ledger.short(message)] = None
     if warns:
         errors.warn(message)
+
+
+def refuse(message: str, *, design: bool) -> None:
+    """Make this the error of a run with the objective `design`, or else of one with any other."""
+    current().refusals.setdefault(design, message)
 
 
 def used(table: str, role: str, column: object, place: object = "", unit: str = "") -> None:

@@ -136,6 +136,10 @@ class Network:
         warn_of_repeated_ids(arrays, columns)
         edited = with_arrays(self, arrays)
         edited.notes = tuple(dict.fromkeys(self.notes + notes))
+        if self.account is not None:  # new columns take the place of those that reading refused
+            lifted = {True: "modules" in columns, False: "capacity" in columns}
+            refusals = {key: why for key, why in self.account.refusals.items() if not lifted[key]}
+            edited.account = replace(self.account, refusals=refusals)
         return edited
 
     @property

@@ -45,6 +45,8 @@ class Account:
         notes: What was adjusted or assumed.
         options: The arguments of `read` that were given, as JSON can hold them.
         hollow: Sentences that say that capacities or costs are missing while numbers lie unused.
+        refusals: Why the input cannot be solved: under True with `design`, under False with any
+            other objective.
     """
 
     roles: tuple[Role, ...] = ()
@@ -52,6 +54,7 @@ class Account:
     notes: tuple[str, ...] = ()
     options: Mapping[str, Any] = field(default_factory=dict)
     hollow: tuple[str, ...] = ()
+    refusals: Mapping[bool, str] = field(default_factory=dict)
 
     def under(self, objective: str | None) -> Account:
         """The account of a run with this objective: only `design` buys anything."""
@@ -83,6 +86,11 @@ class Account:
         """If reading was strict, refuse what was not used."""
         if self.options.get("strict") and (line := self.line(None)):
             raise InputError(f"reading is strict, and these are not used: {line}; see --ignore")
+
+    def check_objective(self, objective: str | None) -> None:
+        """Refuse an objective for which the input was not read rightly."""
+        if cause := self.refusals.get(objective == "design"):
+            raise InputError(cause)
 
     def flags(self) -> str:
         """The options that shaped the problem, as on a command line: `--two-way --cost km`."""
