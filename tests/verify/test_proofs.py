@@ -38,7 +38,7 @@ def length_by_definition(mix, demand, length, is_open):
 @pytest.mark.parametrize(("unit", "delay_unit"), [(1, 1), (10**30, 1), (1, 10**30 + 1), (2**53, 1)])
 @pytest.mark.slow
 def test_each_length_is_the_least_of_the_allowed_paths(jit, unit, delay_unit, monkeypatch):
-    monkeypatch.setattr("unsplit._verify.certificates.lengths._FIRST_LABELS", 2)
+    monkeypatch.setattr("unsplit._verify.certificates.setting._CACHED_NODES", 0)
     for seed in range(60):
         mix, rng = Mix(seed, 6, 11, 6, delay_unit=delay_unit), random.Random(seed)
         rows, demands = range(len(mix.limits)), [i for i in range(6) if not mix.loads_nothing(i)]

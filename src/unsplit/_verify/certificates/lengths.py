@@ -169,13 +169,15 @@ class Lengths:
 
     def _search(self, demands: Array, opens: Array, far: int) -> Search:
         setting, late = self._setting, np.flatnonzero((opens > 0) & (opens < _NEVER))
+        late = late[np.argsort(opens[late], kind="stable")]
         return Search(
             graph=setting.graph,
             opens=opens,
-            late=late[np.argsort(opens[late], kind="stable")],
+            late=late,
+            opened=np.searchsorted(opens[late], self._rank, side="right"),
             order=demands[np.lexsort((self._rank[demands], setting.starts[demands]))],
-            start=setting.starts.astype(np.int32),
-            end=setting.ends.astype(np.int32),
+            start=setting.starts,
+            end=setting.ends,
             rank=self._rank,
             found=np.zeros(len(setting.ends), _holding(far)),
             far=far,

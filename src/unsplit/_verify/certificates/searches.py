@@ -1,8 +1,8 @@
 """The checker's own shortest paths, as kernels: plain, within limits, and in disjoint pairs.
 
-Each kernel finds the length of the demands in `order`, from a place on, and returns the place that
-it has come to after a slice of work. Demands with one start are adjacent, in rising rank, and share
-a tree. All numbers are int64 only where twice `far` fits a word.
+Each `least_` kernel finds the lengths of the demands in `order`, from a place on, and returns the
+place that it has come to after a slice of work. Demands with one start are adjacent, in rising
+rank, and share a tree. Numbers are int64 only where four times `far` fits a word.
 """
 
 from __future__ import annotations
@@ -44,6 +44,22 @@ def _grouped(node: Array, count: int) -> tuple[Array, Array]:
     return np.argsort(node, kind="stable"), first
 
 
+@kernel
+def breadth_first(graph: Graph, number: Array, queue: Array) -> None:
+    """Number the nodes, all −1 so far, so that neighbours lie close together in memory."""
+    no_negative_indices()
+    count = done = 0
+    for root in range(len(number)):
+        if number[root] < 0:
+            number[root], queue[count], count = count, root, count + 1
+        while done < count:
+            for step in range(graph.first[queue[done]], graph.first[queue[done] + 1]):
+                if number[graph.head[step]] < 0:
+                    number[graph.head[step]], queue[count] = count, graph.head[step]
+                    count += 1
+            done += 1
+
+
 class Search(NamedTuple):
     """A demand may use the steps whose `opens` is at most its `rank`."""
 
@@ -51,12 +67,14 @@ class Search(NamedTuple):
     opens: Array
     late: Array
     """The steps that are not open to all, in the order of their opening."""
+    opened: Array
+    """By demand, as the next four are: how many of the late steps are open to it."""
     order: Array
     start: Array
     end: Array
     rank: Array
     found: Array
-    """By demand, as the three before are: its length, or `far` if it has no path."""
+    """Its length, or `far` if it has no path."""
     far: int
     """Above twice the length, delay and hops of any path."""
     has_negative: bool
@@ -146,11 +164,12 @@ class Tree(NamedTuple):
         return cls(weight, distance, np.zeros(count, np.int32), heap, np.array([-1, 0]))
 
 
-def _restart(tree: Tree, root: int, far: int) -> None:
+def _restart(search: Search, tree: Tree, demand: int) -> None:
+    root, far = search.start[demand], search.far
     _clear(tree.heap)
     for node in range(len(tree.distance)):
         tree.distance[node] = far
-    tree.distance[root], tree.state[0], tree.state[1] = 0, root, 0
+    tree.distance[root], tree.state[0], tree.state[1] = 0, root, search.opened[demand]
     _push(tree.heap, tree.distance[root], root)
 
 
@@ -164,14 +183,13 @@ def _grow(search: Search, tree: Tree, demand: int, goal: int) -> None:
     """Until the distance of `goal` is final. A negative length makes a node be visited again."""
     first, tails, heads, _, only_head = search.graph
     weight, distance, parent, heap, state = tree
-    opens, late, rank = search.opens, search.late, search.rank[demand]
+    opens, rank = search.opens, search.rank[demand]
     if state[0] != search.start[demand]:
-        _restart(tree, search.start[demand], search.far)
-    while state[1] < len(late) and opens[late[state[1]]] <= rank:
-        step = late[state[1]]
+        _restart(search, tree, demand)
+    for step in search.late[state[1] : search.opened[demand]]:
         if distance[tails[step]] < search.far:
             _lower(tree, heads[step], distance[tails[step]] + weight[step], step)
-        state[1] += 1
+    state[1] = search.opened[demand]
     has_negative, left = search.has_negative, search.allowance[0]
     while heap.size[0] and (has_negative or goal == _ALL or heap.keys[0] < distance[goal]):
         node = _pop(heap)
@@ -383,7 +401,7 @@ def least_pairs(whole: Search, place: int, tree: Tree, residual: Residual) -> in
 def _augment(search: Search, tree: Tree, residual: Residual, demand: int) -> None:
     second, entering, by_node, arc_count = residual
     graph, potential = search.graph, tree.distance
-    _restart(second, search.start[demand], search.far)
+    _restart(search, second, demand)
     while second.heap.size[0] and second.heap.keys[0] < second.distance[search.end[demand]]:
         node = _pop(second.heap)
         reach = second.distance[node]

@@ -9,9 +9,12 @@ import numpy as np
 
 from unsplit._model.network import Network
 from unsplit._model.numbers import Array
-from unsplit._verify.certificates.searches import NO_LIMIT, Graph
+from unsplit._verify.certificates.searches import NO_LIMIT, Graph, breadth_first
 from unsplit._verify.exact import Exact
 from unsplit._verify.rows import BY_NODE, Failures, Rows
+
+_CACHED_NODES, _FEWEST_TREES = 20_000, 3
+"""From this size on, it pays to number the nodes anew."""
 
 
 class Setting:
@@ -37,12 +40,16 @@ class Setting:
         self._leaving = np.arange(len(data.labels))
         self._leaving[self._copied] = len(data.labels) + np.arange(self._copied.sum())
         self.node_count = len(data.labels) + int(self._copied.sum()) + 1
-        self.ends = data.terminals
+        count = len(data.terminals)
         if len(rows.depots):
-            self.starts = np.full(len(self.ends), self.node_count - 1)
+            starts = np.full(count, self.node_count - 1)
         else:
-            origins = data.depots.repeat(len(self.ends)) if data.origins is None else data.origins
-            self.starts = self._leaving[origins]
+            starts = self._leaving[
+                data.depots.repeat(count) if data.origins is None else data.origins
+            ]
+        self.graph, self._node = self._graph(len(np.unique(starts)))
+        number = np.argsort(self._node).astype(np.int32)
+        self.starts, self.ends = number[starts], number[data.terminals]
         self.is_pinned = np.zeros_like(rows.loading)
         if data.pinned is not None:
             self.is_pinned = data.pinned.is_pinned
@@ -50,8 +57,8 @@ class Setting:
     def name(self, demand: int) -> str:
         return self.rows.network.demand_name(demand)
 
-    @cached_property
-    def graph(self) -> Graph:
+    def _graph(self, start_count: int) -> tuple[Graph, Array]:
+        """The graph, and the node that each of its numbers stands for."""
         rows, data, leaving = self.rows, self.data, self._leaving
         arcs = np.flatnonzero(~data.closed & (data.tail != data.head))
         passed = np.flatnonzero(self._copied & ~data.closed_nodes)
@@ -65,7 +72,12 @@ class Setting:
         ]
         if data.two_way:
             parts.append((leaving[data.head[arcs]], data.tail[arcs], arcs))
-        return Graph.of(self.node_count, *map(np.concatenate, zip(*parts, strict=True)))
+        graph = Graph.of(self.node_count, *map(np.concatenate, zip(*parts, strict=True)))
+        if start_count < _FEWEST_TREES or self.node_count < _CACHED_NODES:
+            return graph, np.arange(self.node_count)
+        number, node = np.full((2, self.node_count), -1, np.int32)
+        breadth_first(graph, number, node)
+        return Graph.of(self.node_count, number[graph.tail], number[graph.head], graph.row), node
 
     def by_step(self, by_row: Array) -> Array:
         """The values of the steps' rows, of which the later ones may be left off for 0."""
@@ -131,7 +143,7 @@ class Setting:
         """Pairs of a step, and a link, risk or node with which it fails."""
         on_arcs, through = np.flatnonzero(self.hops), np.flatnonzero(self.hops == 0)
         place, failure = self.failures.of_arcs(self.graph.row[on_arcs])
-        nodes = self.failures.first_node + self.graph.tail[through].astype(np.int64)
+        nodes = self.failures.first_node + self._node[self.graph.tail[through]].astype(np.int64)
         return np.append(on_arcs[place], through), np.append(failure, nodes)
 
     @cached_property
@@ -144,5 +156,5 @@ class Setting:
         """Its arcs and nodes. XOR with both ends of an arc leads from either to the other."""
         assert self.data.pinned is not None
         arcs = self.data.pinned.paths.path(demand)
-        ends = np.append(self.data.tail[arcs] ^ self.data.head[arcs], self.ends[demand])
+        ends = np.append(self.data.tail[arcs] ^ self.data.head[arcs], self.data.terminals[demand])
         return arcs, np.bitwise_xor.accumulate(ends[::-1])[::-1]
