@@ -83,59 +83,60 @@ class Search(NamedTuple):
 
 
 class Heap(NamedTuple):
-    """A binary heap of the items 0 to n − 1, by key and then by `tie`."""
+    """A binary heap of the items 0 to n − 1, by key and then by tie."""
 
     keys: Array
+    ties: Array
     items: Array
     place: Array
-    """By item, as `tie` is; −1 outside the heap."""
-    tie: Array
+    """By item; −1 outside the heap."""
     size: Array
 
     @classmethod
     def of(cls, count: int, dtype: np.dtype) -> Heap:
-        items, place = np.zeros(count, np.int32), np.full(count, -1, np.int32)
-        return cls(np.zeros(count, dtype), items, place, np.zeros(count, dtype), np.zeros(1, int))
+        keys, ties = np.zeros((2, count), dtype)
+        items, place = np.full((2, count), -1, np.int32)
+        return cls(keys, ties, items, place, np.zeros(1, np.int64))
 
 
-def _precedes(heap: Heap, key: int, item: int, place: int) -> bool:
-    if key != heap.keys[place]:
-        return bool(key < heap.keys[place])
-    return bool(heap.tie[item] < heap.tie[heap.items[place]])
+def _precedes(heap: Heap, key: int, tie: int, place: int) -> bool:
+    """The keys are integers, so one comparison does, with no branch."""
+    return bool(key < heap.keys[place] + int(tie < heap.ties[place]))
 
 
-def _rise(heap: Heap, place: int, key: int, item: int) -> None:
-    while place and _precedes(heap, key, item, (place - 1) >> 1):
+def _put(heap: Heap, place: int, key: int, tie: int, item: int) -> None:
+    heap.keys[place], heap.ties[place], heap.items[place], heap.place[item] = key, tie, item, place
+
+
+def _rise(heap: Heap, place: int, key: int, tie: int, item: int) -> None:
+    while place and _precedes(heap, key, tie, (place - 1) >> 1):
         above = (place - 1) >> 1
-        _put(heap, place, heap.keys[above], heap.items[above])
+        _put(heap, place, heap.keys[above], heap.ties[above], heap.items[above])
         place = above
-    _put(heap, place, key, item)
+    _put(heap, place, key, tie, item)
 
 
-def _put(heap: Heap, place: int, key: int, item: int) -> None:
-    heap.keys[place], heap.items[place], heap.place[item] = key, item, place
-
-
-def _push(heap: Heap, key: int, item: int) -> None:
+def _push(heap: Heap, key: int, tie: int, item: int) -> None:
     """Add the item, or lower its key."""
     place = heap.place[item]
     if place < 0:
         place = heap.size[0]
         heap.size[0] += 1
-    _rise(heap, place, key, item)
+    _rise(heap, place, key, tie, item)
 
 
 def _pop(heap: Heap) -> int:
     """The hole sinks to a leaf, and the last item rises from there."""
-    item: int = heap.items[0]
+    keys, ties, items, _, _ = heap
+    item: int = items[0]
     size, hole = heap.size[0] - 1, 0
     while 2 * hole + 1 < size:
         child = 2 * hole + 1
-        child += _precedes(heap, heap.keys[child + 1], heap.items[child + 1], child)
-        _put(heap, hole, heap.keys[child], heap.items[child])
+        child += _precedes(heap, keys[child + 1], ties[child + 1], child)
+        _put(heap, hole, keys[child], ties[child], items[child])
         hole = child
     if hole < size:
-        _rise(heap, hole, heap.keys[size], heap.items[size])
+        _rise(heap, hole, keys[size], ties[size], items[size])
     heap.size[0], heap.place[item] = size, -1
     return item
 
@@ -170,13 +171,13 @@ def _restart(search: Search, tree: Tree, demand: int) -> None:
     for node in range(len(tree.distance)):
         tree.distance[node] = far
     tree.distance[root], tree.state[0], tree.state[1] = 0, root, search.opened[demand]
-    _push(tree.heap, tree.distance[root], root)
+    _push(tree.heap, tree.distance[root], 0, root)
 
 
 def _lower(tree: Tree, node: int, distance: int, step: int) -> None:
     if distance < tree.distance[node]:
         tree.distance[node], tree.parent[node] = distance, step
-        _push(tree.heap, distance, node)
+        _push(tree.heap, distance, 0, node)
 
 
 def _grow(search: Search, tree: Tree, demand: int, goal: int) -> None:
@@ -202,7 +203,7 @@ def _grow(search: Search, tree: Tree, demand: int, goal: int) -> None:
             if further < distance[head] and opens[step] <= rank:
                 distance[head], parent[head] = further, step
                 if only_head[head] != node or has_negative:  # a dead end lowers nothing
-                    _push(heap, further, head)
+                    _push(heap, further, 0, head)
     search.allowance[0] = left
 
 
@@ -297,7 +298,7 @@ def _label(search: Search, terms: Terms, labels: Labels, demand: int) -> int:
     search.found[demand], end, count = search.far, search.end[demand], 1
     labels.node[0], labels.length[0], labels.delay[0], labels.hops[0] = end, 0, 0, 0
     if guide[end] < search.far:
-        _push(heap, guide[end], 0)
+        _push(heap, guide[end], 0, 0)
     while heap.size[0]:
         label = _pop(heap)
         node = labels.node[label]
@@ -331,8 +332,8 @@ def _label(search: Search, terms: Terms, labels: Labels, demand: int) -> int:
             elif _beats(labels, rival, delay, hops) or _is_beaten(labels, tail, delay, hops):
                 continue
             labels.node[count], labels.length[count] = tail, length
-            labels.delay[count], labels.hops[count], heap.tie[count] = delay, hops, tie
-            _push(heap, length + guide[tail], count)
+            labels.delay[count], labels.hops[count] = delay, hops
+            _push(heap, length + guide[tail], tie, count)
             count += 1
             if count == len(labels.node):
                 return count
