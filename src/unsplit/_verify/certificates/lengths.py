@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -137,14 +137,15 @@ class Lengths:
             self._tree(search, setting.hops),
         )
         run = self._sized(searches.least_allowed, search, each=True)
-        place, labels = 0, Labels.of(setting.graph, _FIRST_LABELS + len(opens), dtype)
+        with_room = partial(Labels.of, setting.graph, terms.lengths.weight)
+        place, labels = 0, with_room(_FIRST_LABELS + len(opens))
         while place < len(demands):
             before, place = place, self._checked(run(search, place, terms, labels))
             if place == before:
                 if len(labels.node) >= _MOST_LABELS:
                     name = setting.name(int(search.order[place]))
                     raise Unproved(f"the limits of {name} take too long to check")
-                labels = Labels.of(setting.graph, min(8 * len(labels.node), _MOST_LABELS), dtype)
+                labels = with_room(min(8 * len(labels.node), _MOST_LABELS))
         return _found(search, demands)
 
     @cached_property

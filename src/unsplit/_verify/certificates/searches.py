@@ -249,14 +249,17 @@ class Labels(NamedTuple):
     """By node, as `shortest` is: its last settled label, or −1."""
     shortest: Array
     steps_in: Array
+    """By head, and then by length."""
     first_in: Array
 
     @classmethod
-    def of(cls, graph: Graph, count: int, dtype: np.dtype) -> Labels:
+    def of(cls, graph: Graph, weight: Array, count: int) -> Labels:
+        dtype, by_length = weight.dtype, np.argsort(weight, kind="stable")
         node, earlier = np.zeros((2, count), np.int32)
         length, delay, hops = np.zeros((3, count), dtype)
         settled, shortest = np.full((2, len(graph.only_head)), -1, np.int32)
-        heap, into = Heap.of(count, dtype), _grouped(graph.head, len(settled))
+        heap, (order, first) = Heap.of(count, dtype), _grouped(graph.head[by_length], len(settled))
+        into = by_length[order], first
         return cls(node, length, delay, hops, earlier, heap, settled, shortest, *into)
 
 
@@ -310,7 +313,10 @@ def _label(search: Search, terms: Terms, labels: Labels, demand: int) -> int:
         search.allowance[0] -= 1
         for slot in range(labels.first_in[node], labels.first_in[node + 1]):
             step = labels.steps_in[slot]
-            tail = graph.tail[step]
+            tail, length = graph.tail[step], labels.length[label] + terms.lengths.weight[step]
+            best = labels.shortest[search.start[demand]]
+            if best >= 0 and length >= labels.length[best] and not search.has_negative:
+                break
             if search.opens[step] > search.rank[demand] or guide[tail] >= search.far:
                 continue
             delay, hops, tie = labels.delay[label], labels.hops[label], guide[tail]
@@ -324,7 +330,6 @@ def _label(search: Search, terms: Terms, labels: Labels, demand: int) -> int:
                 tie = delay + terms.delays.distance[tail]
                 if tie > max_delay:
                     continue
-            length = labels.length[label] + terms.lengths.weight[step]
             length += terms.extra[graph.row[step]]
             rival = labels.shortest[tail]
             if rival < 0 or length < labels.length[rival]:
