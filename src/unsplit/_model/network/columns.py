@@ -60,7 +60,8 @@ _nodes, _modules = partial(Column, "nodes"), partial(Column, "modules", since=3,
 # fmt: off
 COLUMNS = (
     _arcs("id", "arc_ids", "id", "the arc's own name",
-          "linkid arcid edgeid laneid legid", blank="none", since=3, needed_by="nothing"),
+          "linkid arcid edgeid laneid legid | link arc edge lane leg fid gid objectid",
+          blank="none", since=3, needed_by="nothing"),
     _arcs("tail", "tail", "node", "where the arc starts",
           "from source u src start origin fromnode fromnodeid initnode"
           " | fromid sourceid sourcenode startnode startnodeid tailnode anode fnode node1"),
@@ -80,14 +81,15 @@ COLUMNS = (
     _arcs("closed", "closed", "flag", "whether no route may use the arc",
           blank="no"),
     _arcs("delay", "delay", "number", "latency, transit time or length",
-          "latency transittime | delayms latencyms traveltime",
+          "latency transittime | traveltime transit leadtime duration time",
           blank="0", unit="delay", since=3, needed_by="max_delay"),
     _arcs("tags", "tags", "words", "words by which demands may avoid the arc",
           "tag", blank="none", since=3, needed_by="avoid"),
     _arcs("risks", "risks", "words", "what the arc fails together with",
           "risk srlg srlgs riskgroup riskgroups", blank="none", since=3, needed_by="protect"),
     _arcs("fixed_cost", "fixed_cost", "number", "paid once if the arc carries anything",
-          "fixedcharge setupcost", blank="0", unit="money", since=3, needed_by="design"),
+          "fixedcharge setupcost openingcost",
+          blank="0", unit="money", since=3, needed_by="design"),
     _arcs("module_capacity", "module_capacity", "number", "what one module adds",
           "modulesize truckcapacity vehiclecapacity",
           blank="no module", unit="load", since=3, needed_by="design"),
@@ -96,7 +98,8 @@ COLUMNS = (
           blank="no module", unit="money", since=3, needed_by="design"),
 
     _demands("id", "demand_ids", "id", "the demand's own name",
-             "demandid shipmentid orderid commodityid circuitid tunnelid flowid",
+             "demandid shipmentid orderid commodityid circuitid tunnelid flowid"
+             " | shipment order orderno ordernumber tunnel circuit lsp",
              blank="none", since=3, needed_by="nothing"),
     _demands("origin", "origins", "node", "where the demand starts",
              "from source src orig fromnode fromnodeid fromid originid originnode sourceid"
@@ -106,16 +109,18 @@ COLUMNS = (
              " | to target dest dst sink tonode tonodeid toid destinationid destinationnode"
              " targetid dnodeid dzoneid dzone tozone destinationzone d head v osmid location"),
     _demands("demand", "demands", "number", "the demand's size",
-             "amount quantity qty | volume trips traffic size load flow demandvalue | weight",
+             "amount quantity qty | volume trips traffic size load flow demandvalue"
+             " | weight bw bandwidth",
              unit="load"),
     _demands("value", "values", "number", "what serving the demand is worth",
              unit="money", since=2),
     _demands("max_delay", "max_delay", "limit", "the most delay on its path",
              "maxlatency maxtransittime delaylimit latencylimit"
-             " | maxdelayms maxlatencyms maxtraveltime transittime latency",
+             " | maxtraveltime maxleadtime maxtransit maxtime transittime latency",
              blank="none", unit="delay", since=3),
     _demands("max_hops", "max_hops", "limit", "the most arcs on its path",
-             "hoplimit maxhop maxlegs", blank="none", unit="count", since=3),
+             "hoplimit maxhop maxlegs maxhopcount maxpathlength",
+             blank="none", unit="count", since=3),
     _demands("avoid", "avoid", "words", "tags that its path may not touch",
              "avoidtags excludetags", blank="none", since=3),
     _demands("pinned", "pinned", "path", "its path, which never moves",
@@ -132,7 +137,8 @@ COLUMNS = (
     _nodes("y", "positions", "coordinate", "where the node is drawn",
            "lat latitude ycoord", blank="unknown", unit="position"),
     _nodes("transit_capacity", "transit_capacity", "limit", "the most that may pass through",
-           "hubcapacity throughcapacity transfercapacity", blank="unlimited", unit="load", since=3),
+           "hubcapacity throughcapacity transfercapacity transshipmentcapacity",
+           blank="unlimited", unit="load", since=3),
 
     _modules("arc", "modules", "id", "the arc's id, or its position if the arcs have none",
              "arcid link linkid edge edgeid lane laneid", blank="every arc"),
