@@ -10,7 +10,7 @@ from unsplit._version import __version__
 
 if TYPE_CHECKING:
     from unsplit import discrepancy, plot
-    from unsplit._api import solve, verify_proof, write_proof
+    from unsplit._api import evaluate, solve, verify_proof, write_proof
     from unsplit._batch import BatchResult, batch
     from unsplit._examples import example
     from unsplit._formats import from_networkx, read, read_routing, write
@@ -37,7 +37,7 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that a command loads only what it runs, and takes Ctrl-C from the start.
 _HOMES = {
-    "_api": ("solve", "verify_proof", "write_proof"),
+    "_api": ("evaluate", "solve", "verify_proof", "write_proof"),
     "_batch": ("BatchResult", "batch"),
     "_examples": ("example",),
     "_formats": ("from_networkx", "read", "read_routing", "write"),
@@ -86,6 +86,7 @@ __all__ = [
     "__version__",
     "batch",
     "discrepancy",
+    "evaluate",
     "example",
     "from_networkx",
     "lanes",

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import os
 import time
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
-from unsplit._model.arguments import check_network, seconds
+from unsplit._model.arguments import check_account, check_network, check_path, seconds
 from unsplit._model.errors import InfeasibleError, InputError
 from unsplit._model.network import Network
 from unsplit._model.output import replacing
@@ -24,7 +26,7 @@ def solve(
     max_paths: int = 1,
     *,
     callback: Callback | None = None,
-    start: Routing | str | os.PathLike[str] | None = None,
+    start: Routing | str | os.PathLike[str] | Iterable[Any] | None = None,
     max_changes: int | None = None,
 ) -> Routing:
     """Give every demand one path, with a proven bound on overload and on distance from the best.
@@ -42,7 +44,8 @@ def solve(
         improve: False gives the rounding theorem's own result, or the start as it was mended.
         max_paths: Let each demand use up to this many paths.
         callback: Gets a `Progress` now and then; returning True ends the search.
-        start: A routing, or its file, of this network or of an earlier version of it.
+        start: Routes of this network or of an earlier version of it: a `Routing`, its file, a
+            table of routes, or whatever `evaluate` takes.
         max_changes: At most this many of the start's demands get another path.
 
     Raises:
@@ -60,15 +63,12 @@ def solve(
 
     check_network(net)
     time_limit = seconds(time_limit)
-    if isinstance(start, str | os.PathLike):
-        from unsplit._formats.readers import routing_json
-
+    check_account(net, objective)
+    if not isinstance(start, Routing | None):
         began = time.monotonic()
-        start = routing_json.read(Path(start), net, as_start=True)
+        start = _read_start(net, start)
         if time_limit is not None:
             time_limit = max(0.0, time_limit - (time.monotonic() - began))
-    elif not isinstance(start, Routing | None):
-        raise InputError(f"expected a Routing or its file, not {type(start).__name__}", "start")
     return stages.solve(
         net,
         objective=objective,
@@ -83,12 +83,58 @@ def solve(
     )
 
 
+def _read_start(net: Network, start: Any) -> Routing:
+    from unsplit._formats.readers import route_tables, routing_json
+
+    if isinstance(start, str | os.PathLike):
+        return routing_json.read(Path(start), net, as_start=True)
+    if not isinstance(start, Iterable):
+        cause = f"expected a Routing, its file or lists of nodes, not {type(start).__name__}"
+        raise InputError(cause, "start")
+    return route_tables.from_lists(net, start, None, as_start=True)
+
+
+def evaluate(net: Network, paths: Any, *, backups: Any = None) -> Routing:
+    """The loads, cost and overload of routes that come from elsewhere. Nothing is optimised.
+
+    Args:
+        net: The network.
+        paths: A path for each demand, as a list of nodes or as `"a > b > c"`, in the demands'
+            order or in a mapping from their ids. None leaves a demand out. Between parallel arcs,
+            `"a > [L7] > b"` names one. A DataFrame is read as a table of routes.
+        backups: Likewise, for the demands that are protected.
+
+    Raises:
+        InputError: A demand is missing, or a path is none or could take either of two arcs.
+        VerificationError: A path is not allowed, as it breaks a rule or passes what is closed.
+
+    >>> net = Network(["s", "a", "s"], ["a", "t", "t"], source="s", terminals=["t", "t"],
+    ...               demands=[2, 3], capacity=[4, 4, 2], cost=[1, 1, 1])
+    >>> today = evaluate(net, [["s", "a", "t"], ["s", "t"]])
+    >>> today.cost, today.max_overload
+    (7, 1)
+    """
+    from unsplit._formats.readers.route_tables import from_lists
+    from unsplit._verify import verify
+
+    check_network(net)
+    if isinstance(paths, str | os.PathLike | Routing):
+        other = (
+            "verify checks a Routing" if isinstance(paths, Routing) else "read_routing reads a file"
+        )
+        raise InputError(f"expected lists of nodes or a DataFrame; unsplit.{other}", "paths")
+    routing = from_lists(net, paths, backups)
+    verify(net, routing)
+    return routing
+
+
 def write_proof(error: InfeasibleError, path: str | os.PathLike[str]) -> None:
     """Save the proof that no fractional flow exists, as JSON that `unsplit check` reads."""
     from unsplit._formats.writers.routing_json import proof_text
 
     if not isinstance(error, InfeasibleError) or error.certificate is None:
         raise InputError("expected an InfeasibleError that has a certificate", "error")
+    check_path(path)
     with replacing(path) as draft:
         draft.write_text(proof_text(error), encoding="utf-8", newline="")
 

@@ -124,7 +124,7 @@ def test_bad_input_gets_one_line_and_loses_nothing(cli, content, line, named):
         ("report net.json r.json -o r.json", "is an input"),
         ("solve net.json -o absent/r.json", "there is no folder absent"),
         ("solve net.json -o folder", "it is a folder"),
-        ("solve net.json -o r.html", "a routing is written as"),
+        ("solve net.json -o r.pdf", "a routing is written as"),
         ("solve net.json --loads r.json", "the loads are written as"),
         ("solve net.json -o a.csv --loads ./a.csv", "two outputs"),
     ],

@@ -3,10 +3,12 @@ import re
 
 import openpyxl
 import pytest
+from formats import plans
 from formats.helpers import put
 from report import cases
 
 import unsplit
+from unsplit._model.routing.summary import summary_rows
 
 NAMES = ["=1+1", "+x", "-y", "@z", "007", "Łódź\x01"]
 
@@ -55,7 +57,7 @@ def test_arcs_table(tmp_path, routing):
 def test_workbook_holds_both_tables_with_numbers_as_numbers(tmp_path, routing):
     unsplit.write(routing, tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    assert book.sheetnames == ["routes", "arcs"]
+    assert book.sheetnames == ["routes", "arcs", "summary"]
     assert list(book["routes"].values)[1] == ("t", 1.5, 1.5, "s", 4.5, "0 2", "s > a > t")
     assert list(book["arcs"].values)[3][:6] == (2, "a", "t", 1.5, None, None)
 
@@ -87,7 +89,9 @@ def table(tmp_path, case, which, *columns):
 
 def test_new_columns_follow_the_released_ones(tmp_path):
     unsplit.write(cases.ROUTINGS["origins, left out"](), tmp_path / "plan.xlsx")
-    routes, arcs = (next(sheet.values) for sheet in openpyxl.load_workbook(tmp_path / "plan.xlsx"))
+    routes, arcs, _ = (
+        next(sheet.values) for sheet in openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    )
     assert (
         " ".join(routes)
         == "node demand amount source cost arcs nodes origin served value blocked_by"
@@ -132,3 +136,75 @@ def test_wrong_targets(tmp_path, routing):
         with pytest.raises(unsplit.InputError, match=message):
             unsplit.write(value, tmp_path / name, **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_ids_rules_and_backups_follow_the_released_columns():
+    frame = plans.protected().to_frame()
+    assert list(frame)[:9] == [*"node demand amount source cost arcs nodes origin id".split()]  # noqa: SIM905
+    assert frame.id.tolist() == ["S1", "002", "=S3"]
+    assert frame.arc_ids.tolist() == ["ab, bd", "007, =cd", "bd"]
+    assert frame[["delay", "max_delay", "hops", "max_hops"]].fillna(-1).to_numpy().tolist() == [
+        [3, 7, 2, -1],
+        [7, -1, 2, 2],
+        [2, 5, 1, -1],
+    ]
+    assert frame.pinned.tolist() == [False, True, False]
+    assert frame.backup_nodes.tolist() == ["a > c > d", "", "b > c > d"]
+    assert frame.backup_delay.fillna(-1).tolist() == [7, -1, 4.5]
+    hubs = plans.protected().to_frame("hubs")
+    assert hubs.to_numpy().tolist() == [["c", 9, 8, 1.125, 1]]
+
+
+def test_a_frame_keeps_labels_and_whole_numbers():
+    frame = star([2**60, 7], 2**53 + 1).to_frame("arcs")
+    assert (frame["head"].tolist(), frame.load.tolist()) == ([2**60, 7], [2**53 + 1] * 2)
+    with pytest.raises(unsplit.InputError, match="choose from routes, arcs"):
+        star([1]).to_frame("nodes")
+
+
+def test_a_design_says_what_to_buy(tmp_path):
+    routing = plans.designed()
+    assert routing.built == [(1, 0, 2, 4, 10), (2, None, 1, 0, 7)]
+    assert (routing.build_cost, routing.routing_cost, routing.total_overload) == (17, 24, 0)
+    assert "41: 17 to build and 24 to route" in routing.summary()
+    assert "2 on arc bd (b -> d) for 10 (100.00% full)" in routing.summary()
+    unsplit.write(routing, tmp_path / "built.csv", table="built")
+    assert [list(row.values())[3:] for row in rows(tmp_path / "built.csv")] == [
+        ["bd", "module", "2", "2", "4", "10", "5", "5", "1"],
+        ["007", "fixed cost", "1", "", "0", "7", "4", "9", "0.444444444444444"],
+    ]
+    arcs = routing.to_frame("arcs")
+    assert (arcs.capacity[1], arcs.installed[1], arcs.build_cost[1]) == (5, 1, 10)
+
+
+def test_other_objectives_name_design_and_round():
+    net = plans.designed().network.replace(capacity=9, flow=[1] * 5)
+    line = dict(summary_rows(unsplit.solve(net)))["Not used"]
+    assert all(word in line for word in ("fixed_cost", "modules", "design"))
+
+
+def test_a_workbook_opens_ready_to_read(tmp_path):
+    unsplit.write(plans.designed(), tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert book.sheetnames == ["routes", "arcs", "built", "summary"]
+    assert dict(book.active.values)["Cost"].startswith("41")
+    arcs = book["arcs"]
+    assert (arcs.freeze_panes, arcs.auto_filter.ref) == ("A2", "A1:M6")
+    assert (arcs["F2"].number_format, arcs["A1"].font.b) == ("0.0%", True)
+    assert [(c.value, c.data_type) for c in arcs["K"][3:5]] == [("007", "s"), ("=cd", "s")]
+    unsplit.write(star(["t" * 30], "12345.5"), tmp_path / "plan.xlsx")
+    routes = openpyxl.load_workbook(tmp_path / "plan.xlsx")["routes"]
+    assert (routes["B2"].number_format, routes.column_dimensions["A"].width) == ("#,##0.0", 32)
+
+
+def test_a_wrong_type_names_the_right_function(routing):
+    frame, net = routing.to_frame("arcs"), routing.network
+    for call, name in [
+        (lambda: unsplit.solve(frame), "from_frames"),
+        (lambda: unsplit.solve("net.json"), "unsplit.read"),
+        (lambda: unsplit.verify(net, [["s", "t"]]), "evaluate"),
+        (lambda: unsplit.write_report(net, [["s", "t"]], "r.html"), "evaluate"),
+        (lambda: unsplit.write("plan.json", routing), "the routing first"),
+    ]:
+        with pytest.raises(unsplit.InputError, match=name):
+            call()

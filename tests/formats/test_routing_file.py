@@ -97,7 +97,7 @@ def test_a_false_claim_in_the_file_is_named(tmp_path, edit, named):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (put("format", value="unsplit-routing/3"), "which this version reads"),
+        (put("format", value="unsplit-routing/4"), "which this version reads"),
         (put("format", value="unsplit-proof/1"), "this is a proof that no flow exists"),
         (put("certificate", value=[]), "certificate: expected an object"),
         (put("certificate", value={"proofs": "0" * 20_000_000}), "certificate: has over"),

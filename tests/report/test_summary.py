@@ -59,7 +59,7 @@ def test_changes_are_counted():
 
 
 def test_dual_prices_appear_only_where_capacity_binds():
-    assert rows(cases.ROUTINGS["origins"]())["Prices"].endswith("cost): 3 on edge 0 (a -- b)")
+    assert rows(cases.ROUTINGS["origins"]())["Prices"].endswith("is 3, on edge 0 (a -- b)")
     assert "Prices" not in rows(unsplit.solve(cases.triangle(capacity=[20] * 4)))
 
 
@@ -71,7 +71,7 @@ def test_only_a_cheapest_flow_is_called_the_optimum():
 
 def test_a_certificate_s_proof_is_told_from_what_rests_on_highs():
     routing = unsplit.solve(cases.three_into_two())
-    assert rows(routing)["Proof"].endswith("proves the bound and that nothing fits")
+    assert rows(routing)["Bound"].endswith("by a certificate") and "Proof" not in rows(routing)
     partly = on_highs(routing, "lower_bound", proved_bound=Fraction(1, 2))
     assert rows(partly)["Proof"].endswith(
         "below 0.5 and that nothing fits; only HiGHS shows the rest of the bound"

@@ -120,7 +120,7 @@ def test_the_cost_objective_keeps_its_budget_unless_changes_are_limited():
         ({"max_changes": 1, "start": None}, "none is given"),
         ({"max_changes": -1}, "below 0"),
         ({"max_changes": 1, "max_paths": 2}, "cannot be combined with max_paths"),
-        ({"start": 7}, "expected a Routing or its file"),
+        ({"start": 7}, "expected a Routing, its file"),
         ({"start": "missing.json"}, "missing.json"),
     ],
 )

@@ -1,21 +1,28 @@
 """`unsplit check` and `unsplit report`."""
 
+import contextlib
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import unsplit
 from unsplit._cli.display import Display
-from unsplit._cli.outputs import check_outputs
+from unsplit._cli.outputs import check_outputs, check_page
 from unsplit._cli.reading import Input, ReadingOptions, with_reading_options
 from unsplit._cli.streams import one_line, say, say_rows
-from unsplit._cli.verdict import verdict_rows
+from unsplit._cli.verdict import reading_rows, verdict_rows
 from unsplit._model.network import arrays_of
+from unsplit._model.network.account import Account
 from unsplit._model.numbers import Rationals
+from unsplit._model.routing.summary import account_of
 
 RoutingFile = Annotated[
-    Path, typer.Argument(metavar="ROUTING", help="The routing, as JSON.", show_default=False)
+    Path,
+    typer.Argument(
+        metavar="ROUTING", help="The routing as JSON, or a table of routes.", show_default=False
+    ),
 ]
 
 
@@ -23,18 +30,20 @@ RoutingFile = Annotated[
 def check(path: Input, routing_file: RoutingFile, reading: ReadingOptions) -> None:
     """Check a routing and its bounds, exactly. Exits with 1 if any claim is false.
 
-    ROUTING may also be the proof, which `solve` writes, that no flow exists.
+    ROUTING may also be a table with each demand's path in a column `nodes`, which is then scored,
+    or the proof, which `solve` writes, that no flow exists.
     """
     from unsplit._formats.readers.routing_json import is_proof
 
-    with Display("reading") as display:
+    with Display("reading") as display, naming_options(routing_file, reading):
         network = reading.read(path)
         if is_proof(routing_file):
             display.text = "checking"
             unsplit.verify_proof(network, routing_file)
             rows = {"Check": "passed", "Proved": "no fractional flow exists, so no routing can fit"}
+            rows = reading_rows(network, "design", rows)
         else:
-            routing = unsplit.read_routing(routing_file, network)
+            routing = _read_routing(routing_file, network)
             display.text = "checking"
             flow = _rounded_flow(routing)
             rows = verdict_rows(routing, unsplit.verify(network, routing, flow), flow is not None)
@@ -57,14 +66,55 @@ def report(
     from unsplit._formats import input_files
 
     check_outputs([output], [*input_files(path, reading.demands), routing_file])
-    with Display("reading") as display:
+    check_page(output)
+    with Display("reading") as display, naming_options(routing_file, reading):
         network = reading.read(path)
-        routing = unsplit.read_routing(routing_file, network)
+        routing = _read_routing(routing_file, network)
         display.text = "writing"
         if (flow := _rounded_flow(routing)) is not None:
             unsplit.verify(network, routing, flow)
         unsplit.write_report(network, routing, output, title=title or path.resolve().stem)
     say(one_line(f"Wrote {output}"))
+
+
+@contextlib.contextmanager
+def naming_options(routing_file: Path, reading: ReadingOptions) -> Iterator[None]:
+    """A failure names the reading options that the routing was made with, if those differ."""
+    try:
+        yield
+    except (unsplit.InputError, unsplit.VerificationError) as error:
+        if advice := _other_options(routing_file, reading):
+            error.args = (f"{error}; {advice}",)
+            if isinstance(error, unsplit.VerificationError) and error.problems:
+                error.problems.append(advice)
+        raise
+
+
+def _other_options(routing_file: Path, reading: ReadingOptions) -> str:
+    from unsplit._formats.readers.routing_json import made_with
+
+    if (account := made_with(routing_file)) is None:
+        return ""
+    then, now = (_shaping(options) for options in (account.options, reading.keywords()))
+    if then == now:
+        return ""
+    flags = Account(options={name: account.options[name] for name in then}).flags()
+    return f"the routing was made with {flags or 'no reading options'}: read INPUT in the same way"
+
+
+def _shaping(options: Mapping[str, Any]) -> dict[str, str]:
+    """The options that are given and may change the problem. A file counts by its name."""
+    return {
+        name: str(value.name if isinstance(value, Path) else value).removesuffix(".0")
+        for name, value in options.items()
+        if name != "strict" and value is not False and value not in (None, [], ())
+    }
+
+
+def _read_routing(path: Path, network: unsplit.Network) -> unsplit.Routing:
+    routing = unsplit.read_routing(path, network)
+    account_of(network, routing.objective).enforce()
+    return routing
 
 
 def _rounded_flow(routing: unsplit.Routing) -> Rationals | None:

@@ -1,13 +1,63 @@
-"""Output files that would fail, or do harm, are refused before the work starts."""
+"""Output files. Those that would fail, or do harm, are refused before the work starts."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
+import unsplit
 from unsplit import InputError
 from unsplit._model.errors import import_extra
+
+PAGES = (".html", ".htm")
+_TABLES = (".csv", ".tsv", ".xlsx")
+
+
+class Outputs(NamedTuple):
+    """What `solve` or `round` is to write."""
+
+    routings: Sequence[Path]
+    tables: Mapping[str, Sequence[Path]]
+    """By the table's name."""
+
+    @property
+    def table_files(self) -> list[Path]:
+        return [path for paths in self.tables.values() for path in paths]
+
+    def check(self, inputs: Iterable[Path]) -> None:
+        from unsplit._formats.writers.writing import ONLY_READ, OTHER_PROGRAMS
+
+        files = [*self.routings, *self.table_files]
+        check_outputs(files, inputs)
+        for path in self.routings:
+            if path.suffix.lower() in {*ONLY_READ, *OTHER_PROGRAMS} - {*PAGES}:
+                raise InputError(
+                    f"{path}: a routing is written as .json, .csv, .tsv, .xlsx or .html"
+                )
+        for name, paths in self.tables.items():
+            if odd := [path for path in paths if path.suffix.lower() not in _TABLES]:
+                what = "loads" if name == "arcs" else "purchases"
+                raise InputError(f"{odd[0]}: the {what} are written as .csv, .tsv or .xlsx")
+        if any(path.suffix.lower() == ".xlsx" for path in files):
+            import_extra("openpyxl", "excel", "writing xlsx")
+
+    def write(self, routing: unsplit.Routing, title: str) -> None:
+        """One file that fails does not keep the others from being written."""
+        wanted: list[tuple[Path, str | None]] = [(path, None) for path in self.routings]
+        wanted += [(path, name) for name, paths in self.tables.items() for path in paths]
+        failures = []
+        for path, table in sorted(wanted, key=lambda own: own[0].suffix.lower() in PAGES):
+            try:
+                if path.suffix.lower() in PAGES:
+                    unsplit.write_report(routing.network, routing, path, title=title)
+                else:
+                    unsplit.write(routing, path, table=table)
+            except InputError as error:
+                failures.append(str(error))
+        if failures:
+            raise InputError("; ".join(failures))
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> None:
@@ -22,15 +72,12 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> Non
             raise InputError(f"{path}: cannot be written: {cause}")
 
 
-def check_formats(routing: Path | None, loads: Path | None) -> None:
+def check_page(path: Path) -> None:
+    """The name must not promise another format."""
     from unsplit._formats.writers.writing import ONLY_READ, OTHER_PROGRAMS
 
-    if routing and routing.suffix.lower() in (*ONLY_READ, *OTHER_PROGRAMS):
-        raise InputError(f"{routing}: a routing is written as .json, .csv, .tsv or .xlsx")
-    if loads and loads.suffix.lower() not in (".csv", ".tsv", ".xlsx"):
-        raise InputError(f"{loads}: the loads are written as .csv, .tsv or .xlsx")
-    if any(path and path.suffix.lower() == ".xlsx" for path in (routing, loads)):
-        import_extra("openpyxl", "excel", "writing xlsx")
+    if path.suffix.lower() in {*ONLY_READ, *OTHER_PROGRAMS, *_TABLES, ".json"} - {*PAGES}:
+        raise InputError(f"{path}: a report is written as .html; `solve -o` writes tables")
 
 
 def _obstacle(path: Path) -> str:

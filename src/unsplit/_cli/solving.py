@@ -15,9 +15,10 @@ import unsplit
 from unsplit._cli import flags
 from unsplit._cli.display import Display
 from unsplit._cli.outcome import Exit, leave_now
-from unsplit._cli.outputs import check_formats, check_outputs
+from unsplit._cli.outputs import Outputs, check_outputs
 from unsplit._cli.reading import Input, ReadingOptions, with_reading_options
 from unsplit._cli.streams import say, tell
+from unsplit._model.arguments import check_account
 from unsplit._model.network import arrays_of
 
 
@@ -32,17 +33,27 @@ class Method(StrEnum):
 
 
 Output = Annotated[
-    Path | None,
-    typer.Option("-o", "--output", metavar="FILE", help="Write the routing: .json, .csv or .xlsx."),
+    list[Path] | None,
+    typer.Option(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="Write the routing: .json, .csv, .xlsx or .html. May be repeated.",
+    ),
 ]
 Loads = Annotated[
-    Path | None,
+    list[Path] | None,
     typer.Option(metavar="FILE", help="Write each arc's load, capacity and use: .csv or .xlsx."),
+]
+Built = Annotated[
+    list[Path] | None,
+    typer.Option(metavar="FILE", help="Write what the objective design buys: .csv or .xlsx."),
 ]
 Start = Annotated[
     Path | None,
     typer.Option(
-        metavar="ROUTING", help="Start from this routing, of this network or an earlier version."
+        metavar="ROUTING",
+        help="Start from this routing or table of routes, even of an earlier network.",
     ),
 ]
 MaxChanges = Annotated[
@@ -57,6 +68,7 @@ def solve(
     reading: ReadingOptions,
     output: Output = None,
     loads: Loads = None,
+    built: Built = None,
     objective: flags.Objective = flags.DEFAULT_GOAL,
     time_limit: flags.TimeLimit = None,
     seed: flags.Seed = 0,
@@ -84,8 +96,11 @@ def solve(
 
     if max_changes is not None and start is None:
         raise unsplit.InputError("--max-changes counts from a routing: name it with --start")
-    check_outputs([loads], [start] if start else [])
-    _route(find, path, reading, time_limit, output, loads)
+    if built and objective.value != "design":
+        raise unsplit.InputError("--built lists what is bought: add --objective design")
+    outputs = Outputs(output or [], {"arcs": loads or [], "built": built or []})
+    check_outputs(outputs.table_files, [start] if start else [])
+    _route(find, path, reading, time_limit, outputs)
 
 
 @with_reading_options
@@ -116,6 +131,7 @@ def round_flow(
             raise unsplit.InputError(
                 f"{path}: its arcs have no flow to round: add a `flow` column, or use `solve`"
             )
+        check_account(network, None)
         return unsplit.round_flow(
             network,
             keep_cost=keep_cost,
@@ -126,7 +142,7 @@ def round_flow(
             callback=show,
         )
 
-    _route(find, path, reading, time_limit, output, loads)
+    _route(find, path, reading, time_limit, Outputs(output or [], {"arcs": loads or []}))
 
 
 def _route(
@@ -134,14 +150,13 @@ def _route(
     path: Path,
     reading: ReadingOptions,
     time_limit: float | None,
-    output: Path | None,
-    loads: Path | None,
+    outputs: Outputs,
 ) -> None:
     from unsplit._formats import input_files
 
     began, interrupted = time.monotonic(), False
-    check_outputs([output, loads], input_files(path, reading.demands))
-    check_formats(output, loads)
+    output = next(iter(outputs.routings), None)
+    outputs.check(input_files(path, reading.demands))
     with Display("reading") as display:
         network = reading.read(path)
         if time_limit is not None:
@@ -157,10 +172,7 @@ def _route(
             raise
         display.text = "writing"
         with _despite_one_interrupt():
-            if output is not None:
-                unsplit.write(routing, output)
-            if loads is not None:
-                unsplit.write(routing, loads, table="arcs")
+            outputs.write(routing, path.resolve().stem)
     if interrupted:
         written = "" if output is None else f", and it is in {output}"
         tell(f"interrupted: this is the best routing so far{written}")

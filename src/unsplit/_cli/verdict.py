@@ -4,6 +4,15 @@ import unsplit
 from unsplit._model.network import counted
 from unsplit._model.numbers import Number, short_text
 from unsplit._model.routing.proofs import bound_words
+from unsplit._model.routing.record import built_of
+from unsplit._model.routing.routes import GIVEN
+from unsplit._model.routing.summary import (
+    account_of,
+    backup_words,
+    hub_words,
+    worst_case,
+    worst_words,
+)
 
 
 def verdict_rows(
@@ -16,16 +25,32 @@ def verdict_rows(
     each = "one path" if routing.max_paths == 1 else f"up to {routing.max_paths} paths"
     routed, count = int(routing.served.sum()), len(routing.served)
     demands = f"{routed:,} of " * (routed < count) + counted(count, "demand")
+    build = f", of which {short_text(routing.build_cost)} to build" * bool(built_of(routing))
     rows = {
-        "Check": f"passed: {demands} routed, on {each} each",
+        "Check": f"passed: {demands} routed, on {each} each{backup_words(routing)}",
         "Fits": "yes" if found.fits else f"no: {misfit}",
         "Served": f"a value of {short_text(found.served_value)}" * (routing.objective == "serve"),
-        "Cost": short_text(found.cost),
-        "Guarantee": str(routing.guarantee),
-        "Proved": _proved(routing, found),
-        "Unproved": _unproved(routing, found),
-        "Flow": "the input's" if flow_is_given else "the one in the routing file",
+        "Cost": short_text(found.cost) + build,
+        "Worst arc": worst_words(routing),
+        "Worst hub": hub_words(routing),
     }
+    if routing.method != GIVEN:
+        kept = f"kept by the method {routing.method}; {worst_case(routing)}".removesuffix("; ")
+        rows |= {
+            "Proved": _proved(routing, found),
+            "Unproved": _unproved(routing, found),
+            "Guarantee": kept if routing.objective else str(routing.guarantee),
+            "Flow": "the input's" if flow_is_given else "the one in the routing file",
+        }
+    return reading_rows(routing.network, routing.objective, rows)
+
+
+def reading_rows(
+    network: unsplit.Network, objective: str | None, rows: dict[str, str]
+) -> dict[str, str]:
+    """The rows that say anything, between what reading has to say."""
+    account = account_of(network, objective)
+    rows = {"Caution": "; ".join(account.hollow), **rows, "Not used": account.line()}
     return {label: text for label, text in rows.items() if text}
 
 

@@ -10,6 +10,7 @@ from typing import Any
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network
 from unsplit._model.routing.record import Record
+from unsplit._model.routing.summary import account_of
 
 
 def check_network(network: Any) -> None:
@@ -17,6 +18,13 @@ def check_network(network: Any) -> None:
         makers = "unsplit.read, unsplit.from_frames and unsplit.from_networkx make one"
         advice = _maker_of_network(network) or makers
         raise InputError(f"expected an unsplit.Network, not {type(network).__name__}; {advice}")
+
+
+def check_account(network: Network, objective: str | None) -> None:
+    """Refuse a run for which the input was not read rightly, or strictly."""
+    account = account_of(network, objective)
+    account.check_objective(objective)
+    account.enforce()
 
 
 def check_routing(routing: Any) -> None:

@@ -28,7 +28,9 @@ from unsplit._model.routing.routes import UNSTATED, FlowByOrigin, Routes, Stated
 _BATCH = 1 << 16
 _INT32 = np.iinfo(np.int32)
 _List: TypeAlias = list[Any] | Array
-_KEYS = {key: key for key in "origin node demand value served arcs nodes paths amount".split()}  # noqa: SIM905
+_OF_A_PATH = ("arcs", "nodes", "amount")
+_OF_A_DEMAND = ("id", "origin", "node", "demand", "value", "served", "paths", "backup")
+_KEYS = {key: key for key in (*_OF_A_DEMAND, *_OF_A_PATH)}
 
 
 class _Flat:
@@ -81,6 +83,8 @@ class RouteLists:
         self._network, self._by_text = network, by_text
         self._arcs = _Flat(_positions)
         self._nodes = _Flat(self._node_numbers)
+        self._backups: dict[int, tuple[_List, _List]] = {}
+        self._ids: list[str] = []
         self._terminals: list[Any] = []
         self._origins: list[Any] = []
         self._served: list[bool] = []
@@ -105,11 +109,17 @@ class RouteLists:
         origins = self._node_numbers([0 if label is None else label for label in self._origins])
         origins[[label is None for label in self._origins]] = UNSTATED
         terminals = self._node_numbers(self._terminals)
+        ids, (backups, backup_nodes) = (
+            self._ids if "id" in self._keys else None,
+            self._backup_paths(),
+        )
+        stated = Stated(terminals, demands, self._nodes.paths(), origins, values)
         return Routes(
             np.array(self._first, np.int64),
             self._arcs.paths(),
             amounts,
-            stated=Stated(terminals, demands, self._nodes.paths(), origins, values),
+            stated=stated._replace(ids=ids, backup_nodes=backup_nodes),
+            backups=backups,
             served=np.array(self._served, bool) if "served" in self._keys else None,
         )
 
@@ -136,6 +146,14 @@ class RouteLists:
         node, demand = _member(route, "node"), exact_number(_member(route, "demand"))
         self._terminals.append(node)
         self._origins.append(route.get("origin"))
+        if not isinstance(own := route.get("id"), str | int | None):
+            raise ValueError(f"'id' is a string, not {shown(own)}")
+        self._ids.append("" if own is None else str(own))
+        if (backup := route.get("backup")) is not None:
+            if not isinstance(backup, dict):
+                raise ValueError(f"'backup' is an object, not {shown(backup)}")
+            self._keys.update(backup)
+            self._backups[len(self._first) - 1] = self._lists(backup, node)
         self._demands.append(demand)
         self._values.append(exact_number(route["value"]) if "value" in route else demand)
         self._served.append(served := flag(route.get("served", True)))
@@ -152,12 +170,27 @@ class RouteLists:
         self._first.append(len(self._amounts))
 
     def _add_path(self, path: dict[str, Any], end: Any, amount: Number) -> None:
+        arcs, nodes = self._lists(path, end)
+        self._arcs.add(arcs)
+        self._nodes.add(nodes)
+        self._amounts.append(amount)
+
+    def _backup_paths(self) -> tuple[Paths | None, Paths | None]:
+        """By demand: the backups' arcs, and their nodes."""
+        if not self._backups:
+            return None, None
+        arcs, nodes = _Flat(_positions), _Flat(self._node_numbers)
+        for demand in range(len(self._terminals)):
+            for flat, own in zip((arcs, nodes), self._backups.get(demand, ([], [])), strict=True):
+                flat.add(own)
+        return arcs.paths(), nodes.paths()
+
+    def _lists(self, path: dict[str, Any], end: Any) -> tuple[_List, _List]:
+        """A path's arcs and nodes."""
         arcs = _list(path, "arcs")
         if isinstance(arcs, list) and not set(map(type, arcs)) <= {int}:
             arcs = [whole_number(arc, "an arc's position") for arc in arcs]
-        self._arcs.add(arcs)
-        self._nodes.add(_list(path, "nodes") if "nodes" in path else self._implied(arcs, end))
-        self._amounts.append(amount)
+        return arcs, _list(path, "nodes") if "nodes" in path else self._implied(arcs, end)
 
     def _implied(self, arcs: _List, end: Any) -> list[Any]:
         """The nodes of a path that does not list them, which is then no false claim."""

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from unsplit._formats.readers import route_tables
 from unsplit._formats.readers.route_lists import RouteLists
 from unsplit._formats.readers.routing_members import GUARANTEE, READERS
 from unsplit._formats.text.decoding import ZIP, marked_encoding
@@ -20,9 +21,11 @@ from unsplit._formats.text.files import opened
 from unsplit._formats.text.json_stream import JsonStream
 from unsplit._formats.text.messages import listed, shown, warn_unknown
 from unsplit._formats.writers.routing_json import CLAIMS, FIGURES, FORMATS, PROOF_FORMAT
+from unsplit._model.arguments import check_network
 from unsplit._model.errors import InputError
 from unsplit._model.guarantee import Guarantee
 from unsplit._model.network import Network, arrays_of
+from unsplit._model.network.account import Account
 from unsplit._model.numbers import Rationals, to_float
 from unsplit._model.routing import Routing
 from unsplit._model.routing.routes import Prices
@@ -55,6 +58,9 @@ class _Text(io.TextIOWrapper):
 
 def read(path: Path, network: Network, *, as_start: bool = False) -> Routing:
     """A start needs only its routes, and its labels may match by their text alone."""
+    check_network(network)
+    if route_tables.is_table(path):
+        return route_tables.read_table(path, network, as_start=as_start)
     claims = _claims(path, network, FORMATS, as_start)
     if as_start:
         claims = _UNCLAIMED | claims
@@ -68,13 +74,18 @@ def read(path: Path, network: Network, *, as_start: bool = False) -> Routing:
         raise InputError(f"{path}: this routing is for {made}: {advice} --two-way{other}")
     routes, fields = claims["routes"], _fields(claims, network)
     figures = {key: claims[key] for key in FIGURES if key in claims}
-    stated = routes.stated._replace(figures=figures, marks=claims.get("arc_marks"))
+    marks, arc_ids = claims.get("arc_marks", (None, None))
+    built, purchases = claims.get("built", (None, None))
+    stated = routes.stated._replace(
+        figures=figures, marks=marks, arc_ids=arc_ids, purchases=purchases
+    )
     return Routing(
         network=network,
         guarantee=_guarantee(path, claims.get("guarantee", {}), network, fields["max_paths"]),
         **fields,
         _routes=routes._replace(stated=stated),
         _flow=claims["flow"],
+        _built=built,
         _by_origin=claims.get("origin_flows"),
         _prices=_prices(claims["prices"], len(claims["flow"])) if "prices" in claims else None,
     )
@@ -100,6 +111,19 @@ def is_proof(path: Path) -> bool:
                 return key == "format" and stream.value() == PROOF_FORMAT
             stream.value()
     return False
+
+
+def made_with(path: Path) -> Account | None:
+    """The account of reading in a routing file. It is for messages: it never shapes a problem."""
+    if not path.is_file():
+        return None
+    with contextlib.suppress(ValueError, OverflowError), _json(path) as (stream, text):
+        text.room = 8 * _CERTIFICATE_CHARACTERS
+        for key in stream.keys():  # noqa: SIM118
+            if key in ("reading", "flow", "routes"):
+                return Account.from_json(stream.value()) if key == "reading" else None
+            stream.value()
+    return None
 
 
 def _fields(claims: dict[str, Any], network: Network) -> dict[str, Any]:
@@ -154,8 +178,8 @@ def _prices(stated: dict[str, Any], arc_count: int) -> Prices:
 def _json(path: Path) -> Iterator[tuple[JsonStream, _Text]]:
     with opened(path) as binary:
         head = binary.peek(4096)[:4096]
-        if head.startswith(ZIP) or path.suffix.lower() in (".csv", ".tsv"):
-            raise InputError(f"{path}: a table cannot be read as a routing: save that as JSON")
+        if head.startswith(ZIP) or route_tables.is_table(path):
+            raise InputError(f"{path}: is not JSON; a table of routes ends in .csv, .tsv or .xlsx")
         text = _Text(binary, marked_encoding(path, head) or "utf-8")
         yield JsonStream(path, text), text
 

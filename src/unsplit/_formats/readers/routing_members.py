@@ -12,9 +12,11 @@ from unsplit._formats.text.cells import scan
 from unsplit._formats.text.json_stream import Numeral
 from unsplit._formats.text.messages import listed, shown
 from unsplit._model.guarantee import Band
+from unsplit._model.network.account import Account
 from unsplit._model.network.floats import column_of, merged
 from unsplit._model.network.marks import TRAITS, ArcMarks
 from unsplit._model.numbers import Array, Number, Rationals, compact, parse_number, to_float
+from unsplit._model.routing.purchases import FIXED, Built
 from unsplit._model.routing.record import Measure, Status
 from unsplit._model.routing.start import Changes
 
@@ -139,20 +141,41 @@ def origin_flow(value: Any) -> tuple[Any, Array, Rationals]:
     return found["origin"], found["arcs"], Rationals(flow.ints, flow.scale * denominator)
 
 
-def _marks(value: Any) -> ArcMarks:
+def _marks(value: Any) -> tuple[ArcMarks, list[str] | None]:
+    """With the arcs' ids."""
     readers = {"parallel_to": _positions, "keys": _each(_text), **dict.fromkeys(TRAITS, _column)}
-    found = _by_arc(value, readers, 0)
+    found = _by_arc(value, readers | {"ids": _each(_text)}, 0)
     arcs, keys = found["arcs"], found.get("keys")
     if (np.diff(arcs) <= 0).any():
         raise ValueError("'arcs' must ascend")
     traits = {name: found.get(name, Rationals(np.zeros_like(arcs))) for name in TRAITS}
-    return ArcMarks(arcs, found.get("parallel_to", arcs), traits, keys and list(keys))
+    marks = ArcMarks(arcs, found.get("parallel_to", arcs), traits, keys and list(keys))
+    return marks, list(found["ids"]) if "ids" in found else None
+
+
+def _built(value: Any) -> tuple[Built, tuple[Rationals, Rationals] | None]:
+    """The purchases; and the capacity and cost that each states, if all do."""
+    readers = {"arc": _position, "count": whole_number, "kind": _position}
+    readers |= {"capacity": exact_number, "cost": exact_number}
+    rows = [{"kind": FIXED} | members(own, readers, 2) for own in _list(value)]
+    built = Built(*(compact(np.array([row[key] for row in rows], object)) for key in Built._fields))
+    if not all("capacity" in row and "cost" in row for row in rows):
+        return built, None
+    capacity, cost = (common_column([row[key] for row in rows]) for key in ("capacity", "cost"))
+    return built, (capacity, cost)
+
+
+def _position(value: Any) -> Any:
+    if not 0 <= (position := whole_number(value)) < 2**31:
+        raise ValueError(f"expected a position, from 0 up, not {shown(value)}")
+    return position
 
 
 def _changes(value: Any) -> Changes:
     numbers = _each(whole_number)
     readers = {"kept": whole_number, "mended": numbers, "moved": numbers, "new": numbers}
     readers |= {"dropped": whole_number, "limit": whole_number, "before": _each(numbers)}
+    readers |= {"cost_before": exact_number, "congestion_before": exact_number}
     found = members(value, readers, 5)
     return Changes(**{key: found[key] for key in readers if key in found})
 
@@ -180,6 +203,9 @@ READERS: dict[str, Reader] = {
     **dict.fromkeys(("max_overload", "max_shortfall", "total_overload"), exact_number),
     **dict.fromkeys(("cost", "fractional_cost", "served_value"), exact_number),
     **dict.fromkeys(("lower_bound", "proved_bound", "upper_bound", "cost_bound"), exact_number),
+    **dict.fromkeys(("routing_cost", "build_cost"), exact_number),
+    "built": _built,
+    "reading": Account.from_json,
     "max_paths": whole_number,
     "status": _one_of(*get_args(Status)),
     "bound_on": _measure,

@@ -1,119 +1,235 @@
-"""A routing as tables for a spreadsheet: its routes, and what each arc carries."""
+"""A routing as tables: its routes, what each arc and hub carries, and what it buys."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
 from unsplit._formats.text.json_values import column_texts
 from unsplit._formats.writers.spreadsheet import Sheet, decimal_text
+from unsplit._model.errors import InputError
 from unsplit._model.network import arrays_of
+from unsplit._model.network.arrays import Limit
+from unsplit._model.network.modules import ArcNames
 from unsplit._model.numbers import Array, Rationals, ratio, times
-from unsplit._model.routing import Routing
+from unsplit._model.paths import Paths
+from unsplit._model.routing.limits import Loads
 from unsplit._model.routing.obstacles import Obstacles
-from unsplit._model.routing.record import flow_of, load_of, prices_of, routes_of
-from unsplit._model.routing.routes import nodes_along
-from unsplit._model.routing.summary import changed_demands
+from unsplit._model.routing.record import Record, built_of, flow_of, loads_of, prices_of, routes_of
+from unsplit._model.routing.routes import nodes_along, path_nodes
+from unsplit._model.routing.summary import account_of, changed_demands, summary_rows
 
 _MOST_OBSTACLES = 20
+_LABELS = ("node", "source", "origin", "tail", "head")
+_TEXTS = (
+    *("id", "arcs", "arc_ids", "nodes", "served", "blocked_by", "pinned", "what"),
+    *("changed", "arcs_before", "nodes_before", "backup_arcs", "backup_arc_ids", "backup_nodes"),
+)
+_RELEASED = "node demand amount source cost arcs nodes origin served value blocked_by changed"
+_FIRST = (*_RELEASED.split(), "arcs_before", "id")
+"""The order of the routes' first columns, which programs may read by position."""
+
+Columns = dict[str, list[Any]]
 
 
-def routes_table(routing: Routing) -> Sheet:
+def table_of(routing: Record, name: str) -> Sheet:
+    if not isinstance(name, str) or name not in TABLES:
+        raise InputError(f"{name!r:.40} is unknown; choose from {', '.join(TABLES)}", "table")
+    return Sheet(TABLES[name](routing), _LABELS, _TEXTS, ("use",))
+
+
+def workbook_of(routing: Record) -> dict[str, Sheet]:
+    """Each table that applies, and the summary."""
+    applies = {"built": built_of(routing) is not None, "hubs": bool(routing.transit_load)}
+    sheets = {name: table_of(routing, name) for name in TABLES if applies.get(name, True)}
+    rows = dict.fromkeys(row for row in summary_rows(routing) if row[0] != "Not used")
+    account = account_of(routing.network, routing.objective)
+    rows |= dict.fromkeys([("Not used", account.line(200)), ("Options", account.flags())])
+    items, texts = zip(*(row for row in rows if row[1]), strict=True)
+    summary = {"item": list(items), "result": list(texts)}
+    return sheets | {"summary": Sheet(summary, texts=summary, is_prose=True)}
+
+
+def _routes(routing: Record) -> Columns:
     """A row for each path, and one for each demand that is left out."""
-    data, names = arrays_of(routing.network), _names(routing)
-    owner = np.repeat(
-        np.arange(len(data.terminals)), np.diff(routes_of(routing).first) + ~routing.served
-    )
+    data, routes, labels = arrays_of(routing.network), routes_of(routing), routing.network.nodes
+    owner = np.repeat(np.arange(len(data.terminals)), np.diff(routes.first) + ~routing.served)
     routed = routing.served[owner]
-    columns = {
-        "node": names[data.terminals[owner]].tolist(),
-        "demand": _texts(data.demands.take(owner)),
-    }
-    for title, cells in _paths(routing, data.terminals[owner[routed]], names).items():
-        column = np.full(len(owner), "0" if title in ("amount", "cost") else "", object)
-        column[routed] = np.array(cells, object)
-        columns[title] = column.tolist()
+    by_demand: Columns = {"node": labels[data.terminals].tolist(), "demand": _texts(data.demands)}
     if data.origins is not None:
-        columns["origin"] = names[data.origins[owner]].tolist()
-    by_demand = _service(routing) if routing.upper_bound is not None else {}
+        by_demand["origin"] = labels[data.origins].tolist()
+    if data.demand_ids is not None:
+        by_demand["id"] = data.demand_ids
+    if routing.upper_bound is not None:
+        by_demand |= _service(routing)
     if routing.changes:
         by_demand |= _changes(routing)
-    columns |= {title: cells[owner].tolist() for title, cells in by_demand.items()}
-    texts = ("arcs", "nodes", "served", "blocked_by", "changed", "arcs_before")
-    return Sheet(columns, ("node", "source", "origin"), texts)
+    by_path = _paths(routing, routes.paths, data.terminals[owner[routed]], routes.amounts)
+    columns = {}
+    for title, cells in ({"amount": _texts(routes.amounts)} | by_path).items():
+        rest, own = "0" if title in ("amount", "cost") else "", iter(cells)
+        columns[title] = [next(own) if is_routed else rest for is_routed in routed.tolist()]
+        if limit := {"delay": data.max_delay, "hops": data.max_hops}.get(title):
+            columns[f"max_{title}"] = _limits(limit.take(owner))
+    if data.pinned is not None:
+        by_demand["pinned"] = np.where(data.pinned.is_pinned, "true", "false").tolist()
+    if data.protect is not None:
+        by_demand |= _backups(routing)
+    columns |= {title: [cells[i] for i in owner.tolist()] for title, cells in by_demand.items()}
+    return {title: columns[title] for title in (*_FIRST, *columns) if title in columns}
 
 
-def arcs_table(routing: Routing) -> Sheet:
-    data, load, names = arrays_of(routing.network), load_of(routing), _names(routing)
-    scale = load.scale * data.capacity.scale
-    carried = times(load.ints, data.capacity.scale)
-    room = times(data.capacity.ints, load.scale)
-    limits = zip(carried.tolist(), room.tolist(), data.limited.tolist(), strict=True)
-    overload = Rationals(np.where(data.limited, np.maximum(carried - room, 0), 0), scale)
-    columns = {
-        "arc": list(map(str, range(len(load)))),
-        "tail": names[data.tail].tolist(),
-        "head": names[data.head].tolist(),
-        "load": _texts(load),
-        "capacity": np.where(data.limited, np.array(_texts(data.capacity), object), "").tolist(),
-        "use": [_share(used, most) if limited and most else "" for used, most, limited in limits],
-        "overload": _texts(overload),
-        "lower": _texts(data.lower),
-        "cost": _texts(data.cost),
-        "flow": _texts(flow_of(routing)),
+def _paths(routing: Record, paths: Paths, ends: Array, amounts: Rationals) -> Columns:
+    data, names, paths = arrays_of(routing.network), _names(routing), paths.packed()
+    nodes, each = nodes_along(routing.network, paths, ends), range(len(ends))
+    costs = paths.sums(data.cost.ints).astype(object) * amounts.ints.astype(object)
+    columns: Columns = {
+        "source": routing.network.nodes[nodes.arcs[nodes.start]].tolist(),
+        "cost": _texts(Rationals(costs, data.cost.scale * amounts.scale)),
+        "arcs": [_spaced(paths.path(i).tolist()) for i in each],
+        "nodes": [" > ".join(names[nodes.path(i)].tolist()) for i in each],
     }
-    if prices := prices_of(routing):
-        ints, scale = prices.by_arc.ints.tolist(), prices.by_arc.scale
-        columns["dual_price"] = [_share(price, scale) if price else "0" for price in ints]
-    if routing.upper_bound is not None:
-        columns["blocks"] = _texts(Rationals(Obstacles.of(routing).counts[: len(load)]))
-    return Sheet(columns, ("tail", "head"))
+    if data.arc_ids is not None:
+        ids = np.array(list(map(ArcNames(data).name, range(len(data.tail)))), object)
+        columns["arc_ids"] = [", ".join(ids[paths.path(i)].tolist()) for i in each]
+    if data.delay is not None:
+        columns["delay"] = _texts(Rationals(paths.sums(data.delay.ints), data.delay.scale))
+    if data.delay is not None or data.has_route_rules:
+        columns["hops"] = _texts(Rationals(paths.lengths))
+    return columns
 
 
-TABLES = {"routes": routes_table, "arcs": arcs_table}
-
-
-def _paths(routing: Routing, ends: Array, names: Array) -> dict[str, list[str]]:
-    routes, cost = routes_of(routing), arrays_of(routing.network).cost
-    paths, amounts = routes.paths.packed(), routes.amounts
-    nodes = nodes_along(routing.network, paths, ends)
-    costs = paths.sums(cost.ints).astype(object) * amounts.ints.astype(object)
+def _backups(routing: Record) -> Columns:
+    data, backups = arrays_of(routing.network), routes_of(routing).backups
+    backups = backups or Paths.from_lists([[]] * len(data.terminals))
+    has = (backups.lengths > 0).tolist()
     return {
-        "amount": _texts(amounts),
-        "source": names[nodes.arcs[nodes.start]].tolist(),
-        "cost": _texts(Rationals(costs, cost.scale * amounts.scale)),
-        "arcs": [_spaced(paths.path(i).tolist()) for i in range(len(ends))],
-        "nodes": [" > ".join(names[nodes.path(i)].tolist()) for i in range(len(ends))],
+        f"backup_{title}": [cell if own else "" for cell, own in zip(cells, has, strict=True)]
+        for title, cells in _paths(routing, backups, data.terminals, data.demands).items()
+        if title != "source"
     }
 
 
-def _service(routing: Routing) -> dict[str, Array]:
-    obstacles = Obstacles.of(routing)
-    blocked_by = np.full(len(routing.served), "", object)
+def _service(routing: Record) -> Columns:
+    obstacles, blocked_by = Obstacles.of(routing), [""] * len(routing.served)
     for i, demand in enumerate(obstacles.demands.tolist()):
         blocked_by[demand] = obstacles.words(i, _MOST_OBSTACLES)
     return {
-        "served": np.where(routing.served, "true", "false"),
-        "value": np.array(_texts(arrays_of(routing.network).worth), object),
+        "served": np.where(routing.served, "true", "false").tolist(),
+        "value": _texts(arrays_of(routing.network).worth),
         "blocked_by": blocked_by,
     }
 
 
-def _changes(routing: Routing) -> dict[str, Array]:
-    count = len(routing.served)
-    changed, before = np.full(count, "no", object), np.full(count, "", object)
+def _changes(routing: Record) -> Columns:
+    count, names = len(routing.served), _names(routing)
+    changed, arcs_before, nodes_before = ["no"] * count, [""] * count, [""] * count
     for demand, kind, arcs in changed_demands(routing):
-        changed[demand], before[demand] = kind, _spaced(arcs)
-    return {"changed": changed, "arcs_before": before}
+        changed[demand], arcs_before[demand] = kind, _spaced(arcs)
+        old = _old_paths(routing, demand, np.array(arcs, np.int64))
+        nodes_before[demand] = "; ".join(" > ".join(names[nodes].tolist()) for nodes in old)
+    return {"changed": changed, "arcs_before": arcs_before, "nodes_before": nodes_before}
 
 
-def _names(routing: Routing) -> Array:
+def _old_paths(routing: Record, demand: int, arcs: Array) -> list[Array]:
+    """The nodes of a demand's paths, whose arcs lie end to end. A file may state any arcs."""
+    data = arrays_of(routing.network)
+    end = data.terminals[demand]
+    if not ((arcs >= 0) & (arcs < len(data.tail))).all():
+        return []
+    stops = np.flatnonzero((data.head[arcs] == end) | (data.tail[arcs] == end)) + 1
+    paths = (path_nodes(routing.network, own, end) for own in np.split(arcs, stops) if len(own))
+    return [nodes for nodes in paths if nodes.max() < len(data.labels)]
+
+
+def _arcs(routing: Record) -> Columns:
+    data, arcs = arrays_of(routing.network), loads_of(routing)[0]
+    columns = _ends(routing, arcs.owner) | _loads(arcs)
+    columns |= {"lower": _texts(data.lower), "cost": _texts(data.cost)}
+    columns["flow"] = _texts(flow_of(routing))
+    if prices := prices_of(routing):
+        ints, scale = prices.by_arc.ints.tolist(), prices.by_arc.scale
+        columns["dual_price"] = [_share(price, scale) if price else "0" for price in ints]
+    if routing.upper_bound is not None:
+        columns["blocks"] = _texts(Rationals(Obstacles.of(routing).counts[: len(data.tail)]))
+    if data.arc_ids is not None:
+        columns["id"] = data.arc_ids
+    if data.delay is not None:
+        columns["delay"] = _texts(data.delay)
+    if built_of(routing) is not None:
+        costs: list[Any] = [0] * len(data.tail)
+        for own in routing.built:
+            costs[own.arc] += own.cost
+        columns["installed"] = _limits(data.installed)
+        columns["build_cost"] = list(map(decimal_text, costs))
+    return columns
+
+
+def _built(routing: Record) -> Columns:
+    """A row for each purchase, with how full its arc is once all are made."""
+    data, built = arrays_of(routing.network), routing.built
+    arcs = np.array([own.arc for own in built], np.int64)
+    columns = _ends(routing, arcs)
+    if data.arc_ids is not None:
+        columns["id"] = [data.arc_ids[own.arc] for own in built]
+    sizes = [] if data.modules is None else _texts(data.modules.capacity)
+    columns |= {
+        "what": ["fixed cost" if own.kind is None else "module" for own in built],
+        "count": [str(own.count) for own in built],
+        "module_capacity": ["" if own.kind is None else sizes[own.kind] for own in built],
+        "added": [decimal_text(own.capacity) for own in built],
+        "cost": [decimal_text(own.cost) for own in built],
+    }
+    loads = _loads(loads_of(routing)[0])
+    return columns | {key: [loads[key][arc] for arc in arcs] for key in ("load", "capacity", "use")}
+
+
+def _hubs(routing: Record) -> Columns:
+    *_, hubs = loads_of(routing)
+    return {"node": routing.network.nodes[hubs.owner].tolist()} | _loads(hubs)
+
+
+TABLES: dict[str, Callable[[Record], Columns]] = {
+    "routes": _routes,
+    "arcs": _arcs,
+    "built": _built,
+    "hubs": _hubs,
+}
+
+
+def _ends(routing: Record, arcs: Array) -> Columns:
+    data, labels = arrays_of(routing.network), routing.network.nodes
+    return {
+        "arc": list(map(str, arcs.tolist())),
+        "tail": labels[data.tail[arcs]].tolist(),
+        "head": labels[data.head[arcs]].tolist(),
+    }
+
+
+def _loads(rows: Loads) -> Columns:
+    carried = times(rows.load.ints, rows.capacity.scale)
+    room = times(rows.capacity.ints, rows.load.scale)
+    limits = zip(carried.tolist(), room.tolist(), rows.limited.tolist(), strict=True)
+    return {
+        "load": _texts(rows.load),
+        "capacity": _limits(Limit(rows.capacity, rows.limited)),
+        "use": [_share(used, most) if limited and most else "" for used, most, limited in limits],
+        "overload": _texts(rows.overload),
+    }
+
+
+def _names(routing: Record) -> Array:
     return np.array(list(map(str, routing.network.nodes.tolist())), object)
 
 
 def _texts(column: Rationals) -> list[str]:
     return column_texts(column, decimal_text)
+
+
+def _limits(limit: Limit) -> list[str]:
+    return list(np.where(limit.limited, np.array(_texts(limit.values), object), "").tolist())
 
 
 def _spaced(arcs: Iterable[int]) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from unsplit._formats.text.json_values import column_texts, label_json
+from unsplit._formats.text.json_values import column_texts, label_json, string_json
 from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
@@ -18,7 +18,14 @@ from unsplit._model.routing.routes import nodes_along
 def route_lines(routing: Routing) -> Iterator[str]:
     data, routes = arrays_of(routing.network), routes_of(routing)
     amounts, first = column_texts(routes.amounts), routes.first.tolist()
-    paths, names = _paths(routing), _Names(data.labels.values)
+    ends = np.repeat(data.terminals, np.diff(routes.first))
+    paths, names = _paths(routing, routes.paths, ends), _Names(data.labels.values)
+    backups = [""] * len(data.terminals)
+    if routes.backups is not None:
+        protected = np.flatnonzero(routes.backups.lengths)
+        texts = _paths(routing, routes.backups.select(protected), data.terminals[protected])
+        for i, (_, text) in zip(protected.tolist(), texts, strict=True):
+            backups[i] = f', "backup": {{{text}}}'
     origins = data.depots[:1].repeat(len(data.terminals)) if data.origins is None else data.origins
     extras = [""] * len(data.terminals)
     if data.values is not None:
@@ -31,16 +38,18 @@ def route_lines(routing: Routing) -> Iterator[str]:
             starts = {start for start, _ in own if start in data.depots}
             origin = starts.pop() if len(starts) == 1 else None
         head = f'"origin": {names[origin]}, "node": {names[end]}, "demand": {demands[i]}{extras[i]}'
+        if data.demand_ids is not None and data.demand_ids[i]:
+            head = f'"id": {string_json(data.demand_ids[i])}, {head}'
         if routing.objective == "serve" or not served:
             head += f', "served": {"true" if served else "false"}'
         if routing.max_paths == 1 and len(own) == 1:
-            yield f"{{{head}, {own[0][1]}}}"
+            yield f"{{{head}, {own[0][1]}{backups[i]}}}"
         elif not own and not served:
             yield f'{{{head}, "arcs": [], "nodes": []}}'
         else:
             shares = zip(amounts[first[i] : first[i + 1]], own, strict=True)
             parts = (f'{{"amount": {amount}, {text}}}' for amount, (_, text) in shares)
-            yield f'{{{head}, "paths": [{", ".join(parts)}]}}'
+            yield f'{{{head}, "paths": [{", ".join(parts)}]{backups[i]}}}'
 
 
 class _Names(dict[int | None, str]):
@@ -53,13 +62,11 @@ class _Names(dict[int | None, str]):
         return self.setdefault(node, label_json(None if node is None else self._labels.item(node)))
 
 
-def _paths(routing: Routing) -> Iterator[tuple[int, str]]:
+def _paths(routing: Routing, paths: Paths, ends: Array) -> Iterator[tuple[int, str]]:
     """Each path's first node, and its members `arcs` and `nodes`."""
-    network, routes = routing.network, routes_of(routing)
-    data = arrays_of(network)
+    network, data = routing.network, arrays_of(routing.network)
     arc_lists, node_lists = _lister(np.arange(len(data.tail))), _lister(network.nodes)
-    ends = np.repeat(data.terminals, np.diff(routes.first))
-    for which, block in routes.paths.blocks():
+    for which, block in paths.blocks():
         nodes = nodes_along(network, block, ends[which])
         texts = zip(arc_lists(block), node_lists(nodes), strict=True)
         members = (f'"arcs": [{arcs}], "nodes": [{labels}]' for arcs, labels in texts)

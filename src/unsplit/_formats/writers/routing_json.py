@@ -18,9 +18,12 @@ from unsplit._model.network import arrays_of
 from unsplit._model.network.marks import marks_around
 from unsplit._model.numbers import Rationals
 from unsplit._model.routing import Routing
-from unsplit._model.routing.record import flow_by_origin_of, flow_of, prices_of, routes_of
+from unsplit._model.routing.limits import hubs_of
+from unsplit._model.routing.record import built_of, flow_by_origin_of, flow_of, prices_of, routes_of
+from unsplit._model.routing.routes import GIVEN
+from unsplit._model.routing.summary import account_of
 
-FORMATS = ("unsplit-routing/1", "unsplit-routing/2")
+FORMATS = ("unsplit-routing/1", "unsplit-routing/2", "unsplit-routing/3")
 PROOF_FORMAT = "unsplit-proof/1"
 CLAIMS = (
     "method",
@@ -38,7 +41,7 @@ CLAIMS = (
     "cost_bound",
     "notes",
 )
-FIGURES = ("total_overload", "served_value", "upper_bound")
+FIGURES = ("total_overload", "served_value", "upper_bound", "routing_cost", "build_cost")
 """What a routing works out for itself. The file states them for its readers."""
 _BLOCK = 1 << 18
 
@@ -48,6 +51,9 @@ def pieces(routing: Routing) -> Iterator[str]:
     yield "{\n"
     for key, value in _claims(routing).items():
         yield f'  "{key}": {_json(value)},\n'
+    if built_of(routing) is not None:
+        yield from _list_of_lines("built", _purchases(routing))
+        yield ",\n"
     yield '  "flow": ['
     flow = flow_of(routing)
     for first in range(0, len(flow), _BLOCK):
@@ -77,14 +83,21 @@ def proof_text(error: InfeasibleError) -> str:
 
 
 def _format(routing: Routing) -> str:
-    """Version 1 wherever a reader of that version draws no wrong conclusion."""
-    has_origins = arrays_of(routing.network).origins is not None
+    """The earliest version whose reader draws no wrong conclusion."""
+    data = arrays_of(routing.network)
+    splits = routing.objective == "serve" and routing.max_paths > 1
+    is_new = routing.objective == "design" or routing.method in ("paths", GIVEN) or splits
+    if is_new or data.has_route_rules or len(hubs_of(data)):
+        return FORMATS[2]
+    has_origins = data.origins is not None
     is_known = routing.objective in (None, "fit", "cost", "congestion")
     return FORMATS[has_origins or not is_known or routing.method == "start"]
 
 
 def _claims(routing: Routing) -> dict[str, Any]:
-    guarantee, figures = routing.guarantee, FIGURES if routing.objective == "serve" else FIGURES[:1]
+    guarantee, figures = routing.guarantee, ["total_overload"]
+    figures += ["served_value", "upper_bound"] * (routing.objective == "serve")
+    figures += ["routing_cost", "build_cost"] * (built_of(routing) is not None)
     claims = {"format": _format(routing)}
     claims |= {key: getattr(routing, key) for key in (*CLAIMS, *figures)}
     promised = {"statement": str(guarantee), **dataclasses.asdict(guarantee)}
@@ -96,8 +109,22 @@ def _claims(routing: Routing) -> dict[str, Any]:
         "two_way": routing.network.two_way,
         "guarantee": promised,
         "changes": routing.changes and vars(routing.changes),
+        "reading": _account(routing),
     }
     return claims | {key: value for key, value in further.items() if value is not None}
+
+
+def _account(routing: Routing) -> dict[str, Any] | None:
+    account = account_of(routing.network, routing.objective)
+    return account.to_json() if routing.network.account or account.unused else None
+
+
+def _purchases(routing: Routing) -> Iterator[str]:
+    ids = arrays_of(routing.network).arc_ids
+    for purchase in routing.built:
+        named = {"id": ids[purchase.arc]} if ids and ids[purchase.arc] else {}
+        members = (f'"{key}": {_json(own)}' for key, own in (named | purchase._asdict()).items())
+        yield f"{{{', '.join(members)}}}"
 
 
 def _prices(routing: Routing) -> dict[str, Any] | None:
@@ -108,15 +135,19 @@ def _prices(routing: Routing) -> dict[str, Any] | None:
 
 
 def _marks(routing: Routing) -> dict[str, Any]:
-    used = np.zeros(len(arrays_of(routing.network).tail), bool)
-    for _, block in routes_of(routing).paths.blocks():
-        used[block.arcs] = True
+    data, routes = arrays_of(routing.network), routes_of(routing)
+    used = np.zeros(len(data.tail), bool)
+    for paths in filter(None, (routes.paths, routes.backups)):
+        for _, block in paths.blocks():
+            used[block.arcs] = True
     marks = marks_around(routing.network, used)
     written: dict[str, Any] = {"arcs": Rationals(marks.arcs)}
     if (marks.parallel_to != marks.arcs).any():
         written["parallel_to"] = Rationals(marks.parallel_to)
     if marks.keys is not None:
         written["keys"] = marks.keys
+    if data.arc_ids is not None:
+        written["ids"] = [data.arc_ids[arc] for arc in marks.arcs.tolist()]
     return written | {name: column for name, column in marks.traits.items() if column.ints.any()}
 
 

@@ -1,11 +1,15 @@
-"""Tables as CSV, TSV or xlsx, in which users' text is never a formula."""
+"""Tables as DataFrames, or as CSV, TSV or xlsx, in which users' text is never a formula."""
 
 from __future__ import annotations
 
+import contextlib
 import csv
+import io
+import math
 import re
 from collections.abc import Collection, Mapping
 from decimal import Context, Decimal
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +19,10 @@ from unsplit._model.numbers import Number, decimal_places, exact_text
 _LONGEST_CELL = 32_767
 _MOST_ROWS = 1 << 20
 _CELL_DIGITS = 15
+_SHOWN_PLACES = 6
+"""A column with no more decimals than these shows them all."""
+_WIDEST = 60
+_FLAGS = ("served", "pinned")
 _SIGN = r'(?=[\s"]*[=+@-])'
 _FORMULA = re.compile(rf"{_SIGN}|(?=[\t\r])")
 # A spreadsheet that splits on another sign than ours sees no quotes either, so a cell may begin
@@ -30,10 +38,14 @@ _PLAIN_INTEGER = re.compile(r"0|[1-9][0-9]{0,14}")
 class Sheet(NamedTuple):
     """Columns of cells, by their titles. Those not named below hold numbers or blanks."""
 
-    columns: Mapping[str, list[str]]
+    columns: Mapping[str, list[Any]]
     labels: Collection[str] = ()
-    """Text, but a workbook holds a plain whole number as a number."""
+    """Of any type. They are written as text, but in a workbook a plain whole number is one."""
     texts: Collection[str] = ()
+    shares: Collection[str] = ()
+    """Numbers that a workbook shows as percentages."""
+    is_prose: bool = False
+    """It is for reading, not for sorting."""
 
 
 def decimal_text(number: Number) -> str:
@@ -52,6 +64,7 @@ def guarded(text: str, delimiter: str = ",") -> str:
 def write_delimited(sheet: Sheet, path: Path, delimiter: str = ",") -> None:
     columns, is_ascii = dict(sheet.columns), True
     for title in columns.keys() & {*sheet.labels, *sheet.texts}:
+        columns[title] = list(map(str, columns[title]))
         joined = "\n".join(columns[title])
         is_ascii &= joined.isascii()
         if any(sign in joined for sign in "=+@-\t\r"):
@@ -64,33 +77,118 @@ def write_delimited(sheet: Sheet, path: Path, delimiter: str = ",") -> None:
         writer.writerows(zip(*columns.values(), strict=True))
 
 
+def data_frame(sheet: Sheet) -> Any:
+    """Labels keep their types, a column of whole numbers is exact, and a blank number is NaN."""
+    pandas, columns = import_extra("pandas", "pandas", "to_frame"), {}
+    for title, cells in sheet.columns.items():
+        if title in sheet.labels:
+            has_gap = "" in cells
+            labels = [None if cell == "" else cell for cell in cells]
+            columns[title] = pandas.Series(labels, dtype=object if has_gap else None)
+        elif title in _FLAGS:
+            columns[title] = pandas.Series([cell == "true" for cell in cells], dtype=bool)
+        elif title in sheet.texts:
+            columns[title] = pandas.Series(cells, dtype=str)
+        elif title not in sheet.shares and all(cell.lstrip("-").isdigit() for cell in cells):
+            columns[title] = pandas.Series(list(map(int, cells)), dtype=None if cells else int)
+        else:
+            columns[title] = pandas.Series([float(cell or "nan") for cell in cells], dtype=float)
+    return pandas.DataFrame(columns)
+
+
 def write_workbook(sheets: Mapping[str, Sheet], path: Path) -> None:
+    """It opens on the sheet of prose if there is one, and else on the first."""
     openpyxl = import_extra("openpyxl", "excel", "writing xlsx")
     fitting = {name: _fitting(name, sheet) for name, sheet in sheets.items()}
     with path.open("wb") as stream:
-        book = openpyxl.Workbook(write_only=True)
-        for name, sheet in fitting.items():
-            page = book.create_sheet(name)
-            page.freeze_panes = "A2"
-            page.append(list(sheet.columns))
-            for row in zip(*sheet.columns.values(), strict=True):
-                cells = zip(sheet.columns, row, strict=True)
-                page.append([_cell(openpyxl, page, sheet, title, text) for title, text in cells])
-        book.save(stream)
+        book, content = openpyxl.Workbook(write_only=True), io.BytesIO()
+        front = next((i for i, sheet in enumerate(fitting.values()) if sheet.is_prose), 0)
+        try:
+            for index, (name, sheet) in enumerate(fitting.items()):
+                page = book.create_sheet(name)
+                page.sheet_view.tabSelected = index == front
+                _fill(openpyxl, page, sheet)
+            book.active = front
+            book.save(content)
+        except BaseException:
+            _abandon(book)
+            raise
+        stream.write(content.getbuffer())
+
+
+def _abandon(book: Any) -> None:
+    """Left open, openpyxl's scratch files stay behind, and fail again when they are collected."""
+    for page in book.worksheets:
+        for step in ("_rows.close", "_writer.close", "_writer.cleanup"):
+            with contextlib.suppress(Exception):
+                attrgetter(step)(page)()
+
+
+def _fill(openpyxl: Any, page: Any, sheet: Sheet) -> None:
+    styles, letter = openpyxl.styles, openpyxl.utils.get_column_letter
+    formats = {title: _number_format(sheet, title) for title in sheet.columns}
+    for index, (title, cells) in enumerate(sheet.columns.items(), 1):
+        page.column_dimensions[letter(index)].width = _width(sheet, title, formats[title])
+        if not sheet.is_prose:
+            page.auto_filter.ref = f"A1:{letter(index)}{len(cells) + 1}"
+    page.freeze_panes, page.print_title_rows = "A2", "1:1"
+    page.page_setup.orientation, page.page_setup.fitToHeight = "landscape", 0
+    page.sheet_properties.pageSetUpPr.fitToPage = True
+    header = [_text_cell(openpyxl, page, title) for title in sheet.columns]
+    for cell in header:
+        cell.font, cell.fill = styles.Font(bold=True), styles.PatternFill("solid", fgColor="E3E8EF")
+    page.append(header)
+    wrapped = styles.Alignment(wrap_text=True, vertical="top")
+    for row in zip(*sheet.columns.values(), strict=True):
+        line = []
+        for title, text in zip(sheet.columns, row, strict=True):
+            line.append(cell := _cell(openpyxl, page, sheet, title, text, formats[title]))
+            if sheet.is_prose and text:
+                cell.alignment = wrapped
+        page.append(line)
+
+
+def _number_format(sheet: Sheet, title: str) -> str | None:
+    """Thousands apart, and decimals enough to show two digits of the smallest number."""
+    if title in sheet.shares:
+        return "0.0%"
+    if title in sheet.labels or title in sheet.texts or title == "arc":
+        return None
+    distinct = set(sheet.columns[title]) - {"", "0"}
+    sizes = [abs(float(text)) for text in distinct] or [1]
+    if not 1e-4 <= min(sizes) <= max(sizes) < 1e15:
+        return None
+    written = max((len(text.partition(".")[2]) for text in distinct), default=0)
+    places = min(written, max(2, 1 - math.floor(math.log10(min(sizes)))))
+    if written <= _SHOWN_PLACES:
+        places = written
+    return f"#,##0.{'0' * places}" if places else "#,##0" if max(sizes) >= 1000 else None
+
+
+def _width(sheet: Sheet, title: str, number_format: str | None) -> int:
+    """In characters, with room for the filter's button."""
+    cells = sheet.columns[title]
+    longest = max(map(len, cells), default=0)
+    if number_format:
+        whole = max((len(cell.partition(".")[0]) for cell in cells), default=0)
+        longest = whole * 4 // 3 + len(number_format.partition(".")[2]) + 3
+    return min(max(longest + 2, len(title) + 5), _WIDEST * (2 if sheet.is_prose else 1))
 
 
 def _fitting(name: str, sheet: Sheet) -> Sheet:
     columns = {}
     for title, cells in sheet.columns.items():
-        columns[title] = [_NOT_IN_XML.sub(lambda sign: ascii(sign[0])[1:-1], c) for c in cells]
+        columns[title] = [_NOT_IN_XML.sub(lambda s: ascii(s[0])[1:-1], str(c)) for c in cells]
         if len(cells) >= _MOST_ROWS or max(map(len, columns[title]), default=0) > _LONGEST_CELL:
             limits = f"{_MOST_ROWS:,} rows and {_LONGEST_CELL:,} characters a cell"
             raise InputError(f"the {name} pass a workbook's limits of {limits}: write CSV")
     return sheet._replace(columns=columns)
 
 
-def _cell(openpyxl: Any, page: Any, sheet: Sheet, title: str, text: str) -> Any:
-    """A number where a cell holds it with nothing lost, and else text that is never a formula."""
+def _cell(
+    openpyxl: Any, page: Any, sheet: Sheet, title: str, text: str, number_format: str | None
+) -> Any:
+    """A number where a cell holds it with nothing lost, and else text."""
     if not text:
         return None
     if title in sheet.labels:
@@ -99,7 +197,16 @@ def _cell(openpyxl: Any, page: Any, sheet: Sheet, title: str, text: str) -> Any:
     elif title not in sheet.texts:
         digits = text.lower().partition("e")[0].replace(".", "").strip("-0")
         if len(digits) <= _CELL_DIGITS and (not digits or 1e-300 < abs(float(text)) < 1e300):
-            return float(text)
+            if number_format is None:
+                return float(text)
+            cell = openpyxl.cell.WriteOnlyCell(page, float(text))
+            cell.number_format = number_format
+            return cell
+    return _text_cell(openpyxl, page, text)
+
+
+def _text_cell(openpyxl: Any, page: Any, text: str) -> Any:
+    """Text that is never a formula."""
     cell = openpyxl.cell.WriteOnlyCell(page, text)
     cell.data_type = "s"
     if _FORMULA.match(text):

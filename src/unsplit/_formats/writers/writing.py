@@ -5,15 +5,17 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
+from unsplit._model.arguments import check_path, is_frame
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.output import replacing
 from unsplit._model.routing import Routing
-from unsplit._model.routing.record import flow_of, routes_of
+from unsplit._model.routing.record import built_of, flow_of, routes_of
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
-_TABLES = ("routes", "arcs")
+_TABLES = ("routes", "arcs", "built", "hubs")
 ONLY_READ = (".graphml", ".xml", ".min", ".dimacs", ".tntp")
 OTHER_PROGRAMS = (".xls", ".xlsm", ".ods", ".html", ".pdf", ".png", ".svg", ".gz", ".zip")
 
@@ -23,20 +25,24 @@ def write(
 ) -> None:
     """Save a network or a routing, whole or not at all.
 
-    JSON loads again, equal. A routing also goes to `.xlsx`, with the sheets `routes` and `arcs`,
-    and to `.csv` or `.tsv`, which hold its routes or, with `table="arcs"`, each arc's load.
+    JSON loads again, equal. A routing also goes to `.xlsx`, with its tables and its summary, and
+    to `.csv` or `.tsv`, which hold one `table`: `routes` by default, `arcs`, `built` or `hubs`.
     """
+    check_path(path, advice="write takes the network or the routing first")
     suffix = Path(path).suffix.lower()
     is_table = suffix in (*_DELIMITERS, ".xlsx")
     if not isinstance(value, Network | Routing):
-        raise InputError(f"expected a Network or a Routing to write, not {type(value).__name__}")
+        cause = f"expected a Network or a Routing to write, not {type(value).__name__}"
+        raise InputError(cause + "; unsplit.from_frames makes a network of it" * is_frame(value))
     if suffix in (*ONLY_READ, *OTHER_PROGRAMS) or (is_table and isinstance(value, Network)):
         kinds = "a network is written as .json"
         if isinstance(value, Routing):
             kinds = "a routing is written as .json, .csv, .tsv or .xlsx"
+            kinds += "; unsplit.write_report writes its page" * (suffix == ".html")
         raise InputError(f"{path}: {kinds}")
     if table is not None and not (is_table and table in _TABLES):
-        raise InputError(f"{path}: `table` is 'routes' or 'arcs', in a .csv, .tsv or .xlsx file")
+        names = ", ".join(_TABLES)
+        raise InputError(f"{path}: `table` is one of {names}, in a .csv, .tsv or .xlsx file")
     if isinstance(value, Network):
         from unsplit._formats.writers import network_json
 
@@ -46,14 +52,23 @@ def write(
         from unsplit._formats.writers import routing_json as routing_writer
 
         return _write_text(routing_writer.pieces(value), path)
-    from unsplit._formats.writers.results import TABLES
+    from unsplit._formats.writers.results import table_of, workbook_of
     from unsplit._formats.writers.spreadsheet import write_delimited, write_workbook
 
     with replacing(path) as draft:
         if suffix == ".xlsx":
-            names = [table] if table else _TABLES
-            return write_workbook({name: TABLES[name](value) for name in names}, draft)
-        return write_delimited(TABLES[table or "routes"](value), draft, _DELIMITERS[suffix])
+            sheets = {table: table_of(value, table)} if table else workbook_of(value)
+            return write_workbook(sheets, draft)
+        return write_delimited(table_of(value, table or "routes"), draft, _DELIMITERS[suffix])
+
+
+def frame_of(routing: Routing, table: str) -> Any:
+    """`Routing.to_frame`."""
+    from unsplit._formats.writers.results import table_of
+    from unsplit._formats.writers.spreadsheet import data_frame
+
+    _check_shape(routing)
+    return data_frame(table_of(routing, table))
 
 
 def _write_text(pieces: Iterable[str], path: str | os.PathLike[str]) -> None:
@@ -66,7 +81,14 @@ def _check_shape(routing: Routing) -> None:
     routes, data = routes_of(routing), arrays_of(routing.network)
     if routes.stated is None:
         return
-    arcs, count = routes.paths.arcs, len(data.tail)
-    inside = arcs.min(initial=0) >= 0 and arcs.max(initial=-1) < count
+    built, count = built_of(routing), len(data.tail)
+    lists = [own.arcs for own in (routes.paths, routes.backups) if own is not None]
+    inside = all(
+        arcs.min(initial=0) >= 0 and arcs.max(initial=-1) < count
+        for arcs in (lists if built is None else [*lists, built.arc])
+    )
+    if built is not None:
+        kinds = 0 if data.modules is None else len(data.modules.arc)
+        inside = inside and built.kind.max(initial=-1) < kinds
     if not inside or len(routes.first) != len(data.terminals) + 1 or len(flow_of(routing)) != count:
         raise InputError("the routing does not belong to its network: `verify` says why")

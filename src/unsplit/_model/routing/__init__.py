@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import importlib
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
@@ -17,11 +18,12 @@ class Routing(Record):
     """Routes for a network's demands. Every number is exact but `gap`.
 
     Attributes:
-        method: The rounding that the guarantee comes from.
+        method: The rounding that the guarantee comes from; `given` after `evaluate`.
         objective: What `solve` was asked for; None for a rounded flow.
-        fits: No capacity or supply is exceeded and no lower bound is missed.
-        max_overload: The most by which a load exceeds a capacity or a supply.
+        fits: No capacity, supply or transit capacity is exceeded, and no lower bound is missed.
+        max_overload: The most by which a load exceeds one of those.
         max_shortfall: The most by which a load misses a lower bound.
+        cost: Of the routes and their backups; under `design`, of what is built too.
         fractional_cost: The cost of `flow`.
         status: `optimal` (fits, and is proved best), `fits`, `overloaded` (does not fit) or
             `cannot-fit` (no routing does, and that is proved).
@@ -40,8 +42,14 @@ class Routing(Record):
         """The loads in the shape that `networkx.min_cost_flow` returns."""
         return to_flow_dict(self)
 
+    def to_frame(self, table: str = "routes") -> Any:
+        """The table `routes`, `arcs`, `built` or `hubs` as a pandas DataFrame."""
+        # By name, since the model imports no other room.
+        frame_of = importlib.import_module("unsplit._formats.writers.writing").frame_of
+        return frame_of(self, table)
+
     def summary(self) -> str:
-        """Whether the routes fit, the worst arc, the cost and the guarantee, in plain words."""
+        """Whether the routes fit, their cost, the worst arc and the bound, in plain words."""
         return "\n".join(f"{label + ':':<12}{text}" for label, text in summary_rows(self))
 
     def __repr__(self) -> str:

@@ -14,6 +14,7 @@ from unsplit._model.guarantee import Guarantee
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.numbers import Array, Number, Rationals, simplest
 from unsplit._model.problem.goal import Measure
+from unsplit._model.routing.limits import Loads, hubs_of, transit_loads
 from unsplit._model.routing.purchases import Built, Purchase, capacity_with, purchases
 from unsplit._model.routing.routes import (
     FlowByOrigin,
@@ -85,11 +86,8 @@ class Record:
 
     @cached_property
     def total_overload(self) -> Number:
-        """The sum of the loads above a capacity or a supply."""
-        data, (capacity, limited) = arrays_of(self.network), self._capacity
-        arcs = self._load.minus(capacity).take(limited)
-        depots = self._depot_load.minus(data.supply).take(data.supply_limited)
-        return simplest(sum(over.take(over.ints > 0).sum() for over in (arcs, depots)))
+        """The sum of the loads above a capacity, a supply or a transit capacity."""
+        return simplest(sum(own.overload.sum() for own in loads_of(self)))
 
     @cached_property
     def built(self) -> list[Purchase]:
@@ -129,6 +127,12 @@ class Record:
         """What each depot sends."""
         labels, depots = arrays_of(self.network).labels, arrays_of(self.network).depots
         return {labels[node]: self._depot_load.at(i) for i, node in enumerate(depots)}
+
+    @cached_property
+    def transit_load(self) -> dict[Hashable, Number]:
+        """What passes through each hub: each open node that has a transit capacity."""
+        data = arrays_of(self.network)
+        return {data.labels[node]: self._transit_load.at(i) for i, node in enumerate(hubs_of(data))}
 
     def arcs(self, terminal: int) -> list[int]:
         """The arcs to the terminal at this position, in order; none if it is left out."""
@@ -191,6 +195,10 @@ class Record:
     def _depot_load(self) -> Rationals:
         return depot_loads(self.network, self._routes)
 
+    @cached_property
+    def _transit_load(self) -> Rationals:
+        return transit_loads(self.network, self._routes)
+
     def _path_range(self, terminal: int) -> range:
         first = self._routes.first
         terminal = range(len(first) - 1)[terminal]
@@ -246,3 +254,20 @@ def load_of(routing: Record) -> Rationals:
 
 def depot_load_of(routing: Record) -> Rationals:
     return routing._depot_load
+
+
+def transit_load_of(routing: Record) -> Rationals:
+    """By hub, in the order of the nodes."""
+    return routing._transit_load
+
+
+def loads_of(routing: Record) -> list[Loads]:
+    """The arcs, the depots and the hubs, each with the capacity in force."""
+    data = arrays_of(routing.network)
+    hubs, transit = hubs_of(data), data.transit_capacity
+    room = Rationals(hubs) if transit is None else transit.values.take(hubs)
+    return [
+        Loads(np.arange(len(data.tail)), routing._load, *routing._capacity),
+        Loads(data.depots, routing._depot_load, data.supply, data.supply_limited),
+        Loads(hubs, routing._transit_load, room, np.ones(len(hubs), bool)),
+    ]

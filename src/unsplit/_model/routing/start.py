@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
 
-from unsplit._model.numbers import Array
+from unsplit._model.numbers import Array, Number
 from unsplit._model.routing.routes import Routes
 
 
@@ -25,7 +25,10 @@ class Start(NamedTuple):
     """An earlier routing, matched to this network by labels."""
 
     routes: Routes
-    """On this network's demands and arcs, with the earlier amounts. Only INTACT ones have paths."""
+    """On this network's demands and arcs, with the earlier amounts. Only INTACT ones have paths.
+
+    A backup that is gone, or that is no longer asked for, is empty.
+    """
     standing: Array
     dropped: int
     """How many of its demands this network lacks."""
@@ -44,6 +47,8 @@ class Changes:
         dropped: How many of the start's demands are gone.
         limit: The most changes that were allowed.
         before: For each of `moved`, the arcs that it used.
+        cost_before, congestion_before: The routing cost and the largest load/capacity of the
+            start's paths that are still there, with this network's figures.
     """
 
     kept: int
@@ -53,6 +58,8 @@ class Changes:
     dropped: int
     limit: int | None = None
     before: tuple[tuple[int, ...], ...] = ()
+    cost_before: Number | None = field(default=None, compare=False)
+    congestion_before: Number | None = field(default=None, compare=False)
 
     @property
     def count(self) -> int:

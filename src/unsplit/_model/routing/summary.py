@@ -2,40 +2,80 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from decimal import Context, Decimal
 from fractions import Fraction
 
 import numpy as np
 
-from unsplit._model.network import arrays_of, counted
+from unsplit._model.guarantee import Band
+from unsplit._model.network import Network, arrays_of, counted
+from unsplit._model.network.account import Account, Role
+from unsplit._model.network.labels import label_text
 from unsplit._model.numbers import Array, Number, Rationals, short_text, to_float
-from unsplit._model.routing.obstacles import Obstacles, listing, loaded_rows
-from unsplit._model.routing.proofs import bound_words, figure, goal_of, noun_of, proof_words
-from unsplit._model.routing.record import Record, depot_load_of, flow_of, load_of, prices_of
+from unsplit._model.routing.limits import Loads, largest_use
+from unsplit._model.routing.obstacles import Obstacles, listing
+from unsplit._model.routing.proofs import (
+    bound_words,
+    figure,
+    goal_of,
+    is_certified,
+    noun_of,
+    proof_words,
+    status_is_certified,
+)
+from unsplit._model.routing.record import (
+    Record,
+    built_of,
+    flow_of,
+    load_of,
+    loads_of,
+    prices_of,
+    routes_of,
+)
+from unsplit._model.routing.routes import GIVEN
 
 _NAMED = 3
 """How many demands or arcs a line names."""
 _OBSTACLE_WORK = 300_000_000
 """Arcs times the left-out demands whose obstacles are looked for."""
+_NOT_ROUNDED = ("start", "shortest-paths")
 
 
 def summary_rows(routing: Record) -> list[tuple[str, str]]:
-    """`(label, text)` rows."""
-    reason = routing.guarantee.reason
+    """`(label, text)` rows: what was found, how good that is, and then how it was found."""
+    account = account_of(routing.network, routing.objective)
     rows = [
+        *(("Caution", sentence) for sentence in account.hollow),
         ("Congestion", _congestion(routing)),
         ("Routes", _verdict(routing)),
         *_service(routing),
-        ("Changes", changes_words(routing)),
-        ("Worst arc", _worst(routing)),
         ("Cost", _cost(routing)),
+        ("Built", built_words(routing)),
+        ("Worst arc", worst_words(routing)),
+        ("Worst hub", hub_words(routing)),
+        ("Changes", changes_words(routing)),
+        ("Start", start_words(routing)),
         ("Bound", _bound(routing)),
-        ("Proof", proof_words(routing)),
+        ("Proof", _proof(routing)),
         ("Prices", _prices(routing)),
-        ("Guarantee", str(routing.guarantee)),
-        ("Method", f"{routing.method}: {reason}" if reason else routing.method),
+        ("Guarantee", str(routing.guarantee) * (routing.objective is None)),
+        ("Method", method_words(routing)),
+        ("Not used", account.line()),
     ]
     return [row for row in rows if row[1]] + [("Note", note) for note in routing.notes]
+
+
+def account_of(network: Network, objective: str | None) -> Account:
+    """What a run with this objective uses of the network, which need not come from a file."""
+    data, account = arrays_of(network), network.account or Account()
+    known = {own.role for own in account.roles} | {own.table for own in account.roles}
+    present = {"flow": data.flow, "fixed_cost": data.fixed_cost}
+    names = [name for name, column in present.items() if column is not None]
+    more = [Role("arcs", name, name) for name in names if name not in known]
+    if data.modules is not None and not known & {"modules", "module_capacity"}:
+        more.append(Role("modules", "capacity", "capacity"))
+    return replace(account, roles=(*account.roles, *more)).under(objective)
 
 
 def percent(share: Number | float) -> str:
@@ -44,8 +84,7 @@ def percent(share: Number | float) -> str:
 
 
 def congestion_of(routing: Record) -> Number:
-    problem, load = loaded_rows(routing)
-    return problem.congestion(load)
+    return largest_use(loads_of(routing))
 
 
 def changed_demands(routing: Record) -> list[tuple[int, str, tuple[int, ...]]]:
@@ -70,6 +109,47 @@ def changes_words(routing: Record) -> str:
     )
 
 
+def start_words(routing: Record) -> str:
+    """The cost and the worst load of the start, beside the routing's own."""
+    changes = routing.changes
+    if changes is None or changes.cost_before is None:
+        return ""
+    noun = "cost" if built_of(routing) is None else "routing cost"
+    before, after = changes.cost_before, routing.routing_cost
+    words = f"{noun} {short_text(before)} before, {short_text(after)} after"
+    if changes.congestion_before is not None and (
+        (now := congestion_of(routing)) or changes.congestion_before
+    ):
+        words += f"; worst load {percent(changes.congestion_before)} before, {percent(now)} after"
+    lacking = len(changes.mended) + len(changes.new)
+    return words + f" (before: without {counted(lacking, 'demand')} mended or new)" * bool(lacking)
+
+
+def built_words(routing: Record) -> str:
+    """What is bought, and the dearest of it."""
+    if built_of(routing) is None:
+        return ""
+    costs: dict[int, Number] = {}
+    counts: dict[int, int] = {}
+    for own in routing.built:
+        costs[own.arc] = costs.get(own.arc, 0) + own.cost
+        counts[own.arc] = counts.get(own.arc, 0) + own.count * (own.kind is not None)
+    arcs, noun, named = loads_of(routing)[0], "edge" if routing.network.two_way else "arc", []
+    for arc in sorted(costs, key=lambda arc: -costs[arc])[:2]:
+        what = f"{counts[arc]:,} on " * bool(counts[arc]) + routing.network.arc_name(arc)
+        has_capacity = arcs.limited[arc] and arcs.capacity.ints[arc]
+        use = f" ({percent(arcs.use(arc))} full)" if has_capacity else ""
+        named.append(f"{what} for {short_text(costs[arc])}{use}")
+    opened = sum(own.kind is None for own in routing.built)
+    extended = sum(map(bool, counts.values()))
+    parts = [
+        f"{counted(opened, noun)} opened" * bool(opened),
+        f"{counted(sum(counts.values()), 'module')} on {counted(extended, noun)}" * bool(extended),
+    ]
+    bought = " and ".join(filter(None, parts))
+    return f"{bought}: {listing(named, len(costs))}" if costs else "nothing"
+
+
 def price_words(routing: Record) -> str:
     """What the dual prices mean; nothing where no capacity binds."""
     prices = prices_of(routing)
@@ -77,6 +157,77 @@ def price_words(routing: Record) -> str:
         return ""
     noun = noun_of(routing, prices.measure)
     return f"what one more unit of capacity takes off the fractional flow's {noun}"
+
+
+def method_words(routing: Record) -> str:
+    """The method, and after `solve` the worst that it could have done."""
+    method, reason = routing.method, routing.guarantee.reason
+    if method == GIVEN:
+        return "none: the routes were given, and nothing is claimed of them"
+    if routing.objective is None or method in _NOT_ROUNDED or not (worst := worst_case(routing)):
+        return f"{method}: {reason}" if reason else method
+    return f"{method}; {worst}"
+
+
+def worst_case(routing: Record) -> str:
+    """What the guarantee allowed the method to do to the capacities, in words of what could be."""
+    guarantee, harms = routing.guarantee, []
+    if guarantee.total_overload:
+        harms.append(f"overloaded the arcs by {short_text(guarantee.total_overload)} in total")
+    if (band := guarantee.capacity) and band != Band(1, 0):
+        slack = short_text(band.slack)
+        times = f"loaded an arc to {percent(band.factor)}" + f" plus {slack}" * bool(band.slack)
+        harms.append(f"overloaded an arc by {slack}" if band.factor == 1 else times)
+    if guarantee.shortfall:
+        harms.append(f"missed a lower bound by {short_text(guarantee.shortfall)}")
+    return f"in its worst case it could have {' and '.join(harms)}" if harms else ""
+
+
+def worst_words(routing: Record) -> str:
+    """The arc or depot that misses its limit by most, or else the fullest arc."""
+    network, data, load = routing.network, arrays_of(routing.network), load_of(routing)
+    arcs, depots, _ = loads_of(routing)
+    if routing.max_shortfall > routing.max_overload:
+        arc = int(data.lower.minus(load).ints.argmax())
+        return _carries(routing, arc, "with a lower bound of", data.lower)
+    if routing.objective != "congestion" and 0 < depots.overload.max() == routing.max_overload:
+        row = int(depots.overload.ints.argmax())
+        sent, supply = short_text(depots.load.at(row)), short_text(depots.capacity.at(row))
+        return f"depot {data.labels.text(depots.owner[row])} sends {sent} of {supply}"
+    if routing.objective is None and routing.fits and len(load):
+        flow = Rationals(np.abs(flow_of(routing).ints), flow_of(routing).scale)
+        arc = int(np.abs(load.minus(flow).ints).argmax())
+        return _carries(routing, arc, "for a fractional flow of", flow)
+    if (worst := _worst_row(routing, arcs)) is None:
+        return f"no {'edge' if network.two_way else 'arc'} in use has a capacity"
+    return f"{network.arc_name(worst)} carries {_share_of(arcs, worst)}"
+
+
+def hub_words(routing: Record) -> str:
+    """The hub that is most overloaded, or else the fullest; nothing if none is passed."""
+    *_, hubs = loads_of(routing)
+    if (row := _worst_row(routing, hubs)) is None:
+        return ""
+    label = arrays_of(routing.network).labels.text(hubs.owner[row])
+    return f"{label} passes on {_share_of(hubs, row)}"
+
+
+def _worst_row(routing: Record, rows: Loads) -> int | None:
+    by_share = rows.fullest()
+    if rows.overload.ints.any() and (routing.objective != "congestion" or by_share is None):
+        return int(rows.overload.ints.argmax())
+    return by_share
+
+
+def _share_of(rows: Loads, row: int) -> str:
+    load, capacity = rows.load.at(row), rows.capacity.at(row)
+    use = f" ({percent(rows.use(row))})" if capacity else ""
+    return f"{short_text(load)} of {short_text(capacity)}{use}"
+
+
+def _carries(routing: Record, arc: int, relation: str, other: Rationals) -> str:
+    load, value = short_text(load_of(routing).at(arc)), short_text(other.at(arc))
+    return f"{routing.network.arc_name(arc)} carries {load} {relation} {value}"
 
 
 def _congestion(routing: Record) -> str:
@@ -95,7 +246,7 @@ def _verdict(routing: Record) -> str:
         routed = f"{served:,} of {routed}"
     if data.origins is not None:
         routed += f" from {counted(len(np.unique(data.origins)), 'origin')}"
-    routed += " routed"
+    routed += " routed" + backup_words(routing)
     if routing.fits:
         proof = ", and are proved optimal" if routing.status == "optimal" else ""
         return f"{routed}; the routes fit every capacity{proof}"
@@ -105,11 +256,18 @@ def _verdict(routing: Record) -> str:
         faults.append(f"a total overload of {total}, and at most {most} in one place")
     elif routing.max_overload:
         size = to_float(Fraction(routing.max_overload, routing.guarantee.largest_demand or 1))
-        faults.append(f"overloaded by {short_text(routing.max_overload)} ({size:.2g} D)")
+        in_demands = f" ({size:.2g} D)" * (routing.objective is None)
+        faults.append(f"overloaded by {short_text(routing.max_overload)}{in_demands}")
     if routing.max_shortfall:
         faults.append(f"short of a lower bound by {short_text(routing.max_shortfall)}")
     proof = "; it is proved that no routing can fit" if routing.status == "cannot-fit" else ""
     return f"{routed}; the routes do not fit: {' and '.join(faults)}{proof}"
+
+
+def backup_words(routing: Record) -> str:
+    backups = routes_of(routing).backups
+    count = 0 if backups is None else int((backups.lengths > 0).sum())
+    return f", {count:,} with a backup" * bool(count)
 
 
 def _service(routing: Record) -> list[tuple[str, str]]:
@@ -133,7 +291,8 @@ def _demand(routing: Record, demand: int) -> str:
     data = arrays_of(routing.network)
     origin = "" if data.origins is None else f" from {data.labels.text(data.origins[demand])}"
     size, end = short_text(data.demands.at(demand)), data.labels.text(data.terminals[demand])
-    return f"#{demand} ({size}{origin} to {end})"
+    own = data.demand_ids[demand] if data.demand_ids else ""
+    return f"{label_text(own) if own else f'#{demand}'} ({size}{origin} to {end})"
 
 
 def _in_the_way(obstacles: Obstacles, left_out: int) -> str:
@@ -151,15 +310,12 @@ def _in_the_way(obstacles: Obstacles, left_out: int) -> str:
 
 
 def _prices(routing: Record) -> str:
-    prices, meaning = prices_of(routing), price_words(routing)
-    if prices is None or not meaning:
+    prices = prices_of(routing)
+    if prices is None or not len(arcs := _largest(prices.by_arc.ints)):
         return ""
-    ints, scale = prices.by_arc.ints, prices.by_arc.scale
-    arcs, named = _largest(ints), []
-    for arc in arcs[:_NAMED].tolist():
-        price = Context(prec=6).divide(Decimal(int(ints[arc])), scale)
-        named.append(f"{short_text(Fraction(price))} on {routing.network.arc_name(arc)}")
-    return f"dual prices ({meaning}): {listing(named, len(arcs))}"
+    price = Context(prec=6).divide(Decimal(int(prices.by_arc.ints[arcs[0]])), prices.by_arc.scale)
+    name = routing.network.arc_name(arcs[0])
+    return f"the highest dual price of capacity is {short_text(Fraction(price))}, on {name}"
 
 
 def _largest(values: Array) -> Array:
@@ -168,45 +324,18 @@ def _largest(values: Array) -> Array:
     return positive[np.argsort(-values[positive], kind="stable")]
 
 
-def _worst(routing: Record) -> str:
-    network, data, load = routing.network, arrays_of(routing.network), load_of(routing)
-    if routing.max_shortfall > routing.max_overload:
-        arc = int(data.lower.minus(load).ints.argmax())
-        return _carries(routing, arc, "with a lower bound of", data.lower)
-    if routing.max_overload and data.supplies_matter:
-        for i in np.flatnonzero(data.supply_limited).tolist():
-            sent, supply = depot_load_of(routing).at(i), data.supply.at(i)
-            if sent - supply == routing.max_overload and routing.objective != "congestion":
-                depot = data.labels.text(data.depots[i])
-                return f"depot {depot} sends {short_text(sent)} of {short_text(supply)}"
-    used = np.flatnonzero(data.limited & (load.ints > 0))
-    if routing.objective is None and routing.fits and len(load):
-        flow = Rationals(np.abs(flow_of(routing).ints), flow_of(routing).scale)
-        arc = int(np.abs(load.minus(flow).ints).argmax())
-        return _carries(routing, arc, "for a fractional flow of", flow)
-    if not len(used):
-        return f"no {'edge' if network.two_way else 'arc'} in use has a capacity"
-    if routing.max_overload and routing.objective != "congestion":
-        badness = load.minus(data.capacity).ints[used]
-    else:
-        with np.errstate(all="ignore"):
-            badness = load.floats()[used] / data.capacity.floats()[used]
-    arc = int(used[badness.argmax()])
-    capacity = data.capacity.at(arc)
-    use = f" ({percent(Fraction(load.at(arc), capacity))})" if capacity else ""
-    return _carries(routing, arc, "of", data.capacity) + use
-
-
-def _carries(routing: Record, arc: int, relation: str, other: Rationals) -> str:
-    load, value = short_text(load_of(routing).at(arc)), short_text(other.at(arc))
-    return f"{routing.network.arc_name(arc)} carries {load} {relation} {value}"
-
-
 def _cost(routing: Record) -> str:
     cost, fractional = routing.cost, routing.fractional_cost
-    if routing.method == "shortest-paths" or goal_of(routing).may_leave_out:
+    if built_of(routing) is not None:
+        parts = short_text(routing.build_cost), short_text(routing.routing_cost)
+        return f"{short_text(cost)}: {parts[0]} to build and {parts[1]} to route"
+    if routing.method in ("shortest-paths", GIVEN) or goal_of(routing).may_leave_out:
         return short_text(cost)
-    name = "the fractional optimum" if _flow_is_cheapest(routing) else "the fractional flow's cost"
+    name = "the fractional flow's cost"
+    if _flow_is_cheapest(routing):
+        name = "the fractional optimum"
+    elif routing.objective is not None and arrays_of(routing.network).flow is not None:
+        return short_text(cost)  # the words would be taken for the network's own flow
     if cost == fractional:
         return f"{short_text(cost)}, equal to {name}"
     side = "above" if cost > fractional else "below"
@@ -215,13 +344,22 @@ def _cost(routing: Record) -> str:
 
 
 def _flow_is_cheapest(routing: Record) -> bool:
-    """Several origins' flow is only near it; a cycle that lower bounds force may be cancelled."""
+    """A flow by paths is only near it; a cycle that lower bounds force may be cancelled."""
     data = arrays_of(routing.network)
     cost_comes_first = routing.objective is not None and goal_of(routing).relaxed == "capacity"
-    return cost_comes_first and data.origins is None and not data.lower.ints.any()
+    is_plain = data.origins is None and not data.has_route_rules and not data.lower.ints.any()
+    return cost_comes_first and is_plain
+
+
+def _proof(routing: Record) -> str:
+    """Only where a certificate does not prove all."""
+    all_proved = is_certified(routing) and status_is_certified(routing)
+    return "" if all_proved else proof_words(routing)
 
 
 def _bound(routing: Record) -> str:
-    if not routing.lower_bound and routing.gap and routing.bound_on not in ("cost", "unserved"):
+    is_trivial = routing.gap and routing.bound_on not in ("cost", "unserved")
+    if routing.method == GIVEN or (not routing.lower_bound and is_trivial):
         return ""
-    return f"{bound_words(routing, routing.lower_bound)} (gap {percent(routing.gap)})"
+    certified = ", by a certificate" * bool(routing.lower_bound and is_certified(routing))
+    return f"{bound_words(routing, routing.lower_bound)} (gap {percent(routing.gap)}){certified}"

@@ -11,10 +11,11 @@ from unsplit._model.network import Network, arrays_of
 from unsplit._model.network.marks import TRAITS, ArcMarks, ends_of, marks_of
 from unsplit._model.numbers import Array, to_float
 from unsplit._model.routing import Routing
-from unsplit._stages.replanning.pairing import end_to_end, pair_up
+from unsplit._model.routing.routes import Stated
+from unsplit._stages.replanning.pairing import end_to_end, id_codes, pair_up
 
 _UNCHANGED = (("key", *TRAITS), ("place", *TRAITS), ("open", *TRAITS), TRAITS)
-_PASSES = (*_UNCHANGED, ("key",), ("cost",), ("capacity",), ())
+_PASSES = (("id",), *_UNCHANGED, ("key",), ("cost",), ("capacity",), ())
 
 
 class UsedArcs(NamedTuple):
@@ -35,15 +36,13 @@ class ArcMatch(NamedTuple):
     guessed: bool = False
 
 
-def match_arcs(
-    network: Network, used: UsedArcs, marks: ArcMarks | None, start: Routing
-) -> ArcMatch:
-    data = arrays_of(network)
+def match_arcs(network: Network, used: UsedArcs, stated: Stated, start: Routing) -> ArcMatch:
+    data, marks = arrays_of(network), stated.marks
     ends = ends_of(data, data.tail, data.head)
     near = np.flatnonzero(np.isin(ends, used.ends))
     joined = np.isin(used.ends, ends[near])
     if marks is not None and np.isin(used.arcs, marks.arcs).all():
-        return ArcMatch(_by_marks(network, used, marks, near, ends[near]), joined)
+        return ArcMatch(_by_marks(network, used, marks, stated.arc_ids, near, ends[near]), joined)
     in_order = _in_order(used, near, ends[near])
     if len(np.unique(ends[near])) == len(near) or _explains(network, used, in_order, start):
         return ArcMatch(in_order, joined)
@@ -53,7 +52,14 @@ def match_arcs(
     return ArcMatch(in_order, joined, guessed=True)
 
 
-def _by_marks(network: Network, used: UsedArcs, marks: ArcMarks, near: Array, ends: Array) -> Array:
+def _by_marks(
+    network: Network,
+    used: UsedArcs,
+    marks: ArcMarks,
+    ids: list[str] | None,
+    near: Array,
+    ends: Array,
+) -> Array:
     slot, now = np.searchsorted(marks.arcs, used.arcs), marks_of(network, near)
     bundle = np.unique(marks.parallel_to, return_inverse=True)[1]
     bundle_ends = np.full(len(bundle), -1)
@@ -62,6 +68,10 @@ def _by_marks(network: Network, used: UsedArcs, marks: ArcMarks, near: Array, en
     traits["key"] = np.arange(len(bundle) + len(near))
     if marks.keys is not None and now.keys is not None:
         traits["key"] = np.array(marks.keys + now.keys)
+    ids_now = arrays_of(network).arc_ids
+    ids_near = [ids_now[arc] for arc in near.tolist()] if ids and ids_now else [""] * len(near)
+    codes = id_codes(ids or [""] * len(bundle), ids_near)
+    traits["id"] = np.where(codes < 0, -1 - np.arange(len(codes)), codes)
     group = np.concatenate([bundle_ends[bundle], ends])
     # An arc that is closed now may well have been so then, and is not among the marks.
     traits["open"] = np.append(np.ones(len(bundle), bool), ~arrays_of(network).closed[near])

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
-from unsplit._model.network import arrays_of
-from unsplit._model.numbers import Array
+from unsplit._model.network import Network, arrays_of
+from unsplit._model.network.floats import column_of
+from unsplit._model.numbers import Array, simplest
 from unsplit._model.paths import Paths
 from unsplit._model.problem.incumbent import Home
 from unsplit._model.routing import Routing
-from unsplit._model.routing.record import routes_of
+from unsplit._model.routing.given import given_routing
+from unsplit._model.routing.limits import largest_use
+from unsplit._model.routing.record import built_of, loads_of, routes_of
 from unsplit._model.routing.routes import Routes
 from unsplit._model.routing.start import Changes, Standing, Start
 
@@ -24,6 +28,7 @@ def with_changes(routing: Routing, start: Start, limit: int | None) -> Routing:
     moved = intact & _differ(before, routes) | (standing == Standing.LEFT_OUT) & routing.served
     mended, new = standing == Standing.BROKEN, standing == Standing.NEW
     ends = np.append(before.paths.start, len(before.paths.arcs))[before.first]
+    today = given_routing(routing.network, _at_todays_sizes(routing.network, before))
     changes = Changes(
         kept=int((~(moved | mended | new)).sum()),
         mended=_positions(mended),
@@ -34,8 +39,26 @@ def with_changes(routing: Routing, start: Start, limit: int | None) -> Routing:
         before=tuple(
             tuple(before.paths.arcs[ends[i] : ends[i + 1]].tolist()) for i in _positions(moved)
         ),
+        cost_before=today.cost,
+        congestion_before=largest_use(loads_of(today)) if built_of(routing) is None else None,
     )
     return replace(routing, changes=changes, notes=(*routing.notes, *start.notes), _routes=routes)
+
+
+def _at_todays_sizes(network: Network, routes: Routes) -> Routes:
+    """A demand with several paths keeps their shares."""
+    sizes, counts = arrays_of(network).demands, np.diff(routes.first)
+    owner = np.repeat(np.arange(len(counts)), counts)
+    if counts.max(initial=0) <= 1:
+        return routes._replace(amounts=sizes.take(owner))
+    old, whole = routes.amounts.ints.astype(object), np.zeros(len(counts), object)
+    np.add.at(whole, owner, old)
+    # Rounded, as the exact shares of many demands have no common denominator of a useful size.
+    amounts = [
+        Fraction(round(Fraction(part * 10**9, whole[i] or 1) * int(sizes.ints[i])), 10**9)
+        for part, i in zip(old.tolist(), owner.tolist(), strict=True)
+    ]
+    return routes._replace(amounts=column_of([simplest(own / sizes.scale) for own in amounts]))
 
 
 def _positions(mask: Array) -> tuple[int, ...]:
@@ -61,6 +84,8 @@ def _differ(before: Routes, after: Routes) -> Array:
     differs[single] = home.changed(after.paths.select(after.first[single]))
     for demand in np.flatnonzero(~differs & (counts > 1)).tolist():
         differs[demand] = _path_set(before, demand) != _path_set(after, demand)
+    if before.backups is not None and after.backups is not None:
+        differs |= Home(before.backups, before.backups.lengths > 0, None).changed(after.backups)
     return differs
 
 

@@ -1,4 +1,4 @@
-"""An earlier routing in the terms of this network, matched by labels."""
+"""An earlier routing in the terms of this network, matched by ids and labels."""
 
 from __future__ import annotations
 
@@ -11,12 +11,13 @@ from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
 from unsplit._model.routing import Routing
 from unsplit._model.routing.record import flow_by_origin_of, routes_of
-from unsplit._model.routing.routes import UNSTATED, Routes, Stated, nodes_along
+from unsplit._model.routing.routes import GIVEN, UNSTATED, Routes, Stated, nodes_along
 from unsplit._model.routing.start import Standing, Start
 from unsplit._stages.replanning.arc_matching import ArcMatch, UsedArcs, match_arcs
-from unsplit._stages.replanning.pairing import end_to_end, pair_up
+from unsplit._stages.replanning.pairing import end_to_end, id_codes, pair_up
 
-_PASSES = (("place", "size", "value"), ("size", "value"), ("size",), ())
+_ALIKE = (("place", "size", "value"), ("size", "value"), ("size",), ())
+_PASSES = (*(("ends", *traits) for traits in _ALIKE), *_ALIKE[1:])
 _FEW_ARCS = 5
 """So few may all be gone from a small network that is still the same one."""
 _GUESSED = (
@@ -31,7 +32,12 @@ def match(network: Network, earlier: Routing, max_paths: int, bars_zero: bool) -
     data, routes, stated = arrays_of(network), routes_of(earlier), _stated(network, earlier)
     paths, nodes = _walkable(routes.paths, stated.nodes)
     partner = _match_demands(network, earlier, stated, nodes)
-    arcs, found = _match_steps(network, earlier, stated, paths, nodes)
+    path_count, amounts = len(paths.start), routes.amounts.floats()
+    if routes.backups is not None and stated.backup_nodes is not None:
+        backups, backup_nodes = _walkable(routes.backups, stated.backup_nodes)
+        paths, nodes = _joined(paths, backups), _joined(nodes, backup_nodes)
+        amounts = np.append(amounts, stated.demands.floats())
+    arcs, found = _match_steps(network, earlier, stated, (paths, nodes), amounts)
     _check_kinship(found, partner, len(stated.terminals))
 
     demand = np.full(len(stated.terminals), -1)
@@ -39,8 +45,8 @@ def match(network: Network, earlier: Routing, max_paths: int, bars_zero: bool) -
     owner = np.repeat(demand, np.diff(routes.first))
     picked = np.flatnonzero(owner >= 0)
     picked = picked[np.argsort(owner[picked], kind="stable")]
-    owner, paths, nodes = owner[picked], arcs.select(picked), nodes.select(picked)
-    sound = _are_routes(network, owner, paths.packed(), nodes.packed(), bars_zero)
+    owner, paths = owner[picked], arcs.select(picked)
+    sound = _are_routes(network, owner, paths.packed(), nodes.select(picked).packed(), bars_zero)
     counts = np.bincount(owner, minlength=len(partner))
     sound &= (routes.amounts.ints[picked] > 0) | (counts[owner] == 1)
 
@@ -54,7 +60,23 @@ def match(network: Network, earlier: Routing, max_paths: int, bars_zero: bool) -
     kept = np.flatnonzero(standing[owner] == Standing.INTACT)
     first = np.searchsorted(owner[kept], np.arange(len(partner) + 1))
     intact = Routes(first, paths.select(kept).packed(), routes.amounts.take(picked[kept]))
+    if data.protect is not None and len(arcs.start) > path_count:
+        wanted = np.flatnonzero((standing == Standing.INTACT) & (data.protect > 0))
+        backups, along = (
+            own.select(path_count + partner[wanted]).packed() for own in (arcs, nodes)
+        )
+        sound = _are_routes(network, wanted, backups, along, bars_zero)
+        lengths = np.zeros(len(partner), np.int64)
+        lengths[wanted[sound]] = backups.lengths[sound]
+        flat = backups.select(sound).packed().arcs
+        intact = intact._replace(backups=Paths.from_lengths(flat, lengths))
     return Start(intact, standing, int((demand < 0).sum()), (_GUESSED,) * found.guessed)
+
+
+def _joined(one: Paths, other: Paths) -> Paths:
+    """Two packed lists as one."""
+    arcs, lengths = np.append(one.arcs, other.arcs), np.append(one.lengths, other.lengths)
+    return Paths.from_lengths(arcs, lengths)
 
 
 def _stated(network: Network, earlier: Routing) -> Stated:
@@ -62,15 +84,21 @@ def _stated(network: Network, earlier: Routing) -> Stated:
     then, routes = arrays_of(earlier.network), routes_of(earlier)
     if (stated := routes.stated) is None:
         paths, ends = routes.paths.packed(), np.repeat(then.terminals, np.diff(routes.first))
-        nodes, marks = (
-            nodes_along(earlier.network, paths, ends),
-            marks_around(earlier.network, paths.arcs),
-        )
+        nodes, used, backup_nodes = nodes_along(earlier.network, paths, ends), paths.arcs, None
+        if routes.backups is not None:
+            backups = routes.backups.packed()
+            backup_nodes = nodes_along(earlier.network, backups, then.terminals)
+            used = np.append(used, backups.arcs)
+        marks = marks_around(earlier.network, used)
+        arc_ids = then.arc_ids and [then.arc_ids[arc] for arc in marks.arcs.tolist()]
         stated = Stated(then.terminals, then.demands, nodes, then.origins, then.values, marks)
+        stated = stated._replace(ids=then.demand_ids, arc_ids=arc_ids, backup_nodes=backup_nodes)
     if earlier.network is network:
         return stated
     now = np.append(arrays_of(network).labels.find(earlier.network.nodes), [UNSTATED, -1])
+    backup_nodes = stated.backup_nodes
     return stated._replace(
+        backup_nodes=backup_nodes and backup_nodes._replace(arcs=now[backup_nodes.arcs]),
         terminals=now[stated.terminals],
         nodes=stated.nodes._replace(arcs=now[stated.nodes.arcs]),
         origins=None if stated.origins is None else now[stated.origins],
@@ -89,9 +117,8 @@ def _walkable(paths: Paths, nodes: Paths) -> tuple[Paths, Paths]:
 def _match_demands(network: Network, earlier: Routing, stated: Stated, nodes: Paths) -> Array:
     """By this network's demand: its position in the start, or −1."""
     data, count = arrays_of(network), len(stated.terminals)
-    group = np.concatenate([stated.terminals, data.terminals]).astype(np.int64)
-    had_origins = flow_by_origin_of(earlier) is not None
-    if data.origins is not None or (had_origins and len(data.depots) == 1):
+    group = ends = np.concatenate([stated.terminals, data.terminals]).astype(np.int64)
+    if len(data.depots) <= 1:
         first = routes_of(earlier).first
         origins = np.where(
             np.diff(first) > 0, np.append(nodes.arcs[nodes.start], -1)[first[:-1]], -1
@@ -99,24 +126,35 @@ def _match_demands(network: Network, earlier: Routing, stated: Stated, nodes: Pa
         if stated.origins is not None:
             origins = np.where(stated.origins == UNSTATED, origins, stated.origins)
         now = data.depots.repeat(len(data.terminals)) if data.origins is None else data.origins
-        group += np.concatenate([origins, now]).astype(np.int64) * (len(data.labels) + 1)
+        ends = group + np.concatenate([origins, now]).astype(np.int64) * (len(data.labels) + 1)
+        had_origins = flow_by_origin_of(earlier) or arrays_of(earlier.network).origins is not None
+        if data.origins is not None or had_origins:
+            group = ends
     traits = {
+        "ends": ends,
         "size": end_to_end(stated.demands, data.demands),
         "value": end_to_end(stated.demands if stated.values is None else stated.values, data.worth),
     }
+    if stated.ids and data.demand_ids:
+        shared = id_codes(stated.ids, data.demand_ids)
+        group = np.where(shared < 0, group, group.max() + 1 + shared)
     return pair_up(count, group, traits, _PASSES)[count:]
 
 
 def _match_steps(
-    network: Network, earlier: Routing, stated: Stated, paths: Paths, nodes: Paths
+    network: Network, earlier: Routing, stated: Stated, walks: tuple[Paths, Paths], amounts: Array
 ) -> tuple[Paths, ArcMatch]:
-    """The paths on this network's arcs, with −1 for an arc that is gone."""
+    """The paths, given as arcs and nodes, on this network's arcs; −1 is an arc that is gone."""
+    paths, nodes = walks
+    if earlier.method == GIVEN and stated.marks is None:  # they were read against this network
+        arcs = np.append(np.unique(paths.arcs[paths.arcs >= 0]), paths.arcs[paths.arcs < 0])
+        return paths, ArcMatch(arcs, arcs >= 0)
     tail, head = np.delete(nodes.arcs, nodes.stop - 1), np.delete(nodes.arcs, nodes.start)
     ends = np.where((tail < 0) | (head < 0), -1, ends_of(arrays_of(network), tail, head))
     arcs, one_step, which = np.unique(paths.arcs, return_index=True, return_inverse=True)
-    amounts = np.repeat(routes_of(earlier).amounts.floats(), paths.lengths)
+    amounts = np.repeat(amounts, paths.lengths)
     used = UsedArcs(arcs, ends[one_step], np.bincount(which, amounts, len(arcs)))
-    found = match_arcs(network, used, stated.marks, earlier)
+    found = match_arcs(network, used, stated, earlier)
     return paths._replace(arcs=np.where(ends == used.ends[which], found.arcs[which], -1)), found
 
 

@@ -39,6 +39,12 @@ def end_to_end(earlier: Rationals, later: Rationals) -> Array:
     return np.concatenate([earlier.over(scale), later.over(scale)])
 
 
+def id_codes(earlier: list[str], later: list[str]) -> Array:
+    """For both lists, end to end: a number for each id that both have, and −1 for the others."""
+    shared = {name: code for code, name in enumerate(sorted({*earlier} & {*later} - {""}))}
+    return np.array([shared.get(name, -1) for name in (*earlier, *later)], np.int64)
+
+
 def _codes(*columns: Array) -> Array:
     """A number from 0 up for each distinct row."""
     code = np.unique(columns[0], return_inverse=True)[1]

@@ -1,0 +1,90 @@
+"""Several outputs, the account of reading beside them, and writing that is cut short."""
+
+import json
+import os
+import signal
+import sys
+from pathlib import Path
+
+import pytest
+from cli.running import in_process_of_its_own, network
+
+posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
+
+
+@pytest.fixture
+def net(cli):
+    Path("net.json").write_text(json.dumps(network()))
+
+
+def test_every_output_is_written(cli, net):
+    assert cli("solve net.json -o a.json -o a.xlsx -o a.html --loads b.csv").status == 0
+    assert Path("a.html").read_text(encoding="utf-8").lower().startswith("<!doctype html")
+    assert Path("b.csv").read_text().startswith("arc,")
+    assert [cli(f"check net.json {name}").status for name in ("a.json", "a.xlsx")] == [0, 0]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("report net.json a.json -o x.xlsx", "a report is written as .html"),
+        ("solve net.json -o a.json -o a.json", "named for two outputs"),
+        ("solve net.json --built b.csv", "--objective design"),
+    ],
+)
+def test_an_output_that_would_mislead_is_refused(cli, net, line, message):
+    ran = cli(line)
+    assert (ran.status, message in ran.err, os.listdir()) == (2, True, ["net.json"])  # noqa: PTH208
+
+
+def test_one_output_that_fails_does_not_lose_the_others(cli):
+    Path("net.json").write_text(json.dumps(network(terminal="t" * 40_000)))
+    ran = cli("solve net.json -o a.xlsx -o a.json")
+    assert (ran.status, "write CSV" in ran.err, Path("a.json").exists()) == (2, True, True)
+
+
+def test_the_guarantee_is_worded_as_a_worst_case(cli, net):
+    lines = cli("solve net.json").out.splitlines()
+    assert lines[0].startswith("Routes:") and not any("Guarantee" in line for line in lines)
+    assert any(line.endswith("worst case it could have overloaded an arc by 3") for line in lines)
+
+
+@posix
+@pytest.mark.slow
+def test_sigterm_leaves_no_draft(cli, net):
+    setup = (
+        "import os, signal\n"
+        "from unsplit._formats.writers import routing_json\n"
+        "def pieces(routing):\n"
+        "    yield '{'\n"
+        "    os.kill(os.getpid(), signal.SIGTERM)\n"
+        "    yield '}'\n"
+        "routing_json.pieces = pieces"
+    )
+    ran = in_process_of_its_own("solve net.json -o a.json", setup)
+    assert (ran.status, ran.err, os.listdir()) == (-signal.SIGTERM, "", ["net.json"])  # noqa: PTH208
+
+
+@posix
+@pytest.mark.slow
+@pytest.mark.parametrize("demands", [2, 400])
+def test_a_full_disk_under_a_workbook_gives_one_line(cli, demands):
+    Path("net.json").write_text(json.dumps(network([1] * demands, demands)))
+    setup = "import resource\nresource.setrlimit(resource.RLIMIT_FSIZE, (4000, 4000))"
+    environment = os.environ | {"TMPDIR": ".", "UNSPLIT_JIT": "never"}
+    ran = in_process_of_its_own("solve net.json --no-improve -o a.xlsx", setup, env=environment)
+    assert (ran.status, ran.err) == (2, "error: a.xlsx: cannot be written: File too large\n")
+    assert os.listdir() == ["net.json"]  # noqa: PTH208
+
+
+@posix
+@pytest.mark.slow
+def test_ctrl_c_while_numpy_loads_prints_no_traceback(cli, net):
+    setup = (
+        "import os, signal, sys\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "sys.addaudithook(lambda event, what: event == 'import' and what[0] == 'numpy'"
+        " and os.kill(os.getpid(), signal.SIGINT))"
+    )
+    ran = in_process_of_its_own("solve net.json", setup)
+    assert (ran.status, ran.err) == (130, "interrupted\n")
