@@ -48,8 +48,9 @@ def test_compile_fills_the_cache_without_falling_back(cli, caplog):  # noqa: F81
     assert "plain njit" not in caplog.text
 
 
-def test_compile_needs_somewhere_to_write(cli, monkeypatch):  # noqa: F811
-    monkeypatch.setenv("NUMBA_CACHE_DIR", __file__)
+def test_compile_needs_somewhere_to_write(cli, monkeypatch, tmp_path):  # noqa: F811
+    (tmp_path / "file").touch(0o644)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file"))
     refused = cli("compile")
     assert (refused.status, "cannot be written" in refused.err) == (2, True)
 
