@@ -187,14 +187,14 @@ def test_a_workbook_opens_ready_to_read(tmp_path):
     unsplit.write(plans.designed(), tmp_path / "plan.xlsx")
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     assert book.sheetnames == ["routes", "arcs", "built", "summary"]
-    assert dict(book.active.values)["Cost"].startswith("41")
+    assert ("Cost", "41: 17 to build and 24 to route", 41) in book.active.values
     arcs = book["arcs"]
     assert (arcs.freeze_panes, arcs.auto_filter.ref) == ("A2", "A1:M6")
     assert (arcs["F2"].number_format, arcs["A1"].font.b) == ("0.0%", True)
     assert [(c.value, c.data_type) for c in arcs["K"][3:5]] == [("007", "s"), ("=cd", "s")]
     unsplit.write(star(["t" * 30], "12345.5"), tmp_path / "plan.xlsx")
     routes = openpyxl.load_workbook(tmp_path / "plan.xlsx")["routes"]
-    assert (routes["B2"].number_format, routes.column_dimensions["A"].width) == ("#,##0.0", 32)
+    assert (routes["B2"].number_format, routes.column_dimensions["A"].width) == ("#,##0.0", 34)
 
 
 def test_a_wrong_type_names_the_right_function(routing):

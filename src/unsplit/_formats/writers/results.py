@@ -37,7 +37,7 @@ Columns = dict[str, list[Any]]
 def table_of(routing: Record, name: str) -> Sheet:
     if not isinstance(name, str) or name not in TABLES:
         raise InputError(f"{name!r:.40} is unknown; choose from {', '.join(TABLES)}", "table")
-    return Sheet(TABLES[name](routing), _LABELS, _TEXTS, ("use",))
+    return Sheet(TABLES[name](routing), _LABELS, _TEXTS, ("use",), rounds=True)
 
 
 def workbook_of(routing: Record) -> dict[str, Sheet]:
@@ -48,8 +48,11 @@ def workbook_of(routing: Record) -> dict[str, Sheet]:
     account = account_of(routing.network, routing.objective)
     rows |= dict.fromkeys([("Not used", account.line(200)), ("Options", account.flags())])
     items, texts = zip(*(row for row in rows if row[1]), strict=True)
-    summary = {"item": list(items), "result": list(texts)}
-    return sheets | {"summary": Sheet(summary, texts=summary, is_prose=True)}
+    figures = {"Cost": routing.cost, "Served": routing.served_value, "Built": routing.build_cost}
+    values = [decimal_text(figures[item]) if item in figures else "" for item in items]
+    columns = {"item": list(items), "result": list(texts), "value": values}
+    summary = Sheet(columns, texts=("item", "result"), rounds=True, is_prose=True)
+    return sheets | {"summary": summary}
 
 
 def _routes(routing: Record) -> Columns:

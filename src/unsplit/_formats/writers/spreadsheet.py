@@ -44,6 +44,8 @@ class Sheet(NamedTuple):
     texts: Collection[str] = ()
     shares: Collection[str] = ()
     """Numbers that a workbook shows as percentages."""
+    rounds: bool = False
+    """A workbook may round decimals to a cell's 15 digits. As text, a sum would miss them."""
     is_prose: bool = False
     """It is for reading, not for sorting."""
 
@@ -127,25 +129,32 @@ def _abandon(book: Any) -> None:
 def _fill(openpyxl: Any, page: Any, sheet: Sheet) -> None:
     styles, letter = openpyxl.styles, openpyxl.utils.get_column_letter
     formats = {title: _number_format(sheet, title) for title in sheet.columns}
-    for index, (title, cells) in enumerate(sheet.columns.items(), 1):
+    is_text = {title: title in (*sheet.labels, *sheet.texts) for title in sheet.columns}
+    # The indents keep text clear of the number to its left, and a title of its filter's button.
+    left = styles.Alignment("left", "top", indent=1, wrap_text=sheet.is_prose)
+    right = styles.Alignment("right", "top", indent=2 * (not sheet.is_prose))
+    header = [_text_cell(openpyxl, page, title) for title in sheet.columns]
+    for index, (cell, title) in enumerate(zip(header, sheet.columns, strict=True), 1):
+        cell.font = styles.Font("Calibri", 11, bold=True, family=2)
+        cell.fill = styles.PatternFill("solid", fgColor="E3E8EF")
+        cell.alignment = left if is_text[title] else right
         page.column_dimensions[letter(index)].width = _width(sheet, title, formats[title])
         if not sheet.is_prose:
-            page.auto_filter.ref = f"A1:{letter(index)}{len(cells) + 1}"
+            page.auto_filter.ref = f"A1:{letter(index)}{len(sheet.columns[title]) + 1}"
     page.freeze_panes, page.print_title_rows = "A2", "1:1"
     page.page_setup.orientation, page.page_setup.fitToHeight = "landscape", 0
     page.sheet_properties.pageSetUpPr.fitToPage = True
-    header = [_text_cell(openpyxl, page, title) for title in sheet.columns]
-    for cell in header:
-        cell.font, cell.fill = styles.Font(bold=True), styles.PatternFill("solid", fgColor="E3E8EF")
     page.append(header)
-    wrapped = styles.Alignment(wrap_text=True, vertical="top")
-    for row in zip(*sheet.columns.values(), strict=True):
-        line = []
+    for number, row in enumerate(zip(*sheet.columns.values(), strict=True), 2):
+        cells = []
         for title, text in zip(sheet.columns, row, strict=True):
-            line.append(cell := _cell(openpyxl, page, sheet, title, text, formats[title]))
-            if sheet.is_prose and text:
-                cell.alignment = wrapped
-        page.append(line)
+            cells.append(cell := _cell(openpyxl, page, sheet, title, text, formats[title]))
+            if text and is_text[title]:
+                cell.alignment = left
+        if sheet.is_prose:
+            lines = 1 + max(map(len, row)) // (2 * _WIDEST - 10)
+            page.row_dimensions[number].height = min(15 * lines, 400)
+        page.append(cells)
 
 
 def _number_format(sheet: Sheet, title: str) -> str | None:
@@ -172,7 +181,7 @@ def _width(sheet: Sheet, title: str, number_format: str | None) -> int:
     if number_format:
         whole = max((len(cell.partition(".")[0]) for cell in cells), default=0)
         longest = whole * 4 // 3 + len(number_format.partition(".")[2]) + 3
-    return min(max(longest + 2, len(title) + 5), _WIDEST * (2 if sheet.is_prose else 1))
+    return min(max(longest + 4, len(title) + 6), _WIDEST * (2 if sheet.is_prose else 1))
 
 
 def _fitting(name: str, sheet: Sheet) -> Sheet:
@@ -188,15 +197,16 @@ def _fitting(name: str, sheet: Sheet) -> Sheet:
 def _cell(
     openpyxl: Any, page: Any, sheet: Sheet, title: str, text: str, number_format: str | None
 ) -> Any:
-    """A number where a cell holds it with nothing lost, and else text."""
+    """A number where a cell holds it, and else text."""
     if not text:
         return None
     if title in sheet.labels:
         if _PLAIN_INTEGER.fullmatch(text):
-            return int(text)
+            return openpyxl.cell.WriteOnlyCell(page, int(text))
     elif title not in sheet.texts:
         digits = text.lower().partition("e")[0].replace(".", "").strip("-0")
-        if len(digits) <= _CELL_DIGITS and (not digits or 1e-300 < abs(float(text)) < 1e300):
+        is_held = len(digits) <= _CELL_DIGITS or (sheet.rounds and "." in text)
+        if is_held and (not digits or 1e-300 < abs(float(text)) < 1e300):
             if number_format is None:
                 return float(text)
             cell = openpyxl.cell.WriteOnlyCell(page, float(text))

@@ -68,7 +68,7 @@ def proof_words(routing: Record) -> str:
     if status:
         (proved if status_is_certified(routing) else on_highs).append(status)
     sources = {
-        "a certificate, which `check` confirms, proves": proved,
+        "a certificate proves": proved,
         "only HiGHS shows": on_highs,
     }
     return "; ".join(f"{how} {' and '.join(what)}" for how, what in sources.items() if what)
