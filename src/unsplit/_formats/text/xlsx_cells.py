@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -12,11 +11,10 @@ from unsplit._formats.text.cells import Fault
 from unsplit._formats.text.messages import shown
 from unsplit._formats.text.xlsx_markup import (
     Markup,
-    UnusualSheetError,
-    any_markup,
+    attributes_of,
     cell_position,
     column_number,
-    usual_markup,
+    sheet_markup,
 )
 from unsplit._formats.text.xlsx_package import Package, cell_text
 from unsplit._model.errors import InputError
@@ -25,7 +23,10 @@ from unsplit._model.numbers import Array
 MAX_ROWS = 1 << 20
 _ALWAYS_SMALL = 1 << 22
 _MOST_BLANKS_A_CELL = 20
-_ATTRIBUTE = re.compile(r'(\w+)="(\w*)"')
+_RECALCULATE = (
+    "open the workbook, recalculate it (Ctrl+Alt+F9 in Excel, Ctrl+Shift+F9 in LibreOffice), "
+    "and save it"
+)
 
 
 class CellBlock(NamedTuple):
@@ -33,18 +34,12 @@ class CellBlock(NamedTuple):
     """The number of each row that is not blank."""
     cells: Array
     """Objects, by those rows and by column."""
+    hidden: list[str]
 
 
 def cell_block(name: str, package: Package, member: str) -> CellBlock:
-    try:
-        return _block(name, package, usual_markup(package, member))
-    except UnusualSheetError:
-        return _block(name, package, any_markup(package, member))
-
-
-def _block(name: str, package: Package, pieces: Iterable[Markup]) -> CellBlock:
-    parts, merged = [], []
-    for markup in pieces:
+    parts, merged, hidden = [], [], []
+    for markup in sheet_markup(package, member):
         values = _values(package, markup)
         letters, which = _distinct(markup.letters)
         columns = np.array(list(map(column_number, letters)), np.int64)[which]
@@ -52,6 +47,7 @@ def _block(name: str, package: Package, pieces: Iterable[Markup]) -> CellBlock:
         filled = values != ""
         parts.append((rows[filled], columns[filled], values[filled]))
         merged += markup.merged
+        hidden += markup.hidden
     rows, columns, values = map(np.concatenate, zip(*parts, strict=True))
     if rows.max(initial=0) > MAX_ROWS:
         raise InputError(f"{name}: has more than {MAX_ROWS:,} rows")
@@ -61,8 +57,9 @@ def _block(name: str, package: Package, pieces: Iterable[Markup]) -> CellBlock:
         raise InputError(f"{name}: has cells as far as column {width:,}, beside an empty stretch")
     cells = np.full((len(numbers), width), "", object)
     cells[(np.cumsum(present) - 1)[rows], columns] = values
-    _fill_merged(name, CellBlock(numbers, cells), merged)
-    return CellBlock(numbers, cells)
+    block = CellBlock(numbers, cells, hidden)
+    _fill_merged(name, block, merged)
+    return block
 
 
 def _fill_merged(name: str, block: CellBlock, ranges: list[str]) -> None:
@@ -89,22 +86,18 @@ def _values(package: Package, markup: Markup) -> Array:
     kinds, which = _distinct(markup.attributes)
     is_text = np.zeros(len(texts), bool)
     for number, attributes in enumerate(kinds):
-        own = dict(_ATTRIBUTE.findall(attributes))
+        own = attributes_of(attributes)
         kind, alike = own.get("t", "n"), which == number
         if kind == "n" and int(own.get("s") or 0) in package.date_styles:
             kind = "d"
         values[alike & written] = _of_kind(package, kind, texts[alike & written].tolist())
         is_text |= alike & (kind == "str")
-    if markup.formulas.count(None) < len(texts):
+    for cell in markup.formulas:
         # Programs that calculate nothing save no result, or 0 and the wish that all be calculated.
-        unsaved = ~written & ~is_text
-        if package.uncalculated:
-            unsaved = ~written | (values == 0)
-        has_formula = np.array([formula is not None for formula in markup.formulas])
-        for cell in np.flatnonzero(unsaved & has_formula).tolist():
+        is_empty_text = is_text[cell] and texts[cell] is not None and not package.uncalculated
+        if not (written[cell] or is_empty_text) or (package.uncalculated and values[cell] == 0):
             where = f"{markup.letters[cell]}{markup.rows[cell]}"
-            cause = f"is a formula with no saved result ({where}): open the workbook and save it"
-            values[cell] = Fault(cause)
+            values[cell] = Fault(f"is a formula with no saved result ({where}): {_RECALCULATE}")
     return values
 
 

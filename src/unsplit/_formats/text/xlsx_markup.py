@@ -1,7 +1,7 @@
 """The cells in a worksheet's XML, as they are written there.
 
-Nearly every program writes a cell in one way, which a regular expression takes apart much faster
-than an XML parser. A sheet with any other cell goes to the parser.
+A regular expression takes a sheet apart several times as fast as an XML parser. Its groups catch
+a cell as nearly every program writes it, and leave what is rare to be looked at one by one.
 """
 
 from __future__ import annotations
@@ -9,70 +9,118 @@ from __future__ import annotations
 import html
 import re
 from collections.abc import Iterator
-from pathlib import Path
 from typing import NamedTuple
 
-from unsplit._formats.text.xlsx_package import Package, TextRuns
+from unsplit._formats.text.xlsx_package import Package
+from unsplit._model.errors import InputError
 
+_PIECE = 1 << 18
 _CELL = re.compile(
-    r'<c r="([A-Z]{1,3}+)([0-9]{1,7}+)"((?: [a-z]++="\w*+")*+) ?+(?:/>|>'
-    r"(?:(<f)(?: [^<>]*/>|/>|(?: [^<>]*+)?+>[^<]*+</f>))?+"
-    r'(?:<v>|<is><t(?: xml:space="preserve")?+>|<v ?+/>|)([^<]*+)(?:</v>|</t></is>|)</c>)'
+    r'<c(?=[\s/>])(?: r="([A-Z]{1,3}+)([0-9]{1,7}+)")?+((?:[^<>/]++|/(?!>))*+)(?:/>|>'
+    r"(?:(?:<v>|<is><t>)([^<]*+)(?:</v>|</t></is>))?+((?:[^<]++|<(?!/?c[\s/>]))*+)</c\s*+>)"
 )
+_GROUPS = _CELL.groups + 1
+_ATTRIBUTE = re.compile(r"""(?<![\w:])([\w:]++)\s*+=\s*+["']([^"']*+)["']""")
+_ROW = re.compile(r"<row(?=[\s/>])([^<>]*+)>")
+_HIDDEN_ROW = re.compile(r"""<row(\s[^<>]*?hidden=["'](?:1|true)[^<>]*+)>""")
 _MERGED = re.compile(r"""<mergeCell\s[^<>]*?ref=["']([\w:]++)""")
-_USUAL_START = re.compile(
-    rb"(?:\xef\xbb\xbf)?(?:<\?xml(?![^>]*encoding=.(?!(?i:utf-8)))[^>]*>)?\s*<worksheet"
-)
+_TEXT = re.compile(r"<(/?rPh|[vt])(?=[\s/>])[^<>]*+>([^<]*+)")
+_FORMULA = re.compile(r"<f[\s/>]")
 _REFERENCE = re.compile(r"([A-Z]{1,3})([0-9]+)")
-
-
-class UnusualSheetError(Exception):
-    """The regular expression cannot read this sheet."""
+_ASIDE = re.compile(r"<!--.*?(?:-->|\Z)|<!\[CDATA\[(.*?)(?:\]\]>|\Z)", re.DOTALL)
 
 
 class Markup(NamedTuple):
-    """Some of a sheet's cells, and ranges of merged cells."""
+    """Some of a sheet's cells, with the hidden rows and the merged ranges among them."""
 
     letters: list[str]
     rows: list[str]
     attributes: list[str]
-    formulas: list[str | None]
-    """Not None where the cell has a formula."""
     values: list[str | None]
+    """None where not even an empty value is written."""
+    formulas: list[int]
+    hidden: list[str]
     merged: list[str]
 
 
-def usual_markup(package: Package, member: str) -> Iterator[Markup]:
-    held: list[bytes] = []
-    for index, chunk in enumerate(package.chunks(member)):
-        if index == 0 and not _USUAL_START.match(chunk):
-            raise UnusualSheetError
-        rows, end, rest = chunk.rpartition(b"</row>")
-        if end:
-            yield _taken_apart(b"".join([*held, rows]).decode())
-            held.clear()
-        held.append(rest)
-    last = b"".join(held).decode()
-    if not last.rstrip().endswith("</worksheet>"):
-        raise UnusualSheetError
-    yield _taken_apart(last)._replace(merged=_MERGED.findall(last))
+def sheet_markup(package: Package, member: str) -> Iterator[Markup]:
+    text = _plain(package, member)
+    start = row = 0
+    while start < len(text):
+        stop = text.find("</row>", start + _PIECE) + 1 or len(text)
+        markup, row = _taken_apart(text[start:stop], row)
+        yield markup
+        start = stop
 
 
-def _taken_apart(text: str) -> Markup:
+def attributes_of(text: str) -> dict[str, str]:
+    return dict(_ATTRIBUTE.findall(text))
+
+
+def _plain(package: Package, member: str) -> str:
+    """The XML with no comments, CDATA sections or prefixes."""
+    text = package.text(member)
+    if "<!" in text:
+        text = _ASIDE.sub(lambda found: html.escape(found[1] or ""), text)
+        if "<!" in text:
+            raise InputError(f"{package.path}: declares XML entities or a type, which are refused")
+    end = re.search(r"</(\w+:)?worksheet\s*>\s*\Z", text[-1000:])
+    if end is None and not re.search(r"<(\w+:)?worksheet\b[^<>]*/>\s*\Z", text[-4000:]):
+        raise ValueError("a sheet is cut short")
+    if end and end[1]:
+        text = text.replace(f"<{end[1]}", "<").replace(f"</{end[1]}", "</")
+    return text
+
+
+def _taken_apart(text: str, row: int) -> tuple[Markup, int]:
+    """`row` is the last before this text. The last in it is returned too."""
     parts = _CELL.split(text)
-    between = "".join(parts[::6])
-    if re.search(r"<(?:c[\s/>]|!)", between) or re.search(r":c[\s>]", between):
-        raise UnusualSheetError
-    values = parts[5::6]
+    between, letters, rows, attributes, values, rests = (parts[i::_GROUPS] for i in range(_GROUPS))
+    outside = "".join(between)
+    if re.search(r"<(?:\w++:)?c[\s/>]", outside):
+        raise ValueError("a cell is not valid XML")
+    formulas = []
+    for cell, rest in enumerate(rests) if any(rests) else ():
+        if rest:
+            values[cell] = _value_in(rest) if values[cell] is None else values[cell]
+            formulas += [cell] * bool(_FORMULA.search(rest))
     if "&" in text:
         values = [html.unescape(value) if value and "&" in value else value for value in values]
-    return Markup(parts[1::6], parts[2::6], parts[3::6], parts[4::6], values, [])
+    markup = Markup(letters, rows, attributes, values, formulas, [], _MERGED.findall(outside))
+    if None in rows:
+        return markup, _place_cells(markup, between, row)
+    if "hidden=" in outside:
+        markup.hidden.extend(attributes_of(own).get("r", "?") for own in _HIDDEN_ROW.findall(outside))
+    return markup, int(rows[-1]) if rows else row
 
 
-def any_markup(package: Package, member: str) -> Iterator[Markup]:
-    walker = _Cells(package.path)
-    walker.walk(package.text(member))
-    yield walker.markup
+def _value_in(content: str) -> str | None:
+    """The value, or the runs of a text without the phonetic ones."""
+    runs, is_spoken = [], False
+    for tag, text in _TEXT.findall(content):
+        if tag.endswith("rPh"):
+            is_spoken = tag == "rPh"
+        elif not is_spoken:
+            runs.append(text.strip() if tag == "v" else text)
+    return "".join(runs) if runs else None
+
+
+def _place_cells(markup: Markup, between: list[str], row: int) -> int:
+    """A cell or a row that does not say where it is follows the one before."""
+    column = -1
+    for cell, before in enumerate(between):
+        for own in map(attributes_of, _ROW.findall(before)):
+            row, column = int(own.get("r", row + 1)), -1
+            markup.hidden.extend([str(row)] * (own.get("hidden") in ("1", "true")))
+        if cell == len(markup.rows):
+            break
+        own = attributes_of(markup.attributes[cell])
+        if markup.rows[cell] is not None:
+            own["r"] = markup.letters[cell] + markup.rows[cell]
+        row, column = cell_position(own["r"]) if "r" in own else (row, column + 1)
+        markup.letters[cell], markup.rows[cell] = column_letters(column), str(row)
+        markup.attributes[cell] = f's="{own.get("s", 0)}" t="{own.get("t", "n")}"'
+    return row
 
 
 def column_number(letters: str) -> int:
@@ -90,41 +138,3 @@ def cell_position(reference: str) -> tuple[int, int]:
     if parts is None:
         raise ValueError(f"{reference[:20]!r} is no cell")
     return int(parts[2]), column_number(parts[1])
-
-
-class _Cells(TextRuns):
-    def __init__(self, path: Path) -> None:
-        super().__init__(path)
-        self.markup = Markup([], [], [], [], [], [])
-        self._row, self._column = 0, -1
-        self._in_cell = False
-
-    def start(self, name: str, attributes: dict[str, str]) -> None:
-        super().start(name, attributes)
-        markup = self.markup
-        if name == "row":
-            self._row, self._column = int(attributes.get("r", self._row + 1)), -1
-        elif name == "mergeCell":
-            markup.merged.append(attributes["ref"])
-        elif name == "c":
-            row, self._column = (
-                cell_position(attributes["r"])
-                if "r" in attributes
-                else (self._row, self._column + 1)
-            )
-            markup.letters.append(column_letters(self._column))
-            markup.rows.append(str(row))
-            markup.attributes.append(f's="{attributes.get("s", 0)}" t="{attributes.get("t", "n")}"')
-            markup.formulas.append(None)
-            markup.values.append(None)
-            self.runs.clear()
-            self._in_cell = True
-
-    def end(self, name: str, text: str) -> None:
-        super().end(name, text)
-        if name == "c":
-            self._in_cell = False
-        elif name == "f" and self._in_cell:
-            self.markup.formulas[-1] = text
-        elif name in ("v", "is") and self._in_cell:
-            self.markup.values[-1] = text if name == "v" else "".join(self.runs)

@@ -46,7 +46,7 @@ class _Elements(XmlWalker):
         self._open.pop()
 
 
-class TextRuns(XmlWalker):
+class _SharedStrings(XmlWalker):
     """Gathers the runs of a text, without the phonetic ones."""
 
     def __init__(self, path: Path) -> None:
@@ -81,7 +81,8 @@ class Package:
         self._archive = open_zip(path, data)
         if sum(member.file_size for member in self._archive.infolist()) > size_limit(len(data)):
             raise too_large(path)
-        top = self._related("") if "_rels/.rels" in self._archive.namelist() else {}
+        self._members = {name.replace("\\", "/").lower(): name for name in self._archive.namelist()}
+        top = self._related("") if "_rels/.rels" in self._members else {}
         books = [member for kind, member in top.values() if kind == "officeDocument"]
         if not books or not books[0].endswith(".xml"):
             raise InputError(f"{path}: is no xlsx workbook: save it as one")
@@ -90,18 +91,18 @@ class Package:
         self.sheets = {
             sheet["name"]: related[sheet["id"]][1]
             for sheet in listed
-            if related[sheet["id"]][0] == "worksheet"
+            if related.get(sheet.get("id", ""), ("",))[0] == "worksheet"
         }
         self.uncalculated = any(e.attributes.get("fullCalcOnLoad") in ("1", "true") for e in book)
-        parts = dict(related.values())
+        parts = {kind: name for kind, name in related.values() if name.lower() in self._members}
         self.date_styles = self._date_styles(parts["styles"]) if "styles" in parts else set()
-        shared = TextRuns(path)
+        shared = _SharedStrings(path)
         if "sharedStrings" in parts:
             shared.walk(self.text(parts["sharedStrings"]))
         self.strings = shared.strings
 
-    def chunks(self, name: str) -> Iterator[bytes]:
-        member = copy.copy(self._archive.getinfo(name))
+    def _chunks(self, name: str) -> Iterator[bytes]:
+        member = copy.copy(self._archive.getinfo(self._members.get(name.lower(), name)))
         left = member.file_size
         member.file_size += 2 * _CHUNK  # else zipfile hides what lies past the declared size
         with self._archive.open(member) as stream:
@@ -112,7 +113,7 @@ class Package:
                 yield chunk
 
     def text(self, name: str) -> str:
-        return decoded(self.path, b"".join(self.chunks(name)))
+        return decoded(self.path, b"".join(self._chunks(name)))
 
     def _elements(self, name: str) -> list[_Element]:
         walker = _Elements(self.path)
