@@ -94,7 +94,7 @@ def test_arcs_file_brings_its_folder():
 def test_lone_table_takes_demands(tmp_path):
     roads = put(tmp_path / "roads.tsv", TABLES[0].replace(",", "\t"))
     assert quietly(roads, demands=SAMPLES / "town" / "demands.csv") == town(positions=None)
-    assert "--demands" in refusal(roads)
+    assert "demands=" in refusal(roads)
 
 
 @pytest.mark.parametrize(

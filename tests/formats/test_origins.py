@@ -11,7 +11,7 @@ from unsplit._formats import origins
 def test_many_origins_list_the_busiest(name):
     assert origins(SAMPLES / name) == [1, 2]
     assert sorted(trips_of(quietly(SAMPLES / name)))[::2] == [(1, 3, 300.5), (2, 4, 10)]
-    assert "--source 3 is not one of its origins; the busiest are 1 (sends 1,500.5)" in refusal(
+    assert "source: 3 is not one of its origins; the busiest are 1 (sends 1,500.5)" in refusal(
         SAMPLES / name, source="3"
     )
     assert quietly(SAMPLES / name, source="2").demands.tolist() == [10]

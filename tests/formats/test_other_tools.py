@@ -31,7 +31,7 @@ CASES = {
         *(3, 3, 5 * 10**9, "line 11, LinkSpeedRaw: 1 of 3 values is blank, and read as unlimited"),
     ),
     "pgrouting-reverse": (f"edges.csv {WITH_DEMANDS}", 3, 5, 8, "'reverse_cost'"),
-    "row-id-as-node": ("arcs.csv demands=orders.csv source=1", 3, 2, 18, "'id' is ignored"),
+    "row-id-as-node": ("arcs.csv demands=orders.csv source=1", 3, 2, 18, ""),
     "sndlib-directed": ("net.txt source=Ash", 3, 6, 36, "read as directed"),
     "sndlib-xml": ("net.xml source=Ash", 2, 1, 60, ""),
     "undirected-column": (f"edges.csv {WITH_DEMANDS}", 3, 3, 8, ""),

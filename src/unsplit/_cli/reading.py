@@ -22,7 +22,7 @@ Input = Annotated[
     Path,
     typer.Argument(
         metavar="INPUT",
-        help="The network: CSV, xlsx, JSON, GMNS, GeoJSON, GraphML, GML, DIMACS, TNTP or SNDlib.",
+        help="The network: CSV, xlsx, JSON, GMNS, GeoJSON, GraphML, GML, DIMACS, TNTP, SNDlib...",
         show_default=False,
     ),
 ]
@@ -66,6 +66,31 @@ NodeColumn = Annotated[
 DemandColumn = Annotated[
     str | None, _option("--demand-column", "The column of the demands' sizes.", "NAME")
 ]
+ArcsSheet = Annotated[str | None, _option("--arcs-sheet", "The sheet of the arcs.", "NAME")]
+DemandsSheet = Annotated[
+    str | None, _option("--demands-sheet", "The sheet of the demands.", "NAME")
+]
+NodesSheet = Annotated[str | None, _option("--nodes-sheet", "The sheet of the nodes.", "NAME")]
+Model = Annotated[Path | None, _option("--model", "The model of an SNDlib network.", "FILE")]
+Delay = Annotated[
+    str | None, _option("--delay", "The column of delays, or one number for every arc.", "COLUMN")
+]
+MaxDelay = Annotated[str | None, _option("--max-delay", "The most delay on any path.", "X")]
+MaxHops = Annotated[str | None, _option("--max-hops", "The most arcs on any path.", "N")]
+MaxStretch = Annotated[
+    str | None, _option("--max-stretch", "The most delay, as a multiple of a demand's least.", "F")
+]
+Protect = Annotated[
+    str | None,
+    _option(
+        "--protect", "Give every demand a backup that shares no link, or no node.", "link|node"
+    ),
+]
+Ignore = Annotated[
+    list[str] | None,
+    _option("--ignore", "A column, sheet or file that does not matter. May be repeated.", "NAME"),
+]
+Strict = Annotated[bool, _option("--strict", "Stop if anything else in the input is not used.")]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -84,12 +109,26 @@ class ReadingOptions:
     origin_column: OriginColumn = None
     node_column: NodeColumn = None
     demand_column: DemandColumn = None
+    arcs_sheet: ArcsSheet = None
+    demands_sheet: DemandsSheet = None
+    nodes_sheet: NodesSheet = None
+    model: Model = None
+    delay: Delay = None
+    max_delay: MaxDelay = None
+    max_hops: MaxHops = None
+    max_stretch: MaxStretch = None
+    protect: Protect = None
+    ignore: Ignore = None
+    strict: Strict = False
 
     def keywords(self) -> dict[str, Any]:
         return dataclasses.asdict(self)
 
     def read(self, path: Path) -> unsplit.Network:
-        return unsplit.read(path, **self.keywords())
+        from unsplit._formats.ledger import naming_flags
+
+        with naming_flags():
+            return unsplit.read(path, **self.keywords())
 
 
 def with_reading_options(command: Callable[..., Any]) -> Callable[..., Any]:

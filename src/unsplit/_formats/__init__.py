@@ -4,20 +4,33 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterable
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
+from unsplit._formats.ledger import IGNORED, Ledger, keeping, warn
 from unsplit._formats.read_options import ReadOptions
-from unsplit._formats.readers import registry
-from unsplit._formats.readers.networkx_graph import from_networkx
+from unsplit._formats.readers import in_memory, registry
+from unsplit._formats.tables.table import Draft
 from unsplit._formats.tables.to_network import origins_of, to_network
+from unsplit._formats.text.messages import listed
 from unsplit._formats.writers.writing import write
+from unsplit._model.arguments import check_path
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network
 from unsplit._model.routing import Routing
 
-__all__ = ["from_networkx", "input_files", "origins", "read", "read_routing", "write"]
+__all__ = [
+    "from_frames",
+    "from_networkx",
+    "input_files",
+    "origins",
+    "read",
+    "read_routing",
+    "write",
+]
+_FOR_FILES = {"demands", "model", "encoding", "arcs_sheet", "demands_sheet", "nodes_sheet"}
 
 
 def read(
@@ -35,54 +48,150 @@ def read(
     origin_column: str | None = None,
     node_column: str | None = None,
     demand_column: str | None = None,
+    arcs_sheet: str | None = None,
+    demands_sheet: str | None = None,
+    nodes_sheet: str | None = None,
+    model: str | os.PathLike[str] | None = None,
+    delay: Any = None,
+    max_delay: Any = None,
+    max_hops: Any = None,
+    max_stretch: Any = None,
+    protect: str | None = None,
+    ignore: str | Iterable[str] | None = None,
+    strict: bool = False,
 ) -> Network:
     """Read a network from a file or folder, which may be compressed.
 
-    The formats are CSV, xlsx, JSON, GMNS, GeoJSON, GraphML, GML, node-link JSON, DIMACS, TNTP and
-    SNDlib. Whatever is ignored or adjusted gives an `UnsplitWarning`.
+    The formats are CSV, xlsx, JSON, GMNS, GeoJSON, GraphML, GML, node-link JSON, DIMACS, TNTP,
+    REPETITA and SNDlib. The network's `account` says what filled each role and what was not used.
+    What is ignored or adjusted also gives an `UnsplitWarning`.
 
     Args:
         source: The source, by its label or name. Of demands with origins, only its own are kept.
         two_way: Each row is an edge whose two directions share its capacity.
         demands: A list or an origin-destination matrix, in place of the file's demands.
-        capacity, cost: The name of the column to use, or one number for every arc.
+        capacity, cost, delay: The name of the column to use, or one number for every arc.
         encoding: The encoding of text that has no byte-order mark and is not UTF-8.
         decimal: `point` or `comma`, for tables whose numbers leave the decimal mark open.
         tail_column, head_column: The arcs' columns, where their names are not usual ones.
         origin_column, node_column, demand_column: The same for the demands.
+        arcs_sheet, demands_sheet, nodes_sheet: A workbook's sheets, where they have other names.
+        model: An SNDlib model file.
+        max_delay, max_hops: Limits on every demand's path, beside its own.
+        max_stretch: The same, as a multiple of each demand's least delay.
+        protect: `link` or `node` gives a backup to every demand that asks for none itself.
+        ignore: Columns, sheets or files that do not matter, and are not to be read.
+        strict: Whatever else is not used is an error.
 
     Raises:
         InputError: It names the file, the line and the cause.
     """
-    table = None if demands is None else Path(demands)
-    columns = tail_column, head_column, origin_column, node_column, demand_column
-    options = ReadOptions(source, two_way, table, capacity, cost, encoding, decimal, *columns)
-    return to_network(registry.draft_of(Path(path), options), options)
+    reading = {name: value for name, value in locals().items() if name != "path"}
+    check_path(path)
+    return _network(lambda options: registry.draft_of(Path(path), options), reading, Path(path))
+
+
+def from_frames(
+    arcs: Any, demands: Any, nodes: Any = None, modules: Any = None, **reading: Any
+) -> Network:
+    """The network of these DataFrames, whose columns are named as in a file.
+
+    Labels keep their types, and an index that has a name counts as a column. `demands` may be a
+    matrix with origins as its index, or None if the nodes have them. `reading` is as for `read`.
+
+    >>> arcs = {"from": ["s", "s"], "to": ["t", "t"], "capacity": [4, 9]}
+    >>> from_frames(arcs, {"origin": ["s"], "destination": ["t"], "quantity": [7]})
+    <Network: 2 nodes, 2 arcs, 1 terminal>
+    """
+    frames = {"arcs": arcs, "demands": demands, "nodes": nodes, "modules": modules}
+    return _network(lambda options: in_memory.frames_draft(frames, options), reading)
+
+
+def from_networkx(
+    graph: Any,
+    demand: Hashable = "demand",
+    capacity: Hashable = "capacity",
+    weight: Hashable = "weight",
+    *,
+    source: Hashable = None,
+    lower: Hashable = "lower",
+    flow: Hashable = "flow",
+    two_way: bool = False,
+    **reading: Any,
+) -> Network:
+    """The network of a graph that `networkx.min_cost_flow` would take.
+
+    Arcs follow `graph.edges`, and terminals are the nodes of positive demand in the order of
+    `graph.nodes`. An undirected graph is two-way. Positions come from `pos`, or `x` and `y`.
+    Other attributes are named as a file's columns, and a terminal's rules are its node's.
+
+    Args:
+        demand: The nodes' attribute; a negative value marks a depot and gives its supply.
+        capacity, weight, lower, flow: The edges' attributes. A missing capacity is unlimited,
+            and the others are 0.
+        source: The source, if no node has a negative demand.
+        reading: `delay`, `max_delay`, `max_hops`, `max_stretch`, `protect`, `ignore` and
+            `strict`, as for `read`.
+
+    >>> import networkx as nx
+    >>> graph = nx.DiGraph([("s", "t", {"capacity": 4, "weight": 2})])
+    >>> nx.set_node_attributes(graph, {"s": -3, "t": 3}, "demand")
+    >>> from_networkx(graph)
+    <Network: 2 nodes, 1 arc, 1 terminal>
+    """
+    aliases = {"capacity": capacity, "cost": weight, "lower": lower, "flow": flow}
+    reading |= {"source": source, "two_way": two_way}
+    return _network(lambda _: in_memory.networkx_draft(graph, demand, aliases), reading)
+
+
+def _network(
+    draft_of: Callable[[ReadOptions], Draft], reading: dict[str, Any], path: Path | None = None
+) -> Network:
+    """Every network that is read comes this way, and so has an account."""
+    with keeping((), ()):
+        options = ReadOptions.of(**reading)
+    for name in options.given().keys() & _FOR_FILES if path is None else ():
+        raise InputError("is an option for files alone", name)
+    with _ledger(path, options) as ledger:
+        network = to_network(draft_of(options), options)
+        network.account = account = ledger.account(options.given())
+        if options.ignore and not any(own.why == IGNORED for own in account.unused):
+            warn(f"--ignore: nothing that could be left out is called {listed(options.ignore)}")
+        account.enforce()
+    return network
+
+
+def _ledger(path: Path | None, options: ReadOptions) -> AbstractContextManager[Ledger]:
+    paths = [own.parent for own in (path, options.demands, options.model) if own is not None]
+    names = [part for name in options.ignore for part in (name, *name.split(","))]
+    return keeping([*paths, *filter(None, [path])], names)
 
 
 def read_routing(path: str | os.PathLike[str], network: Network) -> Routing:
     """Read a routing for this network as the file claims it. `verify` says if that is true."""
     from unsplit._formats.readers import routing_json as routing_reader
 
+    check_path(path, advice="unsplit.evaluate takes routes that are in memory")
     return routing_reader.read(Path(path), network)
 
 
 def origins(path: str | os.PathLike[str], **reading: Any) -> list[Hashable]:
     """The origins that send anything, busiest first. `reading` is as for `read`, which warns."""
-    table = reading.pop("demands", None)
-    options = ReadOptions(demands=None if table is None else Path(table), **reading)
-    with warnings.catch_warnings(action="ignore"):
+    options = ReadOptions.of(**reading)
+    with warnings.catch_warnings(action="ignore"), _ledger(Path(path), options):
         return origins_of(registry.draft_of(Path(path), options), options)
 
 
 def input_files(
-    path: str | os.PathLike[str], demands: str | os.PathLike[str] | None = None
+    path: str | os.PathLike[str],
+    demands: str | os.PathLike[str] | None = None,
+    model: str | os.PathLike[str] | None = None,
 ) -> list[Path]:
     """Every file that `read` would open."""
     try:
         files = registry.files_of(Path(path))
     except InputError:  # `read` will say why
         files = {"arcs": Path(path)}
-    if demands is not None:
-        files["demands"] = Path(demands)
+    given = {"demands": demands, "model": model}
+    files |= {kind: Path(own) for kind, own in given.items() if own is not None}
     return list(files.values())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -13,18 +14,34 @@ from typing import Any
 from unsplit._model import errors
 from unsplit._model.network.account import Account, Role, Unused
 
+IGNORED = "ignored as asked"
+_FLAG = re.compile(
+    r"(?<![\w-])--((?:[a-z]+-)?(?:column|sheet)|max-[a-z]+|two-way|source|demands|capacity|cost"
+    r"|encoding|decimal|delay|protect|model|strict|ignore)\b"
+    r"(?: (?:[A-Z]{4,}\b|(point|comma|module_capacity|zone_id)\b|('[^']*')))?(:?)"
+)
+
 
 @dataclass
 class Ledger:
-    """`folders` are left out of places. What is `ignored` does not matter, says the user."""
+    """Attributes:
+    folders: They are left out of places.
+    ignored: The names that the user says do not matter.
+    in_python: Warnings and errors are to name arguments. They are written with flags.
+    """
 
     folders: tuple[str, ...] = ()
     ignored: frozenset[str] = frozenset()
+    in_python: bool = False
+    opened: set[Path] = field(default_factory=set)
     roles: dict[tuple[str, str], Role] = field(default_factory=dict)
     unused: dict[tuple[str, str, str], Unused] = field(default_factory=dict)
     notes: dict[str, None] = field(default_factory=dict)
     hollow: list[str] = field(default_factory=list)
     refusals: dict[bool, str] = field(default_factory=dict)
+
+    def worded(self, message: str) -> str:
+        return _FLAG.sub(_as_argument, message) if self.in_python else message
 
     def short(self, place: object) -> str:
         text = str(place)
@@ -37,16 +54,37 @@ class Ledger:
         return Account(roles, unused, tuple(self.notes), options, tuple(self.hollow), self.refusals)
 
 
+def _as_argument(flag: re.Match[str]) -> str:
+    name, word, quoted, colon = flag.groups()
+    value = "True" if name in ("two-way", "strict") else repr(word) if word else quoted or ""
+    return name.replace("-", "_") + (colon if colon and not value else f"={value}{colon}")
+
+
 _CURRENT: ContextVar[Ledger | None] = ContextVar("ledger", default=None)
+_FROM_COMMAND_LINE = ContextVar("from_command_line", default=False)
+
+
+@contextlib.contextmanager
+def naming_flags() -> Iterator[None]:
+    """For the command line, whose users know the options as flags."""
+    token = _FROM_COMMAND_LINE.set(True)
+    try:
+        yield
+    finally:
+        _FROM_COMMAND_LINE.reset(token)
 
 
 @contextlib.contextmanager
 def keeping(folders: Iterable[Path], ignored: Iterable[str]) -> Iterator[Ledger]:
     longest_first = tuple(sorted(map(str, folders), key=len, reverse=True))
-    ledger = Ledger(longest_first, frozenset(name.strip().casefold() for name in ignored))
+    names = frozenset(name.strip().casefold() for name in ignored)
+    ledger = Ledger(longest_first, names, not _FROM_COMMAND_LINE.get())
     token = _CURRENT.set(ledger)
     try:
         yield ledger
+    except errors.InputError as error:
+        error.args, error.cause = (ledger.worded(str(error)),), ledger.worded(error.cause)
+        raise
     finally:
         _CURRENT.reset(token)
 
@@ -57,10 +95,15 @@ def current() -> Ledger:
 
 
 def is_ignored(name: object) -> bool:
-    """A unit in brackets or a file's suffix may be left out of the name."""
+    """A unit in brackets may be left out of the name."""
     text = str(name).casefold()
-    stems = (text, text.partition("(")[0], text.partition("[")[0], text.rpartition(".")[0])
+    stems = (text, text.partition("(")[0], text.partition("[")[0])
     return not current().ignored.isdisjoint(map(str.strip, stems))
+
+
+def warn(message: str) -> None:
+    """A warning alone, about something that the account has an entry for."""
+    errors.warn(current().worded(message))
 
 
 def note(message: str, *, warns: bool = True) -> None:
@@ -68,12 +111,12 @@ def note(message: str, *, warns: bool = True) -> None:
     ledger = current()
     ledger.notes[ledger.short(message)] = None
     if warns:
-        errors.warn(message)
+        warn(message)
 
 
 def refuse(message: str, *, design: bool) -> None:
     """Make this the error of a run with the objective `design`, or else of one with any other."""
-    current().refusals.setdefault(design, message)
+    current().refusals.setdefault(design, current().worded(message))
 
 
 def used(table: str, role: str, column: object, place: object = "", unit: str = "") -> None:
@@ -85,13 +128,18 @@ def unused(
     kind: str, name: object, place: object = "", why: str = "", *, matters: bool = True
 ) -> bool:
     """List something as not used. True if it may matter, and so deserves a warning too."""
-    ledger, ignored = current(), is_ignored(name)
-    why = "ignored as asked" if ignored else why
-    entry = Unused(kind, ledger.short(name), ledger.short(place), why, matters and not ignored)
+    ledger = current()
+    ignored = is_ignored(ledger.short(name)) or (
+        kind == "file" and is_ignored(Path(str(name)).stem)
+    )
+    why = IGNORED if ignored else why
+    entry = Unused(
+        kind, ledger.short(name), ledger.short(place), ledger.short(why), matters and not ignored
+    )
     return ledger.unused.setdefault(entry[:3], entry).matters
 
 
 def left_out(kind: str, name: object, place: object, warning: str, why: str = "") -> None:
     """List something as not used, with this warning unless the user has said to ignore it."""
     if unused(kind, name, place, why):
-        errors.warn(warning)
+        warn(warning)

@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 import codecs
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
 from unsplit._formats.tables.names import ARCS, DEMANDS, Schema
+from unsplit._model.arguments import check_path
 from unsplit._model.errors import InputError
 
 _MARKS = {None: None, ".": ".", "point": ".", ",": ",", "comma": ","}
+
+
+def _plain(value: Any) -> str | int:
+    if isinstance(value, Path):
+        return value.name
+    return value if isinstance(value, int) else str(value)
 
 
 @dataclass(frozen=True)
@@ -30,6 +37,45 @@ class ReadOptions:
     origin_column: str | None = None
     node_column: str | None = None
     demand_column: str | None = None
+    arcs_sheet: str | None = None
+    demands_sheet: str | None = None
+    nodes_sheet: str | None = None
+    model: Path | None = None
+    delay: Any = None
+    max_delay: Any = None
+    max_hops: Any = None
+    max_stretch: Any = None
+    protect: str | None = None
+    ignore: tuple[str, ...] = ()
+    strict: bool = False
+
+    @classmethod
+    def of(cls, **given: Any) -> ReadOptions:
+        """From the arguments as a user gives them."""
+        if unknown := given.keys() - {own.name for own in fields(cls)}:
+            raise InputError(f"{min(unknown)} is no option of reading")
+        for name in ("demands", "model"):
+            if given.get(name) is not None:
+                check_path(given[name], name)
+                given[name] = Path(given[name])
+        ignore = given.get("ignore") or ()
+        names = ignore if isinstance(ignore, Iterable) and not isinstance(ignore, str) else [ignore]
+        given["ignore"] = tuple(map(str, names))
+        return cls(**given)
+
+    def given(self) -> dict[str, Any]:
+        """Those that are not at their defaults, as JSON can hold them and with no folders."""
+        values = {own.name: getattr(self, own.name) for own in fields(self)}
+        return {
+            name: list(value) if name == "ignore" else _plain(value)
+            for name, value in values.items()
+            if not (value is None or value is False or (name == "ignore" and not value))
+        }
+
+    @property
+    def sheets(self) -> dict[str, str]:
+        named = {"arcs": self.arcs_sheet, "demands": self.demands_sheet, "nodes": self.nodes_sheet}
+        return {kind: str(title) for kind, title in named.items() if title is not None}
 
     def __post_init__(self) -> None:
         if self.decimal not in _MARKS:

@@ -93,7 +93,7 @@ def test_street_map_as_osmnx_saves_it(tmp_path):
         graph.add_edge(9000000001, 9000000002, length=length, osmid="[4, 5]", to="1", name="A & B")
     path = tmp_path / "map.graphml"
     nx.write_graphml(graph, path)
-    assert "--demands" in refusal(path)
+    assert "demands=" in refusal(path)
     demands = put(tmp_path / "orders.csv", "node,demand\n9000000002,2\n")
     net = warned("'osmid'", path, demands=demands, source="9000000001", cost="length", capacity="3")
     assert net.cost.tolist() == [120.5, 99.125]

@@ -8,7 +8,7 @@ def test_sndlib_with_modules_to_buy_asks_for_capacity(tmp_path):
         path = put(tmp_path / "a.txt", text)
         text = text.replace(f") {capacity} ", ") 0.00 ")
     warned("5 of 6 links have no pre-installed capacity", path, source=1)
-    assert "give --capacity" in refusal(put(path, text), source=1)
+    assert "give capacity=" in refusal(put(path, text), source=1)
     assert set(quietly(path, source=1, capacity="module_capacity").capacity) == {160, 0}
     assert set(quietly(path, source=1, capacity="75").capacity) == {75}
 

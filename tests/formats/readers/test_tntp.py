@@ -53,7 +53,7 @@ def test_links_with_no_finite_time_are_closed(tmp_path):
 
 def test_tntp_without_trips(tmp_path):
     path = tntp(tmp_path, sample("town_net.tntp"), trips=None)
-    assert "--demands FILE, or --source NODE alone" in refusal(path)
+    assert "demands=, or source= alone" in refusal(path)
     assert len(warned("nothing to route", path, source="1").terminals) == 0
     assert quietly(path, demands=SAMPLES / "town/demands.csv") == town(positions=None)
 

@@ -62,7 +62,7 @@ def test_values_and_closed_nodes(tmp_path):
 
 def test_named_columns(tmp_path):
     folder(tmp_path, "Plan\nVon;Nach\n1;2\n2;3\n3;1\n", "Ab;An;Menge\n1;2;5\n1;3;1,5\n3;1;4\n")
-    assert "see --tail-column and --head-column" in refusal(tmp_path)
+    assert "see tail_column= and head_column=" in refusal(tmp_path)
     names = {"tail": "von", "head": "Nach", "origin": "Ab", "node": "An", "demand": "Menge"}
     options = {f"{field}_column": name for field, name in names.items()}
     assert trips_of(quietly(tmp_path, **options)) == TRIPS
@@ -79,7 +79,7 @@ def test_a_row_number_is_not_taken_for_the_node(tmp_path):
     assert read("id,stop,demand\n1,x,5\n2,x,4\n", ARCS + "3,x\n")[0] == ["x", "x"]
     assert "'id' is taken as the node" in read("id,stop,demand\n1,q,5\n2,r,4\n")[1]
     both = "id,stop,demand\n1,3,5\n2,3,4\n"
-    assert "choose with --node-column" in refusal(folder(tmp_path, ARCS, both), source=1)
+    assert "choose with node_column=" in refusal(folder(tmp_path, ARCS, both), source=1)
     assert read(both, node_column="stop")[0] == [3, 3]
     folder(tmp_path, "u,v\ns,t\n", nodes="id,town,x,y\n1,s,0,0\n2,t,1,1\n")
     assert said(tmp_path)[0].positions == {"s": (0, 0), "t": (1, 1)}
@@ -158,7 +158,7 @@ def test_gmns_zones(tmp_path):
     for source in (7, 2):
         assert trips_of(quietly(tmp_path, source=source)) == [(2, 3, 5)]
     put(nodes, "node_id,zone_id,node_type\n1,7,\n2,7,\n3,1,\n")
-    assert "the zone 7 needs a node, but 2 nodes have it" in refusal(tmp_path)
+    assert warned("a node of its own", tmp_path).origins.tolist() == ["zone 7", 3]
     put(nodes, "node_id,zone_id,node_type\n1,7,centroid\n2,7,\n3,1,\n")
     assert quietly(tmp_path).origins.tolist() == [1, 3]
 

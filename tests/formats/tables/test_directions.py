@@ -38,7 +38,8 @@ def test_words(tmp_path, column, cells, two_way, expected):
 def test_what_is_no_known_direction_is_not_guessed(tmp_path):
     assert "line 2, directed: 'maybe'" in refusal(folder(tmp_path, "u,v,directed\ns,t,maybe\n"))
     assert "T and F may mean" in refusal(folder(tmp_path, "u,v,oneway\ns,t,F\n"))
-    assert "'direction' is ignored, but may change" in arcs(tmp_path, "u,v,direction\na,b,0\n")[2]
+    assert "or ignore='direction'" in refusal(folder(tmp_path, "u,v,direction\na,b,0\n"))
+    assert arcs(tmp_path, "u,v,direction\na,b,0\n", ignore="direction") == (False, ["ab"], "")
 
 
 def test_streets_that_are_listed_both_ways_are_not_doubled(tmp_path):
@@ -88,4 +89,4 @@ def test_gmns_capacity_is_for_each_lane(tmp_path):
     assert said(folder(tmp_path, "u,v,Capacity (per lane),lanes" + rows, TO_B))[0] == net
     net, warnings = said(folder(tmp_path, "u,v,capacity,lanes,colour" + rows, TO_B))
     assert net.capacity[0] == 900
-    assert "the column 'lanes' is ignored, but may change the problem\n" in warnings
+    assert "the column 'lanes' is ignored, but may change the problem" in warnings

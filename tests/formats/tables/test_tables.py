@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import openpyxl
 import pytest
-from formats.helpers import folder, put, quietly, refusal, warned, workbook
+from formats.helpers import folder, put, quietly, refusal, said, warned, workbook
 
 HEADER = "tail,head,capacity,cost\n"
 SHEET = {"demands": [["node", "demand"], ["s", -5], ["t", 5]]}
@@ -52,7 +52,6 @@ def test_windows_1252_is_read_aloud(tmp_path):
         ("s,t,0.333333333333333,1", Fraction("0.333333333333333")),
         ("s,t,0.333333333333333333,1", Fraction("0.333333333333333333")),
         ("s,t,9007199254740993,1", 2**53 + 1),
-        ("s,t,,1", None),
         ("s,t,１２．５,1", Fraction("12.5")),
         ("s,t,Inf,1", None),
     ],
@@ -140,7 +139,7 @@ def test_depots(tmp_path):
 def test_source(tmp_path):
     folder(tmp_path, "tail,head\ns,t\n", "node,demand\nt,3\n")
     assert "names no source" in refusal(tmp_path)
-    assert "--source: unknown node x" in refusal(tmp_path, source="x")
+    assert "source: unknown node x" in refusal(tmp_path, source="x")
     assert quietly(tmp_path, source="s").source == "s"
     assert quietly(folder(tmp_path, None), source="s").source == {"s": 5}
 
@@ -187,5 +186,8 @@ def test_sheets(tmp_path):
     demands = workbook(tmp_path / "orders.xlsx", Sheet1=SHEET["demands"])
     assert quietly(workbook(tmp_path / "a.xlsx", Sheet1=arcs), demands=demands).source == {"s": 5}
     warned("did you mean 'nodes'?", workbook(tmp_path / "b.xlsx", arcs=arcs, nods=[], **SHEET))
-    assert "has no sheet 'arcs'" in refusal(workbook(tmp_path / "c.xlsx", roads=arcs, **SHEET))
+    warned("'roads' is taken as the arcs", workbook(tmp_path / "c.xlsx", roads=arcs, **SHEET))
+    two = workbook(tmp_path / "e.xlsx", roads=arcs, rails=arcs, **SHEET)
+    assert "has no sheet 'arcs'" in refusal(two)
+    assert said(two, arcs_sheet="Rails")[0].account.line() == "roads (e.xlsx)"
     assert "not a valid xlsx" in refusal(put(tmp_path / "d.xlsx", demands.read_bytes()[:900]))

@@ -5,16 +5,17 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
+from unsplit._formats.ledger import unused, warn
 from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables.cost_matrix import has_margins
 from unsplit._formats.tables.delimited import delimited_grid
 from unsplit._formats.tables.grids_to_draft import by_kind, grids_to_draft
-from unsplit._formats.tables.names import NODES, TABLE_NAMES, USUAL_TABLE_NAMES
+from unsplit._formats.tables.names import MODULES, NODES, TABLE_NAMES, USUAL_TABLE_NAMES
 from unsplit._formats.tables.od_matrix import demand_table
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.text.files import listing, read_text, unpacked_name
 from unsplit._formats.text.messages import listed, nearest
-from unsplit._model.errors import InputError, warn
+from unsplit._model.errors import InputError
 
 _SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
 _ARCS_AT_END = re.compile(r"(.*[_.-])(?:arcs|edges|links)")
@@ -32,7 +33,10 @@ def _is_table(path: Path) -> bool:
 
 def folder_files(folder: Path) -> dict[str, Path]:
     """The folder's table of each kind."""
-    return _by_kind(folder, {path: _stem(path) for path in listing(folder)})
+    files = _by_kind(folder, {path: _stem(path) for path in listing(folder)})
+    if "arcs" not in files and "cost" in files:
+        files["arcs"] = files.pop("cost")
+    return files
 
 
 def _by_kind(folder: Path, stems: dict[Path, str]) -> dict[str, Path]:
@@ -60,22 +64,45 @@ def files_beside(path: Path) -> dict[str, Path]:
 
 def parse_folder(folder: Path, options: ReadOptions) -> Draft:
     files = folder_files(folder)
-    others = [
-        p for p in listing(folder) if _is_table(p) and p not in (*files.values(), options.demands)
-    ]
     if "arcs" not in files:
-        found = f"; found {listed(path.name for path in others)}" if others else ""
-        raise InputError(f"{folder}: is a folder with no arcs.csv{found}")
-    for path in others:
-        kind = TABLE_NAMES.get(_stem(path))
-        meant = nearest(_stem(path), {name: TABLE_NAMES[name] for name in USUAL_TABLE_NAMES}, 0.8)
-        if kind in files:
-            warn(f"{path}: is ignored, since there is {files[kind].name}")
-        elif kind or _stem(path) in _GMNS_RULES:
-            warn(f"{path}: is ignored, but may change the problem")
-        elif meant and meant not in files:
-            warn(f"{path}: is ignored; did you mean {meant}{path.suffix}?")
+        names = [
+            path.name for path in listing(folder) if _is_table(path) and path not in files.values()
+        ]
+        raise InputError(
+            f"{folder}: is a folder with no arcs.csv" + f"; found {listed(names)}" * bool(names)
+        )
+    given = None if options.demands is None else options.demands.resolve()
+    for path in listing(folder):
+        if path not in files.values() and not path.name.startswith(".") and path.resolve() != given:
+            _pass_over(path, files)
     return _draft(files, read_text(files["arcs"], options.encoding), options)
+
+
+def _pass_over(path: Path, files: dict[str, Path]) -> None:
+    """List a file of the folder that is none of its tables."""
+    kind, warning = TABLE_NAMES.get(_stem(path)), ""
+    meant = nearest(_stem(path), {name: TABLE_NAMES[name] for name in USUAL_TABLE_NAMES}, 0.8)
+    if kind in files:
+        warning = f", since there is {files[kind].name}"
+    elif kind or _stem(path) in _GMNS_RULES:
+        warning = ", but may change the problem"
+    elif meant and meant not in files:
+        warning = f"; did you mean {meant}{path.suffix}?"
+    suffix = unpacked_name(path).suffix.lower()
+    matters = bool(warning) and suffix in (*_SUFFIXES, ".xlsx", ".xls")
+    matters |= suffix in (".csv", ".tsv") and not _is_result(path)
+    if unused("file", path.name, matters=matters) and warning:
+        warn(f"{path}: is ignored{warning}")
+
+
+def _is_result(path: Path) -> bool:
+    """It looks like a table of routes or loads, which people write into the input's folder."""
+    try:
+        with path.open(encoding="utf-8", errors="replace") as stream:
+            header = set(re.findall(r"\w+", stream.readline(1000)))
+    except OSError:
+        return False
+    return header >= {"nodes", "arcs"} or header >= {"tail", "head", "load"}
 
 
 def holds_network(path: Path, text: str, options: ReadOptions) -> bool:
@@ -96,10 +123,14 @@ def demands(path: Path, text: str, options: ReadOptions) -> Table:
 
 def _draft(files: dict[str, Path], arcs: str, options: ReadOptions) -> Draft:
     grids = {"arcs": delimited_grid(files["arcs"], arcs, options.arc_schema)}
-    for kind, schema in (("demands", options.demand_schema), ("nodes", NODES)):
-        if kind in files and not (kind == "demands" and options.demands):
-            text = read_text(files[kind], options.encoding)
-            grids[kind] = delimited_grid(files[kind], text, schema)
+    schemas = {"demands": options.demand_schema, "nodes": NODES, "modules": MODULES}
+    for kind, path in files.items():
+        if kind == "demands" and options.demands:
+            if path.resolve() != options.demands.resolve():
+                unused("file", path.name, "", "the demands are given otherwise", matters=False)
+        elif kind != "arcs":
+            text = read_text(path, options.encoding)
+            grids[kind] = delimited_grid(path, text, schemas.get(kind, options.arc_schema))
     is_in_folder = not prefix_of(files["arcs"])
     no_demands = "has no demands.csv with it" if is_in_folder else "has no demands"
     return grids_to_draft(grids, options, no_demands)

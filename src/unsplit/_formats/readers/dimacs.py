@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 
 import numpy as np
 
+from unsplit._formats.ledger import note
 from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables.fields import Fields
 from unsplit._formats.tables.names import ARCS
 from unsplit._formats.tables.table import Draft, Table, at_lines, declared_count
 from unsplit._formats.text.cells import Cells, picked, scan
 from unsplit._formats.text.messages import shown
-from unsplit._model.errors import InputError, warn
+from unsplit._model.errors import InputError
 from unsplit._model.numbers import times
 
 _FIELDS = {"n": ("id", "supply"), "a": ("tail", "head", "low", "cap", "cost")}
@@ -45,12 +45,12 @@ def parse(path: Path, text: str, options: ReadOptions) -> Draft:
     for row, node in enumerate(ids):
         if first.setdefault(node, row) != row:
             raise InputError(f"{nodes.place(row)}: node {node} is described twice")
-    supplies = picked(nodes.columns["supply"])
-    demands: dict[str, Cells] = {"node": ids, "supply": list(map(_negated, supplies))}
-    aliases = {"demand": "supply"}
+    columns: dict[str, Cells] = {"node": ids, "supply": nodes.columns["supply"]}
+    demands = Table(nodes.name, columns, nodes.place, sparse=True, positive_sends=True)
+    demands.aliases["demand"] = "supply"
     return Draft(
         arcs,
-        Table(nodes.name, demands, nodes.place, sparse=True, aliases=aliases) if ids else None,
+        demands if ids else None,
         Table(nodes.name, {"id": ids}, nodes.place),
     )
 
@@ -102,10 +102,4 @@ def _lift_capacities(arcs: Table) -> None:
         cells[row] = "inf"
     if rows:
         others = f" (here and on {len(rows) - 1:,} more arcs)" if len(rows) > 1 else ""
-        warn(f"{arcs.place(rows[0])}: cap is below low{others}, which is read as unlimited")
-
-
-def _negated(text: str) -> str:
-    """A supply as a demand. What is no number stays as it is, for the message."""
-    signed = re.fullmatch(r"([+-]?)([0-9.].*)", text)
-    return text if signed is None else signed[2] if signed[1] == "-" else f"-{signed[2]}"
+        note(f"{arcs.place(rows[0])}: cap is below low{others}, which is read as unlimited")

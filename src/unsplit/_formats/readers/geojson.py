@@ -6,14 +6,18 @@ import io
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from unsplit._formats.ledger import left_out, unused
 from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables.arcs import arc_fields
-from unsplit._formats.tables.names import NODES
+from unsplit._formats.tables.names import NODES, without_unit
 from unsplit._formats.tables.nodes import NAME_RANK, id_rank, plain_label
 from unsplit._formats.tables.table import Draft, Table, columns_of
 from unsplit._formats.text.cells import picked
 from unsplit._formats.text.json_stream import JsonStream, Numeral
-from unsplit._model.errors import InputError, warn
+from unsplit._model.errors import InputError
+from unsplit._model.network.columns import COLUMNS
+
+_LISTS = {name for own in COLUMNS if own.kind in ("words", "path") for name in own.spellings}
 
 
 class _Feature(NamedTuple):
@@ -28,7 +32,7 @@ def parse(path: Path, text: str, options: ReadOptions) -> Draft:
         raise InputError(f"{path}: is GeoJSON with no lines")
     arcs = _table(path, lines)
     fields = arc_fields(arcs, options, {"capacity": None, "cost": None})
-    nodes = _points_as_nodes(points)
+    nodes = _points_as_nodes(path, points)
     listed = {plain_label(node.properties["id"]) for node in nodes}
     for end, index in (("tail", 0), ("head", -1)):
         for line, label in zip(lines, picked(fields.cells(end)), strict=True):
@@ -47,6 +51,8 @@ def _features(stream: JsonStream) -> tuple[list[_Feature], list[_Feature]]:
     for key in stream.keys():  # noqa: SIM118
         if key != "features":
             stream.value()
+            if key != "type":
+                unused("key", key, stream.path, matters=False)
             continue
         for index, (line, record) in enumerate(stream.records(key)):
             place = f"{stream.path}, line {line}, features[{index}]"
@@ -62,11 +68,14 @@ def _features(stream: JsonStream) -> tuple[list[_Feature], list[_Feature]]:
             else:
                 others.append(place)
     if others:
-        warn(f"{others[0]}: is neither a line nor a point, and is ignored ({len(others):,} in all)")
+        warning = (
+            f"{others[0]}: is neither a line nor a point, and is ignored ({len(others):,} in all)"
+        )
+        left_out("features", "features of other shapes", stream.path, warning)
     return lines, points
 
 
-def _points_as_nodes(points: list[_Feature]) -> list[_Feature]:
+def _points_as_nodes(path: Path, points: list[_Feature]) -> list[_Feature]:
     nodes = []
     for point in points:
         own = dict(point.properties)
@@ -79,7 +88,8 @@ def _points_as_nodes(points: list[_Feature]) -> list[_Feature]:
             else fallback
         )
         if label is None:
-            warn(f"{point.place}: the point has no id, and is ignored")
+            warning = f"{point.place}: the point has no id, and is ignored"
+            left_out("features", "points with no id", path, warning)
             continue
         own = {key: value for key, value in own.items() if NODES.meaning(key) not in ("x", "y")}
         nodes.append(
@@ -105,5 +115,8 @@ def _table(path: Path, features: list[_Feature]) -> Table:
     """A GIS does not keep 7 and "7" apart, so all labels are read as text."""
     columns = columns_of(str(path), [feature.properties for feature in features])
     for name, cells in columns.items():
-        columns[name] = list(map(_text, picked(cells)))
+        is_listed = without_unit(name) in _LISTS
+        columns[name] = [
+            c if is_listed and isinstance(c, list | dict) else _text(c) for c in picked(cells)
+        ]
     return Table(str(path), columns, lambda row: features[row].place, noun="attribute")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from unsplit._formats.read_options import ReadOptions
-from unsplit._formats.tables.attributes import graph_draft
+from unsplit._formats.tables.attributes import graph_draft, take_graph_attributes
 from unsplit._formats.tables.table import Draft, Table, at_lines, columns_of
 from unsplit._formats.text.cells import Cells, picked
 from unsplit._formats.text.decoding import MAX_DEPTH
@@ -48,6 +48,7 @@ def parse(path: Path, text: str, options: ReadOptions) -> Draft:
         ends["key"] = _required(edges, "edge", "key")
     draft = graph_draft(edges, ends, nodes, ids, [directed == ["0"]])
     draft.prefers_names = True
+    take_graph_attributes(draft, {key: None for key in graph.entries if key not in _OWN_WORDS})
     return draft
 
 
@@ -87,7 +88,7 @@ def _table(path: Path, blocks: list[_Block], *needed: str) -> Table:
 
 
 def _attributes(block: _Block) -> dict[str, Any]:
-    """A repeated key is a list, which only a position may be."""
+    """A repeated key is a list, which only a position, a path or words may be."""
     record: dict[str, Any] = {}
     for key, values in block.entries.items():
         texts = [value if isinstance(value, str) else "[...]" for value in values]
@@ -97,6 +98,8 @@ def _attributes(block: _Block) -> dict[str, Any]:
                 record.setdefault("pos", axes)
         elif key == "pos" and len(texts) == 2:
             record[key] = texts
+        elif key in ("tags", "risks", "avoid", "pinned") and len(texts) > 1:
+            record[key] = [text for text in texts if text != "_networkx_list_start"]
         else:
             record[key] = texts[0] if len(texts) == 1 else str(texts)
     return record

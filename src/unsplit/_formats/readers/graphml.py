@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from unsplit._formats.read_options import ReadOptions
-from unsplit._formats.tables.attributes import graph_draft
+from unsplit._formats.tables.attributes import graph_draft, take_graph_attributes
 from unsplit._formats.tables.table import Draft, Table, at_lines, columns_of
 from unsplit._formats.text.cells import Cells
 from unsplit._formats.text.messages import shown
@@ -33,9 +33,14 @@ def parse(path: Path, text: str, options: ReadOptions) -> Draft:
     ids = [names[0] for names in nodes.names]
     tails, heads, keys = ([names[i] for names in edges.names] for i in range(3))
     ends: dict[str, Cells] = {"tail": tails, "head": heads}
+    table = _table(path, edges)
     if _are_multigraph_keys(edges.names):
         ends["key"] = keys
-    return graph_draft(_table(path, edges), ends, _table(path, nodes), ids, document.undirected)
+    elif any(keys):
+        table.columns.setdefault("id", keys)
+    draft = graph_draft(table, ends, _table(path, nodes), ids, document.undirected)
+    take_graph_attributes(draft, document.own)
+    return draft
 
 
 def _are_multigraph_keys(edges: list[tuple[str, ...]]) -> bool:
@@ -60,6 +65,8 @@ class _Document(XmlWalker):
         self.undirected: list[bool] = []
         self._keys: dict[str, str] = {}
         self.graphs = 0
+        self.own: dict[str, str] = {}
+        """The attributes of the graph itself."""
         self._open: list[tuple[str, Any]] = [("", None)]
         """Each open element's name, and what its children need of it."""
 
@@ -73,6 +80,8 @@ class _Document(XmlWalker):
             if self._keys[key] in context:
                 self.fail(f"the attribute {shown(self._keys[key])} is given twice")
             own = [context], self._keys[key]
+        elif name == "data" and parent == "graph":
+            own = [self.own], self._keys.get(key := attributes.get("key", ""), key)
         elif parent == "graph" and name in self.elements:
             own = self._element(name, attributes, context)
         elif parent == "graphml" and name == "key":

@@ -12,6 +12,7 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from unsplit._formats.ledger import current, unused
 from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.text.decoding import ZIP, decoded
@@ -40,12 +41,25 @@ FORMATS = (
     Format("network_json", "JSON", (), r'\{\s*+["}]'),
     Format("sndlib", "SNDlib", (), _REMARKS("#") + r"(?:\?SNDlib|(?:META|NODES) \(\s)"),
     Format("tntp", "TNTP", (".tntp",), _REMARKS("~") + _TNTP),
+    Format("repetita", "REPETITA", (), r"(?:NODES|DEMANDS) \d+[ \t]*\nlabel "),
     Format("sndlib_xml", "SNDlib", (), _XML + r"network[\s>]"),
     Format("graphml", "GraphML", (".graphml", ".xml"), r"<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml)"),
     Format("gml", "GML", (".gml",), _REMARKS("(?:#|Creator|Version)") + r"graph\s*\["),
     Format("dimacs", "DIMACS", (".min", ".dimacs"), _REMARKS("c") + r"p[ \t]+\w+[ \t]+\d"),
     Format("csv_tables", "CSV", (".csv", ".tsv"), r"(?!)"),
 )
+_FOREIGN = {
+    "a MATSim network": _XML + r"network[\s>](?s:.*?)<link\s[^<>]*\bfrom=",
+    "a SUMO network": _XML + r"net[\s>]",
+    "OpenStreetMap XML": _XML + r"osm[\s>]",
+    "GEXF": _XML + r"gexf[\s>]",
+    "a VISUM file": r"\$(?:[OVS][A-Z]{0,3}[ \t]*[;\n]|VISION)",
+    "a pyNTM model, with several tables": r"INTERFACES_TABLE",
+    "an EMME file": _REMARKS("c ") + r"t (?:nodes|links|matrices)\b",
+    "a Pajek network": _REMARKS("(?:%|\\*network)") + r"\*vertices\s",
+    "a Graphviz file": r"(?:strict\s+)?(?:di)?graph\s[^\n,;{\[]{0,99}\{",
+}
+"""Formats that could pass for one of ours."""
 
 
 def _reader(module: str) -> Any:
@@ -59,6 +73,10 @@ def _module_by_name(path: Path) -> str | None:
 
 
 def _module_of(path: Path, text: str) -> str | None:
+    for title, start in _FOREIGN.items():
+        if re.match(r"\s*+" + start, text, re.IGNORECASE):
+            cause = "a format that is not read: export its tables as CSV files"
+            raise InputError(f"{path}: is {title}, {cause}")
     for form in FORMATS:
         if re.match(r"\s*+" + form.start, text, re.IGNORECASE):
             return form.module
@@ -76,9 +94,22 @@ def _content(path: Path, options: ReadOptions) -> tuple[str | None, bytes | str]
 
 
 def draft_of(path: Path, options: ReadOptions) -> Draft:
-    draft = _network(_entry(path), options)
+    entry = _entry(path)
+    draft = _network(entry, options)
     if options.demands is not None:
+        if draft.demands is not None:
+            why = "the demands are given otherwise"
+            unused("section", "demands", draft.demands.name, why, matters=False)
         draft.demands, draft.depots = _demands(options.demands, options), None
+    ledger = current()
+    for member in listing(path) if entry.parent == path != entry else ():
+        if member != entry and member not in ledger.opened:
+            unused("file", member.name, path, matters=_module_by_name(member) is not None)
+    for kind in options.sheets:
+        if ("sheets", kind) not in ledger.roles:
+            raise InputError(f"--{kind}-sheet: the {kind} do not come from a workbook")
+    if options.model is not None and options.model not in ledger.opened:
+        raise InputError(f"--model: {path} is not an SNDlib network")
     return draft
 
 
@@ -119,7 +150,7 @@ def _demands(path: Path, options: ReadOptions) -> Table:
     module, content = _content(path, options)
     reader = _reader(module or "csv_tables")
     if not hasattr(reader, "demands"):
-        raise InputError(f"{path}: --demands takes CSV, TSV, xlsx, TNTP trips or SNDlib")
+        raise InputError(f"{path}: --demands takes CSV, TSV, xlsx, TNTP trips, REPETITA or SNDlib")
     table: Table = reader.demands(path, content, options)
     return table
 

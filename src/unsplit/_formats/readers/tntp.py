@@ -6,13 +6,20 @@ import re
 from collections import Counter
 from collections.abc import Hashable, Iterator
 from pathlib import Path
+from typing import Any
 
+import numpy as np
+
+from unsplit._formats.ledger import left_out, note, unused, used
 from unsplit._formats.read_options import ReadOptions
+from unsplit._formats.tables.fields import Fields
+from unsplit._formats.tables.names import ARCS
 from unsplit._formats.tables.table import MAX_COLUMNS, Draft, Table, at_lines, declared_count
 from unsplit._formats.text.cells import Cells, text_label
 from unsplit._formats.text.files import listing, read_text, unpacked_name
 from unsplit._formats.text.messages import shown
-from unsplit._model.errors import InputError, warn
+from unsplit._model.errors import InputError
+from unsplit._model.numbers import Number, exact_text, parse_number
 
 _TIME = "free_flow_time"
 _FIELDS = ("init_node", "term_node", "capacity", "length", _TIME)
@@ -21,6 +28,9 @@ _NET = re.compile(r"(.*)_net(?:work)?(.*)", re.IGNORECASE)
 _TAG = re.compile(r"<([^>]*)>(.*)")
 _ORIGIN = re.compile(r"origin\b[ \t]*(\S*)(.*)", re.IGNORECASE)
 _TRIP = re.compile(r"([^\s:,;]++)\s*+[:,]\s*+([^\s:,;]++)\s*+;?\s*+")
+_FACTORS = {"TOLL FACTOR": "toll", "DISTANCE FACTOR": "length"}
+_DESCRIPTIVE = ("NUMBER OF ZONES", "NUMBER OF NODES", "NUMBER OF LINKS", "ORIGINAL HEADER")
+_TOTAL, _ROUNDING = "TOTAL OD FLOW", 1e-3
 
 _Line = tuple[int, str]
 
@@ -45,12 +55,16 @@ def parse(path: Path, text: str, options: ReadOptions) -> Draft:
         raise InputError(f"{path}: holds trips: give the *_net.tntp file beside it")
     arcs = _links(path, header, lines, timed=options.cost in (None, _TIME))
     if "NUMBER OF LINKS" in tags and (count := _count(path, tags, "NUMBER OF LINKS")) != len(arcs):
-        warn(f"{path}: declares {count:,} links, but has {len(arcs):,}")
+        note(f"{path}: declares {count:,} links, but has {len(arcs):,}")
     if "per lane" in tags.get("ORIGINAL HEADER", (0, ""))[1].lower() and options.capacity is None:
-        warn(f"{path}: its original header gives a capacity per lane, which is taken as the link's")
+        note(f"{path}: its original header gives a capacity per lane, which is taken as the link's")
+    if options.cost is None:
+        _add_factors(path, arcs, tags)
+    _list_unused(path, tags, ("FIRST THRU NODE", *list(_FACTORS) * (options.cost is None)))
     draft = Draft(arcs, no_demands="has no *_trips.tntp file beside it")
     if "FIRST THRU NODE" in tags:
         draft.first_thru_node = _count(path, tags, "FIRST THRU NODE")
+        used("settings", "first node that may be passed", "<FIRST THRU NODE>", path)
     files = files_beside(path)
     if "nodes" in files:
         draft.nodes = _nodes(files["nodes"], read_text(files["nodes"], options.encoding))
@@ -78,6 +92,38 @@ def _split(text: str) -> tuple[dict[str, _Line], str, list[_Line]]:
 def _count(path: Path, tags: dict[str, _Line], name: str) -> int:
     line, text = tags[name]
     return declared_count(f"{path}, line {line}", f"<{name}>", text.partition("~")[0].strip("; \t"))
+
+
+def _list_unused(path: Path, tags: dict[str, _Line], obeyed: tuple[str, ...]) -> None:
+    for name, (line, _) in tags.items():
+        if name in _DESCRIPTIVE:
+            unused("setting", f"<{name}>", path, "it only describes the file", matters=False)
+        elif name not in (*obeyed, "END OF METADATA"):
+            left_out("setting", f"<{name}>", path, f"{path}, line {line}: <{name}> is ignored")
+
+
+def _add_factors(path: Path, links: Table, tags: dict[str, _Line]) -> None:
+    """The generalised cost is the time, plus the toll and the length by their factors."""
+    terms: dict[Any, Number] = {}
+    for name in _FACTORS.keys() & tags.keys():
+        line, text = tags[name]
+        try:
+            factor = parse_number(text.partition("~")[0].strip("; \t"))
+        except ValueError as error:
+            raise InputError(f"{path}, line {line}: <{name}>: {error}") from None
+        column = links.named(_FACTORS[name])
+        if factor and column is None:
+            raise InputError(f"{path}, line {line}: has a <{name}>, but the links have no toll")
+        terms |= {column: factor} if factor else {}
+        used("settings", name.lower(), exact_text(factor), path)
+    if not terms:
+        return
+    names = [_TIME, *sorted(terms)]
+    readings = Fields(links, ARCS, {own: own for own in names}).readings(names, None)
+    costs = sum(readings[own].column.values().astype(object) * terms.get(own, 1) for own in names)
+    title = " + ".join([_TIME, *(f"{exact_text(terms[own])} * {own}" for own in names[1:])])
+    links.columns = {name: cells for name, cells in links.columns.items() if name not in names}
+    links.columns[title], links.aliases["cost"] = list(np.atleast_1d(costs)), title
 
 
 def _links(path: Path, header: str, lines: list[_Line], timed: bool) -> Table:
@@ -112,7 +158,7 @@ def _links(path: Path, header: str, lines: list[_Line], timed: bool) -> Table:
     if timed and any(closed):
         cause = f"links whose {_TIME} is infinite or blank are closed ({sum(closed):,} in all)"
         cause += "; --cost with another column opens them"
-        warn(f"{place(closed.index(True))}: {cause}")
+        note(f"{place(closed.index(True))}: {cause}")
         cells[_TIME] = ["0" if shut else time for time, shut in zip(times, closed, strict=True)]
         cells["closed"] = closed
     aliases = {"tail": "init_node", "head": "term_node", "capacity": "capacity", "cost": _TIME}
@@ -136,7 +182,10 @@ def demands(path: Path, text: str, options: ReadOptions) -> Table:
     """A trips file. With `--source`, only that origin's rows are parsed."""
     blocks: dict[Hashable, list[_Line]] = {}
     block = None
-    for number, line in _split(text)[2]:
+    tags, _, lines = _split(text)
+    _list_unused(path, tags, (_TOTAL,))
+    _check_total(path, tags, lines)
+    for number, line in lines:
         if origin := _ORIGIN.match(line):
             if not origin[1]:
                 raise InputError(f"{path}, line {number}: the origin's number is missing")
@@ -153,6 +202,19 @@ def demands(path: Path, text: str, options: ReadOptions) -> Table:
     names = {"origin": 0, "node": 2, "demand": 3}
     columns: dict[str, Cells] = {name: [trip[i] for trip in trips] for name, i in names.items()}
     return Table(str(path), columns, at_lines(path, [trip[1] for trip in trips]), sparse=True)
+
+
+def _check_total(path: Path, tags: dict[str, _Line], lines: list[_Line]) -> None:
+    amounts = re.findall(
+        r":\s*+([0-9.]++(?:[eE][+-]?[0-9]++)?)", "\n".join(own for _, own in lines)
+    )
+    try:
+        stated, found = float(tags[_TOTAL][1].partition("~")[0]), sum(map(float, amounts))
+    except (KeyError, ValueError):  # a trip that is no number gets its own error
+        return
+    if amounts and abs(stated - found) > _ROUNDING * stated:
+        cause = f"the trips add up to {found:.10g}, but <{_TOTAL}> is {stated:.10g}"
+        note(f"{path}: {cause}" + ", so the file may be cut short" * (found < stated))
 
 
 def _pairs(path: Path, number: int, line: str) -> Iterator[tuple[str, str]]:

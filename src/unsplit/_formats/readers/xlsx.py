@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from unsplit._formats.ledger import note, unused, used
 from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables.cost_matrix import has_margins
 from unsplit._formats.tables.grid import Grid, Row, trimmed
 from unsplit._formats.tables.grids_to_draft import by_kind, grids_to_draft
-from unsplit._formats.tables.names import TABLE_NAMES, simplified
+from unsplit._formats.tables.names import TABLE_NAMES, USUAL_TABLE_NAMES, simplified
 from unsplit._formats.tables.od_matrix import demand_table
 from unsplit._formats.tables.table import Draft, Place, Table, at_lines
 from unsplit._formats.text.cells import Cells
@@ -28,49 +29,125 @@ _KIND = "xlsx workbook"
 
 def parse(path: Path, data: bytes, options: ReadOptions) -> Draft:
     book = _Book(path, data)
-    titles = book.titles("arcs")
-    unknown = [title for title in book.package.sheets if title not in titles.values()]
-    warn_unknown(str(path), "sheet", unknown, TABLE_NAMES)
+    named = options.sheets
     if options.demands is not None:
-        titles.pop("demands", None)
-    grids = {kind: book.grid(title) for kind, title in titles.items()}
-    return grids_to_draft(grids, options, "has no sheet 'demands'")
+        named.pop("demands", None)
+    titles = book.titles(named)
+    if "arcs" not in titles:
+        titles["arcs"] = titles.pop("cost") if "cost" in titles else book.arcs(titles, options)
+    if options.demands is not None and "demands" in titles:
+        why = "the demands are given otherwise"
+        unused("sheet", title := titles.pop("demands"), path, why, matters=False)
+        book.passed.add(title)
+    elif options.demands is None and "demands" not in titles:
+        titles |= book.demands_by_header(titles, options)
+    grids = book.take(titles)
+    return grids_to_draft(grids, options, "has no sheet 'demands' (see --demands-sheet)")
 
 
 def demands(path: Path, data: bytes, options: ReadOptions) -> Table:
     book = _Book(path, data)
-    return demand_table(book.grid(book.titles("demands")["demands"]), options.demand_schema)
+    titles = book.titles({kind: own for kind, own in options.sheets.items() if kind == "demands"})
+    if "demands" not in titles:
+        rest = book.rest(titles)
+        is_alone = len(rest) == 1 and not titles
+        titles |= {"demands": rest[0]} if is_alone else book.demands_by_header(titles, options)
+    if "demands" not in titles:
+        raise book.lack("demands")
+    grid = book.take({"demands": titles["demands"]})["demands"]
+    grid.note_hidden_rows()
+    return demand_table(grid, options.demand_schema)
+
+
+def sheet_grid(path: Path, data: bytes, title: str) -> Grid:
+    """The sheet of this title or the only one, for a table that is no part of a network."""
+    book = _Book(path, data)
+    sheets = list(book.package.sheets)
+    found = [own for own in sheets if simplified(own) == title] or book.rest({})
+    if len(found) != 1:
+        raise InputError(f"{path}: has no sheet {title!r}; found {listed(sheets)}")
+    return book.grid(found[0])
 
 
 class _Book:
     def __init__(self, path: Path, data: bytes) -> None:
         self.path = path
         self.grid = functools.cache(self._grid)
+        self.passed: set[str] = set()
         with refusing_damage(path, _KIND):
             self.package = Package(path, data)
 
-    def titles(self, needed: str) -> dict[str, str]:
-        """The sheet of each kind. A lone sheet is the `needed` one, whatever its name."""
-        names = list(self.package.sheets)
-        titles = by_kind(self.path, [(simplified(title), title) for title in names])
-        if needed in titles:
-            return titles
-        others = [name for name in names if name not in titles.values()]
-        others = [name for name in others if next(self.grid(name).rows(), None)]
-        if needed == "arcs" and (titles or len(others) > 1):
-            others = [name for name in others if has_margins(self.grid(name))]
-        elif titles:
-            others = []
-        if len(others) != 1:
-            raise InputError(f"{self.path}: has no sheet {needed!r}; found {listed(names)}")
-        return titles | {needed: others[0]}
+    def titles(self, named: dict[str, str]) -> dict[str, str]:
+        """The sheet of each kind: as the user has `named` it, or else by its title."""
+        sheets, titles = list(self.package.sheets), {}
+        for kind, wanted in named.items():
+            alike = [own for own in sheets if own.strip().casefold() == wanted.strip().casefold()]
+            if not alike:
+                cause = f"has no sheet {shown(wanted)}; found {listed(sheets)}"
+                raise InputError(f"{self.path}: --{kind}-sheet: {cause}")
+            titles[kind] = alike[0]
+        free = [(simplified(own), own) for own in sheets if own not in titles.values()]
+        return (
+            by_kind(self.path, [own for own in free if TABLE_NAMES.get(own[0]) not in titles])
+            | titles
+        )
+
+    def rest(self, titles: dict[str, str]) -> list[str]:
+        """The other sheets that are not empty."""
+        others = [own for own in self.package.sheets if own not in titles.values()]
+        return [own for own in others if next(self.grid(own).rows(), None)]
+
+    def arcs(self, titles: dict[str, str], options: ReadOptions) -> str:
+        """A lone sheet, or the only one with a header of arcs, or the only one with margins."""
+        rest = self.rest(titles)
+        if len(rest) == 1 and not titles:
+            return rest[0]
+        headed = [own for own in rest if self.grid(own).has_header(options.arc_schema)]
+        if "demands" not in titles and options.demands is None:
+            headed = [own for own in headed if not self.grid(own).has_header(options.demand_schema)]
+        found = headed or [own for own in rest if has_margins(self.grid(own))]
+        if len(found) != 1:
+            raise self.lack("arcs")
+        note(f"{self.path}: the sheet {shown(found[0])} is taken as the arcs", warns=bool(headed))
+        return found[0]
+
+    def demands_by_header(self, titles: dict[str, str], options: ReadOptions) -> dict[str, str]:
+        """The only other sheet with a header of demands, unless the arcs' sheet has margins."""
+        if "arcs" in titles and not self.grid(titles["arcs"]).has_header(options.arc_schema):
+            return {}
+        found = [
+            own for own in self.rest(titles) if self.grid(own).has_header(options.demand_schema)
+        ]
+        if len(found) != 1 or ("nodes" in titles and self._has_demands(titles["nodes"], options)):
+            return {}
+        note(f"{self.path}: the sheet {shown(found[0])} is taken as the demands")
+        return {"demands": found[0]}
+
+    def _has_demands(self, title: str, options: ReadOptions) -> bool:
+        return self.grid(title).has_header(options.demand_schema)
+
+    def lack(self, kind: str) -> InputError:
+        found = f"found {listed(self.package.sheets)}"
+        return InputError(
+            f"{self.path}: has no sheet {kind!r}; {found}: name one with --{kind}-sheet"
+        )
+
+    def take(self, titles: dict[str, str]) -> dict[str, Grid]:
+        """These sheets. The others are listed as not used."""
+        for kind, title in titles.items():
+            used("sheets", kind, title, self.path)
+        rest = [own for own in self.package.sheets if own not in {*titles.values(), *self.passed}]
+        warn_unknown(
+            str(self.path), "sheet", rest, {own: TABLE_NAMES[own] for own in USUAL_TABLE_NAMES}
+        )
+        return {kind: self.grid(title) for kind, title in titles.items()}
 
     def _grid(self, title: str) -> Grid:
         name = f"{self.path}, sheet {title if title.isprintable() else shown(title)}"
         with refusing_damage(self.path, _KIND):
             block = cell_block(name, self.package, self.package.sheets[title])
         rows, body = functools.partial(_rows, block), functools.partial(_regular_body, name, block)
-        return Grid(name, "row", "usual", rows, body)
+        return Grid(name, "row", "usual", rows, body, block.hidden)
 
 
 def _rows(block: CellBlock) -> Iterator[Row]:
@@ -84,6 +161,7 @@ def _regular_body(
     first = int(np.searchsorted(block.numbers, header_row + 1))
     cells, width = block.cells[first:], len(header)
     columns = [column.tolist() for column in cells.T[:width]]
-    if (cells[:, width:] != "").any() or header[-1] in columns[-1]:
+    has_gaps = len(cells) and block.numbers[-1] - block.numbers[first] >= len(cells)
+    if has_gaps or (cells[:, width:] != "").any() or header[-1] in columns[-1]:
         return None
     return list(columns), at_lines(name, block.numbers[first:], "row")

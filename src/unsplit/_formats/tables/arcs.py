@@ -6,23 +6,28 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from unsplit._formats.ledger import note, used
 from unsplit._formats.read_options import ReadOptions
-from unsplit._formats.tables.directions import apply_directions
-from unsplit._formats.tables.fields import Fields, product
-from unsplit._formats.tables.names import simplified, squeezed, words
+from unsplit._formats.tables.directions import Turning, apply_directions
+from unsplit._formats.tables.fields import Fields, holds_numbers, product
+from unsplit._formats.tables.names import simplified, squeezed, without_unit, words
+from unsplit._formats.tables.rules import claim_ids
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.tables.totals import drop_totals
 from unsplit._formats.text.cells import picked
 from unsplit._formats.text.messages import listed, nearest, shown
 from unsplit._formats.text.numerals import file_number
-from unsplit._model.errors import InputError, warn
+from unsplit._model.errors import InputError
 from unsplit._model.network.labels import LabelColumn
 from unsplit._model.network.values import Reading, is_blank, read_column
 from unsplit._model.numbers import Array, Rationals
 
 _BLANK_MEANS = {"capacity": "unlimited", "cost": "0", "lower": "0", "lanes": "1"}
-_LIKE_A_COST = {"length", "distance", "dist", "km", "miles", "time", "minutes", "delay", "value"}
 _OTHER_QUANTITY = {"fixed", "setup", "total", "used", "lower", "reverse"}
+_LAST_RESORTS = {
+    "capacity": ("bw", "bandwidth", "capacityab", "abcapacity", "capab", "abcap"),
+    "cost": ("costab", "abcost"),
+}
 
 
 class Arcs(NamedTuple):
@@ -32,6 +37,12 @@ class Arcs(NamedTuple):
     """By the name of `Network`'s argument."""
     closed: Array
     two_way: bool
+    turning: Turning
+
+    def opposites(self) -> dict[str, int]:
+        """The arc that was added for each row that runs both ways, where no id names them both."""
+        both = () if "id" in self.fields else self.turning.both
+        return {str(row): len(self.closed) - len(both) + index for index, row in enumerate(both)}
 
 
 def read_arcs(draft: Draft, options: ReadOptions) -> Arcs:
@@ -39,14 +50,18 @@ def read_arcs(draft: Draft, options: ReadOptions) -> Arcs:
     fields = arc_fields(draft.arcs, options, chosen)
     drop_totals(fields, ("tail", "head"))
     rows = len(fields.table)
-    two_way, barred = apply_directions(fields, draft, draft.two_way or options.two_way)
-    _claim_lanes(fields)
+    _claim_last_resorts(fields)
+    two_way, turning = apply_directions(fields, draft, draft.two_way or options.two_way)
+    _claim_lanes(fields, turning)
+    claim_ids(fields)
     _warn_of_doubtful_columns(fields)
-    fields.warn_of_unused()
     ends = [_ends(fields, end) for end in ("tail", "head")]
-    readings = _readings(fields, options.mark, rows) | _repeated(constants, len(fields.table))
+    readings = _readings(fields, options.mark, rows, draft.modules is not None) | _repeated(
+        constants, len(fields.table)
+    )
     closed = fields.flags("closed") if "closed" in fields else np.zeros(len(fields.table), bool)
-    return Arcs(fields, ends, readings, closed if barred is None else closed | barred, two_way)
+    closed[turning.closed] = True
+    return Arcs(fields, ends, readings, closed, two_way, turning)
 
 
 def arc_fields(table: Table, options: ReadOptions, chosen: dict[str, Any]) -> Fields:
@@ -63,12 +78,16 @@ def _repeated(constants: dict[str, Reading], count: int) -> dict[str, Reading]:
 
 
 def _choices(table: Table, options: ReadOptions) -> tuple[dict[str, Any], dict[str, Reading]]:
-    """The columns that `--capacity` and `--cost` name, and the constants that they give."""
+    """The columns that `--capacity`, `--cost` and `--delay` name, or the constants they give."""
     chosen, constants = {}, {}
-    for field, choice in (("capacity", options.capacity), ("cost", options.cost)):
-        if choice is None:
+    for field in ("capacity", "cost", "delay"):
+        if (choice := getattr(options, field)) is None:
             continue
-        chosen[field] = table.named(choice) if isinstance(choice, str) else None
+        chosen[field] = (
+            (table.named(choice) or table.named(f"{choice}_ab"))
+            if isinstance(choice, str)
+            else None
+        )
         if chosen[field] is not None:
             continue
         try:
@@ -84,6 +103,7 @@ def _choices(table: Table, options: ReadOptions) -> tuple[dict[str, Any], dict[s
             constants[field] = read_column([number], field, unlimited=field == "capacity")
         except InputError as error:
             raise InputError(f"--{field}: {error.cause}") from None
+        used("arcs", field, f"{choice} for every arc")
     return chosen, constants
 
 
@@ -108,14 +128,25 @@ def _ends(fields: Fields, end: str) -> LabelColumn:
     return labels
 
 
-def _claim_lanes(fields: Fields) -> None:
+def _claim_last_resorts(fields: Fields) -> None:
+    """Names that serve only for want of a usual one, and only over numbers."""
+    for key, names in _LAST_RESORTS.items():
+        found = [name for name in fields.unused if without_unit(name) in names]
+        found = [name for name in found if holds_numbers(fields.table.columns[name])]
+        if len(found) == 1 and key not in fields and key not in fields.overridden:
+            fields.assign(key, found[0])
+            note(f"{fields.table.name}: {shown(found[0])} is taken as the {key}")
+
+
+def _claim_lanes(fields: Fields, turning: Turning) -> None:
     """GMNS gives the capacity of one lane, and so does a column that says so."""
     capacity, tail = (fields.names.get(key) for key in ("capacity", "tail"))
     if capacity is None:
         return
     is_gmns = squeezed(tail) == "fromnodeid" and simplified(capacity) == "capacity"
     if is_gmns or "lane" in words(capacity):
-        fields.claim("lanes", "lanes", "numberoflanes", "numlanes", "nlanes")
+        fields.claim("lanes", "lanes", "numberoflanes", "numlanes", "nlanes", "lanesab", "ablanes")
+        turning.turn(fields, "lanes")
 
 
 def _warn_of_doubtful_columns(fields: Fields) -> None:
@@ -123,27 +154,27 @@ def _warn_of_doubtful_columns(fields: Fields) -> None:
     for key in {"capacity", "cost"} & set(fields.names) - fields.overridden:
         if not _OTHER_QUANTITY.isdisjoint(words(name := fields.names[key])):
             what = "the cost of a unit of load" if key == "cost" else "the capacity"
-            warn(f"{table.name}: the {table.noun} {shown(name)} is taken as {what}")
-    if "cost" not in fields and "cost" not in fields.overridden:
-        names = [name for name in fields.unused if not _LIKE_A_COST.isdisjoint(words(name))]
-        fields.unused = [name for name in fields.unused if name not in names]
-        if names:
-            cause = f"has no cost, so all routes cost 0; --cost can take one of {listed(names)}"
-            warn(f"{table.name}: {cause}")
+            note(f"{table.name}: the {table.noun} {shown(name)} is taken as {what}")
 
 
-def _readings(fields: Fields, mark: str | None, rows: int) -> dict[str, Reading]:
+def _readings(fields: Fields, mark: str | None, rows: int, has_modules: bool) -> dict[str, Reading]:
     """The file has so many `rows`; any others are their opposite arcs."""
+    has_modules |= fields.claim_optional("module_capacity", is_called_for=False, is_needed=False)
     keys = ("capacity", "lower", "cost", "flow", "lanes")
     readings = fields.readings(keys, mark, unlimited=("capacity", "cost"))
     if "flow" in readings and len(fields.table) and readings["flow"].missing.all():
         del readings["flow"]
     for key, reading in readings.items():
         blank = reading.blank[:rows]
-        is_absent = blank.all() and key not in fields.overridden
+        is_absent = blank.all() and key in ("lower", "lanes")
         if key == "lanes":
             blank = blank & ~readings["capacity"].missing[:rows]
-        if key in _BLANK_MEANS and not (is_absent or (key == "capacity" and fields.table.explicit)):
+        if key == "capacity" and has_modules and blank.any():
+            cause = "a blank is 0 where the objective design can buy modules, and else unlimited"
+            note(f"{fields.place(key, int(blank.argmax()))}: {cause}", warns=False)
+        elif key in _BLANK_MEANS and not (
+            is_absent or (key == "capacity" and fields.table.explicit)
+        ):
             fields.warn_of_blanks(key, blank, _BLANK_MEANS[key])
     if "lanes" in readings:
         lanes = readings.pop("lanes")
@@ -159,4 +190,4 @@ def _check_lanes(fields: Fields, lanes: Array, missing: Array) -> None:
         cause = (
             f"{none.sum():,} of {len(none):,} links have 0 lanes and no capacity, the first here"
         )
-        warn(f"{fields.place('lanes', int(none.argmax()))}: {cause}")
+        note(f"{fields.place('lanes', int(none.argmax()))}: {cause}")

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 
-from unsplit._formats.tables.names import ARCS, NODES
-from unsplit._formats.tables.table import BOTH, FORWARD, Directions, Draft, Table
+from unsplit._formats.ledger import left_out, note, unused
+from unsplit._formats.tables.names import ARCS, DEMANDS, NODES
+from unsplit._formats.tables.table import BOTH, FORWARD, Directions, Draft, Table, columns_of
 from unsplit._formats.text.cells import Cells, picked
 from unsplit._formats.text.messages import shown
-from unsplit._model.errors import InputError, warn
+from unsplit._model.errors import InputError
 
 _STRUCTURE = ("tail", "head", "key")
+_NESTS = ("data", "attributes", "attrs", "properties")
 
 
 def graph_draft(
@@ -24,6 +26,8 @@ def graph_draft(
     `undirected` has a flag for each edge, or one for all.
     """
     _check_ends(edges, ends, nodes, ids)
+    for table in (edges, nodes):
+        _unpack_nests(table)
     _unpack_positions(nodes)
     if "id" in nodes.columns:
         nodes.columns["data id"] = nodes.columns.pop("id")
@@ -36,9 +40,49 @@ def graph_draft(
     edges.columns, edges.noun = {**ends, **edges.columns}, "edge attribute"
     no_demands = f"has no node with the attribute {nodes.aliases.get('demand', 'demand')!r}"
     draft = Draft(edges, nodes=nodes, two_way=set(undirected) == {True}, no_demands=no_demands)
+    is_osmnx = "key" in ends or "osmid" in edges.columns
+    draft.lists_each_direction = is_osmnx and not any(undirected)
     if len(set(undirected)) > 1:
         draft.directions = Directions(np.where(undirected, BOTH, FORWARD), True, "their own marks")
     return draft
+
+
+def take_graph_attributes(draft: Draft, attributes: Mapping[Any, Any]) -> None:
+    """The graph's own attributes. TopoHub keeps the demands there, by origin and then by target."""
+    name = draft.arcs.name
+    for key, value in attributes.items():
+        if key == "demands" and (table := _demands(name, value)) is not None:
+            draft.demands = table
+        elif ARCS.may_matter(key) or DEMANDS.meaning(key) == "demand" or key == "demands":
+            warning = f"{name}: the graph's attribute {shown(key)} is ignored"
+            left_out("graph attribute", key, name, f"{warning}, but may change the problem")
+        else:
+            unused("graph attribute", key, name, matters=False)
+
+
+def _demands(name: str, value: Any) -> Table | None:
+    if isinstance(value, Mapping) and all(isinstance(row, Mapping) for row in value.values()):
+        trips = [(start, end, size) for start, row in value.items() for end, size in row.items()]
+        value = [dict(zip(("origin", "node", "demand"), trip, strict=True)) for trip in trips]
+    if not (isinstance(value, list) and value and all(isinstance(own, Mapping) for own in value)):
+        return None
+    columns = columns_of(name, value)
+    ends = [own for own in columns if DEMANDS.meaning(own) in ("origin", "node")]
+    is_text = all(isinstance(cell, str) for own in ends for cell in picked(columns[own]))
+    return Table(
+        name, columns, lambda row: f"{name}, demands[{row}]", "key", not is_text, sparse=True
+    )
+
+
+def _unpack_nests(table: Table) -> None:
+    """rustworkx and graphology keep all attributes under one key."""
+    for name in [name for name in _NESTS if name in table.columns]:
+        cells = picked(table.columns[name])
+        if all(cell is None or isinstance(cell, Mapping) for cell in cells):
+            del table.columns[name]
+            inner = columns_of(table.name, [cell or {} for cell in cells])
+            for key, column in inner.items():
+                table.columns[f"{name} {key}" if key in table.columns else key] = column
 
 
 def _check_ends(edges: Table, ends: dict[str, Cells], nodes: Table, ids: list[Any]) -> None:
@@ -65,7 +109,7 @@ def _unpack_positions(nodes: Table) -> None:
         try:
             x, y = (None, None) if pos is None else _pair(pos)
         except (TypeError, ValueError):
-            warn(f"{nodes.name}: a 'pos' that is not a pair (x, y) is ignored")
+            note(f"{nodes.name}: a 'pos' that is not a pair (x, y) is ignored")
             x = y = None
         points.append((x, y))
     if any(x is not None for x, _ in points):

@@ -1,4 +1,4 @@
-"""A matrix of costs, with supplies and demands in its margins."""
+"""A matrix of costs, with supplies and demands in its margins or in a table apart."""
 
 from __future__ import annotations
 
@@ -7,15 +7,16 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import Any
 
-from unsplit._formats.tables.fields import word_of
+from unsplit._formats.ledger import note
+from unsplit._formats.tables.fields import Fields, holds_numbers, word_of
 from unsplit._formats.tables.grid import TITLE_ROWS, Grid
 from unsplit._formats.tables.matrices import NOTHING, Matrix, matrix_in, without_totals
-from unsplit._formats.tables.names import simplified, words
+from unsplit._formats.tables.names import Schema, simplified, words
 from unsplit._formats.tables.nodes import plain_label
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.text.cells import Cells, picked
-from unsplit._formats.text.numerals import Numerals, decimal_mark
-from unsplit._model.errors import InputError, warn
+from unsplit._formats.text.numerals import Numerals, decimal_mark, is_negative
+from unsplit._model.errors import InputError
 
 _SUPPLY = ("supply", "supplies", "capacity", "stock", "available", "availability")
 _DEMAND = ("demand", "demands", "requirement", "requirements", "required", "need")
@@ -38,12 +39,7 @@ def cost_matrix(grid: Grid) -> Draft | None:
     foot = down.index("demand" if by_row else "supply")
     rows, columns = without_totals(matrix, foot, side)
     down_names, across_names = _apart(matrix, rows, columns, by_row)
-    spots = [(i, j) for i in rows for j in columns]
-    gaps = [(i, j) for i, j in spots if not word_of(matrix.cells[i][j])]
-    if gaps:
-        cause = f"{len(gaps):,} of {len(spots):,} costs are blank, the first here, and give no arc"
-        warn(f"{matrix.table(gaps, 'cost').place(0)}: {cause}")
-    spots = [(i, j) for i, j in spots if word_of(matrix.cells[i][j]) not in (*NOTHING, "m")]
+    spots = _lanes(matrix, [(i, j) for i in rows for j in columns])
     ends: list[Cells] = [[down_names[i] for i, _ in spots], [across_names[j] for _, j in spots]]
     margins = [
         ([(i, side) for i in rows], down_names),
@@ -60,6 +56,57 @@ def cost_matrix(grid: Grid) -> Draft | None:
     _share_decimal_mark([arcs, depots, demands])
     nodes = Table(grid.name, {"id": [*down_names.values(), *across_names.values()]}, str)
     return Draft(arcs, demands, nodes, depots)
+
+
+def _lanes(matrix: Matrix, spots: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    gaps = [(i, j) for i, j in spots if not word_of(matrix.cells[i][j])]
+    if gaps:
+        cause = f"{len(gaps):,} of {len(spots):,} costs are blank, the first here, and give no arc"
+        note(f"{matrix.table(gaps, 'cost').place(0)}: {cause}")
+    return [(i, j) for i, j in spots if word_of(matrix.cells[i][j]) not in (*NOTHING, "m")]
+
+
+def bare_matrix(grid: Grid, amount: str) -> Table | None:
+    """The arcs from each row to each column of a grid of numbers that has no margins."""
+    matrix = matrix_in(grid)
+    if matrix is None:
+        return None
+    inner = [cell for row in matrix.cells for cell in row if word_of(cell) not in (*NOTHING, "m")]
+    if not holds_numbers(inner) or any(
+        len(set(own)) < len(own) for own in (matrix.down, matrix.across)
+    ):
+        return None
+    rows, columns = without_totals(matrix)
+    spots = [(i, j) for i in rows for j in columns]
+    apart = [
+        (i, j) for i, j in spots if plain_label(matrix.down[i]) != plain_label(matrix.across[j])
+    ]
+    lanes = _lanes(matrix, apart)
+    tails, heads = [matrix.down[i] for i, _ in lanes], [matrix.across[j] for _, j in lanes]
+    return matrix.table(lanes, amount, tail=tails, head=heads)
+
+
+def confirm_matrix(draft: Draft, schema: Schema) -> None:
+    """A grid is a matrix if the demands name its nodes. They also say which side sends."""
+    arcs, demands = draft.arcs, draft.demands
+    tails, heads = (set(map(plain_label, picked(arcs.columns[end]))) for end in ("tail", "head"))
+    fields = Fields(demands or Table("", {}, str), schema)
+    nodes, origins = (
+        list(map(plain_label, picked(fields.cells(key)))) for key in ("node", "origin")
+    )
+    is_square = 2 * len(tails & heads) > len(heads)
+    if draft.bare_matrix and (not nodes or not (is_square or heads & {*nodes, *origins})):
+        raise draft.bare_matrix
+    costs = picked(arcs.columns.get("cost", []))
+    zeros = [row for row, cost in enumerate(costs) if not word_of(cost).strip("0.,")]
+    if is_square and zeros:
+        cause = "a 0 may mean a free arc or none: leave the cell blank for none, or list the arcs"
+        raise InputError(f"{arcs.place(zeros[0])}: {cause}")
+    sizes = zip(nodes, picked(fields.cells("demand")), strict=True)
+    receivers = {node for node, size in sizes if not is_negative(size)}
+    if not is_square and receivers <= tails and receivers.isdisjoint(heads):
+        note(f"{arcs.name}: the customers are down the side, so arcs run from the top to them")
+        arcs.columns["tail"], arcs.columns["head"] = arcs.columns["head"], arcs.columns["tail"]
 
 
 def _share_decimal_mark(tables: list[Table]) -> None:
@@ -88,6 +135,6 @@ def _apart(
     if set(map(plain_label, down.values())).isdisjoint(map(plain_label, across.values())):
         return down, across
     cause = "depots and customers share labels, so they are called 'from ...' and 'to ...'"
-    warn(f"{matrix.grid.name}: {cause}")
+    note(f"{matrix.grid.name}: {cause}")
     side, top = ("from", "to") if by_row else ("to", "from")
     return {i: f"{side} {n}" for i, n in down.items()}, {j: f"{top} {n}" for j, n in across.items()}

@@ -7,13 +7,13 @@ import csv
 import functools
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
-from unsplit._formats.tables.grid import TITLE_ROWS, Grid, Row, is_header
+from unsplit._formats.tables.grid import COMMENT_SIGNS, TITLE_ROWS, Grid, Row, is_header
 from unsplit._formats.tables.names import Schema
 from unsplit._formats.tables.table import Place, at_lines
 from unsplit._formats.text.cells import Cells, Spans
@@ -21,12 +21,21 @@ from unsplit._model.errors import InputError
 
 _DELIMITERS = "\t;|,"
 _HEAD = 1 << 16
+_DOUBTFUL = (0xC2, 0xE2, 0xE3, *b"#%/")
+"""The first bytes of wide spaces and of comments."""
 
 
 def delimited_grid(path: Path, text: str, schema: Schema) -> Grid:
     """`schema` helps to tell the delimiter."""
     name, head = str(path), text[:_HEAD]
-    delimiter = _revealing_delimiter(head, schema) or _steady_delimiter(head)
+
+    def known(cells: Sequence[str]) -> int:
+        return is_header(cells, schema) and 1 + sum(bool(schema.meaning(c)) for c in cells[:_HEAD])
+
+    is_one_column = schema.kind == "nodes" and schema.meaning(head.lstrip().partition("\n")[0])
+    delimiter = _revealing_delimiter(head, known) or _steady_delimiter(head)
+    if is_one_column and delimiter == " ":
+        delimiter = ","
     return Grid(
         name,
         "line",
@@ -36,16 +45,24 @@ def delimited_grid(path: Path, text: str, schema: Schema) -> Grid:
     )
 
 
-def _revealing_delimiter(head: str, schema: Schema) -> str | None:
-    """The delimiter under which a header shows the most known names."""
-    known: dict[str, int] = {}
-    for delimiter in [sign for sign in reversed(_DELIMITERS) if sign in head] or [" "]:
+def delimited_rows(
+    path: Path, text: str, is_its_header: Callable[[Sequence[str]], bool]
+) -> Iterator[Row]:
+    """The rows of a table that is no part of a network."""
+    head = text[:_HEAD]
+    delimiter = _revealing_delimiter(head, is_its_header) or _steady_delimiter(head)
+    return _rows(str(path), text, delimiter)
+
+
+def _revealing_delimiter(head: str, known: Callable[[Sequence[str]], int]) -> str | None:
+    """The delimiter under which a header shows the most known names. Other rows show 0."""
+    counts: dict[str, int] = {}
+    plain = "".join(line for line in head.split("\n") if not line.startswith(COMMENT_SIGNS))
+    for delimiter in [sign for sign in reversed(_DELIMITERS) if sign in (plain or head)] or [" "]:
         with contextlib.suppress(InputError):
-            for _, cells in islice(_rows("", head, delimiter), TITLE_ROWS):
-                if is_header(cells, schema):
-                    known[delimiter] = sum(bool(schema.meaning(cell)) for cell in cells[:_HEAD])
-                    break
-    return max(known, key=known.__getitem__, default=None)
+            rows = islice(_rows("", head, delimiter), TITLE_ROWS)
+            counts[delimiter] = next(filter(None, (known(cells) for _, cells in rows)), 0)
+    return max(counts, key=counts.__getitem__) if any(counts.values()) else None
 
 
 def _steady_delimiter(head: str) -> str:
@@ -93,10 +110,8 @@ def _regular_body(
         return None
     start, stop = np.append(0, ends[:-1] + 1).reshape(-1, width), ends.reshape(-1, width)
     leads = signs[start[:, 0]]
-    maybe_blank = (
-        (leads <= ord(" ")) | (leads == ord(delimiter)) | np.isin(leads, (0xC2, 0xE2, 0xE3))
-    )
-    if (signs[stop[:, -1]] != ord("\n")).any() or maybe_blank.any():
+    is_odd = (leads <= ord(" ")) | (leads == ord(delimiter)) | np.isin(leads, _DOUBTFUL)
+    if (signs[stop[:, -1]] != ord("\n")).any() or is_odd.any():
         return None
     columns: list[Cells] = [Spans(data, start[:, i], stop[:, i]) for i in range(width)]
     return columns, at_lines(name, range(header_line + 1, header_line + 1 + len(start)))

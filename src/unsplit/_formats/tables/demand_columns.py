@@ -5,24 +5,27 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Any
 
-from unsplit._formats.tables.fields import Fields, word_of
-from unsplit._formats.tables.names import NODES, Schema, simplified
+from unsplit._formats.ledger import is_ignored, note
+from unsplit._formats.tables.fields import Fields, holds_numbers, word_of
+from unsplit._formats.tables.names import NODES, Schema, simplified, without_unit
 from unsplit._formats.tables.nodes import Nodes, plain_label
+from unsplit._formats.tables.rules import claim_ids, claim_rules_of_demands
 from unsplit._formats.tables.table import Table
 from unsplit._formats.tables.totals import drop_totals
 from unsplit._formats.text.cells import picked
-from unsplit._formats.text.messages import shown
-from unsplit._model.errors import warn
+from unsplit._formats.text.messages import listed, shown
+from unsplit._formats.text.units import parse_unit, ratio_of, split_unit
+from unsplit._model.errors import InputError
 
 
 def demand_fields(
-    table: Table, schema: Schema, labels: set[Hashable], nodes: Nodes | None
+    table: Table, schema: Schema, labels: set[Hashable], nodes: Nodes | None, arcs: Fields
 ) -> Fields:
     """`labels` are the network's nodes."""
-    fields = Fields(table, schema)
+    fields = Fields(table, schema, preferred=_size_column(table, schema, arcs.unit("capacity")))
     if "demand" not in fields and "value" in fields:
         fields.names["demand"] = fields.names.pop("value")
-        warn(f"{table.name}: has no demand, so {shown(fields.names['demand'])} is taken as that")
+        note(f"{table.name}: has no demand, so {shown(fields.names['demand'])} is taken as that")
     fields.require()
     for key in ("origin", "value"):
         cells = picked(table.columns[fields.names[key]]) if key in fields else ["absent"]
@@ -31,15 +34,36 @@ def demand_fields(
     names = nodes.names() if nodes else []
     known = labels.union(*names) if names else labels
     drop_totals(fields, ("node", "origin"), known)
-    if "node" not in schema.chosen and simplified(fields.names.get("node")) == "id":
+    claim_rules_of_demands(fields, arcs)
+    is_chosen = "node" in schema.chosen or "node" in table.aliases
+    if not is_chosen and simplified(fields.names.get("node")) == "id":
         _check_id(fields, known)
+    claim_ids(fields)
     if "origin" not in fields:
         for name in _columns_of_nodes(fields, known):
             cause = "is ignored, but holds nodes: if they are origins, give --origin-column"
-            warn(f"{table.name}: the {table.noun} {shown(name)} {cause}")
-            fields.unused.remove(name)
-    fields.warn_of_unused()
+            fields.set_aside(name, "it holds nodes", cause)
     return fields
+
+
+def _size_column(table: Table, schema: Schema, unit: str) -> Any:
+    """Of several that may be the demand: the one so named, or the one in the capacities' unit."""
+    names = [name for name in table.columns if schema.meaning(name) == "demand"]
+    if len(names) < 2 or "demand" in schema.chosen or "demand" in table.aliases:
+        return None
+    names = [name for name in names if not is_ignored(name)]
+    own = [name for name in names if without_unit(name) == "demand"]
+    rivals = [name for name in names if name in own or holds_numbers(table.columns[name])]
+    if len({tuple(map(str, picked(table.columns[name]))) for name in rivals}) < 2:
+        return min(rivals, key=schema.rank, default=None)
+    units = {name: table.units.get(name) or split_unit(name)[1] for name in rivals}
+    possible = [name for name in rivals if ratio_of(units[name], unit) is not None]
+    alike = [name for name in possible if parse_unit(units[name]) and parse_unit(unit)]
+    for best in ([name for name in own if name in possible], alike, possible):
+        if len(best) == 1:
+            return best[0]
+    cause = f"each of {listed(rivals)} may be the demand: choose with --demand-column"
+    raise InputError(f"{table.name}: {cause}")
 
 
 def _labels(fields: Fields, name: Any) -> list[Hashable]:
@@ -65,16 +89,15 @@ def _check_id(fields: Fields, known: set[Hashable]) -> None:
     if not rivals:
         if counts_rows and others and ids:
             cause = f"{shown(own)} is taken as the node, though it may only number the rows"
-            warn(f"{fields.table.name}: {cause}; see --node-column")
+            note(f"{fields.table.name}: {cause}; see --node-column")
         return
     has_names = any(isinstance(label, str) for label in _labels(fields, rivals[0]))
     if len(rivals) == 1 and (not are_nodes or (counts_rows and has_names)):
-        warn(f"{fields.table.name}: {shown(rivals[0])} is taken as the node, and not {shown(own)}")
+        note(f"{fields.table.name}: {shown(rivals[0])} is taken as the node, and not {shown(own)}")
         fields.assign("node", rivals[0])
-        fields.unused.remove(own)
         return
     cause = f"either {shown(own)} or {shown(rivals[0])} may hold the nodes"
     if counts_rows or not are_nodes:
         raise fields.error(f"{cause}: choose with --node-column")
-    warn(f"{fields.table.name}: {cause}, and {shown(own)} is taken; see --node-column")
+    note(f"{fields.table.name}: {cause}, and {shown(own)} is taken; see --node-column")
     fields.unused.remove(rivals[0])

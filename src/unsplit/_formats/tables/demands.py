@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from unsplit._formats.ledger import note
 from unsplit._formats.tables.fields import Fields, product
-from unsplit._formats.tables.names import DEPOTS
+from unsplit._formats.tables.names import DEPOTS, words
 from unsplit._formats.tables.table import Table
-from unsplit._formats.text.cells import as_list
-from unsplit._model.errors import InputError, warn
+from unsplit._formats.text.cells import as_list, picked
+from unsplit._model.errors import InputError
 from unsplit._model.network.floats import merged
-from unsplit._model.network.labels import check_labels, label_text
+from unsplit._model.network.labels import LabelColumn, check_labels, label_text
 from unsplit._model.network.values import Reading, balance_supplies
 from unsplit._model.numbers import Array, Number, Rationals, short_text
 
@@ -59,7 +61,7 @@ def rows_from(
     if not totals:
         raise fields.error("has no demand above 0")
     listed = ", ".join(f"{label_text(label)} (sends {total:,.10g})" for label, total in totals)
-    cause = f"--source {label_text(source)} is not one of its origins; the busiest are {listed}"
+    cause = f"--source: {label_text(source)} is not one of its origins; the busiest are {listed}"
     raise fields.error(cause)
 
 
@@ -70,9 +72,18 @@ def read_demands(
     source: Source | None,
     depots: Table | None,
     mark: str | None,
+    ends: list[LabelColumn],
 ) -> Demands:
-    """`labels` and `origins` are the table's nodes by row, as the network knows them."""
+    """`labels` and `origins` are the table's nodes by row, as the network knows them.
+
+    `ends` are the arcs' tails and heads.
+    """
     sizes, values = _sizes(fields, mark)
+    if origins is None and _positive_sends(fields, sizes.column.ints, labels, ends):
+        sizes = sizes._replace(column=Rationals(-sizes.column.ints, sizes.column.scale))
+    has_starts = origins is not None or source is not None or (sizes.column.ints < 0).any()
+    if depots is None and not has_starts:
+        depots = _depots_beside(fields, labels, mark)
     amounts, table = sizes.column, fields.table
     supplies, places = _listed_depots(depots, mark)
     senders = set(origins or ())
@@ -87,7 +98,9 @@ def read_demands(
             raise fields.error(f"{label_text(node)} has an unlimited supply already", None, row)
         supplies[node] = (supplies.get(node) or 0) - amounts.at(row)
         places.setdefault(node, table.place(row))
-    rows = np.flatnonzero(amounts.ints > 0 if table.sparse else amounts.ints >= 0)
+    rows = np.flatnonzero(
+        amounts.ints > 0 if table.sparse or "supply" in fields else amounts.ints >= 0
+    )
     starts = None if origins is None else [origins[row] for row in rows.tolist()]
     if starts and len(set(starts)) == 1:
         source, starts = source or Source(starts[0], fields.place("origin", int(rows[0]))), None
@@ -102,7 +115,7 @@ def read_demands(
         raise fields.error(cause if origins is None and len(table) else "has no demand above 0")
     if not len(rows) and not table.explicit:
         what = "has no demand above 0" if len(table) else "has no rows"
-        warn(f"{table.name}: {what}, so there is nothing to route")
+        note(f"{table.name}: {what}, so there is nothing to route")
     amounts, notes = amounts.take(rows).reduced(), sizes.notes
     if notes and supplies:
         notes += balance_supplies(supplies, amounts)
@@ -118,11 +131,42 @@ def read_demands(
     )
 
 
+def _positive_sends(
+    fields: Fields, sizes: Array, labels: list[Hashable], ends: list[LabelColumn]
+) -> bool:
+    """In a column named for supply, a positive number sends, unless the arcs tell otherwise."""
+    if fields.table.positive_sends:
+        return True
+    name = fields.names.get("demand")
+    said = [word for word in words(name) if word in ("supply", "supplies", "demand")]
+    if set(said) <= {"demand"} or not (sizes < 0).any():
+        return False
+    tails, heads = (set(as_list(column)) for column in ends)
+    signs = zip(np.sign(sizes.astype(float)).tolist(), labels, strict=True)
+    votes = sum(sign * ((node in tails) - (node in heads)) for sign, node in signs)
+    sends = bool(votes > 0 if votes and "demand" in said else said[0] != "demand")
+    meaning = "sends, and a negative one receives" if sends else "is a demand"
+    note(f"{fields.place('demand')}: a positive number {meaning}")
+    return sends
+
+
+def _depots_beside(fields: Fields, labels: list[Hashable], mark: str | None) -> Table | None:
+    """The depots of a table that has a column of supplies beside its demands."""
+    if not fields.claim("supply", "supply", "supplies"):
+        return None
+    reading = fields.readings(["supply"], mark, ["supply"])["supply"]
+    rows = np.flatnonzero((reading.column.ints != 0) | reading.infinite)
+    table, name = fields.table.take(rows), fields.names["supply"]
+    columns: dict[Any, Any] = {"node": picked(labels, rows), name: table.columns[name]}
+    return replace(table, columns=columns, typed=True, aliases={"supply": name})
+
+
 def _sizes(fields: Fields, mark: str | None) -> tuple[Reading, Reading | None]:
     """The sizes, times SNDlib's routing unit, and the values."""
     readings = fields.readings(["demand", "unit", "value"], mark)
     sizes = readings.get("demand", Reading.of(Rationals(np.zeros(0, np.int64))))
-    if sizes.missing.any() and not fields.table.sparse:
+    has_supplies = fields.table.named("supply") not in (None, fields.names.get("demand"))
+    if sizes.missing.any() and not (fields.table.sparse or has_supplies):
         raise fields.error("the value is missing", "demand", int(sizes.missing.argmax()))
     if "unit" in readings:
         unit = readings["unit"]
@@ -149,7 +193,7 @@ def _listed_depots(
         return {}, {}
     fields = Fields(table, DEPOTS)
     fields.require()
-    fields.warn_of_unused()
+    fields.settle()
     supplies: dict[Hashable, Any] = {}
     reading = fields.readings(["supply"], mark, unlimited=["supply"]).get("supply")
     if reading is not None and not table.explicit:

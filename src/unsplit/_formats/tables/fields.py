@@ -8,23 +8,27 @@ from typing import Any
 
 import numpy as np
 
-from unsplit._formats.tables.names import Schema, simplified, squeezed
+from unsplit._formats.ledger import is_ignored, note, unused, used, warn
+from unsplit._formats.tables.names import Schema, simplified, squeezed, without_unit
 from unsplit._formats.tables.table import Table
 from unsplit._formats.text.cells import Cells, Fault, picked, text_labels
 from unsplit._formats.text.messages import listed, nearest, shown, warn_unknown
-from unsplit._formats.text.numerals import Numerals, decimal_mark
-from unsplit._model.errors import InputError, warn, warn_of_blanks
+from unsplit._formats.text.numerals import Numerals, decimal_mark, is_number
+from unsplit._formats.text.units import parse_unit, ratio_of, split_unit
+from unsplit._model.errors import InputError
+from unsplit._model.network.floats import column_of
 from unsplit._model.network.labels import LabelColumn
 from unsplit._model.network.values import Reading, is_blank
-from unsplit._model.numbers import Array, Rationals, compact
+from unsplit._model.numbers import Array, Number, Rationals, compact
 
 FLAGS = {
     **dict.fromkeys(("true", "yes", "1", "1.0", "t", "y", "wahr", "vrai"), True),
     **dict.fromkeys(("false", "no", "0", "0.0", "f", "n", "falsch", "faux"), False),
 }
-OPTIONS = {"capacity": "--capacity", "cost": "--cost"} | {
+OPTIONS = {"capacity": "--capacity", "cost": "--cost", "delay": "--delay"} | {
     field: f"--{field}-column" for field in ("tail", "head", "origin", "node", "demand")
 }
+_SAMPLE = 200
 
 
 def word_of(cell: Any) -> str:
@@ -39,21 +43,33 @@ def product(left: Reading, right: Reading) -> Reading:
     return left._replace(column=Rationals(ints, left.column.scale * right.column.scale).reduced())
 
 
+def holds_numbers(cells: Cells) -> bool:
+    """Judged by a sample of the cells."""
+    rows = range(0, len(cells), len(cells) // _SAMPLE + 1)
+    filled = [cell for cell in picked(cells, list(rows)) if word_of(cell) not in ("", "inf")]
+    return bool(filled) and 10 * sum(map(is_number, filled)) >= 9 * len(filled)
+
+
 class Fields:
-    """`chosen` overrides names; None there drops a field.
+    """`chosen` overrides names, and None there drops a field. `preferred` decides among rivals.
 
     Attributes:
         names: The column of each field.
-        unused: The other columns. Whoever uses one removes it, before `warn_of_unused`.
+        unused: The columns that are still free to be claimed.
     """
 
     def __init__(
-        self, table: Table, schema: Schema, chosen: Mapping[str, Any] | None = None
+        self,
+        table: Table,
+        schema: Schema,
+        chosen: Mapping[str, Any] | None = None,
+        preferred: Any = None,
     ) -> None:
         self.table, self.schema = table, schema
         self.overridden = set(chosen or ())
         named = {key: self._named(key, name) for key, name in schema.chosen.items()}
-        self._fixed = fixed = {**table.aliases, **named, **(chosen or {})}
+        aliases = {key: name for key, name in table.aliases.items() if not is_ignored(name)}
+        self._fixed = fixed = {**aliases, **named, **(chosen or {})}
         self.names = {key: name for key, name in fixed.items() if name in table.columns}
         self.unused: list[Any] = []
         self._labels: dict[str, tuple[Cells, LabelColumn]] = {}
@@ -62,12 +78,16 @@ class Fields:
             meaning = schema.meaning(name)
             if name in fixed.values() or name in table.spare or meaning in self.overridden:
                 continue
+            if is_ignored(name):
+                continue
             if meaning is None or meaning in fixed:
                 self.unused.append(name)
             else:
                 rivals.setdefault(meaning, []).append(name)
         for meaning, names in rivals.items():
-            self.names[meaning] = self._one_of(meaning, names)
+            ranks = {name: -1 if name == preferred else schema.rank(name) for name in names}
+            self.names[meaning] = self._one_of(meaning, ranks)
+            self.unused += [name for name in names if name != self.names[meaning]]
 
     def _named(self, key: str, name: str) -> Any:
         found = self.table.named(name)
@@ -76,14 +96,12 @@ class Fields:
             raise InputError(f"{self.table.name}: {OPTIONS[key]}: {cause}")
         return found
 
-    def _one_of(self, meaning: str, names: list[Any]) -> Any:
-        rank = {name: self.schema.ranks[simplified(name)] for name in names}
-        best = [name for name in names if rank[name] == min(rank.values())]
+    def _one_of(self, meaning: str, ranks: dict[Any, int]) -> Any:
+        best = [name for name in ranks if ranks[name] == min(ranks.values())]
         if len(best) > 1:
-            advice = f", or choose with {OPTIONS[meaning]}" if meaning in OPTIONS else ""
+            advice = f", or choose with {OPTIONS.get(meaning, '--ignore')}"
             cause = f"the {self.table.noun}s {listed(best)} all mean {meaning}: keep one{advice}"
             raise InputError(f"{self.table.name}: {cause}")
-        self.unused += [name for name in names if name != best[0]]
         return best[0]
 
     def require(self) -> None:
@@ -104,39 +122,91 @@ class Fields:
                     return True
         return False
 
+    def claim_optional(self, key: str, *, is_called_for: bool, is_needed: bool) -> bool:
+        """Take the column of a rule, a purchase or an id. The column of costs may serve twice.
+
+        The less usual names count only if it `is_called_for`, and rivals are an error only if it
+        `is_needed`.
+        """
+        if key in self or key in self.overridden:
+            return key in self
+        spellings = self.schema.optional[key].spellings
+        free = self.unused + ([self.names["cost"]] if "cost" in self else [])
+        ranks = {
+            name: spellings.get(simplified(name), spellings.get(without_unit(name)))
+            for name in free
+        }
+        found = {
+            name: rank
+            for name, rank in ranks.items()
+            if rank is not None and rank < 2 + is_called_for and not is_ignored(name)
+        }
+        if found and (is_needed or list(found.values()).count(min(found.values())) == 1):
+            self.assign(key, self._one_of(key, found))
+        return key in self
+
     def assign(self, key: str, name: Any) -> None:
         self.unused = [
             own for own in (*self.unused, self.names.get(key)) if own not in (name, None)
         ]
         self.names[key] = name
 
-    def warn_of_unused(self) -> None:
-        """Columns that may change the problem get a warning apart from the harmless ones."""
+    def set_aside(self, name: Any, why: str, warning: str = "", *, matters: bool = True) -> None:
+        """List a column as not used, for a reason of its own."""
+        table = self.table
+        self.unused = [own for own in self.unused if own != name]
+        if unused(table.noun, name, table.name, why, matters=matters) and warning:
+            warn(f"{table.name}: the {table.noun} {shown(name)} {warning}")
+
+    def settle(self) -> None:
+        """Enter every column in the account, with its role or as not used."""
         table, schema = self.table, self.schema
+        for key, name in self.names.items():
+            used(schema.kind, key, name, table.name, self.unit(key))
         known = {
             spelling: str(self._fixed.get(own) or own)
             for spelling, own in schema.spellings.items()
             if own not in schema.required and schema.ranks[spelling] < 2
         } or schema.spellings
-        telling, harmless = [], []
-        for name in self.unused:
+        known = known | {key: key for key in schema.optional if len(key) > 2}
+        unknown: list[Any] = []
+        for name in [name for name in table.columns if name not in self.names.values()]:
             meaning = schema.meaning(name)
-            if meaning in self.names and meaning not in self._fixed and meaning != "id":
-                cause = f"is ignored, since there is {shown(self.names[meaning])}"
-                warn(f"{table.name}: the {table.noun} {shown(name)} {cause}")
-            elif schema.may_matter(name) and not meaning and self._is_filled(name):
-                telling.append(name)
+            if not self.is_filled(name):
+                self.set_aside(name, "blank", matters=False)
+            elif meaning in self.overridden:
+                self.set_aside(name, f"the {meaning} is given otherwise", matters=False)
+            elif name not in self.unused:
+                self.set_aside(name, "")
+            elif self._is_index(name):
+                self.set_aside(name, "it numbers the rows", matters=False)
+            elif meaning in self.names and meaning not in self._fixed:
+                rival = f"there is {shown(self.names[meaning])}"
+                self.set_aside(name, rival, f"is ignored, since {rival}")
+            elif schema.may_matter(name) and not meaning:
+                meant = nearest(name, known)
+                hint = f"; did you mean {meant!r}?" if meant and meant not in table.columns else ""
+                self.set_aside(name, "", f"is ignored, but may change the problem{hint}")
             else:
-                harmless.append(name)
-        for name in telling[:12]:
-            meant = nearest(name, known)
-            hint = f"; did you mean {meant!r}?" if meant and meant not in table.columns else ""
-            cause = f"{shown(name)} is ignored, but may change the problem{hint}"
-            warn(f"{table.name}: the {table.noun} {cause}")
-        warn_unknown(table.name, table.noun, telling[12:] + harmless, known)
+                unknown.append(name)
+        warn_unknown(table.name, table.noun, unknown, known)
 
-    def _is_filled(self, name: Any) -> bool:
-        return any(map(word_of, picked(self.table.columns[name])))
+    def is_filled(self, name: Any) -> bool:
+        cells = self.table.columns[name]
+        return any(map(word_of, picked(cells, [0] * bool(len(cells))))) or any(
+            map(word_of, picked(cells))
+        )
+
+    def _is_index(self, name: Any) -> bool:
+        """As pandas and R save one."""
+        if name not in ("column 1", "Unnamed: 0", "index", "#"):
+            return False
+        return all(str(cell).isdigit() for cell in picked(self.table.columns[name]))
+
+    def unit(self, key: str) -> str:
+        """As the cells, a row of units or the header give it; "" if none does."""
+        name = self.names.get(key)
+        return "" if name is None else self.table.units.get(name) or split_unit(name)[1]
 
     def __contains__(self, key: str) -> bool:
         return key in self.names
@@ -183,7 +253,32 @@ class Fields:
     ) -> dict[str, Reading]:
         with self.located():
             columns, mark = self.numerals(keys, mark)
-            return {c.name: c.exact(mark, unlimited=c.name in unlimited) for c in columns}
+            return {
+                own.name: self._in_one_unit(own, own.exact(mark, unlimited=own.name in unlimited))
+                for own in columns
+            }
+
+    def _in_one_unit(self, column: Numerals, reading: Reading) -> Reading:
+        """Where cells carry units, as `10 Gbps` above `100 Mbps`, the first holds for all."""
+        if not column.units:
+            return reading
+        (first, _), *others = column.units.items()
+        heading = split_unit(self.names[column.name])[1]
+        has_bare = sum(map(len, column.units.values())) < reading.column.ints.astype(bool).sum()
+        if has_bare and (others or ratio_of(heading, first) != 1):
+            cause = "some numbers have a unit and others have none"
+            raise self.error(cause, column.name, column.units[first][0])
+        self.table.units[self.names[column.name]] = first
+        factors: list[Number] = [1] * len(reading.gaps)
+        for unit, rows in others:
+            factor, kind = ratio_of(unit, first), parse_unit(unit)
+            if factor is None or (kind and kind.kind == "money"):
+                cause = f"this is in {unit}, but the first in its column is in {first}"
+                raise self.error(cause, column.name, rows[0])
+            for row in rows:
+                factors[row] = factor
+            note(f"{self.place(column.name, rows[0])}: {unit} is converted to {first}")
+        return product(reading, Reading.of(column_of(factors))) if others else reading
 
     def place(self, key: str | None = None, row: int | None = None) -> str:
         place = self.table.name if row is None else self.table.place(row)
@@ -193,7 +288,10 @@ class Fields:
         return f"{place}, {name if name.isprintable() else shown(name)}"
 
     def warn_of_blanks(self, key: str, blank: Array, meaning: str) -> None:
-        warn_of_blanks(blank, lambda row: self.place(key, row), meaning)
+        if count := int(blank.sum()):
+            are = "is blank," if count == 1 else "are blank, the first here,"
+            cause = f"{count:,} of {len(blank):,} values {are} and read as {meaning}"
+            note(f"{self.place(key, int(blank.argmax()))}: {cause}")
 
     def error(self, cause: str, key: str | None = None, row: int | None = None) -> InputError:
         return InputError(f"{self.place(key, row)}: {cause.replace('missing (None)', 'missing')}")

@@ -4,17 +4,23 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice, pairwise
 from typing import Any, NamedTuple
 
+from unsplit._formats.ledger import note, unused, warn
 from unsplit._formats.tables.fields import OPTIONS
-from unsplit._formats.tables.names import Schema
+from unsplit._formats.tables.names import ARCS, DEMANDS, NODES, Schema, simplified
 from unsplit._formats.tables.table import MAX_COLUMNS, DecimalMark, Place, Table, at_lines
 from unsplit._formats.text.cells import Cells, picked
 from unsplit._formats.text.messages import listed, nearest, shown
-from unsplit._model.errors import InputError, warn
+from unsplit._formats.text.numerals import is_number
+from unsplit._formats.text.units import is_unit_word
+from unsplit._model.errors import InputError
 
 TITLE_ROWS = 50
+COMMENT_SIGNS = ("#", "%", "//")
+_NO_UNIT = ("", "-", "–", "—")
+_SEVERAL = "so it holds several tables: give each a file or a sheet of its own"
 
 Row = tuple[int, Sequence[Any]]
 """A line number, and cells that are stripped of space and "" where blank."""
@@ -27,6 +33,7 @@ class Grid(NamedTuple):
         unit: `line` or `row`.
         regular_body: The columns under the header on this line, with no loop over rows; or None
             if some row needs a closer look.
+        hidden: The rows that a spreadsheet does not show.
     """
 
     name: str
@@ -34,6 +41,7 @@ class Grid(NamedTuple):
     decimal: DecimalMark
     rows: Callable[[], Iterator[Row]]
     regular_body: Callable[[int, list[Any]], tuple[list[Cells], Place] | None]
+    hidden: Sequence[str] = ()
 
     def has_header(self, schema: Schema) -> bool:
         return any(is_header(cells, schema) for _, cells in islice(self.rows(), TITLE_ROWS))
@@ -41,10 +49,23 @@ class Grid(NamedTuple):
     def table(self, schema: Schema) -> Table:
         rows = self.rows()
         line, header = _find_header(self.name, rows, schema, self.unit)
+        ahead = list(islice(rows, TITLE_ROWS))
+        if header[0] in COMMENT_SIGNS and ahead and all(len(own) < len(header) for _, own in ahead):
+            header = header[1:]
+        units = _units(header, ahead[0][1], schema) if ahead else {}
+        if units:
+            line, _ = ahead.pop(0)
+            note(f"{self.name}, {self.unit} {line}: gives the columns' units", warns=False)
         columns, place = self.regular_body(line, list(header)) or _body(
-            self.name, header, rows, self.unit
+            self.name, header, chain(ahead, rows), self.unit
         )
-        return Table(self.name, _by_name(self.name, header, columns), place, decimal=self.decimal)
+        by_name = _by_name(self.name, header, columns)
+        return Table(self.name, by_name, place, decimal=self.decimal, units=units)
+
+    def note_hidden_rows(self) -> None:
+        if self.hidden:
+            rows = listed(self.hidden).replace("'", "")
+            note(f"{self.name}: hidden rows are read like the others: {rows}")
 
 
 def trimmed(cells: Sequence[Any]) -> list[Any]:
@@ -59,7 +80,13 @@ def indent(cells: Sequence[Any]) -> int:
 def is_header(cells: Sequence[Any], schema: Schema) -> bool:
     meanings = {schema.meaning(cell) for cell in cells[:MAX_COLUMNS]}
     if schema.kind == "nodes":  # whose column of ids can be told by its content
-        return "id" in meanings or meanings >= {"x", "y"}
+        is_indexed = (
+            len(cells) > 1 and cells[0] in ("", "Unnamed: 0") and not any(map(is_number, cells))
+        )
+        telling = {"demand", "supply", "closed", "transitcapacity"}.intersection(
+            map(simplified, cells[:50])
+        )
+        return "id" in meanings or meanings >= {"x", "y"} or is_indexed or bool(telling)
     return meanings | ({"demand"} if "value" in meanings else set()) >= set(schema.required)
 
 
@@ -70,7 +97,7 @@ def _find_header(name: str, rows: Iterator[Row], schema: Schema, unit: str) -> R
         if is_header(cells, schema):
             if len(cells) > MAX_COLUMNS:
                 raise InputError(f"{name}, {unit} {line}: has more than {MAX_COLUMNS:,} columns")
-            _warn_of_data_above(name, titles, cells, unit)
+            _pass_titles(name, titles, cells, unit)
             return line, cells
         titles.append((line, cells))
     needed = [schema.chosen.get(key, key) for key in schema.required]
@@ -89,12 +116,57 @@ def _find_header(name: str, rows: Iterator[Row], schema: Schema, unit: str) -> R
     raise InputError(f"{name}, {unit} {line}: expected {wanted}, but found {listed(found)}{hint}")
 
 
-def _warn_of_data_above(name: str, titles: list[Row], header: Sequence[Any], unit: str) -> None:
-    width = len(header) - header.count("")
-    for line, cells in titles:
-        if len(cells) - cells.count("") >= max(width, 2):
-            warn(f"{name}, {unit} {line}: lies above the header, and is ignored as a title")
-            return
+def _pass_titles(name: str, titles: list[Row], header: Sequence[Any], unit: str) -> None:
+    """A title is a line or two of words, or some settings, and not a table."""
+    rows = [(line, [cell for cell in cells if cell != ""]) for line, cells in titles]
+    plain = [row for row in rows if not str(row[1][0]).startswith(COMMENT_SIGNS)]
+    for (line, above), (_, below) in pairwise(plain):
+        is_heading = _is_other_header(above) or (len(above) > 2 and not any(map(is_number, above)))
+        if is_heading and len(below) == len(above) and any(map(is_number, below)):
+            raise InputError(f"{name}, {unit} {line}: has a table above the header, {_SEVERAL}")
+    width = max(len(header) - header.count(""), 2)
+    wide = [line for line, cells in plain if len(cells) >= width]
+    for line, _ in rows:
+        unused(unit, f"{unit} {line}", name, "above the header", matters=line in wide)
+    if wide:
+        warn(f"{name}, {unit} {wide[0]}: lies above the header, and is ignored as a title")
+
+
+def _is_other_header(cells: Sequence[Any]) -> bool:
+    """Of any kind of table, among rows that hold no header."""
+    if len(cells) < 2 or any(map(is_number, cells[:50])):
+        return False
+    meant = {kind.kind: set(map(kind.meaning, cells[:50])) for kind in (ARCS, DEMANDS, NODES)}
+    return (
+        meant["demands"] >= {"node", "demand"}
+        or meant["nodes"] >= {"id", "x", "y"}
+        or (meant["arcs"] >= {"tail", "head"} and bool(meant["arcs"] & {"cost", "capacity"}))
+    )
+
+
+def _units(header: Sequence[Any], cells: Sequence[Any], schema: Schema) -> dict[Any, str]:
+    """The unit of each column, if this row under the header gives them."""
+    if any(not isinstance(cell, str) or is_number(cell) for cell in cells):
+        return {}
+    given = {str(name): cell for name, cell in zip(header, cells, strict=False)}
+    units = {name: cell.strip("()[] ") for name, cell in given.items()}
+    units = {name: unit for name, unit in units.items() if unit not in _NO_UNIT}
+    clear = [name for name in units if units[name] != given[name] or is_unit_word(units[name])]
+    nodes = [
+        name for name in units if schema.meaning(name) in ("tail", "head", "origin", "node", "id")
+    ]
+    numbers = [
+        name for name in clear if schema.meaning(name) in ("capacity", "cost", "demand", "x")
+    ]
+    is_bare = not nodes and schema.kind in ("arcs", "demands")
+    return units if numbers or (is_bare and (clear or len(units) > 0)) else {}
+
+
+def _is_comment(cells: Sequence[Any]) -> bool:
+    """A node may be called `#1`, but not `# 1`."""
+    first = str(cells[0])
+    is_sign = first.partition(" ")[0] in COMMENT_SIGNS
+    return is_sign or (first.startswith(COMMENT_SIGNS) and len(trimmed(cells)) == 1)
 
 
 def _body(
@@ -105,7 +177,17 @@ def _body(
     named = max(index for index, cell in enumerate(header) if cell != "") + 1
     lines, short = [], []
     flat: list[Any] = []
+    last = 0
     for line, cells in rows:
+        is_apart, last = line > last + 1 > 1 or len(cells) != width, line
+        if str(cells[0])[:1] in "#%/" and cells != header and width > 1 and _is_comment(cells):
+            unused(unit, f"{unit} {line}", name, "a comment", matters=False)
+            last = 1
+            continue
+        if is_apart and cells != header and _is_other_header(cells):
+            raise InputError(f"{name}, {unit} {line}: has a second header, {_SEVERAL}")
+        if len(cells) == 1 < width:
+            last = 1  # a header may follow this title
         if len(cells) != width or named < width:
             extra = [cell for cell in cells[width:] if cell != ""]
             if extra:
@@ -116,6 +198,7 @@ def _body(
                 short.append(line)
             cells = [*cells[:width], *[""] * (width - len(cells))]
         if cells == header:
+            unused(unit, f"{unit} {line}", name, "it repeats the header", matters=False)
             warn(f"{name}, {unit} {line}: repeats the header, and is ignored")
             continue
         lines.append(line)
@@ -123,7 +206,7 @@ def _body(
     if short and unit == "line":
         others = f" (as do {len(short) - 1:,} more)" if len(short) > 1 else ""
         cause = f"has fewer cells than the header{others}; the last ones are read as blank"
-        warn(f"{name}, line {short[0]}: {cause}")
+        note(f"{name}, line {short[0]}: {cause}")
     return [flat[index::width] for index in range(width)], at_lines(name, lines, unit)
 
 

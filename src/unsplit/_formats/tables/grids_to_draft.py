@@ -2,24 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Hashable, Iterable, Mapping
 
+from unsplit._formats.ledger import is_ignored, left_out, note, unused
 from unsplit._formats.read_options import ReadOptions
-from unsplit._formats.tables.cost_matrix import cost_matrix
+from unsplit._formats.tables.cost_matrix import bare_matrix, cost_matrix
+from unsplit._formats.tables.fields import Fields
 from unsplit._formats.tables.grid import Grid
-from unsplit._formats.tables.names import NODES, TABLE_NAMES, USUAL_TABLE_NAMES
+from unsplit._formats.tables.names import MODULES, NODES, TABLE_NAMES, USUAL_TABLE_NAMES, Schema
+from unsplit._formats.tables.nodes import plain_label
 from unsplit._formats.tables.od_matrix import demand_table
-from unsplit._formats.tables.table import Draft
-from unsplit._formats.text.messages import listed
-from unsplit._model.errors import InputError, warn
+from unsplit._formats.tables.table import Draft, Table
+from unsplit._formats.text.cells import picked
+from unsplit._formats.text.messages import listed, shown
+from unsplit._model.errors import InputError
+
+_APART = ("cost", "capacity")
+"""The fields of the arcs that may lie in a table of their own."""
 
 
 def by_kind(place: object, names: Iterable[tuple[str, str]]) -> dict[str, str]:
     """The file or sheet of each kind of table, from their simplified names and their own."""
     found: dict[str, list[tuple[bool, str]]] = {}
     for simple, name in names:
-        if simple in TABLE_NAMES:
-            found.setdefault(TABLE_NAMES[simple], []).append((simple in USUAL_TABLE_NAMES, name))
+        kind = TABLE_NAMES.get(simple)
+        if kind and not (is_ignored(name) and kind not in ("arcs", "demands")):
+            found.setdefault(kind, []).append((simple in USUAL_TABLE_NAMES, name))
     chosen = {}
     for kind, rivals in found.items():
         usual = [name for is_usual, name in rivals if is_usual]
@@ -31,16 +40,84 @@ def by_kind(place: object, names: Iterable[tuple[str, str]]) -> dict[str, str]:
 
 
 def grids_to_draft(grids: Mapping[str, Grid], options: ReadOptions, no_demands: str) -> Draft:
-    arcs, schema = grids["arcs"], options.arc_schema
-    draft = None if arcs.has_header(schema) else cost_matrix(arcs)
-    if draft is None:
-        draft = Draft(arcs.table(schema), no_demands=no_demands)
-        if "demands" in grids:
-            draft.demands = demand_table(grids["demands"], options.demand_schema)
+    for grid in grids.values():
+        grid.note_hidden_rows()
+    draft = _arcs(grids["arcs"], options.arc_schema)
+    draft.no_demands = no_demands
+    if "demands" in grids and draft.demands is None:
+        draft.demands = demand_table(grids["demands"], options.demand_schema)
     elif "demands" in grids:
-        warn(f"{grids['demands'].name}: is ignored, since the matrix of costs has demands")
+        _leave_out(grids["demands"], "the matrix of costs has demands")
     if "nodes" in grids and grids["nodes"].has_header(NODES):
         draft.nodes = grids["nodes"].table(NODES)
     elif "nodes" in grids:
-        warn(f"{grids['nodes'].name}: is ignored, since it has no header with 'id', or 'x' and 'y'")
+        _leave_out(grids["nodes"], "it has no header with 'id', or 'x' and 'y'")
+    if "modules" in grids and grids["modules"].has_header(MODULES):
+        draft.modules = grids["modules"].table(MODULES)
+    elif "modules" in grids:
+        _leave_out(grids["modules"], "it has no header with 'capacity' and 'cost'")
+    for key in [key for key in _APART if key in grids]:
+        try:
+            _join(draft.arcs, grids[key], key, options)
+        except InputError as error:
+            _leave_out(grids[key], f"it cannot be joined to the arcs: {error}")
     return draft
+
+
+def _leave_out(grid: Grid, why: str) -> None:
+    left_out("table", grid.name, "", f"{grid.name}: is ignored, since {why}", why)
+
+
+def _arcs(grid: Grid, schema: Schema) -> Draft:
+    if not grid.has_header(schema) and (draft := cost_matrix(grid)) is not None:
+        return draft
+    try:
+        return Draft(grid.table(schema))
+    except InputError as error:
+        own = grid.name.replace("\\", "/").rpartition("/")[2].casefold()
+        amount = "capacity" if "capacit" in own else "cost"
+        is_list = schema.chosen or grid.has_header(schema)
+        if is_list or (table := bare_matrix(grid, amount)) is None:
+            raise
+        return Draft(table, bare_matrix=error)
+
+
+def _join(arcs: Table, grid: Grid, key: str, options: ReadOptions) -> None:
+    """Give the arcs a column from a list or a matrix that has a number for each pair of ends."""
+    schema = options.arc_schema
+    fields = Fields(
+        arcs, schema, {own: None for own in _APART if getattr(options, own) is not None}
+    )
+    if key in fields.overridden:
+        unused("table", grid.name, "", f"the {key} is given otherwise", matters=False)
+        return
+    if key in fields:
+        _leave_out(grid, f"the arcs have {shown(fields.names[key])}")
+        return
+    table = bare_matrix(grid, key) if not grid.has_header(schema) else None
+    other = Fields(table or grid.table(schema), schema)
+    if key not in other and len(other.unused) == 1:
+        other.assign(key, other.unused[0])
+    if key not in other:
+        raise other.error(f"has no column {key!r}")
+    reading = other.readings([key], options.mark, [key])[key]
+    rows: dict[tuple[Hashable, ...], int] = {}
+    for row, pair in enumerate(_pairs(other)):
+        if rows.setdefault(pair, row) != row:
+            raise other.error(f"has {pair[0]} to {pair[1]} again", None, row)
+    cells = []
+    for row, pair in enumerate(_pairs(fields)):
+        if pair not in rows:
+            raise fields.error(f"there is no {key} for {pair[0]} to {pair[1]}", None, row)
+        gap = math.inf if reading.infinite[rows[pair]] else None
+        cells.append(gap if reading.gaps[rows[pair]] else reading.column.at(rows[pair]))
+    name = other.names[key]
+    arcs.columns[name], arcs.aliases[key], arcs.units[name] = cells, name, other.unit(key)
+    note(f"{grid.name}: gives each arc its {key}", warns=False)
+    other.names = {own: other.names[own] for own in ("tail", "head", key)}
+    other.settle()
+
+
+def _pairs(fields: Fields) -> list[tuple[Hashable, ...]]:
+    ends = (map(plain_label, picked(fields.cells(end))) for end in ("tail", "head"))
+    return list(zip(*ends, strict=True))

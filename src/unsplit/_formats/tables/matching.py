@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unsplit._formats.ledger import note
 from unsplit._formats.tables.nodes import Nodes, plain_label
 from unsplit._formats.tables.table import Draft
 from unsplit._formats.text.cells import as_list, composed, text_label
 from unsplit._formats.text.messages import shown
-from unsplit._model.errors import InputError, warn
+from unsplit._model.errors import InputError
 from unsplit._model.network.labels import LabelColumn, label_text, number_nodes, whole_number_in
 
 _CUT_SHORT = re.compile(r"[1-9][.,][0-9]{2,5}E\+[12][0-9]")
@@ -90,12 +91,12 @@ def _one_spelling(name: str, labels: set[Hashable], mentions: set[Hashable]) -> 
     }
     if cut := [label for label in texts if _CUT_SHORT.fullmatch(label)]:
         cause = "looks like an id that a spreadsheet has cut short, so it may stand for several"
-        warn(f"{name}: {shown(min(cut))} {cause}")
+        note(f"{name}: {shown(min(cut))} {cause}")
     counts = Counter(floats.values())
     twins = sorted(str(own) for own, n in floats.items() if n in every or counts[n] > 1)
     if not twins:
         return {}
-    warn(f"{name}: {floats[twins[0]]} and {shown(twins[0])} look alike, and are read as one node")
+    note(f"{name}: {floats[twins[0]]} and {shown(twins[0])} look alike, and are read as one node")
     return dict(floats)
 
 
@@ -119,7 +120,7 @@ def _by_name(
         if clash:
             taken = "name" if draft.prefers_names else "id"
             cause = f"{label_text(min(clash, key=str))} is one node's id and another's name"
-            warn(f"{place}: {cause}; it is taken as the {taken}")
+            note(f"{place}: {cause}; it is taken as the {taken}")
     if are_ids and not (are_names and draft.prefers_names):
         return None
     if not are_names:
@@ -143,5 +144,5 @@ def given_label(given: Hashable, labels: set[Hashable], is_typed: bool) -> Hasha
     if not is_typed:
         return twin
     if twin != given and twin in labels and given in labels:
-        warn(f"--source: both {shown(given)} and {twin} are nodes; the text label is taken")
+        note(f"--source: both {shown(given)} and {twin} are nodes; the text label is taken")
     return given

@@ -6,12 +6,13 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from unsplit._formats.ledger import unused, warn
 from unsplit._formats.tables.grid import TITLE_ROWS, Grid, Row, indent, trimmed
 from unsplit._formats.tables.table import Table
 from unsplit._formats.tables.totals import is_total
 from unsplit._formats.text.cells import Cells, Fault
 from unsplit._formats.text.messages import shown
-from unsplit._model.errors import InputError, warn
+from unsplit._model.errors import InputError
 
 NOTHING = ("", "-", "–", "—", "x", "×")
 
@@ -23,6 +24,7 @@ class Matrix(NamedTuple):
     down: list[Any]
     lines: list[int]
     cells: list[Sequence[Any]]
+    titles: list[Row]
 
     def table(self, spots: list[tuple[int, int]], amount: str, **labels: Cells) -> Table:
         """The cells at these rows and columns, as the column `amount`."""
@@ -38,13 +40,21 @@ class Matrix(NamedTuple):
 
 def without_totals(matrix: Matrix, foot: int = -1, side: int = -1) -> tuple[list[int], list[int]]:
     """The rows and columns that stand for nodes."""
-    kept = []
+    kept, unit = [], matrix.grid.unit
+    empty = [
+        line for line, cells in zip(matrix.lines, matrix.cells, strict=True) if not _filled(cells)
+    ]
+    for line in [line for line, _ in matrix.titles] + empty:
+        unused(unit, f"{unit} {line}", matrix.grid.name, "it holds no amounts", matters=False)
     for labels, margin, what in ((matrix.down, foot, "row"), (matrix.across, side, "column")):
         inner = [index for index in range(len(labels)) if index != margin]
         if what == "row":  # a footnote, or an origin that sends nothing
             inner = [index for index in inner if _filled(matrix.cells[index])]
-        if len(inner) > 1 and is_total(labels[inner[-1]]):
-            warn(f"{matrix.grid.name}: the {what} {shown(labels[inner.pop()])} is left out")
+        is_pivot = matrix.down[-1] == matrix.across[-1] == "All"  # the margins of pandas
+        if len(inner) > 1 and (is_total(labels[inner[-1]]) or is_pivot):
+            label = labels[inner.pop()]
+            unused(what, f"{what} {label}", matrix.grid.name, "totals", matters=False)
+            warn(f"{matrix.grid.name}: the {what} {shown(label)} is left out")
         for label, count in Counter(labels[index] for index in inner).items():
             if isinstance(label, Fault):
                 raise InputError(f"{matrix.grid.name}: the label of a {what} {label.cause}")
@@ -65,15 +75,17 @@ def matrix_in(grid: Grid) -> Matrix | None:
     width = max((len(cells) for _, cells in rows), default=0)
     left = min((indent(cells) for _, cells in rows if _filled(cells) > 1), default=0)
     for index, (_, cells) in enumerate(rows[:-1][:TITLE_ROWS]):
-        if _filled(cells) >= max(width - left - 1, 1) and width - left > 1:
+        is_heading = (
+            len(cells) > left + 2 and len(set(cells[left + 1 :])) == 1
+        )  # over a pivot table
+        if _filled(cells) >= max(width - left - 1, 1) and width - left > 1 and not is_heading:
             header, body = [""] * (width - len(cells)) + list(cells), rows[index + 1 :]
             padded = [[*own[left:], *[""] * (width - len(own))] for _, own in body]
             if len(cells) < width and any(len(own) < width for _, own in body):
                 return None  # only R leaves out the corner, and it fills every row
             lines, down = [line for line, _ in body], [own[0] for own in padded]
-            return Matrix(
-                grid, header[left], header[left + 1 :], down, lines, [own[1:] for own in padded]
-            )
+            inner: list[Sequence[Any]] = [own[1:] for own in padded]
+            return Matrix(grid, header[left], header[left + 1 :], down, lines, inner, rows[:index])
     return None
 
 

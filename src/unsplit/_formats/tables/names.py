@@ -5,6 +5,9 @@ from __future__ import annotations
 import re
 from typing import Any, NamedTuple
 
+from unsplit._formats.text.units import parse_unit, split_unit
+from unsplit._model.network.columns import Column, Table, columns_of
+
 
 class Schema(NamedTuple):
     """A kind of table.
@@ -14,6 +17,7 @@ class Schema(NamedTuple):
         ranks: Of several names for one field, the one of the lowest rank is taken.
         telling: Words in the name of a column that may change the problem.
         chosen: The columns that the user has named, by field.
+        optional: The fields of rules, purchases and ids, which a file may have had for other ends.
     """
 
     kind: str
@@ -22,13 +26,21 @@ class Schema(NamedTuple):
     ranks: dict[str, int]
     telling: frozenset[str]
     chosen: dict[str, str]
+    optional: dict[str, Column]
 
     def meaning(self, name: Any) -> str | None:
         for field, chosen in self.chosen.items():
             if is_called(name, chosen):
                 return field
         field_or_none = self.spellings.get(simplified(name))
+        if field_or_none is None and (stem := without_unit(name)) in self.spellings:
+            field_or_none = self.spellings[stem] if _suits(self.spellings[stem], name) else None
         return None if field_or_none in self.chosen else field_or_none
+
+    def rank(self, name: Any) -> int:
+        """Of a name that has a meaning. `cost_eur` comes after all that need no unit taken off."""
+        own = simplified(name)
+        return self.ranks[own] if own in self.ranks else 10 + self.ranks[without_unit(name)]
 
     def with_columns(self, **chosen: str | None) -> Schema:
         return self._replace(chosen={key: name for key, name in chosen.items() if name is not None})
@@ -39,12 +51,25 @@ class Schema(NamedTuple):
 
 def squeezed(name: Any) -> str:
     """`Unit cost (EUR)` as `unitcosteur`."""
-    return re.sub(r"[\s_.:#()\[\]-]+", "", str(name)).casefold()
+    return re.sub(r"^%|^//|[\s_.:#()\[\]-]+", "", str(name)).casefold()
 
 
 def simplified(name: Any) -> str:
     """`Unit cost (EUR)` as `unitcost`."""
     return squeezed(re.split(r"[(\[]", str(name), maxsplit=1)[0])
+
+
+def without_unit(name: Any) -> str:
+    """`max_delay_ms` as `maxdelay`."""
+    return simplified(split_unit(name)[0])
+
+
+def _suits(field: str, name: Any) -> bool:
+    """`cap_min` is no capacity in minutes."""
+    unit = parse_unit(split_unit(name)[1])
+    if unit is None or unit.kind in ("time", "length"):
+        return False
+    return field == "cost" if unit.kind == "money" else field in ("capacity", "lower", "demand")
 
 
 def words(name: Any) -> list[str]:
@@ -60,23 +85,25 @@ def is_called(name: Any, wanted: Any) -> bool:
     return name == wanted or squeezed(wanted) in (simplified(name) or None, squeezed(name))
 
 
-def _schema(kind: str, required: tuple[str, ...], telling: str, **fields: str) -> Schema:
-    """A field's own name comes first, and its other names follow in ranks, parted by `|`."""
-    spellings, ranks = {}, {}
-    for field, more in fields.items():
-        for rank, names in enumerate([field, *more.split("|")]):
-            for name in names.split():
-                spellings[name], ranks[name] = field, rank
-    return Schema(kind, required, spellings, ranks, frozenset(telling.split()), {})
+def _schema(kind: Table, required: tuple[str, ...], telling: str) -> Schema:
+    columns = columns_of(kind)
+    optional = {key: own for key, own in columns.items() if own.since > 2 and kind != "modules"}
+    plain = [own for key, own in columns.items() if key not in optional]
+    spellings = {name: own.name for own in plain for name in own.spellings}
+    ranks = {name: rank for own in plain for name, rank in own.spellings.items()}
+    return Schema(kind, required, spellings, ranks, frozenset(telling.split()), {}, optional)
 
 
 TABLE_NAMES = {
     **dict.fromkeys(("arcs", "edges", "links", "arc", "edge", "link"), "arcs"),
     **dict.fromkeys(("demands", "demand", "od", "odmatrix", "od_matrix", "trips"), "demands"),
     **dict.fromkeys(("nodes", "node"), "nodes"),
+    **dict.fromkeys(("modules", "module"), "modules"),
+    **dict.fromkeys(("costs", "cost"), "cost"),
+    **dict.fromkeys(("capacities", "capacity"), "capacity"),
 }
 """Where a folder or workbook has several for one table, a usual name is taken."""
-USUAL_TABLE_NAMES = ("arcs", "edges", "links", "demands", "nodes")
+USUAL_TABLE_NAMES = ("arcs", "edges", "links", "demands", "nodes", "modules")
 
 _STATE = "closed open active enabled disabled status available blocked barred allowed"
 _LIMITS = "capacity capacities cap min max minimum maximum limit bound"
@@ -85,37 +112,21 @@ ARCS = _schema(
     ("tail", "head"),
     f"{_STATE} {_LIMITS} bandwidth linkspeed linkspeedraw lanes cost costs toll price fee penalty "
     "fixed setup gain loss direction dir directed undirected oneway way reverse access restricted",
-    tail="from source u src start origin fromnode fromnodeid initnode"
-    " | fromid sourceid sourcenode startnode startnodeid tailnode anode fnode node1",
-    head="to target v dst dest end destination tonode tonodeid termnode"
-    " | toid targetid targetnode endnode endnodeid headnode bnode tnode node2",
-    capacity="cap upper upperbound | capacityperlane lanecapacity",
-    cost="weight unitcost",
-    lower="low lowerbound",
-    flow="",
-    closed="",
-    key="",
 )
 DEMANDS = _schema(
     "demands",
     ("node", "demand"),
     f"{_STATE} {_LIMITS} supply stock origin source from depot warehouse priority profit revenue "
     "commodity product mode period time hour day date count units unit factor hops path route",
-    node="nodeid terminal customer destination"
-    " | to target dest dst sink tonode tonodeid toid destinationid destinationnode targetid"
-    " dnodeid dzoneid dzone tozone destinationzone d head v osmid location | id",
-    demand="amount quantity qty | volume trips traffic size load flow demandvalue | weight",
-    origin="from source src orig fromnode fromnodeid fromid originid originnode sourceid"
-    " onodeid ozoneid ozone fromzone originzone o tail u",
-    value="",
 )
+DEMANDS.spellings["id"], DEMANDS.ranks["id"] = "node", 3  # for want of any other
 NODES = _schema(
-    "nodes",
-    ("id",),
-    f"{_STATE} {_LIMITS} supply stock cost origin through thru transit centroid value",
-    id="node nodeid | osmid | name label",
-    x="lon lng longitude xcoord | long",
-    y="lat latitude ycoord",
-    closed="",
+    "nodes", ("id",), f"{_STATE} {_LIMITS} supply stock cost origin through thru transit value"
 )
-DEPOTS = _schema("depots", ("node",), _LIMITS, node="", supply="")
+MODULES = _schema(
+    "modules", ("capacity", "cost"), f"{_STATE} {_LIMITS} tail head from to source target"
+)
+_OF_DEPOTS = {"node": "node", "supply": "supply"}
+DEPOTS = Schema(
+    "depots", ("node",), _OF_DEPOTS, dict.fromkeys(_OF_DEPOTS, 0), NODES.telling, {}, {}
+)

@@ -8,19 +8,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from unsplit._formats.ledger import is_ignored, left_out, note
 from unsplit._formats.read_options import ReadOptions
-from unsplit._formats.tables.fields import Fields
-from unsplit._formats.tables.names import NODES, simplified
+from unsplit._formats.tables.fields import FLAGS, Fields, word_of
+from unsplit._formats.tables.names import DEMANDS, NODES, simplified, without_unit
 from unsplit._formats.tables.table import Table
 from unsplit._formats.tables.totals import drop_totals
 from unsplit._formats.text.cells import Cells, Fault, as_list, picked, text_label
 from unsplit._formats.text.messages import listed
-from unsplit._model.errors import warn
+from unsplit._formats.text.numerals import is_negative
 from unsplit._model.network.labels import LabelColumn, check_labels, label_text, whole_number_in
 from unsplit._model.numbers import Array
 
 NAME_RANK = 3
 _NAMES = ("name", "label", "nodename")
+_BALANCES = ("net_demand", "supply_demand", "demand_supply", "net_supply", "supply")
 
 
 class Nodes(NamedTuple):
@@ -31,25 +33,36 @@ class Nodes(NamedTuple):
 
     def names(self) -> list[list[Hashable]]:
         """The other columns by which a demand may name a node."""
-        table = self.fields.table
-        columns = [
-            picked(cells)
-            for name, cells in table.columns.items()
-            if simplified(name) in _NAMES and name != self.fields.names["id"]
-        ]
-        return [[plain_label(cell) for cell in cells] for cells in columns]
+        columns = [self.fields.table.columns[name] for name in _name_columns(self.fields)]
+        return [list(map(plain_label, picked(cells))) for cells in columns]
 
-    def positions(self, ids: LabelColumn) -> dict[Hashable, tuple[float, float]] | None:
-        """`ids` are these nodes' labels in the network."""
+    def centroids(self) -> Array:
+        """By row: GMNS's `node_type`, or AequilibraE's `is_centroid`."""
+        cells = map(word_of, picked(self.fields.cells("centroid")))
+        if simplified(self.fields.names.get("centroid")) == "nodetype":
+            return np.array(["centroid" in word for word in cells], bool)
+        return np.array([FLAGS.get(word, False) for word in cells], bool)
+
+    def positions(
+        self, ids: LabelColumn, merged: set[Hashable]
+    ) -> dict[Hashable, tuple[float, float]] | None:
+        """`ids` are these nodes' labels in the network, which they share only if `merged`."""
         if self.points is None:
             return None
         labels, points = as_list(ids), list(map(tuple, self.points.tolist()))
         positions = dict(zip(labels, points, strict=True))
         for row, label in enumerate(labels if len(positions) < len(labels) else ()):
-            if not np.array_equal(positions[label], points[row], equal_nan=True):
+            if label not in merged and not np.array_equal(
+                positions[label], points[row], equal_nan=True
+            ):
                 cause = f"{label_text(label)} is listed again with another position"
                 raise self.fields.error(cause, "id", row)
         return positions
+
+
+def _name_columns(fields: Fields) -> list[Any]:
+    names = [name for name in fields.table.columns if simplified(name) in _NAMES]
+    return [name for name in names if name != fields.names["id"] and not is_ignored(name)]
 
 
 def plain_label(cell: Any) -> Hashable:
@@ -61,18 +74,23 @@ def plain_label(cell: Any) -> Hashable:
     return label if number is None else number
 
 
-def demands_of_nodes(table: Table | None, options: ReadOptions) -> Table | None:
-    """Move the nodes' `demand` and `value` to a table of demands, with the ids still to come."""
-    if table is None:
-        return None
-    name = table.aliases.pop("demand", None)
+def demands_of_nodes(table: Table, options: ReadOptions) -> Table | None:
+    """Move the nodes' `demand`, and what goes with it, to a table whose ids are still to come."""
+    name = table.aliases.get("demand")
     if name is None:
         name = table.named(options.demand_column or "demand")
-    if name not in table.columns:
+    if name is None and options.demand_column is None:
+        signed = [own for own in map(table.named, _BALANCES) if own is not None]
+        name = next(
+            (own for own in signed if any(map(is_negative, picked(table.columns[own])))), None
+        )
+    if name not in table.columns or is_ignored(name):
         return None
-    columns: dict[Any, Cells] = {name: table.columns.pop(name)}
-    if (value := table.named("value")) is not None:
-        columns[value] = table.columns.pop(value)
+    along = {"value", "supply"}.union(
+        *(own.spellings for key, own in DEMANDS.optional.items() if key != "id")
+    )
+    moved = [own for own in table.columns if own == name or without_unit(own) in along]
+    columns: dict[Any, Cells] = {own: table.columns.pop(own) for own in moved}
     return replace(table, columns=columns, sparse=True, aliases={"demand": name})
 
 
@@ -83,16 +101,39 @@ def read_nodes(table: Table | None, ends: set[Hashable], mark: str | None) -> No
     name = table.aliases.get("id") or _id_column(table, ends)
     if name is None:
         if len(table):
-            warn(f"{table.name}: is ignored, since none of {listed(table.columns)} holds the nodes")
+            why = f"none of {listed(table.columns)} holds the nodes"
+            left_out("table", table.name, "", f"{table.name}: is ignored, since {why}", why)
         return None
     fields = Fields(table, NODES, {"id": name})
-    fields.unused = [own for own in fields.unused if simplified(own) not in ("zoneid", "nodetype")]
-    fields.warn_of_unused()
+    for count, own in enumerate(_name_columns(fields)):
+        fields.assign("other " * count + "name", own)
+    fields.claim_optional("transit_capacity", is_called_for=True, is_needed=True)
+    fields.claim("centroid", "iscentroid", "centroid", "nodetype")
     drop_totals(fields, ["id"], ends)
     with fields.located():
         ids = fields.labels("id")
         check_labels(ids, "id")
-        return Nodes(fields, ids, _points(fields, mark), fields.flags("closed"))
+        return _with_centroids_closed(
+            Nodes(fields, ids, _points(fields, mark), fields.flags("closed"))
+        )
+
+
+def _with_centroids_closed(nodes: Nodes) -> Nodes:
+    """Trips start and end at a centroid, and none drives through it."""
+    fields, table = nodes.fields, nodes.fields.table
+    if "centroid" not in fields:
+        return nodes
+    centroids = nodes.centroids()
+    if not centroids.any():
+        fields.set_aside(fields.names.pop("centroid"), "no node is a centroid")
+    elif centroids.all():
+        note(f"{table.name}: every node is a centroid, so routes may pass through them")
+    else:
+        unsaid = np.array([not word_of(cell) for cell in picked(fields.cells("closed"))])
+        cause = f"no route passes through a centroid ({(centroids & unsaid).sum():,} in all)"
+        note(f"{table.name}: {cause}", warns=False)
+        return nodes._replace(closed=nodes.closed | (centroids & unsaid))
+    return nodes
 
 
 def id_rank(name: Any) -> float:
@@ -123,11 +164,11 @@ def _id_column(table: Table, ends: set[Hashable]) -> Any:
 def _points(fields: Fields, mark: str | None) -> Array | None:
     numerals, mark = fields.numerals(["x", "y"], mark)
     if len(numerals) == 1:
-        warn(f"{fields.table.name}: has {numerals[0].name} alone, so the positions are ignored")
+        fields.set_aside(fields.names.pop(numerals[0].name), "", "is half a position, and ignored")
     if len(numerals) < 2:
         return None
     x, y = (cells.floats(mark) for cells in numerals)
     halves = np.isfinite(x) != np.isfinite(y)
     if halves.any():
-        warn(f"{fields.place(None, int(halves.argmax()))}: half a position is ignored")
+        note(f"{fields.place(None, int(halves.argmax()))}: half a position is ignored")
     return np.column_stack([x, y])

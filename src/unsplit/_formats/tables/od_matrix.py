@@ -5,19 +5,20 @@ from __future__ import annotations
 import re
 from typing import Any
 
+from unsplit._formats.ledger import note
 from unsplit._formats.tables.fields import word_of
-from unsplit._formats.tables.grid import Grid
+from unsplit._formats.tables.grid import Grid, indent
 from unsplit._formats.tables.matrices import NOTHING, Matrix, matrix_in, without_totals
 from unsplit._formats.tables.names import DEMANDS, Schema, simplified, words
 from unsplit._formats.tables.nodes import plain_label
 from unsplit._formats.tables.table import Table
 from unsplit._formats.text.messages import shown
-from unsplit._model.errors import warn
+from unsplit._formats.text.units import parse_unit, split_unit
 
-_FROM = ("from", "origin", "origins", "o", "source")
-_TO = ("to", "destination", "destinations", "dest", "d", "target")
+_FROM = ("from", "origin", "origins", "o", "source", "src", "orig")
+_TO = ("to", "destination", "destinations", "dest", "d", "target", "dst")
 _BLANK_CORNERS = (*NOTHING, "Unnamed: 0")
-_CORNERS = ("od", "zone", "taz")
+_CORNERS = ("od", "zone", "taz", "zoneid", "zones", "tazid", "rowlabels")
 _NUMBER = re.compile(r"[-+−]?[0-9.,]")
 
 
@@ -29,13 +30,32 @@ def demand_table(grid: Grid, schema: Schema) -> Table:
     rows, columns = without_totals(matrix)
     spots = [(i, j) for i in rows for j in columns if word_of(matrix.cells[i][j]) not in NOTHING]
     origins, nodes = [matrix.down[i] for i, _ in spots], [matrix.across[j] for _, j in spots]
-    corner = words(matrix.corner)
-    if corner and corner[0] in _TO and (len(corner) == 1 or corner[-1] in _FROM):
-        warn(f"{grid.name}: by {shown(matrix.corner)}, the origins are read along the top")
+    if (heading := _heading_of_destinations_down(matrix)) is not None:
+        note(f"{grid.name}: by {shown(heading)}, the origins are read along the top")
         origins, nodes = nodes, origins
-    table = matrix.table(spots, "demand", origin=origins, node=nodes)
+    said = words(f"{matrix.corner} {matrix.down[0]}")
+    kind = next((f" {word}" for word in ("zone", "zones", "taz", "node") if word in said), "")
+    names = {"origin": f"origin{kind}", "node": f"destination{kind}"}
+    table = matrix.table(spots, "demand", **{names["origin"]: origins, names["node"]: nodes})
+    table.aliases = names
+    headings = [matrix.corner, *(cells[indent(cells)] for _, cells in matrix.titles)]
+    table.units["demand"] = next(filter(parse_unit, (split_unit(own)[1] for own in headings)), "")
     table.sparse = True
     return table
+
+
+def _heading_of_destinations_down(matrix: Matrix) -> Any:
+    """A pivot table has the columns' name in the corner, and the rows' name on a line below it."""
+    heading = matrix.down[0] if _has_name_of_rows(matrix) else matrix.corner
+    said = words(heading)
+    is_of_ends = bool(said) and said[0] in _TO and (said[-1] in _FROM or DEMANDS.meaning(heading))
+    return heading if is_of_ends or (len(said) == 1 and said[0] in _TO) else None
+
+
+def _has_name_of_rows(matrix: Matrix) -> bool:
+    said = words(matrix.down[0]) or [""]
+    is_alone = all(cell == "" for cell in matrix.cells[0]) and matrix.down[0] not in matrix.across
+    return is_alone and said[0] in (*_FROM, *_TO)
 
 
 def _is_of_demands(matrix: Matrix) -> bool:
@@ -47,6 +67,7 @@ def _is_of_demands(matrix: Matrix) -> bool:
     corner = words(matrix.corner) or [""]
     says_so = matrix.corner in _BLANK_CORNERS or simplified(matrix.corner) in _CORNERS
     says_so |= len(corner) > 1 and {corner[0], corner[-1]} <= {*_FROM, *_TO}
+    says_so |= _has_name_of_rows(matrix)
     has_numbers = all(map(_is_amount, matrix.cells[0]))
     if 2 * len(across & down) > min(len(across), len(down)):
         return says_so or has_numbers

@@ -36,8 +36,10 @@ class Table:
             `1.234` has a decimal point if they do not; `open` where it is then an error.
         mark: The decimal mark, where other numbers of the same grid settle it.
         sparse: Blank and zero demands are no terminals.
-        spare: Columns of the format's own, which are ignored with no warning.
+        spare: Columns of the format's own, which get no warning if they are not used.
         aliases: The format's own name for a field.
+        units: Those that a row under the header or the cells give, by column.
+        positive_sends: The format gives supplies, so a demand is negative.
         explicit: `unsplit.write` may have made it, so what it leaves out is meant.
     """
 
@@ -51,6 +53,8 @@ class Table:
     sparse: bool = False
     spare: frozenset[str] = frozenset()
     aliases: dict[str, Any] = field(default_factory=dict)
+    units: dict[Any, str] = field(default_factory=dict)
+    positive_sends: bool = False
     explicit: bool = False
 
     def __len__(self) -> int:
@@ -92,6 +96,9 @@ class Draft:
         first_thru_node: Nodes with a lower number are zones, which no route passes through.
         prefers_names: The nodes' ids are arbitrary, so their names are the better labels.
         no_demands: What to say if there are no demands.
+        lists_each_direction: The rows are a directed graph's arcs, whatever `oneway` says.
+        bare_matrix: The arcs come from a grid that only the demands can show to be a matrix of
+            costs. This is the error if they do not.
     """
 
     arcs: Table
@@ -104,6 +111,9 @@ class Draft:
     first_thru_node: int | None = None
     prefers_names: bool = False
     no_demands: str = "has no demands"
+    modules: Table | None = None
+    lists_each_direction: bool = False
+    bare_matrix: InputError | None = None
 
 
 def declared_count(place: str, what: str, text: str) -> int:

@@ -8,26 +8,73 @@ from typing import Any
 
 import numpy as np
 
+from unsplit._formats.ledger import current, is_ignored, note, used, warn
 from unsplit._formats.read_options import ReadOptions
+from unsplit._formats.route_rules import with_rules
+from unsplit._formats.tables import rules
 from unsplit._formats.tables.arcs import Arcs, read_arcs
+from unsplit._formats.tables.cost_matrix import confirm_matrix
 from unsplit._formats.tables.demand_columns import demand_fields
 from unsplit._formats.tables.demands import Demands, busiest, read_demands, rows_from
-from unsplit._formats.tables.fields import Fields
+from unsplit._formats.tables.fields import Fields, holds_numbers, word_of
 from unsplit._formats.tables.matching import distinct, renamed
+from unsplit._formats.tables.measures import Standard
+from unsplit._formats.tables.names import words
 from unsplit._formats.tables.nodes import Nodes, demands_of_nodes, read_nodes
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.tables.trips import Trips, trips_of
-from unsplit._formats.tables.zones import through_zones
+from unsplit._formats.tables.zones import join_zones, through_zones
 from unsplit._formats.text.cells import as_list, picked
-from unsplit._formats.text.messages import shown
-from unsplit._model.errors import InputError, warn
-from unsplit._model.network import Network
+from unsplit._formats.text.messages import listed, shown
+from unsplit._formats.text.units import parse_unit
+from unsplit._model.errors import InputError
+from unsplit._model.network import Network, arrays_of
+from unsplit._model.network.columns import COLUMNS
+from unsplit._model.network.values import Reading
 
 _TYPOGRAPHY = str.maketrans("‘’“”–—", "''\"\"--", "\u200b\xad")
+_BY_NAME = {(str(column.table), column.name): column for column in COLUMNS}
+_BY_ARGUMENT = {
+    f"modules.{own.name}" if own.table == "modules" else own.argument: own for own in COLUMNS
+}
 
 
 def to_network(draft: Draft, options: ReadOptions) -> Network:
+    """The one way from tables to a network. It enters all their columns in the account."""
     arcs, nodes, trips = _tables(draft, options)
+    ends = [renamed(column, trips.renaming) for column in arcs.ends]
+    demands = _demands(draft, options, trips, ends)
+    needs = rules.needs_of(demands.fields, options)
+    tables = {"arcs": arcs.fields, "demands": demands.fields}
+    columns = {
+        "arcs": _arc_columns(arcs, needs, options.mark),
+        "demands": _demand_columns(demands, trips, options.mark),
+    }
+    if nodes is not None:
+        tables["nodes"] = nodes.fields
+        columns["nodes"] = rules.read_optional(nodes.fields, needs, options.mark)
+    if draft.modules is not None and len(draft.modules):
+        tables["modules"] = rules.module_fields(draft.modules)
+        columns["modules"] = rules.read_modules(tables["modules"], arcs.opposites(), options.mark)
+    _convert_units(tables, columns)
+    arguments = _structure(draft, arcs, nodes, trips, demands, ends)
+    arguments["modules"] = columns.pop("modules", None)
+    for kind, own in columns.items():
+        arguments |= {_BY_NAME[kind, key].argument: cells for key, cells in own.items()}
+    if trips.joined:
+        join_zones(demands.fields, arguments, trips.joined, options)
+    network = _with_options(_built(arguments, tables, demands, needs), options)
+    for remark in network.notes:
+        note(remark, warns=False)
+    _say_if_hollow(network, arcs.fields)
+    for fields in tables.values():
+        fields.settle()
+    if draft.arcs.is_handmade and network.nodes.dtype == object:
+        _warn_of_look_alikes(draft.arcs.name, network.nodes.tolist())
+    return network
+
+
+def _demands(draft: Draft, options: ReadOptions, trips: Trips, ends: list[Any]) -> Demands:
     terminals, origins, source = trips.terminals, trips.origins, trips.source
     if origins is not None and source is not None and options.source is not None:
         rows = rows_from(trips.fields, origins, source.label, options.mark)
@@ -35,8 +82,47 @@ def to_network(draft: Draft, options: ReadOptions) -> Network:
         terminals, origins = [terminals[row] for row in rows], [source.label] * len(rows)
     elif origins is not None:
         source = None
-    demands = read_demands(trips.fields, terminals, origins, source, draft.depots, options.mark)
-    ends = [renamed(column, trips.renaming) for column in arcs.ends]
+    return read_demands(trips.fields, terminals, origins, source, draft.depots, options.mark, ends)
+
+
+def _arc_columns(arcs: Arcs, needs: set[str], mark: str | None) -> dict[str, Any]:
+    rules.claim_rules_of_arcs(arcs.fields, needs)
+    for key, column in arcs.fields.schema.optional.items():
+        if column.is_numeric:
+            arcs.turning.turn(arcs.fields, key)
+    return arcs.readings | rules.read_optional(arcs.fields, needs, mark)
+
+
+def _demand_columns(demands: Demands, trips: Trips, mark: str | None) -> dict[str, Any]:
+    optional = rules.read_optional(demands.fields, set(), mark)
+    columns = {key: rules.rows_of(cells, demands.rows) for key, cells in optional.items()}
+    if "pinned" in columns:
+        columns["pinned"] = rules.renamed_pins(columns["pinned"], trips.renaming)
+    return columns | {"demand": demands.amounts, "value": demands.values}
+
+
+def _convert_units(tables: dict[str, Fields], columns: dict[str, dict[str, Any]]) -> None:
+    """Loads take the demands' unit, or else the capacities'. Limits take the delays'."""
+    arcs, load = tables["arcs"], Standard(tables["demands"], "demand")
+    if parse_unit(load.unit) is None:
+        load = Standard(arcs, "capacity")
+    for kind, own in columns.items():
+        fields = tables[kind]
+        for key in [key for key in own if key in fields and isinstance(own[key], Reading)]:
+            measure = _BY_NAME[kind, key].unit
+            if measure == "load" and kind != "demands":
+                usual = "" if kind == "nodes" else arcs.unit("capacity")
+                own[key] = load.convert(own[key], fields, key, usual)
+            elif measure == "money per load":
+                own[key] = load.convert_price(own[key], fields, key)
+            elif measure == "delay":
+                own[key] = Standard(arcs, "delay").convert(own[key], fields, key)
+
+
+def _structure(
+    draft: Draft, arcs: Arcs, nodes: Nodes | None, trips: Trips, demands: Demands, ends: list[Any]
+) -> dict[str, Any]:
+    """The arguments of `Network` that say what is joined to what, and what is closed."""
     ids = [] if nodes is None else renamed(nodes.ids, trips.renaming)
     closed = arcs.closed
     closed_nodes = [] if nodes is None else picked(as_list(ids), np.flatnonzero(nodes.closed))
@@ -46,27 +132,86 @@ def to_network(draft: Draft, options: ReadOptions) -> Network:
             arcs.fields, ends, draft.first_thru_node, depots, arcs.two_way
         )
         closed, closed_nodes = closed | barred, closed_nodes + zones
+    return {
+        "tail": ends[0],
+        "head": ends[1],
+        "keys": arcs.fields.labels("key") if "key" in arcs.fields else None,
+        "two_way": arcs.two_way,
+        "closed": closed,
+        "source": demands.supplies or None,
+        "origins": demands.origins,
+        "terminals": demands.terminals,
+        "nodes": ids if len(ids) else None,
+        "positions": None if nodes is None else nodes.positions(ids, trips.merged),
+        "closed_nodes": closed_nodes,
+    }
+
+
+def _built(
+    arguments: dict[str, Any], tables: dict[str, Fields], demands: Demands, needs: set[str]
+) -> Network:
+    """An error gets its place in the file. A column that nothing needs goes if it is at fault."""
     try:
-        network = Network(
-            *ends,
-            source=demands.supplies or None,
-            origins=demands.origins,
-            terminals=demands.terminals,
-            demands=demands.amounts,
-            values=demands.values,
-            positions=None if nodes is None else nodes.positions(ids),
-            two_way=arcs.two_way,
-            closed=closed,
-            closed_nodes=closed_nodes,
-            nodes=ids if len(ids) else None,
-            keys=arcs.fields.labels("key") if "key" in arcs.fields else None,
-            **arcs.readings,
-        )
+        return Network(**arguments)
     except InputError as error:
-        raise _located(error, arcs.fields, demands) from None
-    if draft.arcs.is_handmade and network.nodes.dtype == object:
-        _warn_of_look_alikes(draft.arcs.name, network.nodes.tolist())
-    return network
+        if error.column == "source":
+            raise InputError(f"{demands.depot_places[error.row or 0]}: {error.cause}") from None
+        column, row = _BY_ARGUMENT.get(error.column or ""), error.row
+        if column is None or column.table not in tables:
+            raise
+        if column.table == "demands" and row is not None:
+            row = int(demands.rows[row])
+        fields = tables[column.table]
+        hint = "; see --delay" * (column.name == "max_delay" and "delay" not in arguments)
+        located = fields.error(error.cause + hint, column.name, row)
+    if column.name not in fields.schema.optional:
+        raise located
+    held = set(fields.names)
+    rules.give_up(fields, column.name, needs, located)
+    gone = {fields.schema.optional[key].argument for key in held - set(fields.names)}
+    if not gone:
+        raise located
+    return _built({k: v for k, v in arguments.items() if k not in gone}, tables, demands, needs)
+
+
+def _with_options(network: Network, options: ReadOptions) -> Network:
+    """Fold in the rules that options give for every demand."""
+    names = ("max_delay", "max_hops", "max_stretch", "protect")
+    given = {name: getattr(options, name) for name in names if getattr(options, name) is not None}
+    for name, value in given.items():
+        used("demands", f"{name} for all", value)
+    return with_rules(network, **given)
+
+
+def _say_if_hollow(network: Network, arcs: Fields) -> None:
+    """With no capacities or no costs, while numbers lie unused, "optimal" says little."""
+    data, table = arrays_of(network), arcs.table
+    is_priced = data.cost.ints.any() or data.fixed_cost is not None or data.modules is not None
+    is_bounded = data.limited.any() or data.modules is not None or data.transit_capacity
+    lacks = {"capacity": not is_bounded, "cost": not is_priced}
+    lacking = [key for key in lacks if lacks[key] and (key in arcs or key not in arcs.overridden)]
+    if not lacking or not len(table):
+        return
+    idle = [*arcs.unused, *(name for name in table.columns if name in table.spare)]
+    idle = [name for name in idle if name not in arcs.names.values()]
+    idle += [arcs.names["delay"]] if "delay" in arcs and data.max_delay is None else []
+    names = [name for name in idle if _is_quantity(name, table)]
+    apart = [own for own in current().unused.values() if own.kind in ("file", "sheet", "table")]
+    others = [own.name for own in apart if own.matters]
+    for key in lacking if names or others else ():
+        fact = "no arc has a capacity" if key == "capacity" else "all routes cost 0"
+        are = "is" if len(names + others) == 1 else "are"
+        current().hollow.append(f"{fact}, while {listed(names + others)} {are} not used")
+        if names:
+            fact = "has no capacity" if key == "capacity" else f"has no cost, so {fact}"
+            warn(f"{table.name}: {fact}; --{key} can take one of {listed(names)}")
+
+
+def _is_quantity(name: Any, table: Table) -> bool:
+    cells, last = table.columns[name], (words(name) or ["id"])[-1]
+    if last in ("id", "osmid", "index", "key", "column", "unnamed", "name") or is_ignored(name):
+        return False
+    return holds_numbers(cells) and any(word_of(cell).strip("0.") for cell in picked(cells))
 
 
 def origins_of(draft: Draft, options: ReadOptions) -> list[Hashable]:
@@ -79,21 +224,29 @@ def origins_of(draft: Draft, options: ReadOptions) -> list[Hashable]:
 
 
 def _tables(draft: Draft, options: ReadOptions) -> tuple[Arcs, Nodes | None, Trips]:
+    if draft.bare_matrix is not None:
+        confirm_matrix(draft, options.demand_schema)
     arcs = read_arcs(draft, options)
     labels = distinct(arcs.ends)
-    of_nodes = demands_of_nodes(draft.nodes, options)
+    table, of_nodes = draft.demands, None
+    if table is None and draft.nodes is not None:
+        of_nodes = demands_of_nodes(draft.nodes, options)
     nodes = read_nodes(draft.nodes, labels, options.mark)
     if nodes is not None:
         labels |= distinct([nodes.ids])
-    table = draft.demands
+        own = nodes.fields.table.aliases.get("demand") or nodes.fields.table.named("demand")
+        if table is not None and own in nodes.fields.table.columns:
+            why = f"there is {table.name}"
+            nodes.fields.names.pop("demand", None)
+            nodes.fields.set_aside(
+                own, why, f"is ignored, since {why}", matters=not options.demands
+            )
     if of_nodes is not None and nodes is not None and draft.nodes is not None:
-        if table is None:
-            table = of_nodes
-            table.columns = {"node": draft.nodes.columns[nodes.fields.names["id"]], **table.columns}
-        elif options.demands is None:
-            warn(f"{of_nodes.name}: the nodes' demands are ignored, since there is {table.name}")
+        table, name = of_nodes, nodes.fields.names["id"]
+        table.columns = {name: draft.nodes.columns[name], **table.columns}
+        table.aliases["node"] = name
     table = _no_demands(draft, options) if table is None else table
-    fields = demand_fields(table, options.demand_schema, labels, nodes)
+    fields = demand_fields(table, options.demand_schema, labels, nodes, arcs.fields)
     return arcs, nodes, trips_of(draft, options, fields, labels, nodes, is_own=table is of_nodes)
 
 
@@ -102,7 +255,7 @@ def _no_demands(draft: Draft, options: ReadOptions) -> Table:
     if options.source is None and draft.source is None:
         hint = "give --demands FILE, or --source NODE alone to read it with none"
         raise InputError(f"{name}: {draft.no_demands}: {hint}")
-    warn(f"{name}: {draft.no_demands}, so there is nothing to route; see --demands")
+    note(f"{name}: {draft.no_demands}, so there is nothing to route; see --demands")
     return Table(name, {}, str, typed=True, explicit=True)
 
 
@@ -115,15 +268,5 @@ def _warn_of_look_alikes(name: str, labels: list[Any]) -> None:
                 plain = unicodedata.normalize("NFKC", label).translate(_TYPOGRAPHY)
             twin = first.setdefault(" ".join(plain.casefold().rstrip(".").split()), label)
             if twin != label:
-                warn(f"{name}: {shown(twin)} and {shown(label)} look alike, but are two nodes")
+                note(f"{name}: {shown(twin)} and {shown(label)} look alike, but are two nodes")
                 return
-
-
-def _located(error: InputError, arcs: Fields, demands: Demands) -> InputError:
-    if error.column == "source":
-        return InputError(f"{demands.depot_places[error.row or 0]}: {error.cause}")
-    keys = {"terminals": "node", "demands": "demand", "origins": "origin", "values": "value"}
-    if error.column in keys:
-        row = None if error.row is None else int(demands.rows[error.row])
-        return demands.fields.error(error.cause, keys[error.column], row)
-    return error if error.column is None else arcs.error(error.cause, error.column, error.row)

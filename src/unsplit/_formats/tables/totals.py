@@ -7,9 +7,9 @@ from collections import Counter
 from collections.abc import Container, Sequence
 from typing import Any
 
+from unsplit._formats.ledger import unused, warn
 from unsplit._formats.tables.fields import Fields
 from unsplit._formats.text.cells import as_list, picked
-from unsplit._model.errors import warn
 
 _WORD = r"(?:grand |sub-? ?)?(?:totals?|sum|summe|gesamt(?:summe|ergebnis)?|totale|totaal|suma|σ)"
 _TOTAL = re.compile(rf"{_WORD}(?:\W.{{0,60}})?|.{{1,60}} {_WORD}:?", re.IGNORECASE)
@@ -50,5 +50,8 @@ def drop_totals(fields: Fields, keys: Sequence[str], nodes: Container[Any] | Non
             totals.append(row)
     if totals:
         others = f", as are {len(totals) - 1:,} more" if len(totals) > 1 else ""
+        for row in totals:
+            place, _, line = table.place(row).rpartition(", ")
+            unused("line", line, place, "a row of totals", matters=False)
         warn(f"{table.place(totals[0])}: is a row of totals, and is left out{others}")
         fields.keep(sorted(set(range(len(table))).difference(totals)))

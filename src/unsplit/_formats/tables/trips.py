@@ -7,15 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from unsplit._formats.ledger import note
 from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables.demands import Source
 from unsplit._formats.tables.fields import Fields
 from unsplit._formats.tables.matching import Renaming, distinct, given_label, match, renamed
-from unsplit._formats.tables.nodes import Nodes, plain_label
+from unsplit._formats.tables.names import squeezed
+from unsplit._formats.tables.nodes import Nodes
 from unsplit._formats.tables.table import Draft
-from unsplit._formats.tables.zones import is_between_zones, node_of_each, nodes_of_zones
+from unsplit._formats.tables.zones import Zones, zones_of
 from unsplit._formats.text.cells import as_list
-from unsplit._model.errors import warn
 from unsplit._model.network.labels import check_labels, label_text
 
 
@@ -28,6 +29,10 @@ class Trips(NamedTuple):
     source: Source | None
     renaming: Renaming
     """For the labels of the arcs and nodes."""
+    joined: dict[Hashable, list[Hashable]]
+    """The node of a zone, and the several open nodes at any of which its trips start or end."""
+    merged: set[Hashable]
+    """The nodes that each stand for several centroids."""
 
 
 def trips_of(
@@ -39,9 +44,8 @@ def trips_of(
     is_own: bool,
 ) -> Trips:
     """`is_own` says that the demands stand in the table of nodes, and so mention no node."""
-    zones = None
-    if is_between_zones(fields):
-        zones = nodes_of_zones(fields, nodes)
+    zones = zones_of(fields, nodes)
+    if zones is not None or "zone" in squeezed(fields.names.get("node")):
         _drop_empty_trips(fields, options.mark)
     columns = {key: as_list(fields.labels(key)) for key in ("node", "origin") if key in fields}
     if "origin" in columns and draft.source is not None:
@@ -52,9 +56,12 @@ def trips_of(
     given = options.source
     if given is not None:
         given = given_label(given, labels, draft.arcs.typed)
+    wide: dict[Hashable, list[Hashable]] = {}
     if zones is not None:
-        columns = {key: node_of_each(zones, fields, key, column) for key, column in columns.items()}
+        columns = {key: zones.nodes(fields, key, column) for key, column in columns.items()}
         given = _source_among(zones, given, columns.get("origin", []))
+        wide = zones.wide(distinct(columns.values()))
+        labels = labels | set(wide)
     said = set() if is_own else distinct(columns.values())
     typed, texts = {draft.source} - {None}, {given} - {None}
     (typed if fields.table.typed else texts).update(said)
@@ -64,7 +71,18 @@ def trips_of(
     if given is not None or draft.source is not None:
         label, option = (draft.source, "source") if given is None else (given, "--source")
         source = Source(mentions.get(label, label), f"{draft.arcs.name}, {option}")
-    return Trips(fields, found.get("node", []), found.get("origin"), source, renaming)
+    joined, merged = {}, set()
+    for node, members in wide.items():
+        if zones is not None and zones.closed.issuperset(members):  # as one, they act the same
+            renaming |= dict.fromkeys(members, node)
+            merged.add(node)
+        else:
+            joined[node] = as_list(renamed(members, renaming))
+    if wide:
+        cause = f"a zone of several nodes is a node of its own, such as {next(iter(wide))!r}"
+        note(f"{fields.table.name}: {cause} ({len(wide):,} in all)")
+    terminals, origins = found.get("node", []), found.get("origin")
+    return Trips(fields, terminals, origins, source, renaming, joined, merged)
 
 
 def _drop_empty_trips(fields: Fields, mark: str | None) -> None:
@@ -74,13 +92,11 @@ def _drop_empty_trips(fields: Fields, mark: str | None) -> None:
     fields.keep(np.flatnonzero(sizes.column.ints))
 
 
-def _source_among(
-    zones: dict[Hashable, list[Hashable]], given: Hashable, origins: list[Any]
-) -> Any:
+def _source_among(zones: Zones, given: Hashable, origins: list[Any]) -> Any:
     """`--source` names an origin's node, or else its zone."""
-    node = zones.get(plain_label(given), [given])[0]
+    node = given if zones.node(given) is None else zones.node(given)
     if given not in origins:
         return node
     if node != given:
-        warn(f"--source: {label_text(given)} is taken as the node, and not as the zone of that id")
+        note(f"--source: {label_text(given)} is taken as the node, and not as the zone of that id")
     return given

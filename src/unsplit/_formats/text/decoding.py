@@ -6,7 +6,7 @@ import codecs
 import re
 from pathlib import Path
 
-from unsplit._formats.text.messages import warn
+from unsplit._formats.ledger import note
 from unsplit._model.errors import InputError
 
 MAX_DEPTH = 100
@@ -28,6 +28,10 @@ COMPRESSORS = {
 _PACKED = {
     **dict.fromkeys(COMPRESSORS, "is compressed: unpack it first"),
     b"\xd0\xcf\x11\xe0": "is an old or encrypted Office file: save it as xlsx with no password",
+    b"\x89HDF": "is OMX or other HDF5, which is not read: export its matrix as CSV",
+    b"SQLite format 3": "is SQLite or GeoPackage, which is not read: export its tables as CSV",
+    b"PAR1\x15": "is Parquet, which is not read: save it as CSV, or use from_frames in Python",
+    b"\0\0\x27\x0a\0\0": "is a shapefile, which is not read: save it as GeoJSON",
 }
 ZIP = b"PK\x03\x04"
 
@@ -83,7 +87,7 @@ def _western(place: str, data: bytes, start: int) -> str:
         if data[:start].isascii():  # else UTF-8 came first, and this would garble it
             text = data.decode("cp1252")
             word = text[max(start - 12, 0) : start + 12]
-            warn(f"{place}: is not UTF-8, so it is read as Windows-1252 ({word!r}); see --encoding")
+            note(f"{place}: is not UTF-8, so it is read as Windows-1252 ({word!r}); see --encoding")
             return text
     except UnicodeError:
         pass

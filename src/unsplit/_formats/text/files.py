@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from typing import IO, TYPE_CHECKING
 
+from unsplit._formats.ledger import current
 from unsplit._formats.text.decoding import COMPRESSORS, ZIP, decoded, marked_encoding
 from unsplit._model.errors import InputError, UnsplitError, UnsplitWarning
 
@@ -71,6 +72,7 @@ def listing(folder: Path, starts: str | tuple[str, ...] = "") -> list[Path]:
 
 def read_bytes(path: Path) -> bytes:
     """The content, unpacked. A workbook, or an archive of several files, stays a zip archive."""
+    current().opened.add(path)
     archive = _archive_around(path.parent)
     data = _stored_bytes(archive or path)
     limit = size_limit(len(data))

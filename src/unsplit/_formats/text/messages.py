@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from unsplit._model.errors import warn
+from unsplit._formats.ledger import unused, warn
 
 _MOST_LISTED = 12
 
@@ -31,9 +31,9 @@ def nearest(name: Any, known: Mapping[str, str], cutoff: float = 0.7) -> str | N
 
 
 def warn_unknown(place: str, noun: str, names: Iterable[Any], known: Mapping[str, str]) -> None:
-    """Say that these columns or keys are ignored. `known` maps spellings to their meanings."""
+    """List these columns or keys as not used. `known` maps spellings to their meanings."""
     unlike = []
-    for count, name in enumerate(names):
+    for count, name in enumerate([name for name in names if unused(noun, name, place)]):
         if count < 4 * _MOST_LISTED and (meant := nearest(name, known)):
             warn(f"{place}: the unknown {noun} {shown(name)} is ignored; did you mean {meant!r}?")
         else:

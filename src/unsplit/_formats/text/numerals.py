@@ -6,6 +6,7 @@ import functools
 import math
 import re
 from collections.abc import Iterator
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
@@ -13,6 +14,7 @@ import numpy as np
 
 from unsplit._formats.text.cells import Cells, Scan, picked, scan
 from unsplit._formats.text.messages import shown
+from unsplit._formats.text.units import CURRENCY, is_unit_word
 from unsplit._model.errors import InputError
 from unsplit._model.network.floats import merged
 from unsplit._model.network.values import Reading, is_blank, read_column
@@ -29,6 +31,9 @@ _GROUPED = re.compile(
 _TO_ASCII = str.maketrans("−－．，０１２３４５６７８９", "--.,0123456789")
 _NEGATIVE = re.compile(r"[-−－](?:[0.,]*+[1-9]|inf)", re.IGNORECASE)
 _ONE_MARK = re.compile(r"[+-]?[0-9]*([.,])[0-9]*(?:[eE][+-]?[0-9]+)?")
+_AMOUNT = r"[-−+]?[.,]?[0-9][0-9.,'’ \xa0\u202f]{0,60}"
+_SIGN_FIRST = re.compile(rf"([-−+]?)({CURRENCY})\s*+({_AMOUNT})")
+_UNIT_LAST = re.compile(rf"({_AMOUNT})\s*+([^\s0-9.,].{{0,20}})")
 
 
 def significant_digits(text: str) -> int:
@@ -64,12 +69,47 @@ def with_point(text: str, mark: str | None) -> str:
     return text.replace(",", ".")
 
 
+def _with_unit(text: str) -> tuple[str, str] | None:
+    """`$1.25` and `10 Gbps` as the number and the unit."""
+    if parts := _SIGN_FIRST.fullmatch(text):
+        return parts[1] + parts[3], parts[2]
+    parts = _UNIT_LAST.fullmatch(text)
+    return (parts[1].strip(), parts[2]) if parts and is_unit_word(parts[2]) else None
+
+
+def is_number(cell: Any) -> bool:
+    """In any spelling, and with or without a unit."""
+    if not isinstance(cell, str):
+        return isinstance(cell, Real | Decimal) and not isinstance(cell, bool) and cell == cell
+    text = (_with_unit(cell) or [cell])[0]
+    return re.fullmatch(rf"{_AMOUNT}(?:[eE][+-]?[0-9]+|/[0-9]+)?", text) is not None
+
+
 class Numerals:
-    """A column of cells that should hold numbers. Errors carry its `name` and the row."""
+    """A column of cells that should hold numbers. Errors carry its `name` and the row.
+
+    Attributes:
+        units: The rows that gave each unit or currency, which is taken off their cells.
+    """
 
     def __init__(self, name: str, cells: Cells) -> None:
         self.name = name
         self.cells = cells
+        self.units: dict[str, list[int]] = {}
+        if not self._has_no_text and not self.scan.plain.all():
+            self._take_off_units()
+
+    def _take_off_units(self) -> None:
+        rest = np.flatnonzero(~self.scan.plain)
+        odd = picked(self.cells, rest)
+        split = {text: _with_unit(text) for text in {c for c in odd if isinstance(c, str)}}
+        if any(split.values()):
+            self.cells = cells = list(picked(self.cells))
+            for row, cell in zip(rest.tolist(), odd, strict=True):
+                if isinstance(cell, str) and (parts := split[cell]):
+                    cells[row] = parts[0]
+                    self.units.setdefault(parts[1], []).append(row)
+            del self.scan
 
     @functools.cached_property
     def scan(self) -> Scan:

@@ -90,7 +90,9 @@ def _taken_apart(text: str, row: int) -> tuple[Markup, int]:
     if None in rows:
         return markup, _place_cells(markup, between, row)
     if "hidden=" in outside:
-        markup.hidden.extend(attributes_of(own).get("r", "?") for own in _HIDDEN_ROW.findall(outside))
+        markup.hidden.extend(
+            attributes_of(own).get("r", "?") for own in _HIDDEN_ROW.findall(outside)
+        )
     return markup, int(rows[-1]) if rows else row
 
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from unsplit._model.errors import InputError
 
 _FOR_DESIGN = ("fixed_cost", "module_capacity", "module_cost")
-_ONLY_DESIGN = "only for the objective design"
+_ONLY_DESIGN, _ONLY_ROUND = "only for the objective design", "only for round"
 
 
 class Role(NamedTuple):
@@ -57,18 +57,21 @@ class Account:
     refusals: Mapping[bool, str] = field(default_factory=dict)
 
     def under(self, objective: str | None) -> Account:
-        """The account of a run with this objective: only `design` buys anything."""
-        idle = [own for own in self.roles if own.table == "modules" or own.role in _FOR_DESIGN]
-        if objective == "design" or not idle:
-            return self
+        """The account of a run with this objective, which is None for rounding a flow."""
         ignored = {name.casefold() for name in self.options.get("ignore", ())}
-        names = dict.fromkeys(
-            ("table", "modules", own.place) if own.table == "modules" else ("column", *own[2::2])
-            for own in idle
-        )
-        more = [Unused(*own, _ONLY_DESIGN, own[1].casefold() not in ignored) for own in names]
-        roles = tuple(own for own in self.roles if own not in idle)
-        return replace(self, roles=roles, unused=(*self.unused, *more))
+        roles, unused = [], dict.fromkeys(self.unused)
+        for own in self.roles:
+            if objective != "design" and own.table == "modules":
+                entry = Unused("table", "modules", own.place, _ONLY_DESIGN)
+            elif objective != "design" and own.role in _FOR_DESIGN:
+                entry = Unused("column", own.column, own.place, _ONLY_DESIGN)
+            elif objective is not None and own[:2] == ("arcs", "flow"):
+                entry = Unused("column", own.column, own.place, _ONLY_ROUND)
+            else:
+                roles.append(own)
+                continue
+            unused[entry._replace(matters=entry.name.casefold() not in ignored)] = None
+        return replace(self, roles=tuple(roles), unused=tuple(unused))
 
     def line(self, most: int | None = 12) -> str:
         """What was not used and may matter: `via, due (demands.csv); old.csv`. "" if nothing."""
@@ -76,7 +79,7 @@ class Account:
         groups: dict[str, list[str]] = {}
         for own in wanted[:most]:
             name = own.name if own.name.isprintable() else repr(own.name)
-            remark = own.why if own.why == _ONLY_DESIGN else own.place
+            remark = own.why if own.why in (_ONLY_DESIGN, _ONLY_ROUND) else own.place
             groups.setdefault(remark, []).append(name)
         parts = [", ".join(names) + f" ({key})" * bool(key) for key, names in groups.items()]
         rest = len(wanted) - len(wanted[:most])

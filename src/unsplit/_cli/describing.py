@@ -1,0 +1,53 @@
+"""`unsplit describe`."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+
+import unsplit
+from unsplit._cli.display import Display
+from unsplit._cli.reading import Input, ReadingOptions, with_reading_options
+from unsplit._cli.streams import one_line, say
+
+
+@with_reading_options
+def describe(path: Input, reading: ReadingOptions) -> None:
+    """Say how INPUT is read: what fills each role, and what is not used. Solves nothing."""
+    # The account repeats every warning. If reading fails there is none, so then they are shown.
+    try:
+        with warnings.catch_warnings(record=True) as caught, Display("reading"):
+            network = reading.read(path)
+    except unsplit.InputError:
+        for own in caught:
+            warnings.warn(own.message, stacklevel=1)
+        raise
+    say("\n".join(_lines(network)))
+
+
+def _lines(network: unsplit.Network) -> Iterator[str]:
+    account = network.account
+    assert account is not None
+    yield repr(network).strip("<>")
+    if options := account.flags():
+        yield one_line(f"Options: {options}")
+    yield from (one_line(f"Hollow: {sentence}") for sentence in account.hollow)
+    used = [(own.table, own.role, own.column, own.unit, own.place) for own in account.roles]
+    yield from _section("Used", ("table", "role", "taken from", "unit", "in"), used)
+    for title, matters in (("Not used", True), ("Not used, and of no weight", False)):
+        rest = [own[:4] for own in account.unused if own.matters == matters]
+        yield from _section(title, ("what", "name", "in", "why"), rest)
+    if not any(own.matters for own in account.unused):
+        yield "\nNothing that could change the problem is left out."
+    if account.notes:
+        yield "\nNotes:"
+        yield from (f"  {one_line(text)}" for text in account.notes)
+
+
+def _section(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    if not rows:
+        return
+    filled = [index for index in range(len(header)) if any(row[index] for row in rows)]
+    cells = [[one_line(row[index]) for index in filled] for row in (header, *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    yield f"\n{title}:"
+    for row in cells:
+        yield "  " + "  ".join(map(str.ljust, row, widths)).rstrip()

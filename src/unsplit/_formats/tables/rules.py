@@ -1,0 +1,139 @@
+"""The columns of rules, purchases and ids, and the table of modules.
+
+A file may have had a column of such a name for other ends. So one that nothing needs is left out,
+and no error, if it cannot be read.
+"""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+
+from unsplit._formats.ledger import current, refuse
+from unsplit._formats.read_options import ReadOptions
+from unsplit._formats.tables.fields import Fields, word_of
+from unsplit._formats.tables.matching import Renaming
+from unsplit._formats.tables.names import MODULES, without_unit
+from unsplit._formats.tables.table import Table
+from unsplit._formats.text.cells import picked, text_label
+from unsplit._model.errors import InputError
+from unsplit._model.network.columns import Column
+from unsplit._model.network.values import Reading
+from unsplit._model.numbers import Array
+
+_MODULE = ("module_capacity", "module_cost")
+
+
+def claim_ids(fields: Fields) -> None:
+    """A column such as `lane` or `order` holds ids only if its cells all differ."""
+    if fields.claim_optional("id", is_called_for=False, is_needed=False):
+        return
+    if fields.claim_optional("id", is_called_for=True, is_needed=False):
+        cells = picked(fields.table.columns[fields.names["id"]])
+        if len(set(map(str, cells))) < len(cells):
+            fields.unused.append(fields.names.pop("id"))
+
+
+def claim_rules_of_demands(demands: Fields, arcs: Fields) -> None:
+    has_delay = arcs.claim_optional("delay", is_called_for=False, is_needed=False)
+    for key in [key for key in demands.schema.optional if key != "id"]:
+        demands.claim_optional(key, is_called_for=has_delay, is_needed=True)
+
+
+def needs_of(demands: Fields, options: ReadOptions) -> set[str]:
+    """The rules that are in force, as `Column.needed_by` names them."""
+    needs = {key for key, name in demands.names.items() if demands.is_filled(name)}
+    on_delay = (options.delay, options.max_delay, options.max_stretch)
+    needs |= {"max_delay"} if any(own is not None for own in on_delay) else set()
+    return needs | ({"protect"} if options.protect else set())
+
+
+def claim_rules_of_arcs(arcs: Fields, needs: set[str]) -> None:
+    for key, column in arcs.schema.optional.items():
+        is_needed = column.needed_by in needs
+        if key != "id":
+            arcs.claim_optional(key, is_called_for=is_needed, is_needed=is_needed)
+
+
+def read_optional(fields: Fields, needs: set[str], mark: str | None) -> dict[str, Any]:
+    """The optional fields that are claimed: a reading for numbers, and else a list of cells."""
+    columns: dict[str, Any] = {}
+    for key, column in fields.schema.optional.items():
+        try:
+            if key in fields:
+                columns[key] = _read(fields, column, mark)
+        except InputError as error:
+            give_up(fields, key, needs, error)
+    return {key: cells for key, cells in columns.items() if key in fields}
+
+
+def _read(fields: Fields, column: Column, mark: str | None) -> Any:
+    key = column.name
+    if not column.is_numeric:
+        return picked(fields.cells(key))
+    if fields.table.is_handmade and mark is None:  # the table's other numbers may settle it
+        sure = [own for own in ("capacity", "cost", "demand") if own in fields]
+        with fields.located():
+            mark = fields.numerals([*sure, key], None)[1]
+    reading = fields.readings([key], mark, [key] * (column.kind == "limit"))[key]
+    if column.unit == "delay" and column.kind == "number" and not reading.missing.all():
+        fields.warn_of_blanks(key, reading.blank, str(column.blank))
+    return reading
+
+
+def give_up(fields: Fields, key: str, needs: set[str], error: InputError) -> None:
+    """Leave out a column that cannot be read, or raise its error if something needs it."""
+    needed_by = fields.schema.optional[key].needed_by
+    if needed_by is None or needed_by in needs or fields.table.explicit:
+        raise error from None
+    if needed_by == "design":
+        refuse(str(error), design=True)
+    why = current().short(error).partition(", ")[2] or str(error)
+    for own in _MODULE if key in _MODULE else [key]:
+        name = fields.names.pop(own, None)
+        if name is not None and name not in fields.names.values():
+            fields.set_aside(name, why, f"is not used, since it cannot be read: {why}")
+
+
+def rows_of(cells: Reading | list[Any], rows: Array) -> Any:
+    if isinstance(cells, list):
+        return picked(cells, rows)
+    return cells._replace(column=cells.column.take(rows), gaps=cells.gaps[rows])
+
+
+def renamed_pins(pins: list[Any], renaming: Renaming) -> list[Any]:
+    """Where the nodes go by their names, a pin may still give their ids."""
+    names = set(renaming.values())
+
+    def step(node: Any) -> Any:
+        label = text_label(node)
+        return node if label in names else renaming.get(label, node)
+
+    def path(pin: Any) -> Any:
+        steps = re.split(r"\s*(?:-*>|→)\s*", pin) if isinstance(pin, str) and word_of(pin) else pin
+        return list(map(step, steps)) if isinstance(steps, list) else pin
+
+    return list(map(path, pins)) if renaming else pins
+
+
+def module_fields(table: Table) -> Fields:
+    fields = Fields(table, MODULES)
+    fields.require()
+    if "arc" not in fields:  # the kinds would be for every arc
+        for name in fields.unused:
+            if without_unit(name) in ("tail", "from", "source") and fields.is_filled(name):
+                raise fields.error("names arcs by their ends: give their ids in a column 'arc'")
+    return fields
+
+
+def read_modules(fields: Fields, opposite: dict[str, int], mark: str | None) -> dict[str, Any]:
+    """A kind for a row that runs both ways is also for its `opposite` arc, which gets a row."""
+    if opposite and "arc" in fields:
+        arcs = [str(cell).removesuffix(".0") for cell in picked(fields.cells("arc"))]
+        again = [row for row, arc in enumerate(arcs) if arc in opposite]
+        fields.table = fields.table.take(np.array([*range(len(arcs)), *again], int))
+        fields.table.columns[fields.names["arc"]] = arcs + [opposite[arcs[row]] for row in again]
+    columns: dict[str, Any] = fields.readings(["capacity", "cost", "most"], mark, ["most"])
+    return columns | {"arc": picked(fields.cells("arc"))}
