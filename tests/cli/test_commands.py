@@ -1,3 +1,4 @@
+import contextlib
 import json
 import logging
 from pathlib import Path
@@ -133,7 +134,10 @@ def test_a_bad_output_is_refused_before_reading(cli, line, named):
     Path("folder").mkdir()
     for name in ("net.json", "r.json", "folder/arcs.csv", "folder/demands.csv"):
         Path(name).write_text("never read")
-    Path("link.json").symlink_to("net.json")
+    with contextlib.suppress(OSError):
+        Path("link.json").symlink_to("net.json")
+    if "link.json" in line and not Path("link.json").is_symlink():
+        pytest.skip("there are no symbolic links here")
     refused = cli(line)
     assert refused.status == 2
     assert named in refused.err

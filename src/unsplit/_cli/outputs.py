@@ -10,6 +10,7 @@ from typing import NamedTuple
 import unsplit
 from unsplit import InputError
 from unsplit._model.errors import import_extra
+from unsplit._model.output import HELD_OPEN, is_held_open
 
 PAGES = (".html", ".htm")
 _TABLES = (".csv", ".tsv", ".xlsx")
@@ -85,6 +86,8 @@ def _obstacle(path: Path) -> str:
         return "it is a folder"
     if path.exists() and not os.access(path, os.W_OK):
         return "it is read-only"
+    if is_held_open(path):
+        return HELD_OPEN
     if path.exists() and not path.is_file():  # a pipe or a device is written in place
         return ""
     folder = Path(os.path.realpath(path)).parent

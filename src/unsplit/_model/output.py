@@ -6,12 +6,15 @@ import contextlib
 import os
 import shutil
 import signal
+import sys
 import threading
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
 from unsplit._model.errors import InputError
 
+HELD_OPEN = "another program, such as a spreadsheet, has it open"
 _ENDINGS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
@@ -36,11 +39,30 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[Path]:
                 yield draft
                 if target.exists():
                     shutil.copymode(target, draft)
-                draft.replace(target)
+                _replace(draft, target)
             finally:
                 draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{given}: cannot be written: {error.strerror or error}") from None
+
+
+def is_held_open(path: Path) -> bool:
+    """Windows cannot replace such a file. A virus scanner soon lets go, so this waits a little."""
+    if sys.platform != "win32" or not path.is_file():
+        return False
+    for _ in range(10):
+        with contextlib.suppress(PermissionError):
+            path.rename(path)
+            return False
+        time.sleep(0.1)
+    return True
+
+
+def _replace(draft: Path, target: Path) -> None:
+    if is_held_open(target):
+        kept = draft.rename(draft.with_name(draft.name.removeprefix(".")))
+        raise OSError(f"{HELD_OPEN}; what was to be written is in {kept.name}")
+    draft.replace(target)
 
 
 @contextlib.contextmanager
