@@ -16,7 +16,9 @@ FILES = {
     "town.geojson": town(),
     "town.sndlib.xml": town(two_way=True),
     "town.min": town(positions=None),
-    "town.sndlib.txt": town(two_way=True),
+    "town.sndlib.txt": town(
+        two_way=True, modules=[(arc, *kind) for arc in range(5) for kind in ((40, 1), (160, 3))]
+    ),
 }
 TABLES = [sample(f"town/{name}.csv") for name in ("arcs", "demands", "nodes")]
 

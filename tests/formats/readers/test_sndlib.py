@@ -1,5 +1,45 @@
+from fractions import Fraction
+from pathlib import Path
+
 import pytest
 from formats.helpers import put, quietly, refusal, said, sample, town, warned
+
+import unsplit
+
+INPUTS = Path(__file__).parents[1] / "inputs"
+TRIANGLE = """?SNDlib native format; type: network; version: 1.0
+NODES ( A B C )
+LINKS (
+  AB ( A B ) 5 0 0 7 ( 40 10 10 4 )
+  BC ( B C ) 0 0 0 8 ( 10 6 )
+  AC ( A C ) 5 0 0 0 ( )
+)
+DEMANDS (
+  D1 ( A C ) 2.5 4 1
+  007 ( B C ) 1 7.5 UNLIMITED
+)
+ADMISSIBLE_PATHS ( D1 ( P0 ( AC ) ) )
+"""
+
+
+def triangle(folder, *settings, named=False, text=TRIANGLE, **options):
+    """The network under a model of these settings."""
+    model = put(folder / ("plan.txt" if named else "model.txt"), "\n".join(settings))
+    return said(put(folder / "net.txt", text), **options, model=model if named else None)[0]
+
+
+def kinds_of(network):
+    return [tuple(kind.values()) for kind in network.modules or ()]
+
+
+def not_used(network):
+    return {entry.name for entry in network.account.unused if entry.matters}
+
+
+def refusal_of(network, objective):
+    with pytest.raises(unsplit.InputError) as caught:
+        network.account.check_objective(objective)
+    return str(caught.value)
 
 
 def test_sndlib_with_modules_to_buy_asks_for_capacity(tmp_path):
@@ -8,7 +48,11 @@ def test_sndlib_with_modules_to_buy_asks_for_capacity(tmp_path):
         path = put(tmp_path / "a.txt", text)
         text = text.replace(f") {capacity} ", ") 0.00 ")
     warned("5 of 6 links have no pre-installed capacity", path, source=1)
-    assert "give capacity=" in refusal(put(path, text), source=1)
+    bare = quietly(put(path, text), source=1)
+    with pytest.raises(unsplit.InputError, match="the objective design buys modules"):
+        unsplit.solve(bare)
+    bare.account.check_objective("design")
+    bare.replace(capacity=9).account.check_objective("fit")
     assert set(quietly(path, source=1, capacity="module_capacity").capacity) == {160, 0}
     assert set(quietly(path, source=1, capacity="75").capacity) == {75}
 
@@ -17,13 +61,12 @@ def test_sndlib_with_modules_to_buy_asks_for_capacity(tmp_path):
     ("old", "new", "message"),
     [
         ("300.5 UNLIMITED", "300.5 3", "limits on a path's length are ignored"),
-        ("1.5 0.00", "1.5 70", "the setup costs of 1 links are left out"),
         ("PATHS (\n", "PATHS (\n D0 ( P0 ( L1 ) )\n", "ADMISSIBLE_PATHS is ignored"),
     ],
 )
 def test_sndlib_says_what_it_ignores(tmp_path, old, new, message):
     path = put(tmp_path / "a.txt", sample("town.sndlib.txt").replace(old, new))
-    assert warned(message, path, source=1) == town(two_way=True)
+    assert warned(message, path, source=1).replace(modules=None) == town(two_way=True)
 
 
 @pytest.mark.parametrize(
@@ -32,6 +75,8 @@ def test_sndlib_says_what_it_ignores(tmp_path, old, new, message):
         ("type: network", "type: solution", "is an SNDlib solution"),
         ("L0 ( 1 2 )", "L0 ( 1 9 )", "line 16: the node '9' is not in NODES"),
         ("1250 0.00", "1250", "line 16: expected 'id ( source target )"),
+        ("160.00 3.00", "160.00", "line 16: modules are pairs of numbers"),
+        ("160.00 3.00", "160.00 -3", "line 16, cost: -3 is negative"),
         ("PATHS (\n)", "PATHS (", "but the file ends"),
     ],
 )
@@ -53,3 +98,120 @@ def test_sndlib_model_says_which_way_links_run(tmp_path, name, model, shape):
     put(tmp_path / name, model)
     net, _ = said(put(tmp_path / "a.txt", sample("town.sndlib.txt")))
     assert (net.two_way, len(net.tail)) == shape
+
+
+def test_with_no_model_all_that_can_be_bought_is_read(tmp_path):
+    net, _ = said(put(tmp_path / "net.txt", TRIANGLE))
+    assert (net.arc_ids, net.demand_ids) == (["AB", "BC", "AC"], ["D1", "007"])
+    assert (net.capacity.tolist(), net.fixed_cost.tolist()) == ([5, 0, 5], [7, 8, 0])
+    assert kinds_of(net) == [("AB", 40, 10, None), ("AB", 10, 4, None), ("BC", 10, 6, None)]
+    assert net.max_hops is None
+    assert not_used(net) == {"max_path_length", "ADMISSIBLE_PATHS"}
+
+
+@pytest.mark.parametrize(
+    ("model", "kinds"),
+    [
+        ("SINGLE_MODULAR_CAPACITIES", [("AB", 10, 4, None), ("BC", 10, 6, None)]),
+        ("LINEAR_LINK_CAPACITIES", [("AB", 2.5, Fraction(5, 8), None), ("BC", 2.5, 1.5, None)]),
+    ],
+)
+def test_the_capacity_model_says_what_is_offered(tmp_path, model, kinds):
+    assert kinds_of(triangle(tmp_path, f"LINK_CAPACITY_MODEL = {model}")) == kinds
+
+
+def test_an_explicit_list_is_obeyed_only_where_there_is_no_choice(tmp_path):
+    setting = "LINK_CAPACITY_MODEL = EXPLICIT_LINK_CAPACITIES"
+    net = triangle(tmp_path, setting)
+    assert f"{setting} cannot be obeyed by design" in refusal_of(net, "design")
+    assert net.modules is None
+    net = triangle(tmp_path, setting, text=TRIANGLE.replace(" 10 4 ", " "))
+    assert kinds_of(net) == [("AB", 40, 10, 1), ("BC", 10, 6, 1)]
+
+
+def test_a_model_sets_charges_hop_limits_and_protection(tmp_path):
+    settings = (
+        "FIXED_CHARGE_MODEL = NO",
+        "HOP_LIMIT_MODEL = INDIVIDUAL_HOP_LIMITS",
+        "SURVIVABILITY_MODEL = ONE_PLUS_ONE_PROTECTION",
+        "ADMISSIBLE_PATH_MODEL = ALL_PATHS",
+    )
+    net = triangle(tmp_path, *settings, named=True)
+    assert (net.fixed_cost, net.max_hops.tolist(), net.protect) == (None, [1, None], ["link"] * 2)
+    assert not_used(net) == set()
+    obeyed = {f"{own.role} = {own.column}" for own in net.account.roles if own.table == "model"}
+    assert obeyed == set(settings)
+
+
+def test_xml_gives_modules_and_settings(tmp_path):
+    model = "<model><!-- <linkModel>DIRECTED</linkModel> -->\n<survivabilityModel>"
+    put(tmp_path / "model.xml", f"{model}ONE_PLUS_ONE_PROTECTION</survivabilityModel></model>")
+    kind = "<addModule><cost>{}</cost><capacity>{}</capacity></addModule>".format
+    modules = f"<additionalModules>{kind(1, 40)}{kind(3, 160)}</additionalModules></link>"
+    xml = quietly(put(tmp_path / "a.xml", sample("town.sndlib.xml").replace("</link>", modules, 1)))
+    assert kinds_of(xml) == [(xml.arc_ids[0], 40, 1, None), (xml.arc_ids[0], 160, 3, None)]
+    assert (xml.two_way, set(xml.protect)) == (True, {"link"})
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        ["SURVIVABILITY_MODEL = SHARED_PATH_PROTECTION"],
+        ["ROUTING_MODEL = OSPF_SINGLE_PATH"],
+        ["ADMISSIBLE_PATH_MODEL = EXPLICIT_LIST"],
+        ["NODE_MODEL = NODE_HARDWARE"],
+        ["COLOUR_MODEL = RED"],
+        ["DEMAND_MODEL = UNDIRECTED", "LINK_MODEL = DIRECTED"],
+    ],
+)
+def test_a_setting_that_routes_may_break_is_refused_by_name(tmp_path, settings):
+    key = settings[0].split()[0]
+    with pytest.raises(unsplit.InputError, match=f"{settings[0]} cannot be obeyed"):
+        triangle(tmp_path, "FIXED_CHARGE_MODEL = NO", *settings, named=True)
+    found_beside = triangle(tmp_path, *settings)
+    assert key in not_used(found_beside)
+    assert settings[0] in refusal_of(found_beside, "design")
+    found_beside.account.check_objective("fit")
+    assert not triangle(tmp_path, *settings, ignore=[key]).account.refusals
+
+
+def test_protection_is_not_dropped_with_other_demands(tmp_path):
+    demands = put(tmp_path / "other.csv", "origin,node,demand\nA,B,1\n")
+    setting = "SURVIVABILITY_MODEL = ONE_PLUS_ONE_PROTECTION"
+    with pytest.raises(unsplit.InputError, match="cannot be obeyed"):
+        triangle(tmp_path, setting, named=True, demands=demands)
+    assert triangle(tmp_path, setting, named=True, demands=demands, protect="link").protect
+
+
+def test_a_named_model_must_be_one(tmp_path):
+    with pytest.raises(unsplit.InputError, match="plan.txt: is no SNDlib model"):
+        triangle(tmp_path, "tail,head", named=True)
+
+
+def test_the_largest_module_comes_on_top_of_what_is_installed():
+    net, _ = said(INPUTS / "sndlib-modules/net.txt", capacity="module_capacity")
+    assert net.capacity.tolist() == [1040, 160]
+
+
+def test_bidirected_links_say_that_both_directions_pay():
+    net = warned("both directions of a link pay", INPUTS / "sndlib-bidirected-cost/net.txt")
+    assert unsplit.solve(net).cost == 14
+    assert "LINK_MODEL = BIDIRECTED cannot be obeyed" in refusal_of(net, "design")
+
+
+def test_routing_in_whole_units_is_listed_as_not_used():
+    assert not_used(said(INPUTS / "sndlib-routing-model/net.txt")[0]) == {"ROUTING_MODEL"}
+
+
+def test_of_two_models_one_must_be_chosen():
+    path, names = INPUTS / "sndlib-two-models/net.txt", ("D-B-M-N-S-A-N-N", "U-U-M-N-S-A-N-N")
+    assert all(name in refusal(path) for name in names)
+    chosen = [said(path, model=path.with_name(f"{name}.txt"))[0] for name in names]
+    assert [net.two_way for net in chosen] == [False, True]
+
+
+def test_of_models_that_agree_on_the_links_only_design_needs_one(tmp_path):
+    put(tmp_path / "D-D-M-Y-S-A-N-N.txt", "LINK_MODEL = DIRECTED\nFIXED_CHARGE_MODEL = YES")
+    net = triangle(tmp_path, "LINK_MODEL = DIRECTED", "FIXED_CHARGE_MODEL = NO")
+    assert not net.two_way
+    assert "differ in FIXED_CHARGE_MODEL" in refusal_of(net, "design")

@@ -5,21 +5,22 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
+from unsplit._formats import ledger
 from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.readers.sndlib_instance import (
-    LINK_FIELDS,
+    Link,
     Record,
-    model_beside,
     sndlib_demands,
     sndlib_draft,
 )
+from unsplit._formats.readers.sndlib_model import models_beside
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.text.decoding import MAX_DEPTH
 from unsplit._formats.text.messages import shown
-from unsplit._model.errors import InputError, warn
+from unsplit._model.errors import InputError
 
 _WORD = r"[^\s()]++"
-_ENDS = rf"{_WORD}\s*+\(\s*+({_WORD})\s++({_WORD})\s*+\)"
+_ENDS = rf"({_WORD})\s*+\(\s*+({_WORD})\s++({_WORD})\s*+\)"
 _FIELD = rf"\s*+({_WORD})"
 _RECORDS = {
     "NODES": (
@@ -28,7 +29,7 @@ _RECORDS = {
     ),
     "LINKS": (
         rf"{_ENDS}{_FIELD * 4}\s*+\(([^()]*+)\)",
-        f"id ( source target ) {' '.join(LINK_FIELDS)} ( modules )",
+        f"id ( source target ) {' '.join(Link._fields[3:-1])} ( modules )",
     ),
     "DEMANDS": (_ENDS + _FIELD * 3, "id ( source target ) routing_unit value max_path_length"),
 }
@@ -46,8 +47,7 @@ def demands(path: Path, text: str, options: ReadOptions) -> Table:
 
 def files_beside(path: Path) -> dict[str, Path]:
     """For the XML form too."""
-    model = model_beside(path)
-    return {} if model is None else {"model": model}
+    return {f"model {model.name}": model for model in models_beside(path)}
 
 
 class _Cursor:
@@ -84,8 +84,11 @@ def _sections(path: Path, text: str) -> dict[str, list[Record]]:
         if name in sections:
             raise InputError(f"{path}, line {line}: has a second section {shown(name)}")
         if name not in (*_RECORDS, "META", "ADMISSIBLE_PATHS"):
-            warn(f"{path}, line {line}: the unknown section {shown(name)} is ignored")
+            warning = f"{path}, line {line}: the unknown section {shown(name)} is ignored"
+            ledger.left_out("section", name, path, warning)
         sections[name] = _records(cursor, *_RECORDS[name]) if name in _RECORDS else _skip(cursor)
+    if sections.get("META"):
+        ledger.unused("section", "META", path, "it only describes the data", matters=False)
     return sections
 
 

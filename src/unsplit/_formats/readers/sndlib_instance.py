@@ -1,99 +1,96 @@
-"""What SNDlib's two forms share: the meaning of their records, and the model file."""
+"""What SNDlib's two forms share: the meaning of their records under a model."""
 
 from __future__ import annotations
 
-import re
 from collections import Counter
+from fractions import Fraction
+from functools import lru_cache
+from math import gcd
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from unsplit._formats import ledger
 from unsplit._formats.read_options import ReadOptions
+from unsplit._formats.readers.sndlib_model import Model, read_model
+from unsplit._formats.tables.names import is_called
 from unsplit._formats.tables.table import BOTH, Directions, Draft, Table, at_lines
 from unsplit._formats.text.cells import Cells
-from unsplit._formats.text.files import listing, read_text, unpacked_name
+from unsplit._formats.text.files import unpacked_name
 from unsplit._formats.text.messages import shown
-from unsplit._model.errors import InputError, warn
-
-_CAPACITY = "pre_installed_capacity"
-LINK_FIELDS = (_CAPACITY, "pre_installed_capacity_cost", "routing_cost", "setup_cost")
-_MODEL_NAME = r"(?:{}[-_.]{{1,2}})?(?:model|[DU]-[DBU](?:-[A-Z]){{6}})(?:\.txt|\.xml)?"
-_SETTING = r"(?:^[ \t]*{0}_MODEL[ \t]*=|<(?:\w+:)?{0}Model>)\s*+(\w+)"
-_LINK_MODELS = ("DIRECTED", "UNDIRECTED", "BIDIRECTED")
+from unsplit._model.errors import InputError
+from unsplit._model.network.floats import column_of
+from unsplit._model.numbers import Number, parse_number, short_text
 
 Record = tuple[int, tuple[str, ...]]
-"""A line number, and the fields in the native form's order. Only a node's have its id."""
+"""A line number, and the fields in the native form's order."""
+
+
+class Link(NamedTuple):
+    id: str
+    source: str
+    target: str
+    pre_installed_capacity: str
+    pre_installed_capacity_cost: str
+    routing_cost: str
+    setup_cost: str
+    modules: str
+
+
+class _Kind(NamedTuple):
+    capacity: Number
+    cost: Number
+
+
+_DEMAND_FIELDS = ("id", "origin", "node", "routing_unit", "demand", "max_path_length")
+_CAPACITY_MODEL = "LINK_CAPACITY_MODEL"
 
 
 def sndlib_draft(path: Path, sections: dict[str, list[Record]], options: ReadOptions) -> Draft:
     if "LINKS" not in sections:
         raise InputError(f"{path}: has no LINKS section")
-    if sections.get("ADMISSIBLE_PATHS"):
-        warn(f"{path}: ADMISSIBLE_PATHS is ignored: a route may take any path")
     _check_ends(path, sections)
-    links = _links(path, sections["LINKS"], options)
-    model = _link_model(path, sections["LINKS"], options)
-    draft = Draft(links, nodes=_table(path, sections.get("NODES", []), ("id", "x", "y")))
-    draft.two_way = model == "UNDIRECTED"
-    if model == "BIDIRECTED":
-        draft.directions = Directions(np.full(len(links), BOTH), False, "the model BIDIRECTED")
-    if sections.get("DEMANDS") and options.demands is None:
-        draft.demands = sndlib_demands(path, sections["DEMANDS"])
+    model, records = read_model(path, options), sections["LINKS"]
+    links = _Links(path, records)
+    way = _link_model(path, links, model, options)
+    draft = Draft(
+        links.table(options), nodes=_table(path, sections.get("NODES", []), ("id", "x", "y"))
+    )
+    draft.two_way = way == "UNDIRECTED"
+    demands = sections.get("DEMANDS", []) if options.demands is None else []
+    if way == "BIDIRECTED":
+        _both_ways(draft, links, model)
+    else:
+        draft.modules = _modules(links, model, demands)
+        _setup_costs(draft.arcs, links, model, options)
+    _check_capacity(links, options, can_buy=draft.modules is not None)
+    _check_rules(links, way, model, options)
+    if demands:
+        draft.demands = sndlib_demands(path, demands, model)
+    _admissible_paths(path, bool(sections.get("ADMISSIBLE_PATHS")), model)
+    model.settle()
     return draft
 
 
-def sndlib_demands(path: Path, records: list[Record]) -> Table:
+def sndlib_demands(path: Path, records: list[Record], model: Model | None = None) -> Table:
     """A demand takes its value times its routing unit of a link's capacity."""
-    limited = [line for line, fields in records if fields[-1].upper() != "UNLIMITED"]
-    if limited:
-        cause = f"limits on a path's length are ignored ({len(limited):,} in all)"
-        warn(f"{path}, line {limited[0]}: {cause}")
-    table = _table(path, records, ("origin", "node", "routing_unit", "demand"))
-    table.sparse, table.aliases = True, {"unit": "routing_unit"}
+    model = model or Model()
+    table = _table(path, records, _DEMAND_FIELDS)
+    table.sparse, table.aliases = True, {"id": "id", "unit": "routing_unit"}
+    limits = [None if cell.upper() == "UNLIMITED" else cell for *_, cell in (r[1] for r in records)]
+    del table.columns["max_path_length"]
+    if model.get("HOP_LIMIT_MODEL") == "INDIVIDUAL_HOP_LIMITS":
+        table.columns["max_path_length"], table.aliases["max_hops"] = limits, "max_path_length"
+    elif model.get("HOP_LIMIT_MODEL") and any(limits):
+        ledger.unused("column", "max_path_length", path, "the model ignores it", matters=False)
+    elif rows := [row for row, limit in enumerate(limits) if limit]:
+        why = "only a model with INDIVIDUAL_HOP_LIMITS asks for them"
+        cause = f"limits on a path's length are ignored ({len(rows):,} in all): {why}"
+        ledger.left_out("column", "max_path_length", path, f"{table.place(rows[0])}: {cause}", why)
+    if model.get("SURVIVABILITY_MODEL") == "ONE_PLUS_ONE_PROTECTION":
+        table.columns["protect"] = ["link"] * len(records)
     return table
-
-
-def model_beside(path: Path) -> Path | None:
-    """The model file, such as `polska-model.txt`, `model.xml` or `polska--D-B-M-N-C-A-N-N.txt`."""
-    own = unpacked_name(path)
-    pattern = re.compile(_MODEL_NAME.format(re.escape(own.stem)), re.IGNORECASE)
-    near = listing(path.parent, (own.stem.casefold(), "model", "d-", "u-"))
-    found = [other for other in near if pattern.fullmatch(unpacked_name(other).name)]
-    found = [other for other in found if other != path and not other.is_dir()]
-    found.sort(key=lambda other: (other.name.startswith(own.stem), other.suffix == own.suffix))
-    return found[-1] if found else None
-
-
-def _link_model(path: Path, links: list[Record], options: ReadOptions) -> str:
-    """The network file does not say whether its links are directed; the model file does."""
-    if options.two_way:
-        return "UNDIRECTED"
-    if (model := model_beside(path)) and (kind := _stated_link_model(model, options)):
-        return kind
-    ends = Counter(fields[:2] for _, fields in links if fields[0] != fields[1])
-    paired = sum(min(count, ends[pair[::-1]]) for pair, count in ends.items())
-    name = f"{unpacked_name(path).stem}-model.txt"
-    if paired and paired == ends.total():
-        cause = "each link is listed in both directions, so they are read as directed"
-        warn(f"{path}: {cause}; --two-way, or a LINK_MODEL in {name}, says otherwise")
-        return "DIRECTED"
-    if paired:
-        cause = f"{paired:,} of {len(links):,} links have an opposite one, but each is two-way"
-        warn(f"{path}: {cause}; for one-way links, put LINK_MODEL = DIRECTED in {name}")
-    return "UNDIRECTED"
-
-
-def _stated_link_model(model: Path, options: ReadOptions) -> str | None:
-    text = read_text(model, options.encoding)
-    link, survivability = (
-        found[1].upper() if (found := re.search(_SETTING.format(name), text, re.I | re.M)) else None
-        for name in ("LINK", "SURVIVABILITY")
-    )
-    if link not in (None, *_LINK_MODELS):
-        raise InputError(f"{model}: the link model is one of {', '.join(_LINK_MODELS)}")
-    if survivability not in (None, "NO_SURVIVABILITY"):
-        warn(f"{model}: {survivability} is left out: no capacity is kept for failures")
-    return link
 
 
 def _table(path: Path, records: list[Record], names: tuple[str, ...]) -> Table:
@@ -106,38 +103,205 @@ def _table(path: Path, records: list[Record], names: tuple[str, ...]) -> Table:
 def _check_ends(path: Path, sections: dict[str, list[Record]]) -> None:
     known = {fields[0] for _, fields in sections.get("NODES", [])}
     for line, fields in sections["LINKS"] if known else ():
-        for end in fields[:2]:
+        for end in fields[1:3]:
             if end not in known:
                 raise InputError(f"{path}, line {line}: the node {shown(end)} is not in NODES")
 
 
-def _links(path: Path, records: list[Record], options: ReadOptions) -> Table:
-    table = _table(path, records, ("source", "target", *LINK_FIELDS))
-    modules = [_largest_module(path, line, fields[-1]) or fields[2] for line, fields in records]
-    table.columns["module_capacity"] = modules
-    table.spare = frozenset(table.columns)
-    table.aliases = {"tail": "source", "head": "target", "capacity": _CAPACITY}
-    table.aliases["cost"] = "routing_cost"
-    priced = [line for line, fields in records if fields[5].strip("0.")]
-    if priced and options.cost != "setup_cost":
-        cause = f"the setup costs of {len(priced):,} links are left out: only routing is priced"
-        warn(f"{path}, line {priced[0]}: {cause}")
-    empty = [fields[-1].strip() for _, fields in records if not fields[2].strip("0.")]
-    if (any(empty) or 0 < len(empty) == len(records)) and options.capacity is None:
-        advice = "give --capacity NUMBER, or --capacity module_capacity for the largest module"
-        if len(empty) == len(records):
-            cause = "no link has pre-installed capacity, since modules are to be bought"
-            raise InputError(f"{path}: {cause}: {advice}")
-        cause = f"{len(empty):,} of {len(records):,} links have no pre-installed capacity"
-        warn(f"{path}: {cause}; to use them, {advice}")
-    return table
+def _is_zero(text: str) -> bool:
+    return not text.strip("0.")
 
 
-def _largest_module(path: Path, line: int, text: str) -> str:
-    modules = text.split()
+@lru_cache(maxsize=1 << 12)
+def _number(text: str) -> Number:
+    return parse_number(text)
+
+
+class _Links:
+    def __init__(self, path: Path, records: list[Record]) -> None:
+        self.path, self._records = path, records
+        self.rows = [Link(*fields) for _, fields in records]
+        self.kinds = [self._kinds(row) for row in range(len(records))]
+        ends = Counter(link[1:3] for link in self.rows if link.source != link.target)
+        self.with_opposite = sum(min(count, ends[pair[::-1]]) for pair, count in ends.items())
+        self.all_have_one = 0 < self.with_opposite == ends.total()
+
+    def place(self, row: int) -> str:
+        return f"{self.path}, line {self._records[row][0]}"
+
+    def _kinds(self, row: int) -> list[_Kind]:
+        try:
+            numbers = list(map(_number, self.rows[row].modules.split()))
+            return [_Kind(*pair) for pair in zip(numbers[::2], numbers[1::2], strict=True)]
+        except ValueError:
+            cause = "modules are pairs of numbers, a capacity and a cost"
+            raise InputError(f"{self.place(row)}: {cause}") from None
+
+    def numbers(self, name: str) -> list[Number]:
+        numbers = []
+        for row, link in enumerate(self.rows):
+            try:
+                numbers.append(_number(getattr(link, name)))
+            except ValueError as error:
+                raise InputError(f"{self.place(row)}, {name}: {error}") from None
+        return numbers
+
+    def table(self, options: ReadOptions) -> Table:
+        table = _table(self.path, self._records, Link._fields[:-1])
+        table.aliases = {"id": "id", "tail": "source", "head": "target", "cost": "routing_cost"}
+        table.aliases["capacity"] = "pre_installed_capacity"
+        chosen = [name for name in (options.capacity, options.cost) if isinstance(name, str)]
+        if any(is_called("module_capacity", name) for name in chosen):
+            largest = (max(kinds, default=_Kind(0, 0)).capacity for kinds in self.kinds)
+            there = self.numbers("pre_installed_capacity")
+            table.columns["module_capacity"] = [
+                str(sum(two)) for two in zip(there, largest, strict=True)
+            ]
+        table.spare = frozenset(table.columns)
+        for name in ("pre_installed_capacity_cost", "setup_cost"):
+            is_free = all(_is_zero(getattr(link, name)) for link in self.rows)
+            if is_free and not any(is_called(name, own) for own in chosen):
+                del table.columns[name]
+        return table
+
+
+def _link_model(path: Path, links: _Links, model: Model, options: ReadOptions) -> str:
+    """The network file does not say whether its links are directed; the model file does."""
+    way, has_no_direction = model.get("LINK_MODEL"), model.get("DEMAND_MODEL") == "UNDIRECTED"
+    if has_no_direction and way not in (None, "UNDIRECTED"):
+        model.reject("DEMAND_MODEL", "SNDlib allows it only with undirected links")
+    if way or options.two_way or has_no_direction:
+        return way or "UNDIRECTED"
+    name = f"{unpacked_name(path).stem}-model.txt"
+    if links.all_have_one:
+        cause = "each link is listed in both directions, so they are read as directed"
+        ledger.note(f"{path}: {cause}; --two-way, or a LINK_MODEL in {name}, says otherwise")
+        return "DIRECTED"
+    if links.with_opposite:
+        cause = f"{links.with_opposite:,} of {len(links.rows):,} links have an opposite one"
+        advice = f"for one-way links, put LINK_MODEL = DIRECTED in {name}"
+        ledger.note(f"{path}: {cause}, but each is two-way; {advice}")
+    return "UNDIRECTED"
+
+
+def _both_ways(draft: Draft, links: _Links, model: Model) -> None:
+    """SNDlib sizes and charges such a link by its busier direction, which two arcs cannot say."""
+    draft.directions = Directions(np.full(len(links.rows), BOTH), False, "the model BIDIRECTED")
+    is_priced = not all(_is_zero(link.routing_cost) for link in links.rows)
+    is_charged = "setup_cost" in draft.arcs.columns and model.get("FIXED_CHARGE_MODEL") != "NO"
+    if is_priced:
+        cause = "both directions of a link pay its routing cost; SNDlib charges only the busier"
+        ledger.note(f"{model.path}: under BIDIRECTED, {cause}")
+    if any(links.kinds):
+        ledger.unused("column", "modules", links.path, "not bought under BIDIRECTED")
+    if is_priced or is_charged or any(links.kinds):
+        model.reject_design("LINK_MODEL", "one purchase would serve both directions of a link")
+
+
+def _modules(links: _Links, model: Model, demands: list[Record]) -> Table | None:
+    """The kinds that the capacity model offers, on top of what is installed."""
+    offered, most, name = links.kinds, None, model.get(_CAPACITY_MODEL)
+    is_sound = all(kind.capacity > 0 and kind.cost >= 0 for kinds in offered for kind in kinds)
+    why_not = None
+    if name == "SINGLE_MODULAR_CAPACITIES":
+        offered = [sorted(kinds)[:1] for kinds in offered]
+    elif name == "EXPLICIT_LINK_CAPACITIES":
+        most = "1"
+        if any(len(set(kinds)) > 1 for kinds in offered):
+            why_not = "a link may have only one of its modules, and design may combine them"
+        offered = [kinds[:1] for kinds in offered]
+    elif name == "LINEAR_LINK_CAPACITIES" and is_sound and any(offered):
+        if step := _common_step(links, demands):
+            offered = [
+                [_Kind(step, step * min(map(_rate, kinds)))] if kinds else [] for kinds in offered
+            ]
+            cause = f"linear capacity is bought in steps of {short_text(step)}"
+            ledger.note(f"{model.path}: {cause}, which divides every demand", warns=False)
+        else:
+            why_not = "capacity is bought in a step that divides the network file's own demands"
+    if why_not:
+        model.reject_design(_CAPACITY_MODEL, why_not)
+        model.drop(_CAPACITY_MODEL, why_not)
+    rows = [row for row, kinds in enumerate(offered) for _ in kinds]
+    if why_not or not rows:
+        return None
+    uses = Counter(link.id for link in links.rows)
+    names = [
+        link.id if link.id and uses[link.id] == 1 else f"#{row}"
+        for row, link in enumerate(links.rows)
+    ]
+    columns: dict[str, Cells] = {"arc": [names[row] for row in rows]}
+    for field in _Kind._fields:
+        columns[field] = [str(getattr(kind, field)) for kinds in offered for kind in kinds]
+    if most:
+        columns["most"] = [most] * len(rows)
+    return Table(str(links.path), columns, lambda row: links.place(rows[row]))
+
+
+def _rate(kind: _Kind) -> Fraction:
+    return Fraction(kind.cost) / kind.capacity
+
+
+def _common_step(links: _Links, demands: list[Record]) -> Number:
+    """What divides every load less the installed capacity; 0 if the demands do not tell."""
     try:
-        if len(modules) % 2 == 0:
-            return max(modules[::2], key=float, default="")
-    except ValueError:
-        pass
-    raise InputError(f"{path}, line {line}: modules are pairs of numbers, a capacity and a cost")
+        sizes = [_number(fields[3]) * _number(fields[4]) for _, fields in demands]
+    except ValueError:  # the table of demands will say where
+        return 0
+    amounts = column_of([*sizes, *links.numbers("pre_installed_capacity")])
+    return Fraction(gcd(*amounts.ints.tolist()), amounts.scale) if sizes else 0
+
+
+def _setup_costs(table: Table, links: _Links, model: Model, options: ReadOptions) -> None:
+    """They are charged unless the model says otherwise."""
+    if "setup_cost" not in table.columns or is_called("setup_cost", options.cost):
+        return
+    if model.get("FIXED_CHARGE_MODEL") == "NO":
+        del table.columns["setup_cost"]
+        ledger.unused("column", "setup_cost", links.path, "the model ignores it", matters=False)
+        return
+    table.aliases["fixed_cost"] = "setup_cost"
+    if any(
+        not (_is_zero(own.setup_cost) or _is_zero(own.pre_installed_capacity)) for own in links.rows
+    ):
+        cause = "a link with pre-installed capacity pays its setup cost only if it carries anything"
+        ledger.note(f"{links.path}: under design, {cause}", warns=False)
+
+
+def _check_capacity(links: _Links, options: ReadOptions, *, can_buy: bool) -> None:
+    empty = [row for row, link in enumerate(links.rows) if _is_zero(link.pre_installed_capacity)]
+    if options.capacity is not None or not empty:
+        return
+    advice = "give --capacity NUMBER, or --capacity module_capacity to add the largest module"
+    advice += "; the objective design buys modules" * can_buy
+    if len(empty) == len(links.rows):
+        cause = "no link has pre-installed capacity, since modules are to be bought"
+        ledger.refuse(f"{links.path}: {cause}: {advice}", design=False)
+    elif any(links.kinds[row] for row in empty):
+        cause = f"{len(empty):,} of {len(links.rows):,} links have no pre-installed capacity"
+        ledger.note(f"{links.path}: {cause}; to use them, {advice}")
+
+
+def _check_rules(links: _Links, way: str, model: Model, options: ReadOptions) -> None:
+    has_limits = model.get("HOP_LIMIT_MODEL") == "INDIVIDUAL_HOP_LIMITS"
+    if has_limits and options.demands is not None:
+        model.reject("HOP_LIMIT_MODEL", "the limits belong to the network file's own demands")
+    if model.get("SURVIVABILITY_MODEL") != "ONE_PLUS_ONE_PROTECTION":
+        return
+    if options.demands is not None and options.protect is None:
+        model.reject("SURVIVABILITY_MODEL", "other demands are protected by --protect link")
+    # We take opposite arcs for one link. That loses nothing where two paths that cross on them can
+    # swap their ends, which a limit on hops may forbid.
+    elif links.with_opposite and (way == "BIDIRECTED" or (way == "DIRECTED" and has_limits)):
+        model.reject("SURVIVABILITY_MODEL", "two opposite links would be taken to fail together")
+
+
+def _admissible_paths(path: Path, are_listed: bool, model: Model) -> None:
+    key, why = "ADMISSIBLE_PATH_MODEL", "a route may take any path"
+    if are_listed and model.get(key) == "ALL_PATHS":
+        ledger.unused("section", "ADMISSIBLE_PATHS", path, "the model ignores it", matters=False)
+    elif are_listed:
+        if model.get(key):
+            model.reject(key, why)
+        warning = f"{path}: ADMISSIBLE_PATHS is ignored: {why}"
+        ledger.left_out("section", "ADMISSIBLE_PATHS", path, warning, why)

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from unsplit._formats import ledger
 from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.readers.sndlib_instance import Record, sndlib_demands, sndlib_draft
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.text.messages import listed
 from unsplit._formats.text.xml_events import XmlWalker
-from unsplit._model.errors import InputError, warn
+from unsplit._model.errors import InputError
 
-_ENDS = {"source": None, "target": None}
+_ENDS = {"id": "", "source": None, "target": None}
 _FIELDS: dict[str, dict[str, str | None]] = {
     "node": {"id": None, "coordinates/x": "", "coordinates/y": ""},
     "link": {
@@ -25,7 +26,8 @@ _FIELDS: dict[str, dict[str, str | None]] = {
     "demand": {**_ENDS, "routingUnit": "1", "demandValue": None, "maxPathLength": "UNLIMITED"},
 }
 """Each record's elements in the order of the native form, with their defaults."""
-_MODULE = "additionalModules/addModule/"
+_MODULE = "additionalModules/addModule"
+_OF_MODULE = (f"{_MODULE}/capacity", f"{_MODULE}/cost")
 
 
 def parse(path: Path, text: str, options: ReadOptions) -> Draft:
@@ -41,8 +43,8 @@ def _sections(path: Path, text: str) -> dict[str, list[Record]]:
     document.walk(text)
     if not document.has_structure:
         raise InputError(f"{path}: has no <networkStructure>, so it is not an SNDlib network")
-    if document.unknown:
-        warn(f"{path}: the unknown elements {listed(document.unknown)} are ignored")
+    if unknown := [name for name in document.unknown if ledger.unused("element", name, path)]:
+        ledger.warn(f"{path}: the unknown elements {listed(unknown)} are ignored")
     return document.sections
 
 
@@ -85,12 +87,12 @@ class _Document(XmlWalker):
         self._record = None
 
     def _note(self, key: str, text: str, record: tuple[str, int]) -> None:
-        if key.startswith(_MODULE):
-            pair = f" {text} 0" if key.endswith("capacity") else ""
-            self._values["modules"] = self._values.get("modules", "") + pair
+        if key == _MODULE:
+            pair = (self._values.pop(part, "?") for part in _OF_MODULE)
+            self._values["modules"] = " ".join([self._values.get("modules", ""), *pair])
         elif key.startswith("admissiblePaths/"):
             self.sections["ADMISSIBLE_PATHS"] = [(record[1], ())]
-        elif key in _FIELDS[record[0]]:
+        elif key in _FIELDS[record[0]] or key in _OF_MODULE:
             if key in self._values:
                 self.fail(f"<{key}> is given twice")
             self._values[key] = text
