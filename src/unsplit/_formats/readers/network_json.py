@@ -1,13 +1,14 @@
-"""The formats `unsplit-network/1` and `/2`."""
+"""The formats `unsplit-network/1`, `/2` and `/3`."""
 
 from __future__ import annotations
 
+import contextlib
 import io
 from pathlib import Path
 from typing import Any
 
 from unsplit._formats.read_options import ReadOptions
-from unsplit._formats.tables.names import DEPOTS, NODES
+from unsplit._formats.tables.names import DEPOTS, MODULES, NODES
 from unsplit._formats.tables.records import read_labels, records_table
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.text.cells import picked
@@ -15,14 +16,16 @@ from unsplit._formats.text.json_stream import JsonStream, json_label
 from unsplit._formats.text.messages import shown, warn_unknown
 from unsplit._model.errors import InputError
 
-FORMATS = ("unsplit-network/1", "unsplit-network/2")
-_KEYS = {key: key for key in ("format", "source", "two_way", "arcs", "demands", "nodes", "depots")}
+FORMATS = ("unsplit-network/1", "unsplit-network/2", "unsplit-network/3")
+_TABLES = ("arcs", "demands", "nodes", "depots", "modules")
+_KEYS = {key: key for key in ("format", "source", "two_way", *_TABLES)}
 _LABELS = ("tail", "head", "key", "origin", "node", "id")
 
 
 def parse(path: Path, text: str, options: ReadOptions) -> Draft:
     stream = JsonStream(path, io.StringIO(text))
-    schemas = {own.kind: own for own in (options.arc_schema, options.demand_schema, NODES, DEPOTS)}
+    every = options.arc_schema, options.demand_schema, NODES, DEPOTS, MODULES
+    schemas = {own.kind: own for own in every}
     tables: dict[str, Table] = {}
     values: dict[str, Any] = {}
     for key in stream.keys():  # noqa: SIM118
@@ -44,15 +47,26 @@ def parse(path: Path, text: str, options: ReadOptions) -> Draft:
         table.explicit = "format" in values
     if "format" in values and "NaN" in text:
         _refuse_nan(tables["arcs"])
-    demands, nodes, depots = (tables.get(kind) for kind in ("demands", "nodes", "depots"))
+    _, demands, nodes, depots, modules = map(tables.get, _TABLES)
+    if demands is not None and "pinned" in demands.columns:
+        _read_pins(demands)
     source, two_way = values.get("source"), values.get("two_way", False)
-    return Draft(tables["arcs"], demands, nodes, depots, source, two_way)
+    return Draft(tables["arcs"], demands, nodes, depots, source, two_way, modules=modules)
+
+
+def _read_pins(table: Table) -> None:
+    """A pin's nodes are labels. What is none stays, and is named when the pin is walked."""
+    cells = table.columns["pinned"] = picked(table.columns["pinned"])
+    for row, cell in enumerate(cells):
+        with contextlib.suppress(ValueError):
+            cells[row] = list(map(json_label, cell)) if isinstance(cell, list) else cell
 
 
 def _refuse_nan(table: Table) -> None:
     """This format leaves a value out on purpose and with no warning, which a NaN seldom means."""
+    texts = {*_LABELS, "tags", "risks"}
     for name, cells in table.columns.items():
-        for row, cell in enumerate(picked(cells) if name not in _LABELS else ()):
+        for row, cell in enumerate(picked(cells) if name not in texts else ()):
             if str(cell).lower() == "nan":
                 raise InputError(f"{table.place(row)}, {name}: NaN is not a number; write null")
 
@@ -61,7 +75,7 @@ def _checked(key: str, value: Any) -> Any:
     if key == "format" and value not in FORMATS:
         if str(value).startswith("unsplit-routing/"):
             raise ValueError("this is a routing, where a network is expected")
-        known = " and ".join(map(repr, FORMATS))
+        known = f"{FORMATS[0]!r} to {FORMATS[-1]!r}"
         raise ValueError(f"the format is {shown(value)}, and this version reads {known}")
     if key == "two_way" and not isinstance(value, bool):
         raise ValueError(f"two_way is true or false, not {shown(value)}")

@@ -1,4 +1,4 @@
-"""A network as JSON: `unsplit-network/1`, or `/2` if it has what a reader of `/1` would ignore."""
+"""A network as JSON, in the first version of `unsplit-network` whose readers get it right."""
 
 from __future__ import annotations
 
@@ -11,7 +11,10 @@ import numpy as np
 from unsplit._formats.readers.network_json import FORMATS
 from unsplit._formats.text.json_values import column_texts, label_json, number_json
 from unsplit._formats.text.numerals import FLOAT_DIGITS, significant_digits
+from unsplit._formats.writers.network_cells import Spellings, id_first, optional_cells
 from unsplit._model.network import Network, NetworkArrays, arrays_of
+from unsplit._model.network.arrays import OPTIONAL
+from unsplit._model.network.columns import Table
 from unsplit._model.numbers import Number
 
 
@@ -25,9 +28,10 @@ def pieces(network: Network) -> Iterator[str]:
     columns |= {"node": names[data.terminals], "demand": column_texts(data.demands, _number)}
     if data.worth != data.demands:
         columns["value"] = column_texts(data.worth, _number)
-    demands = _records(**columns)
-    is_new = len(columns) > 2 or bool(data.closed_nodes.any())
-    yield f'{{\n  "format": "{FORMATS[is_new]}"'
+    demands = _records(**id_first(columns | _optional(network, "demands")))
+    version = 2 if len(columns) > 2 or data.closed_nodes.any() else 1
+    version = max([version, *(OPTIONAL[name].since for name in data.problem_columns("design"))])
+    yield f'{{\n  "format": "{FORMATS[version - 1]}"'
     if data.two_way:
         yield ',\n  "two_way": true'
     if len(data.depots) == 1 and not data.supply_limited[0]:
@@ -38,12 +42,26 @@ def pieces(network: Network) -> Iterator[str]:
     else:
         supplies = np.where(data.supply_limited, column_texts(data.supply, _number), "null")
         yield from _list("depots", _records(node=names[data.depots], supply=supplies))
-    yield from _list("arcs", _records(tail=names[data.tail], head=names[data.head], **_arcs(data)))
+    arcs = {"tail": names[data.tail], "head": names[data.head], **_arcs(data)}
+    yield from _list("arcs", _records(**id_first(arcs | _optional(network, "arcs"))))
     yield from _list("demands", demands)
-    nodes = _nodes(data, names)
+    nodes = _nodes(data, names, _optional(network, "nodes"))
     if nodes:
         yield from _list("nodes", nodes)
+    if modules := _optional(network, "modules"):
+        yield from _list("modules", _records(**modules))
     yield "\n}\n"
+
+
+def _optional(network: Network, table: Table) -> dict[str, list[str]]:
+    spell: Spellings = {
+        "number": _number,
+        "id": label_json,
+        "protection": label_json,
+        "words": lambda words: label_json(tuple(sorted(words))),
+        "path": lambda steps: f"[{', '.join(map(label_json, steps))}]",
+    }
+    return optional_cells(network, table, spell)
 
 
 def _number(number: Number) -> str:
@@ -56,9 +74,10 @@ def _arcs(data: NetworkArrays) -> dict[str, Iterable[str]]:
     columns: dict[str, Iterable[str]] = {}
     if data.keys is not None:
         columns["key"] = [label_json(key) for key in data.keys]
-    if data.limited.any():
+    is_said = data.has_modules & ~data.installed.limited  # there, a blank would be 0
+    if data.limited.any() or is_said.any():
         capacity = np.array(column_texts(data.capacity, _number), object)
-        columns["capacity"] = np.where(data.limited, capacity, "")
+        columns["capacity"] = np.where(data.limited, capacity, np.where(is_said, '"inf"', ""))
     for name, column in (("lower", data.lower), ("cost", data.cost), ("flow", data.flow)):
         if column is not None and (name == "flow" or column.ints.any()):
             columns[name] = column_texts(column, _number)
@@ -67,8 +86,8 @@ def _arcs(data: NetworkArrays) -> dict[str, Iterable[str]]:
     return columns
 
 
-def _nodes(data: NetworkArrays, names: Any) -> list[str]:
-    """The nodes that have a position or no arc, or are closed."""
+def _nodes(data: NetworkArrays, names: Any, optional: dict[str, list[str]]) -> list[str]:
+    """The nodes that have no arc, or anything to say."""
     wanted = np.ones(len(names), bool)
     wanted[data.tail] = wanted[data.head] = False
     wanted |= data.closed_nodes
@@ -77,6 +96,9 @@ def _nodes(data: NetworkArrays, names: Any) -> list[str]:
         wanted |= np.isfinite(data.positions[:, 0])
         for name, axis in zip("xy", data.positions.T.tolist(), strict=True):
             columns[name] = np.array(["" if math.isnan(v) else repr(v) for v in axis], object)
+    for name, texts in optional.items():
+        columns[name] = np.array(texts, object)
+        wanted |= columns[name] != ""
     return list(_records(**{name: cells[wanted].tolist() for name, cells in columns.items()}))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from unsplit._formats.readers.csv_tables import prefix_of
 from unsplit._formats.text.json_values import column_texts
+from unsplit._formats.writers.network_cells import Spellings, id_first, optional_cells
 from unsplit._formats.writers.spreadsheet import (
     Sheet,
     write_delimited,
@@ -16,16 +17,20 @@ from unsplit._formats.writers.spreadsheet import (
 )
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network, NetworkArrays, arrays_of
+from unsplit._model.network.columns import Table, columns_of
+from unsplit._model.network.pins import SEPARATOR
+from unsplit._model.network.values import is_blank
 from unsplit._model.numbers import Array, Rationals, exact_text
 from unsplit._model.output import replacing
 
 SUFFIXES = (".csv", ".tsv", ".xlsx")
+_BESIDE = ("demands", "nodes", "modules")
 
 
 def table_files(path: Path) -> dict[str, Path]:
     """The file of each table: in the folder `path`, or beside the CSV file `path` of the arcs."""
     arcs = path if path.suffix.lower() in SUFFIXES else path / "arcs.csv"
-    names = {kind: f"{prefix_of(arcs)}{kind}{arcs.suffix}" for kind in ("demands", "nodes")}
+    names = {kind: f"{prefix_of(arcs)}{kind}{arcs.suffix}" for kind in _BESIDE}
     return {"arcs": arcs} | {kind: arcs.with_name(name) for kind, name in names.items()}
 
 
@@ -33,9 +38,12 @@ def write_tables(network: Network, path: Path) -> None:
     """Write a workbook or CSV files. Labels lose their types, and each depot needs a supply."""
     data = arrays_of(network)
     names = np.array(list(map(str, network.nodes.tolist())), object)
-    sheets = {"arcs": _arcs(data, names), "demands": _demands(data, names)}
-    if data.positions is not None or data.closed_nodes.any():
-        sheets["nodes"] = _nodes(data, names)
+    plain: dict[Table, Sheet] = {"arcs": _arcs(data, names), "demands": _demands(data, names)}
+    if data.positions is not None or data.closed_nodes.any() or data.transit_capacity:
+        plain["nodes"] = _nodes(data, names)
+    plain["modules"] = Sheet({})
+    whole = {kind: _with_optional(sheet, network, kind) for kind, sheet in plain.items()}
+    sheets: dict[str, Sheet] = {kind: sheet for kind, sheet in whole.items() if sheet.columns}
     if path.suffix.lower() == ".xlsx":
         with replacing(path) as draft:
             write_workbook(sheets, draft)
@@ -51,13 +59,41 @@ def write_tables(network: Network, path: Path) -> None:
                 write_delimited(sheets[kind], draft, "\t" if file.suffix.lower() == ".tsv" else ",")
 
 
-def _sheet(labels: dict[str, Array], numbers: dict[str, list[str]], **flags: Array) -> Sheet:
+def _with_optional(sheet: Sheet, network: Network, table: Table) -> Sheet:
+    spell: Spellings = {
+        "number": exact_text,
+        "id": str,
+        "protection": str,
+        "words": _words,
+        "path": lambda steps: SEPARATOR.join(map(str, steps)),
+    }
+    rows = max(map(len, sheet.columns.values()), default=0)
+    more = {  # the depots' rows come first
+        name: [""] * (rows - len(cells)) + cells
+        for name, cells in optional_cells(network, table, spell).items()
+    }
+    declared = columns_of(table)
+    texts = [name for name in more if not declared[name].is_numeric or _is_odd(more[name])]
+    return Sheet(id_first({**sheet.columns, **more}), sheet.labels, [*sheet.texts, *texts])
+
+
+def _words(words: frozenset[str]) -> str:
+    """A comma keeps a word such as `NA` from being a blank."""
+    text = " ".join(sorted(words))
+    return f"{text}," if is_blank(text) else text
+
+
+def _is_odd(numbers: list[str]) -> bool:
     """Numbers that no spreadsheet holds, such as `1/3`, go as text."""
+    return any("/" in cell or cell == "inf" for cell in numbers)
+
+
+def _sheet(labels: dict[str, Array], numbers: dict[str, list[str]], **flags: Array) -> Sheet:
     columns = {name: cells.tolist() for name, cells in labels.items()} | numbers
     for name, flag in flags.items():
         if flag.any():
             columns[name] = np.where(flag, "yes", "no").tolist()
-    odd = [name for name, cells in numbers.items() if any("/" in c or c == "inf" for c in cells)]
+    odd = [name for name, cells in numbers.items() if _is_odd(cells)]
     return Sheet(columns, [*labels, *odd], list(flags))
 
 
@@ -67,8 +103,10 @@ def _texts(column: Rationals) -> list[str]:
 
 def _arcs(data: NetworkArrays, names: Array) -> Sheet:
     numbers = {}
-    if data.limited.any():
-        numbers["capacity"] = np.where(data.limited, _texts(data.capacity), "inf").tolist()
+    blank = data.installed.limited & ~data.limited  # beside modules, that is not `inf`
+    if data.limited.any() or (data.has_modules & ~blank).any():
+        others = np.where(blank, "", "inf")
+        numbers["capacity"] = np.where(data.limited, _texts(data.capacity), others).tolist()
     numbers["cost"] = _texts(data.cost)
     if data.lower.ints.any():
         numbers["lower"] = _texts(data.lower)

@@ -1,0 +1,61 @@
+"""The cells of a network's optional columns, for any writer to spell."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from unsplit._formats.text.json_values import column_texts
+from unsplit._model.network import Network, NetworkArrays, arrays_of
+from unsplit._model.network.arrays import OPTIONAL, Limit
+from unsplit._model.network.columns import Table
+from unsplit._model.network.modules import ArcNames, modules_by_arc
+from unsplit._model.numbers import Rationals
+
+Spellings = Mapping[str, Callable[[Any], str]]
+"""By `Column.kind`, the text of a cell that is not blank. A limit is spelled as a `number`."""
+
+
+def optional_cells(network: Network, table: Table, spell: Spellings) -> dict[str, list[str]]:
+    """The columns that this table has beyond those of every network, with "" for a blank."""
+    data = arrays_of(network)
+    if table == "modules":
+        return _modules(data, spell)
+    columns = {}
+    for field, column in OPTIONAL.items():
+        if column.table != table or (values := getattr(data, field)) is None:
+            continue
+        if column.is_numeric:
+            columns[column.name] = _numbers(values, spell)
+        else:
+            cells = getattr(network, field)
+            columns[column.name] = [spell[column.kind](cell) if cell else "" for cell in cells]
+    by_arc = modules_by_arc(data) if table == "arcs" else {}
+    return columns | {name: _numbers(limit, spell) for name, limit in by_arc.items()}
+
+
+def _numbers(column: Rationals | Limit, spell: Spellings) -> list[str]:
+    if isinstance(column, Rationals):
+        return column_texts(column, spell["number"])
+    return list(np.where(column.limited, _numbers(column.values, spell), "").tolist())
+
+
+def _modules(data: NetworkArrays, spell: Spellings) -> dict[str, list[str]]:
+    """No table is needed where the arcs' two columns say it all."""
+    if data.modules is None or modules_by_arc(data):
+        return {}
+    (arcs, capacity, cost, most), names = data.modules, ArcNames(data)
+    named = [None if arc < 0 else names.name(arc) for arc in arcs.tolist()]
+    columns = {
+        "arc": ["" if name is None else spell["id"](name) for name in named],
+        "capacity": _numbers(capacity, spell),
+        "cost": _numbers(cost, spell),
+        "most": _numbers(Limit(Rationals(most), most >= 0), spell),
+    }
+    return {name: cells for name, cells in columns.items() if any(cells)}
+
+
+def id_first(columns: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: columns[name] for name in sorted(columns, key="id".__ne__)}
