@@ -23,6 +23,7 @@ EXAMPLES = {
     "depots": Example(small.depots, "Shops served from three depots with limited stock"),
     "backbone": Example(small.backbone, "Circuits from one data centre over two-way links"),
     "traffic": Example(small.traffic, "Circuits between all cities, which share the same links"),
+    "freight": Example(small.freight, "Shipments with due times, through hubs and on trucks"),
     "machines": Example(
         small.machines, "Jobs on the machines that may run them", options="--objective congestion"
     ),
@@ -36,7 +37,8 @@ EXAMPLES = {
 def example(name: str) -> Network:
     """A built-in network, by its name.
 
-    They are `city`, `depots`, `backbone`, `traffic`, `machines`, `own-flow` and `goemans`.
+    They are `city`, `depots`, `backbone`, `traffic`, `freight`, `machines`, `own-flow` and
+    `goemans`.
 
     >>> example("goemans")
     <Network: 7 nodes, 9 arcs, 3 terminals>

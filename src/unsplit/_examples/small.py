@@ -94,6 +94,55 @@ def traffic() -> Network:
     )
 
 
+def freight() -> Network:
+    """Pallets overnight between terminals, with hours to arrive in and two hubs of limited size.
+
+    A truck takes 33 pallets, and costs by the kilometre. A pallet costs its handling on each lane.
+    """
+    places = {
+        "Northport": (210, 520), "Ashby": (40, 400), "Birchfield": (400, 450),
+        "Upper hub": (220, 350), "Colton": (20, 190), "Dunmore": (450, 250),
+        "Lower hub": (260, 160), "Eastwick": (470, 50), "Farley": (110, 20),
+    }  # fmt: skip
+    roads = [
+        ("Upper hub", "Northport"), ("Upper hub", "Ashby"), ("Upper hub", "Birchfield"),
+        ("Upper hub", "Colton"), ("Upper hub", "Dunmore"), ("Upper hub", "Lower hub"),
+        ("Lower hub", "Colton"), ("Lower hub", "Dunmore"), ("Lower hub", "Eastwick"),
+        ("Lower hub", "Farley"), ("Northport", "Ashby"), ("Northport", "Birchfield"),
+        ("Ashby", "Colton"), ("Birchfield", "Dunmore"), ("Colton", "Farley"),
+        ("Dunmore", "Eastwick"), ("Farley", "Eastwick"),
+    ]  # fmt: skip
+    shipments = [
+        ("Northport", "Farley", 14, 13), ("Northport", "Eastwick", 9, 16),
+        ("Northport", "Colton", 11, 9), ("Northport", "Dunmore", 17, 12),
+        ("Ashby", "Eastwick", 12, 13), ("Ashby", "Dunmore", 8, 10), ("Ashby", "Farley", 15, 16),
+        ("Ashby", "Birchfield", 6, 12), ("Birchfield", "Colton", 13, 10),
+        ("Birchfield", "Farley", 10, 16), ("Birchfield", "Eastwick", 7, 16),
+        ("Colton", "Dunmore", 16, 12), ("Colton", "Birchfield", 9, 16),
+        ("Colton", "Eastwick", 5, 12), ("Dunmore", "Ashby", 12, 12), ("Dunmore", "Farley", 8, 9),
+        ("Eastwick", "Northport", 18, 16), ("Eastwick", "Ashby", 7, 16),
+        ("Farley", "Northport", 11, 16), ("Farley", "Birchfield", 14, 13),
+    ]  # fmt: skip
+    lanes = [lane for road in roads for lane in (road, road[::-1])]
+    km = [round(math.dist(places[a], places[b])) for a, b in lanes]
+    origins, terminals, pallets, due = zip(*shipments, strict=True)
+    return Network(
+        *zip(*lanes, strict=True),
+        origins=origins,
+        terminals=terminals,
+        demands=pallets,
+        max_delay=due,
+        demand_ids=[f"S{number}" for number in range(101, 101 + len(shipments))],
+        arc_ids=[f"{a[:3]}-{b[:3]}".upper() for a, b in lanes],
+        cost=[2 if "hub" in b else 5 for _, b in lanes],
+        delay=[1 + round(length / 35) / 2 for length in km],
+        module_capacity=33,
+        module_cost=[60 + length for length in km],
+        transit_capacity={"Upper hub": 100, "Lower hub": 70},
+        positions=places,
+    )
+
+
 def machines() -> Network:
     """Jobs in minutes. The arc into a machine carries its work, against a shift of 480."""
     jobs = {
