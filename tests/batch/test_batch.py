@@ -207,6 +207,43 @@ def test_a_folder_of_the_first_release_resumes_but_for_its_wrong_results(tmp_pat
     assert all(result.resumed for result in unsplit.batch(inputs, home / "out", workers=1))
 
 
+@pytest.mark.filterwarnings("ignore::unsplit.UnsplitWarning")
+@pytest.mark.slow
+def test_a_folder_of_release_0_2_resumes_unless_it_ignored_a_rule(tmp_path):
+    home = shutil.copytree(Path(__file__).with_name("stored-0.2.0"), tmp_path / "stored")
+    inputs = {"extra": home / "extra", "late": home / "late", "read": unsplit.read(home / "extra")}
+    results = unsplit.batch(inputs, home / "out", workers=1, seed=3)
+    assert [result.resumed for result in results] == [True, True, False, True, True]
+
+
+@pytest.mark.slow
+def test_rules_hold_for_files_and_networks_and_a_new_rule_is_a_new_problem(tmp_path):
+    net = unsplit.Network(
+        [0, 1, 0], [1, 2, 2], source=0, terminals=[2], demands=[1], cost=[1, 1, 5]
+    )
+    unsplit.write(net, tmp_path / "net.json")
+
+    def run(network, **reading):
+        results = unsplit.batch([network, tmp_path / "net.json"], tmp_path / "out", **reading)
+        return [result.resumed for result in results]
+
+    assert run(net) == [False, False]
+    assert run(net.replace(delay=1, arc_ids=list("abc")), max_hops=None) == [True, True]
+    assert run(net.replace(max_hops=1)) == [False, True]
+    assert run(net, max_hops=1) == [False, False]
+
+
+@pytest.mark.slow
+def test_a_model_goes_to_the_workers_and_counts_by_its_content(tmp_path):
+    net = Path(__file__).parents[1] / "formats/inputs/sndlib-two-models/net.txt"
+    model, seen = tmp_path / "plan.txt", []
+    for way in ("UNDIRECTED", "UNDIRECTED", "DIRECTED"):
+        model.write_text(f"LINK_MODEL = {way}")
+        [result] = unsplit.batch(net, tmp_path / "out", workers=1, model=model, source="B")
+        seen.append((result.status, result.resumed))
+    assert seen == [("optimal", False), ("optimal", True), ("infeasible", False)]
+
+
 @pytest.mark.parametrize(
     ("objective", "figures"), [("serve", [(0, 3), (0, 1)]), ("total-overload", [(1, 5), (0, 1)])]
 )

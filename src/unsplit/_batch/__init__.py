@@ -17,8 +17,10 @@ from unsplit._batch.jobs import Inputs, Job, Packed, list_jobs, pack
 from unsplit._batch.journal import Journal
 from unsplit._batch.results import BatchResult
 from unsplit._batch.table import write_summary
-from unsplit._batch.task import Outcome, Task, failure, run_task
+from unsplit._batch.task import Outcome, Stored, Task, failure, run_task
 from unsplit._formats import read
+from unsplit._formats.ledger import names_flags
+from unsplit._formats.read_options import ReadOptions
 from unsplit._model.arguments import seconds, whole_number
 from unsplit._model.errors import InputError
 from unsplit._version import __version__
@@ -27,8 +29,14 @@ __all__ = ["BatchResult", "batch"]
 
 Report = Callable[[BatchResult, int, int], object]
 
-_FIRST = "0.1.0"
-"""This release had no options that name columns. Its routings are kept if they pass a check."""
+_FIRST_READING = {
+    "source": None,
+    "two_way": False,
+    **dict.fromkeys(("demands", "capacity", "cost", "encoding", "decimal")),
+}
+_COLUMNS = dict.fromkeys(f"{name}_column" for name in ("tail", "head", "origin", "node", "demand"))
+_RELEASES = {"0.2.0": _FIRST_READING | _COLUMNS, "0.1.0": _FIRST_READING}
+"""The reading options of earlier releases, whose routings are kept if they pass a check."""
 
 
 def batch(
@@ -73,14 +81,20 @@ def batch(
     }
     if workers is not None:
         workers = whole_number(workers, "workers", 1)
-    given = inspect.signature(read).bind("", **reading)
-    given.apply_defaults()
-    run = _Run(list_jobs(inputs, Path(out), reading), Path(out), given.kwargs, solving, callback)
+    reading = _given(reading)
+    run = _Run(list_jobs(inputs, Path(out), reading), Path(out), reading, solving, callback)
     try:
         dispatch(run.orders(), executor, workers)
     finally:
         write_summary(run.results.values(), Path(out))
     return list(run.results.values())
+
+
+def _given(reading: dict[str, Any]) -> dict[str, Any]:
+    """The reading options that are not at their defaults. A bad one fails before any job does."""
+    inspect.signature(read).bind("", **reading)
+    options = ReadOptions.of(**reading)
+    return {name: getattr(options, name) for name in options.given()}
 
 
 class _Run:
@@ -106,19 +120,22 @@ class _Run:
         for previous, job in zip([None, *self._jobs], self._jobs, strict=False):
             try:
                 if packed is None or previous is None or previous.source is not job.source:
-                    packed = pack(job.source, self._reading["demands"], self._solving["objective"])
+                    packed = pack(job.source, self._reading, self._solving["objective"])
             except (InputError, OSError, MemoryError) as error:
                 packed = None
                 self._finish(job, failure(job.blank, error))
                 continue
             reading = self._reading | ({} if job.origin is None else {"source": job.origin})
-            fingerprint = self._fingerprint(__version__, packed, reading)
+            fingerprint = self._fingerprint(
+                __version__, packed, sorted(_by_content(reading).items())
+            )
             if earlier := self._journal.recall(job, fingerprint):
                 self._finish(job, earlier)
             else:
-                known = {k: v for k, v in reading.items() if v or not k.endswith("_column")}
-                stored = self._journal.routing(job, self._fingerprint(_FIRST, packed, known))
-                task = Task(job.blank, packed.content, reading, self._solving, stored)
+                stored = self._stored(job, packed, _by_content(reading))
+                task = Task(
+                    job.blank, packed.content, reading, self._solving, stored, names_flags()
+                )
                 keep = functools.partial(self._keep, job, fingerprint)
                 give_up = functools.partial(self._give_up, job)
                 yield Order(functools.partial(run_task, task), packed.size, keep, give_up)
@@ -126,9 +143,15 @@ class _Run:
     def _give_up(self, job: Job, cause: str) -> None:
         self._finish(job, replace(job.blank, status="crashed", error=cause))
 
-    def _fingerprint(self, version: str, packed: Packed, reading: dict[str, Any]) -> str:
-        # The table of demands counts by its content, which is in the digest.
-        facts = version, packed.digest, reading | {"demands": None}, self._solving
+    def _stored(self, job: Job, packed: Packed, reading: dict[str, Any]) -> Stored | None:
+        for release, defaults in _RELEASES.items():
+            fingerprint = self._fingerprint(release, packed, defaults | reading)
+            if content := self._journal.routing(job, fingerprint):
+                return Stored(release, content)
+        return None
+
+    def _fingerprint(self, version: str, packed: Packed, reading: Any) -> str:
+        facts = version, packed.digest, reading, self._solving
         return hashlib.sha256(repr(facts).encode()).hexdigest()
 
     def _keep(self, job: Job, fingerprint: str, outcome: Outcome) -> None:
@@ -145,3 +168,8 @@ class _Run:
         self._done += 1
         if self._callback:
             self._callback(result, self._done, len(self._jobs))
+
+
+def _by_content(reading: dict[str, Any]) -> dict[str, Any]:
+    """A file that an option names counts by its content, which is in the digest."""
+    return {name: value for name, value in reading.items() if not isinstance(value, Path)}

@@ -25,6 +25,8 @@ from unsplit._model.network.optional import comparable
 Input: TypeAlias = str | os.PathLike[str] | Network
 Inputs: TypeAlias = Input | Iterable[Input] | Mapping[str, Input]
 
+_FILE_OPTIONS = ("demands", "model")
+
 
 class Job(NamedTuple):
     key: str
@@ -48,7 +50,7 @@ def list_jobs(inputs: Inputs, out: Path, reading: Mapping[str, Any]) -> list[Job
     jobs: dict[str, Job] = {}
     for name, source in _named(inputs):
         if isinstance(source, Path):
-            _protect([source, reading.get("demands")], out / SUMMARY)
+            _protect([source, *map(reading.get, _FILE_OPTIONS)], out / SUMMARY)
         for job in _jobs_of(name, source, out, reading):
             jobs.setdefault(job.key, job)
     if not jobs:
@@ -84,10 +86,10 @@ def _jobs_of(
     if isinstance(source, Network):
         return _jobs_of_network(str(name), source)
     place = Path(os.path.realpath(source))
-    key = f"name:{name}" if name else f"path:{os.path.relpath(place, os.path.realpath(out))}"
+    key = f"name:{name}" if name else f"path:{_seen_from(out, place)}"
     stem = name or (place.name if place.is_dir() else unpacked_name(source).stem)
     found: list[Hashable] = []
-    paths = filter(None, (source, reading.get("demands")))
+    paths = filter(None, (source, *map(reading.get, _FILE_OPTIONS)))
     can_be_read_twice = all(os.path.isfile(p) or os.path.isdir(p) for p in paths)  # noqa: PTH112, PTH113
     if reading.get("source") is None and can_be_read_twice:
         with contextlib.suppress(InputError, MemoryError):  # its job will say what is wrong
@@ -96,6 +98,13 @@ def _jobs_of(
         Job(f"{key}\n{o}", f"{stem}-{o}", source, o, BatchResult(str(source), str(o)))
         for o in found
     ] or [Job(key, stem, source, None, BatchResult(str(source)))]
+
+
+def _seen_from(out: Path, place: Path) -> str:
+    try:
+        return os.path.relpath(place, os.path.realpath(out))
+    except ValueError:  # on Windows, they are on different drives
+        return str(place)
 
 
 def _jobs_of_network(name: str, network: Network) -> list[Job]:
@@ -117,21 +126,22 @@ def _jobs_of_network(name: str, network: Network) -> list[Job]:
     ]
 
 
-def pack(source: Path | Network, demands: str | os.PathLike[str] | None, objective: str) -> Packed:
+def pack(source: Path | Network, reading: Mapping[str, Any], objective: str) -> Packed:
     if isinstance(source, Network):
         return _packed(source, _identity(arrays_of(source), objective))
     is_folder = os.path.isdir(source)  # noqa: PTH112
     files = [path for path in input_files(source) if not (is_folder and path == source)]
     contents = {path.name: read_bytes(path) for path in files}
-    table = None if demands is None else (Path(demands).name, read_bytes(Path(demands)))
+    paths = {option: Path(reading[option]) for option in _FILE_OPTIONS if option in reading}
+    named = {option: (path.name, read_bytes(path)) for option, path in paths.items()}
     # The reader warns of a table that it does not know, so the worker needs those names too.
     others = [path.name for path in source.iterdir() if path.is_file()] if is_folder else []
-    sent = Files(source.name, is_folder, dict.fromkeys(others, b"") | contents, table)
-    return _packed(sent, (*sorted(contents.items()), table))
+    sent = Files(source.name, is_folder, dict.fromkeys(others, b"") | contents, named)
+    return _packed(sent, (*sorted(contents.items()), named.get("demands"), named.get("model", ())))
 
 
 def _identity(data: NetworkArrays, objective: str) -> tuple[Any, ...]:
-    """What a network does not use is left out, so that it keeps its digest of release 0.1.0."""
+    """What plays no part is left out, so that a network keeps the digest that it has always had."""
     unused = {name for name in ("origins", "values") if getattr(data, name) is None}
     unused |= set() if data.closed_nodes.any() else {"closed_nodes"}
     always = [f.name for f in dataclasses.fields(data) if f.default is dataclasses.MISSING]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import tempfile
 import threading
@@ -16,6 +17,9 @@ import numpy as np
 from unsplit._api import solve
 from unsplit._batch.results import BatchResult
 from unsplit._formats import read, read_routing, write
+from unsplit._formats.ledger import naming_flags
+from unsplit._formats.route_rules import with_rules
+from unsplit._model.arguments import check_account
 from unsplit._model.errors import (
     InfeasibleError,
     InputError,
@@ -28,17 +32,25 @@ from unsplit._model.routing import Routing
 from unsplit._verify import verify
 
 _TRUSTED_RANGE = 10**6
+_RULES = ("max_delay", "max_hops", "max_stretch", "protect")
 
 _catching_warnings = threading.Lock()  # the warning filters are shared by all threads
 
 
 class Files(NamedTuple):
-    """An input's files by name, and the table of demands that goes with them."""
+    """An input's files by name, and those that the options `demands` and `model` name."""
 
     name: str
     is_folder: bool
     contents: dict[str, bytes]
-    demands: tuple[str, bytes] | None
+    named: dict[str, tuple[str, bytes]]
+
+
+class Stored(NamedTuple):
+    """What an earlier release wrote for the same input and options."""
+
+    release: str
+    routing_json: bytes
 
 
 class Task(NamedTuple):
@@ -46,8 +58,9 @@ class Task(NamedTuple):
     source: Network | Files
     reading: dict[str, Any]
     solving: dict[str, Any]
-    stored: bytes | None = None
-    """What release 0.1.0 wrote for the same input and options."""
+    stored: Stored | None = None
+    names_flags: bool = False
+    """Messages are for a user of the command line."""
 
 
 class Outcome(NamedTuple):
@@ -78,6 +91,7 @@ def run_task(task: Task) -> Outcome:
             if (limit := solving["time_limit"]) is not None:
                 solving["time_limit"] = max(0.0, limit - (time.monotonic() - began))
             file = scratch / "routing.json"
+            check_account(network, solving["objective"])
             routing = kept = _still_right(task.stored, network, file)
             if routing is None:
                 routing = solve(network, **solving)
@@ -104,16 +118,18 @@ def run_task(task: Task) -> Outcome:
     return Outcome(result, content)
 
 
-def _still_right(stored: bytes | None, network: Network, file: Path) -> Routing | None:
-    """That release misread some files, and took HiGHS at its word about large amounts."""
+def _still_right(stored: Stored | None, network: Network, file: Path) -> Routing | None:
+    """Earlier releases read less of a file, and the first trusted HiGHS with large amounts."""
     if stored is None:
         return None
-    file.write_bytes(stored)
+    file.write_bytes(stored.routing_json)
     try:
         routing = read_routing(file, network)
         verify(network, routing)
     except UnsplitError:
         return None
+    if stored.release != "0.1.0":
+        return routing
     demands = arrays_of(network).demands.ints
     is_fine = demands.max(initial=0) > _TRUSTED_RANGE * int(np.gcd.reduce(demands, initial=0))
     return None if is_fine and any("HiGHS" in note for note in routing.notes) else routing
@@ -122,7 +138,7 @@ def _still_right(stored: bytes | None, network: Network, file: Path) -> Routing 
 def _network(task: Task, scratch: Path, said: list[str]) -> Network:
     """Read copies of the files, and word errors and warnings for the originals."""
     if isinstance(task.source, Network):
-        return task.source
+        return with_rules(task.source, *map(task.reading.get, _RULES))
     files, reading, given = task.source, dict(task.reading), Path(task.blank.input)
     folder = scratch / "input"
     folder.mkdir()
@@ -133,12 +149,11 @@ def _network(task: Task, scratch: Path, said: list[str]) -> Network:
         f"{folder}{os.sep}": "" if home == Path() else f"{home}{os.sep}",
         str(folder): str(home),
     }
-    if files.demands is not None:
-        name, content = files.demands
-        (scratch / "demands").mkdir()
-        copy = scratch / "demands" / name
+    for option, (name, content) in files.named.items():
+        (scratch / option).mkdir()
+        copy = scratch / option / name
         copy.write_bytes(content)
-        originals[str(copy)], reading["demands"] = str(reading["demands"]), copy
+        originals[str(copy)], reading[option] = str(reading[option]), copy
 
     def reworded(message: object) -> str:
         text = str(message)
@@ -146,7 +161,8 @@ def _network(task: Task, scratch: Path, said: list[str]) -> Network:
             text = text.replace(copied, original)
         return text
 
-    with _catching_warnings, warnings.catch_warnings(record=True) as caught:
+    wording = naming_flags() if task.names_flags else contextlib.nullcontext()
+    with _catching_warnings, wording, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UnsplitWarning)
         try:
             return read(folder if files.is_folder else folder / files.name, **reading)

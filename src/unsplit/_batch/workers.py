@@ -13,6 +13,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
+from unsplit._runtime import cache
 from unsplit._runtime.child import Child
 
 
@@ -27,6 +28,7 @@ class LocalWorkers(ThreadPoolExecutor):
 
     def __init__(self, count: int) -> None:
         super().__init__(count)
+        cache.folders()  # to warn of one that is refused, as a child would not be heard
         self._children: dict[int, Child] = {}
         self._guard = threading.Lock()
         self._closed = False

@@ -1,6 +1,8 @@
 """`unsplit batch`."""
 
 import contextlib
+import glob
+import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from pathlib import Path
@@ -52,7 +54,14 @@ def batch(
 
     Each network and each origin is solved alone: they do not share capacity.
     """
-    with _resumable(), Display("starting") as display, cluster(scheduler, workers) as executor:
+    from unsplit._formats.ledger import naming_flags
+
+    with (
+        _resumable(),
+        naming_flags(),
+        Display("starting") as display,
+        cluster(scheduler, workers) as executor,
+    ):
 
         def show(result: "unsplit.BatchResult", done: int, total: int) -> None:
             display.text, display.share = f"{done:,} of {total:,} done", done / total
@@ -64,7 +73,7 @@ def batch(
                 tell(f"[{done}/{total}] {_label(result)}: {_figures(result)}")
 
         results = unsplit.batch(
-            inputs,
+            [path for pattern in inputs for path in _expanded(pattern)],
             out,
             executor,
             workers=workers,
@@ -79,6 +88,13 @@ def batch(
         )
     _summarise(results, out)
     return max(_FAILURES.get(result.status, Exit.DONE) for result in results)
+
+
+def _expanded(pattern: Path) -> list[Path]:
+    """On Windows the shell leaves wildcards to the program."""
+    if sys.platform != "win32" or pattern.exists():
+        return [pattern]
+    return sorted(map(Path, glob.glob(str(pattern)))) or [pattern]  # noqa: PTH207
 
 
 @contextlib.contextmanager

@@ -74,6 +74,10 @@ def naming_flags() -> Iterator[None]:
         _FROM_COMMAND_LINE.reset(token)
 
 
+def names_flags() -> bool:
+    return _FROM_COMMAND_LINE.get()
+
+
 @contextlib.contextmanager
 def keeping(folders: Iterable[Path], ignored: Iterable[str]) -> Iterator[Ledger]:
     longest_first = tuple(sorted(map(str, folders), key=len, reverse=True))
