@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from unsplit._api import evaluate, solve, verify_proof, write_proof
     from unsplit._batch import BatchResult, batch
     from unsplit._examples import example
-    from unsplit._formats import from_networkx, read, read_routing, write
+    from unsplit._formats import from_frames, from_networkx, read, read_routing, write
     from unsplit._model.errors import (
         InfeasibleError,
         InputError,
@@ -40,7 +40,7 @@ _HOMES = {
     "_api": ("evaluate", "solve", "verify_proof", "write_proof"),
     "_batch": ("BatchResult", "batch"),
     "_examples": ("example",),
-    "_formats": ("from_networkx", "read", "read_routing", "write"),
+    "_formats": ("from_frames", "from_networkx", "read", "read_routing", "write"),
     "_model.errors": (
         "InfeasibleError",
         "InputError",
@@ -88,6 +88,7 @@ __all__ = [
     "discrepancy",
     "evaluate",
     "example",
+    "from_frames",
     "from_networkx",
     "lanes",
     "plot",

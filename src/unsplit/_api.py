@@ -63,7 +63,11 @@ def solve(
 
     check_network(net)
     time_limit = seconds(time_limit)
-    check_account(net, objective)
+    if net.account is not None:
+        from unsplit._formats.ledger import keeping
+
+        with keeping((), ()):  # so that an error names arguments, not flags
+            check_account(net, objective)
     if not isinstance(start, Routing | None):
         began = time.monotonic()
         start = _read_start(net, start)

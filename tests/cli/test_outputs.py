@@ -6,8 +6,11 @@ import signal
 import sys
 from pathlib import Path
 
+import openpyxl
 import pytest
 from cli.running import in_process_of_its_own, network
+
+import unsplit
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
@@ -88,3 +91,36 @@ def test_ctrl_c_while_numpy_loads_prints_no_traceback(cli, net):
     )
     ran = in_process_of_its_own("solve net.json", setup)
     assert (ran.status, ran.err) == (130, "interrupted\n")
+
+
+@pytest.fixture
+def lanes(cli):
+    Path("arcs.csv").write_text("id,from,to,km,toll\nL1,s,t,10,3\nL2,s,a,2,1\nL3,a,t,3,1\n")
+    Path("demands.csv").write_text("id,origin,destination,demand,colour\nS1,s,t,4,red\n")
+
+
+def test_what_was_not_used_travels_with_the_result(cli, lanes):
+    solved = cli("solve arcs.csv --cost km -o p.json -o p.xlsx")
+    for ran in (solved, cli("check arcs.csv p.json --cost km")):
+        assert ran.out.startswith("Caution:") and "colour" in ran.out.partition("Not used:")[2]
+    assert "colour" in str(json.loads(Path("p.json").read_text())["reading"]["unused"])
+    summary = {item: text for item, text, _ in openpyxl.load_workbook("p.xlsx")["summary"].values}
+    assert "colour" in summary["Not used"] and summary["Options"] == "--cost km"
+
+
+@pytest.mark.parametrize("command", ["check", "report"])
+def test_a_failure_names_the_options_that_are_missing(cli, lanes, command):
+    cli("solve arcs.csv --cost km --capacity 5 -o p.json")
+    ran = cli(f"{command} arcs.csv p.json --cost toll")
+    assert ran.status == 1 and "made with --capacity 5 --cost km" in ran.err
+    Path("p.json").write_text(Path("p.json").read_text().replace('"cost": 20', '"cost": 19'))
+    ran = cli(f"{command} arcs.csv p.json --cost km --capacity 5")
+    assert ran.status == 1 and "made with" not in ran.err
+
+
+def test_strict_reading_refuses_what_the_objective_does_not_use(cli):
+    Path("net.json").write_text(json.dumps(network(fixed_cost=3)))
+    ran = cli("solve net.json --strict")
+    assert ran.status == 2 and "design" in ran.err and "--ignore" in ran.err
+    with pytest.raises(unsplit.InputError, match="ignore="):
+        unsplit.solve(unsplit.read("net.json", strict=True))

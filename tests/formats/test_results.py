@@ -180,7 +180,7 @@ def test_a_design_says_what_to_buy(tmp_path):
 def test_other_objectives_name_design_and_round():
     net = plans.designed().network.replace(capacity=9, flow=[1] * 5)
     line = dict(summary_rows(unsplit.solve(net)))["Not used"]
-    assert all(word in line for word in ("fixed_cost", "modules", "design"))
+    assert all(word in line for word in ("fixed_cost", "modules", "design", "flow", "round"))
 
 
 def test_a_workbook_opens_ready_to_read(tmp_path):
@@ -200,6 +200,8 @@ def test_a_workbook_opens_ready_to_read(tmp_path):
 def test_a_wrong_type_names_the_right_function(routing):
     frame, net = routing.to_frame("arcs"), routing.network
     for call, name in [
+        (lambda: unsplit.read(frame), "from_frames"),
+        (lambda: unsplit.read_routing(frame, net), "evaluate"),
         (lambda: unsplit.solve(frame), "from_frames"),
         (lambda: unsplit.solve("net.json"), "unsplit.read"),
         (lambda: unsplit.verify(net, [["s", "t"]]), "evaluate"),

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from cli.running import cli  # noqa: F401
+from formats import plans
 
 import unsplit
 
@@ -158,3 +159,46 @@ def test_check_tells_what_is_proved_from_what_is_not(cli):  # noqa: F811
     assert "rests on HiGHS" in rows(certificate=on_highs, proved_bound=0)["Unproved"]
     bare = rows(certificate=None, proved_bound=None)
     assert ("Proved" in bare, "no certificate" in bare["Unproved"]) == (False, True)
+
+
+def test_the_sample_of_version_3_opens_whole():
+    routing = unsplit.read_routing(SAMPLES / "protected.routing.json", plans.ruled())
+    assert routing == plans.protected() and unsplit.verify(plans.ruled(), routing).cost == 42
+
+
+def test_a_routing_of_0_2_checks_against_columns_that_it_ignored(cli):  # noqa: F811
+    assert cli("check", SAMPLES / "lanes", SAMPLES / "lanes.routing.json").status == 0
+    cli(
+        "solve -o new.json --max-changes 0 --start",
+        SAMPLES / "lanes.routing.json",
+        SAMPLES / "lanes",
+    )
+    claims = json.loads(Path("new.json").read_text())
+    assert (claims["format"], claims["routes"][1]["id"]) == ("unsplit-routing/2", "S2")
+
+
+@pytest.mark.parametrize("make", [plans.protected, plans.designed])
+def test_backups_and_purchases_load_equal(make, tmp_path):
+    routing = make()
+    unsplit.write(routing, tmp_path / "r.json")
+    assert json.loads((tmp_path / "r.json").read_text())["format"] == "unsplit-routing/3"
+    assert unsplit.read_routing(tmp_path / "r.json", routing.network) == routing
+
+
+@pytest.mark.parametrize(
+    ("make", "old", "new"),
+    [
+        (plans.protected, '"id": "S1"', '"id": "S9"'),
+        (plans.protected, '"backup": {"arcs": [4,3]', '"backup": {"arcs": [4,33]'),
+        (plans.protected, '["b","c","d"]', '["b","a","d"]'),
+        (plans.protected, '"backup": {"arcs": [4,3]', '"backup": {"arcs": "4"'),
+    ],
+)
+def test_a_false_backup_or_purchase_is_refused(make, old, new, tmp_path):
+    routing, path = make(), tmp_path / "r.json"
+    unsplit.write(routing, path)
+    unsplit.verify(routing.network, unsplit.read_routing(path, routing.network))
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
+    with pytest.raises((unsplit.VerificationError, unsplit.InputError)):
+        unsplit.verify(routing.network, unsplit.read_routing(path, routing.network))

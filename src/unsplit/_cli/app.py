@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from unsplit import __version__
-from unsplit._cli import batching, checking, compiling, examples
+from unsplit._cli import batching, checking, compiling, describing, examples
 from unsplit._cli import solving as routing
 from unsplit._cli.outcome import Exit
 from unsplit._cli.streams import say, tell
@@ -16,6 +16,7 @@ COMMANDS: dict[str, Callable[..., Exit | None]] = {
     "round": routing.round_flow,
     "check": checking.check,
     "report": checking.report,
+    "describe": describing.describe,
     "batch": batching.batch,
     "example": examples.example,
     "compile": compiling.compile_kernels,

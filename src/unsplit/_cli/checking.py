@@ -65,7 +65,7 @@ def report(
     """Check a routing, and write it as one HTML page with a map, which works offline."""
     from unsplit._formats import input_files
 
-    check_outputs([output], [*input_files(path, reading.demands), routing_file])
+    check_outputs([output], [*input_files(path, reading.demands, reading.model), routing_file])
     check_page(output)
     with Display("reading") as display, naming_options(routing_file, reading):
         network = reading.read(path)

@@ -81,6 +81,7 @@ def solve(
     """Find one path for each demand of a network."""
 
     def find(network: unsplit.Network, seconds: float | None, show: Display) -> unsplit.Routing:
+        check_account(network, objective.value)  # here, so that an error names flags
         return unsplit.solve(
             network,
             objective=objective.value,
@@ -156,7 +157,7 @@ def _route(
 
     began, interrupted = time.monotonic(), False
     output = next(iter(outputs.routings), None)
-    outputs.check(input_files(path, reading.demands))
+    outputs.check(input_files(path, reading.demands, reading.model))
     with Display("reading") as display:
         network = reading.read(path)
         if time_limit is not None:

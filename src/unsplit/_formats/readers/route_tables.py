@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from itertools import islice
@@ -17,11 +15,11 @@ from unsplit._formats.readers.given_routes import (
     routing_from,
     start_from,
 )
+from unsplit._formats.readers.xlsx import sheet_grid
+from unsplit._formats.tables.delimited import delimited_rows
 from unsplit._formats.text.decoding import ZIP, decoded
-from unsplit._formats.text.files import read_bytes, refusing_damage, unpacked_name
+from unsplit._formats.text.files import read_bytes, unpacked_name
 from unsplit._formats.text.messages import listed, shown
-from unsplit._formats.text.xlsx_cells import cell_block
-from unsplit._formats.text.xlsx_package import Package
 from unsplit._model.arguments import is_frame
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network, arrays_of
@@ -74,36 +72,17 @@ def from_lists(network: Network, paths: Any, backups: Any, *, as_start: bool = F
 
 
 def _rows(path: Path) -> Rows:
-    data = read_bytes(path)
-    return _sheet_rows(path, data) if data.startswith(ZIP) else _text_rows(path, data)
-
-
-def _sheet_rows(path: Path, data: bytes) -> Rows:
-    with refusing_damage(path, "xlsx workbook"):
-        package = Package(path, data)
-        titles = [own for own in package.sheets if own.strip().casefold() == "routes"]
-        if len(titles := titles or list(package.sheets)) != 1:
-            raise InputError(f"{path}: has no sheet 'routes'; found {listed(package.sheets)}")
-        name = f"{path}, sheet {titles[0]}"
-        block = cell_block(name, package, package.sheets[titles[0]])
-    for number, cells in zip(block.numbers, block.cells, strict=True):
-        yield f"{name}, row {number}", cells.tolist()
-
-
-def _text_rows(path: Path, data: bytes) -> Rows:
-    """The delimiter is the one under which a line shows the most known names."""
+    if (data := read_bytes(path)).startswith(ZIP):
+        grid = sheet_grid(path, data, "routes")
+        yield from ((f"{grid.name}, row {number}", cells) for number, cells in grid.rows())
+        return
     text = decoded(path, data)
-    lines = text.replace('"', "").split("\n", _TITLE_ROWS)[:_TITLE_ROWS]
-    header = next((own for own in lines if "nodes" in _columns(re.split("[,;\t]", own))), "")
-    # A table of one column has no delimiter, and its paths may hold commas.
-    delimiter = max("\x1f,;\t" if header else ",", key=header.count)
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        for cells in reader:
-            if any(cells := [_GUARD.sub("", cell.strip()) for cell in cells]):
-                yield f"{path}, line {reader.line_num}", cells
-    except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: is not valid CSV: {error}") from None
+    lines, width = text.split("\n"), 0
+    for line, cells in delimited_rows(path, text, lambda cells: "nodes" in _columns(cells)):
+        if width == 1 < len(cells):  # a table of one column has no delimiter
+            cells = [lines[line - 1].strip()]
+        width = width or len(cells) * ("nodes" in _columns(cells))
+        yield f"{path}, line {line}", [_GUARD.sub("", cell) for cell in cells]
 
 
 def _columns(header: Sequence[Any]) -> dict[str, int]:
