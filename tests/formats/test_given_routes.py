@@ -83,6 +83,13 @@ def test_a_path_that_is_not_allowed_fails():
         unsplit.evaluate(ruled(), PATHS)
 
 
+def test_sizes_that_are_not_the_network_s_are_named():
+    with pytest.raises(InputError, match="row 1: .* its amount is 5, but its size is 4"):
+        unsplit.evaluate(square(), pd.DataFrame({"nodes": PATHS, "amount": [3, 5, 2]}))
+    with pytest.warns(unsplit.UnsplitWarning, match="row 1: .* has another size"):
+        unsplit.evaluate(square(), pd.DataFrame({"nodes": PATHS, "demand": [3, 5, 2]}))
+
+
 def test_parallel_arcs_must_be_told_apart():
     with pytest.raises(InputError, match=r"paths\[1\]: .*2 parallel arcs lead from s to t"):
         unsplit.evaluate(parallel(), ["s > [1] > t", ["s", "t"]])
@@ -94,6 +101,7 @@ def test_parallel_arcs_must_be_told_apart():
     "text",
     [
         "nodes\na > b > d\na>c>d\nb -> d\n",
+        "demand,path\nS1,a > b > d\n=S3,b > d\n002,a > c > d",
         "Routes of May\n\nroute\na,b,d\na c d\nb-d\n",
         "km;Shipment ID;Path\n1,5;'=S3;b → d\n2;S1;a|b|d\n3;002;a > c > d\n",
         ",nodes\n0,\"['a', 'b', 'd']\"\n1,\"['a', 'c', 'd']\"\n2,\"['b', 'd']\"\n",

@@ -62,6 +62,7 @@ def routing_from(network: Network, given: list[GivenRoute], whole: str) -> Routi
         raise InputError(f"{odd.place}: {cause}")
     paths: dict[int, list[tuple[list[int], Number]]] = {}
     backups: dict[int, list[int]] = {}
+    resized = []
     for route, demand in zip(given, demands, strict=True):
         assert demand is not None
         try:
@@ -75,6 +76,10 @@ def routing_from(network: Network, given: list[GivenRoute], whole: str) -> Routi
             if len(given) < len(data.terminals) and not _by_id(network, given):
                 cause += f"; one may be missing before it, as {whole} {_too_few(network, given)}"
             raise InputError(f"{route.place}: {cause}") from None
+        if route.size is not None and not is_about(route.size, data.demands.at(demand)):
+            resized.append(f"{route.place}: {data.demand_name(demand)}")
+    if resized:
+        warn(f"{resized[0]} has another size in the network, whose sizes are used")
     each = range(len(data.terminals))
     if missing := [demand for demand in each if demand not in paths]:
         cause = f"{data.demand_name(missing[0])} is missing: it {_too_few(network, given)}"
@@ -159,7 +164,8 @@ def _amounts(paths: list[GivenPath], size: Number) -> list[Number]:
     if len(amounts) < len(paths):
         raise ValueError(f"it has {len(paths)} paths, so each needs an amount")
     if not is_about(carried := sum(amounts), size):
-        raise ValueError(f"its paths carry {short_text(carried)}, not {short_text(size)}")
+        cause = f"its amount is {short_text(carried)}, but its size is {short_text(size)}"
+        raise ValueError(cause + "; with no column 'amount', the size is taken" * (len(paths) == 1))
     pairs = ((own, Fraction(own).limit_denominator(10**6)) for own in amounts[:-1])
     amounts = [near if is_about(own, near) else own for own, near in pairs]
     return [*amounts, size - sum(amounts)]

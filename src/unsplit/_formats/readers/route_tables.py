@@ -106,7 +106,13 @@ def _table_routes(network: Network, rows: Rows, whole: str) -> list[GivenRoute]:
     data, routes = arrays_of(network), list[GivenRoute]()
     positions = {name: i for i, name in enumerate(data.demand_ids or ()) if name}
     lacking: Number = 0
-    for place, cells in rows:
+    body = list(rows)
+    if "demand" in columns:
+        at = columns["demand"]
+        texts = (text_of(cells[at]) for _, cells in body if at < len(cells))
+        if not all(re.fullmatch(r"[-+.,/\d]*(?:\d[eE][-+]?\d+)?", text) for text in texts):
+            columns.setdefault("id", columns.pop("demand"))  # it holds names, not sizes
+    for place, cells in body:
         if any(not _is_blank(cell) for cell in cells[len(header) :]):
             raise InputError(f"{place}: has more cells than the header; a path needs quotes")
         row = {key: cells[i] for key, i in columns.items() if i < len(cells)}
