@@ -180,6 +180,14 @@ def test_repeated_ids_warn_but_not_those_of_one_link(recwarn):
         square(demand_ids=["S1", "S1"])
 
 
+def test_words_that_differ_in_case_warn_where_a_rule_needs_them(recwarn):
+    tags = ["sea", "Sea", None, None, None]
+    square(tags=tags)
+    assert not recwarn
+    with pytest.warns(UnsplitWarning, match="tags: 'Sea' and 'sea' look alike"):
+        square(tags=tags, avoid="sea")
+
+
 def test_replace_changes_only_what_it_names():
     net = square(**EVERYTHING)
     edited = net.replace(max_hops=None, demands=[1, 1], capacity=2)

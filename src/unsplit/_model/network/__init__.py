@@ -17,7 +17,7 @@ from unsplit._model.network.arrays import OPTIONAL, Limit, NetworkArrays, Words
 from unsplit._model.network.checks import NetworkInput, checked_arrays
 from unsplit._model.network.columns import PROTECTIONS
 from unsplit._model.network.modules import module_columns, module_rows
-from unsplit._model.network.optional import comparable, rows_of, warn_of_repeated_ids
+from unsplit._model.network.optional import comparable, rows_of, warn_of_slips
 from unsplit._model.network.pins import pin_steps
 from unsplit._model.network.values import BLANK, INFINITE, Reading
 from unsplit._model.numbers import Array, Number, Rationals
@@ -116,7 +116,7 @@ class Network:
         modules: Any = None,
     ) -> None:
         self._arrays, notes = checked_arrays(NetworkInput(**locals()))
-        warn_of_repeated_ids(self._arrays, OPTIONAL)
+        warn_of_slips(self._arrays, OPTIONAL)
         self.notes = notes
         """What was adjusted on the way in."""
 
@@ -133,7 +133,7 @@ class Network:
                 f"a network has no such column; it has {', '.join(kept)}", min(unknown)
             )
         arrays, notes = checked_arrays(NetworkInput(**kept | columns))
-        warn_of_repeated_ids(arrays, columns)
+        warn_of_slips(arrays, columns)
         edited = with_arrays(self, arrays)
         edited.notes = tuple(dict.fromkeys(self.notes + notes))
         if self.account is not None:  # new columns take the place of those that reading refused

@@ -207,7 +207,7 @@ def _balanced(depots: list[Any], supply: Reading, demands: Rationals) -> Reading
 def _flags(values: Any, name: str, count: int) -> Array:
     if values is None:
         return np.zeros(count, bool)
-    flags = np.asarray(values)
+    flags = np.full(count, values) if isinstance(values, bool) else np.asarray(values)
     if flags.ndim != 1 or (len(flags) and flags.dtype.kind not in "biu"):
         raise InputError("expected True or False for each arc", name)
     check_length(len(flags), name, count, "tail")

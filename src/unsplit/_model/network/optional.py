@@ -158,7 +158,24 @@ def check_rules(data: NetworkArrays) -> None:
         raise InputError(f"no arc has the tag {tag!r:.60}{hint}", "avoid", row)
 
 
-def warn_of_repeated_ids(data: NetworkArrays, names: Container[str]) -> None:
+def warn_of_slips(data: NetworkArrays, names: Container[str]) -> None:
+    """Of what is allowed in these columns, but seldom meant."""
+    _warn_of_repeated_ids(data, names)
+    for name, column in data.problem_columns(None).items():
+        if name in names and isinstance(column, Words):
+            _warn_of_words_alike(column, name)
+
+
+def _warn_of_words_alike(words: Words, name: str) -> None:
+    """A route that avoids `sea` would use `Sea`, and look right."""
+    first: dict[str, str] = {}
+    for word in sorted(frozenset[str]().union(*words.sets)):
+        if (twin := first.setdefault(word.casefold(), word)) != word:
+            return warn(f"{name}: {twin!r:.60} and {word!r:.60} look alike, but are two words")
+    return None
+
+
+def _warn_of_repeated_ids(data: NetworkArrays, names: Container[str]) -> None:
     """The two arcs of a link may share its id."""
     for name, noun, ids in (
         ("arc_ids", "arcs", data.arc_ids),
