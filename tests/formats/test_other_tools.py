@@ -35,6 +35,45 @@ CASES = {
     "sndlib-directed": ("net.txt source=Ash", 3, 6, 36, "read as directed"),
     "sndlib-xml": ("net.xml source=Ash", 2, 1, 60, ""),
     "undirected-column": (f"edges.csv {WITH_DEMANDS}", 3, 3, 8, ""),
+    "ab-ba-direction": (
+        "links.csv demands=od.csv capacity=capacity_ab cost=distance",
+        *(4, 7, 600, "are turned"),
+    ),
+    "centroid-shortcut": ("net cost=length", 5, 7, 720, ""),
+    "cost-matrix-apart": ("costs.csv demands=d.csv", 5, 5, 34, "give no arc"),
+    "cost-table": ("plan", 3, 3, 40, ""),
+    "currency-cells": ("rates.csv", 4, 4, 9500, ""),
+    "direction-label": ("arcs.csv demands=d.csv", 3, 6, 65, "none is turned"),
+    "empty-cost": ("net", 3, 3, 0, "all routes cost 0; cost= can take one of 'length'"),
+    "graph-demands": ("t.json cost=dist capacity=100", 3, 2, 53, ""),
+    "hash-header": ("links.txt demands=d.csv", 3, 3, 1, ""),
+    "index-as-node": ("net_edges.csv", 3, 3, 29, ""),
+    "links-by-index": ("g.json demands=d.csv", 3, 2, 20, "read as positions"),
+    "mixed-units": ("links.csv demands=flows.csv", 3, 3, 3600, "from kbps to Mbps"),
+    "nested-data": ("g.json demands=d.csv", 3, 3, 16, ""),
+    "one-column-nodes": ("plan", 2, 1, 21, ""),
+    "oneway-arcgis": (".", 3, 3, 10, ""),
+    "oneway-implied": (".", 4, 4, 10, ""),
+    "osmnx-removed-edge": ("map.graphml demands=d.csv cost=length", 3, 5, 10, "is one-way"),
+    "pivot-transposed": ("arcs.csv demands=od.csv", 3, 3, 15, ""),
+    "repetita-bw": ("tiny.graph demands=tiny.demands demand_column=bw", 3, 3, 4500, ""),
+    "supply-sign": ("plan demand_column=supply_demand", 5, 4, 72, "a positive number sends"),
+    "tntp-cut-short": ("x_net.tntp", 2, 2, 1, "add up to 1, but <TOTAL OD FLOW> is 500"),
+    "tntp-toll": ("x_net.tntp", 3, 3, 4, ""),
+    "unread-rules": (".", 3, 3, 6, "'deadline', 'via' are ignored"),
+    "wrong-sheet": ("book.xlsx", 2, 1, 24, "'Rates' is taken as the arcs"),
+    "xlsx-leftover-sheet": ("in.xlsx", 3, 3, 60, ""),
+    "xlsx-no-strings": ("in.xlsx", 3, 3, 60, ""),
+    "xlsx-part-case": ("in.xlsx", 3, 3, 60, ""),
+    "zone-many-nodes": ("net cost=length", 5, 7, 90, "'zone 2'"),
+    "zone-matrix": ("net demands=trips.csv cost=length", 4, 6, 280, ""),
+}
+REFUSED = {
+    "matsim-xml/network.xml": "is a MATSim network",
+    "pyntm-sections/model.csv": "is a pyNTM model, with several tables",
+    "visum-matrix/am.fma": "is a VISUM file",
+    "xlsx-formula-no-value/in.xlsx": "no saved result (C2): open the workbook, recalculate it",
+    "xlsx-placeholder/plan.xlsx": "row 2, cost: is a formula with no saved result (D2)",
 }
 
 
@@ -55,9 +94,16 @@ def test_a_routing_unit_multiplies_the_demand():
     assert net.demands.tolist() == [1550]
 
 
-def test_a_formula_that_was_never_calculated_is_refused():
-    cause = "row 2, cost: is a formula with no saved result (D2)"
-    assert cause in refusal(INPUTS / "xlsx-placeholder/plan.xlsx")
+@pytest.mark.parametrize("name", REFUSED)
+def test_what_cannot_be_read_says_why(name):
+    assert REFUSED[name] in refusal(INPUTS / name)
+
+
+def test_the_demand_is_the_column_in_the_unit_of_the_capacities():
+    net, _ = said(INPUTS / "weight-or-volume/ltl3.xlsx")
+    assert net.demands[:3].tolist() == [1100, 5100, 5800]
+    assert (net.arc_ids[0], net.demand_ids[0]) == ("L001", "SH-1000")
+    net.account.check_objective("design")
 
 
 def test_brackets_tell_columns_apart(monkeypatch):

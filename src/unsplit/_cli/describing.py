@@ -1,6 +1,5 @@
 """`unsplit describe`."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 
 import unsplit
@@ -12,14 +11,8 @@ from unsplit._cli.streams import one_line, say
 @with_reading_options
 def describe(path: Input, reading: ReadingOptions) -> None:
     """Say how INPUT is read: what fills each role, and what is not used. Solves nothing."""
-    # The account repeats every warning. If reading fails there is none, so then they are shown.
-    try:
-        with warnings.catch_warnings(record=True) as caught, Display("reading"):
-            network = reading.read(path)
-    except unsplit.InputError:
-        for own in caught:
-            warnings.warn(own.message, stacklevel=1)
-        raise
+    with Display("reading"):
+        network = reading.read(path)
     say("\n".join(_lines(network)))
 
 
@@ -32,7 +25,7 @@ def _lines(network: unsplit.Network) -> Iterator[str]:
     yield from (one_line(f"Hollow: {sentence}") for sentence in account.hollow)
     used = [(own.table, own.role, own.column, own.unit, own.place) for own in account.roles]
     yield from _section("Used", ("table", "role", "taken from", "unit", "in"), used)
-    for title, matters in (("Not used", True), ("Not used, and of no weight", False)):
+    for title, matters in (("Not used", True), ("Not used, and harmless", False)):
         rest = [own[:4] for own in account.unused if own.matters == matters]
         yield from _section(title, ("what", "name", "in", "why"), rest)
     if not any(own.matters for own in account.unused):

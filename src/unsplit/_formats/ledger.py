@@ -46,7 +46,9 @@ class Ledger:
     def short(self, place: object) -> str:
         text = str(place)
         for folder in self.folders:
-            text = text.removeprefix(folder + os.sep)
+            start = folder + os.sep
+            text = text.replace(f" {start}", " ") if Path(folder).is_absolute() else text
+            text = text.removeprefix(start)
         return text
 
     def account(self, options: Mapping[str, Any]) -> Account:

@@ -93,13 +93,15 @@ def _cells(column: Any, name: str) -> Cells:
     return [float(own) if type(own) is np.float64 else own for own in cells]
 
 
+def _counts(index: Any) -> bool:
+    return bool(index.tolist() == list(range(len(index))))
+
+
 def _as_matrix(table: Table, frame: Any, options: ReadOptions) -> Table:
     """A frame with origins as its index and destinations as its columns."""
-    if (
-        not hasattr(frame, "index")
-        or type(frame.index).__name__ == "RangeIndex"
-        and frame.index.name is None
-        and not frame.index.equals(frame.columns)
+    index = getattr(frame, "index", None)
+    if index is None or (
+        index.name is None and set(index).isdisjoint(frame.columns) and _counts(index)
     ):
         return table
     names = list(frame.columns)

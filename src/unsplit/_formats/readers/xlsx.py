@@ -34,7 +34,7 @@ def parse(path: Path, data: bytes, options: ReadOptions) -> Draft:
         named.pop("demands", None)
     titles = book.titles(named)
     if "arcs" not in titles:
-        titles["arcs"] = titles.pop("cost") if "cost" in titles else book.arcs(titles, options)
+        titles["arcs"] = book.arcs(titles, options)
     if options.demands is not None and "demands" in titles:
         why = "the demands are given otherwise"
         unused("sheet", title := titles.pop("demands"), path, why, matters=False)
@@ -98,7 +98,10 @@ class _Book:
         return [own for own in others if next(self.grid(own).rows(), None)]
 
     def arcs(self, titles: dict[str, str], options: ReadOptions) -> str:
-        """A lone sheet, or the only one with a header of arcs, or the only one with margins."""
+        """A lone sheet, or the only one with a header of arcs, or the only one with margins.
+
+        Else a sheet of costs leaves `titles`, to be the arcs itself.
+        """
         rest = self.rest(titles)
         if len(rest) == 1 and not titles:
             return rest[0]
@@ -106,6 +109,9 @@ class _Book:
         if "demands" not in titles and options.demands is None:
             headed = [own for own in headed if not self.grid(own).has_header(options.demand_schema)]
         found = headed or [own for own in rest if has_margins(self.grid(own))]
+        own = [kind for kind in ("cost", "capacity", "modules") if kind in titles]
+        if own and not found:
+            return titles.pop(own[0])
         if len(found) != 1:
             raise self.lack("arcs")
         note(f"{self.path}: the sheet {shown(found[0])} is taken as the arcs", warns=bool(headed))

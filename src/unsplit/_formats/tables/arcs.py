@@ -47,7 +47,11 @@ class Arcs(NamedTuple):
 
 def read_arcs(draft: Draft, options: ReadOptions) -> Arcs:
     chosen, constants = _choices(draft.arcs, options)
-    fields = arc_fields(draft.arcs, options, chosen)
+    fields = arc_fields(draft.arcs, options, {k: v for k, v in chosen.items() if k != "delay"})
+    if "delay" in chosen:  # its column may have another role too
+        fields.overridden.add("delay")
+        if chosen["delay"] is not None:
+            fields.assign("delay", chosen["delay"])
     drop_totals(fields, ("tail", "head"))
     rows = len(fields.table)
     _claim_last_resorts(fields)
@@ -163,9 +167,11 @@ def _readings(fields: Fields, mark: str | None, rows: int, has_modules: bool) ->
     keys = ("capacity", "lower", "cost", "flow", "lanes")
     readings = fields.readings(keys, mark, unlimited=("capacity", "cost"))
     if "flow" in readings and len(fields.table) and readings["flow"].missing.all():
-        del readings["flow"]
+        del readings["flow"], fields.names["flow"]
     for key, reading in readings.items():
-        blank = reading.blank[:rows]
+        blank = (
+            reading.blank if key != "lanes" and f"reverse {key}" in fields else reading.blank[:rows]
+        )
         is_absent = blank.all() and key in ("lower", "lanes")
         if key == "lanes":
             blank = blank & ~readings["capacity"].missing[:rows]

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from unsplit._formats.ledger import left_out, note, unused
-from unsplit._formats.tables.names import ARCS, DEMANDS, NODES
+from unsplit._formats.tables.names import ARCS, DEMANDS, NODES, words
 from unsplit._formats.tables.table import BOTH, FORWARD, Directions, Draft, Table, columns_of
 from unsplit._formats.text.cells import Cells, picked
 from unsplit._formats.text.messages import shown
 from unsplit._model.errors import InputError
 
 _STRUCTURE = ("tail", "head", "key")
+_TELLING = {"demand", "demands", "supply", "capacity", "cost", "trips", "traffic"}
 _NESTS = ("data", "attributes", "attrs", "properties")
 
 
@@ -53,7 +54,7 @@ def take_graph_attributes(draft: Draft, attributes: Mapping[Any, Any]) -> None:
     for key, value in attributes.items():
         if key == "demands" and (table := _demands(name, value)) is not None:
             draft.demands = table
-        elif ARCS.may_matter(key) or DEMANDS.meaning(key) == "demand" or key == "demands":
+        elif not _TELLING.isdisjoint(words(key)):
             warning = f"{name}: the graph's attribute {shown(key)} is ignored"
             left_out("graph attribute", key, name, f"{warning}, but may change the problem")
         else:

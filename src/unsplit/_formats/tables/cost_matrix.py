@@ -11,11 +11,11 @@ from unsplit._formats.ledger import note
 from unsplit._formats.tables.fields import Fields, holds_numbers, word_of
 from unsplit._formats.tables.grid import TITLE_ROWS, Grid
 from unsplit._formats.tables.matrices import NOTHING, Matrix, matrix_in, without_totals
-from unsplit._formats.tables.names import Schema, simplified, words
+from unsplit._formats.tables.names import DEMANDS, Schema, simplified, words
 from unsplit._formats.tables.nodes import plain_label
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.text.cells import Cells, picked
-from unsplit._formats.text.numerals import Numerals, decimal_mark, is_negative
+from unsplit._formats.text.numerals import Numerals, decimal_mark, is_negative, is_number
 from unsplit._model.errors import InputError
 
 _SUPPLY = ("supply", "supplies", "capacity", "stock", "available", "availability")
@@ -24,17 +24,24 @@ _MARGINS = dict.fromkeys(_SUPPLY, "supply") | dict.fromkeys(_DEMAND, "demand")
 
 
 def has_margins(grid: Grid) -> bool:
-    return any(any(_margins(cells)) for _, cells in islice(grid.rows(), TITLE_ROWS))
+    return _with_margins(grid) is not None
+
+
+def _with_margins(grid: Grid) -> Matrix | None:
+    is_likely = any(any(_margins(cells)) for _, cells in islice(grid.rows(), TITLE_ROWS))
+    if not is_likely or (matrix := matrix_in(grid)) is None:
+        return None
+    across, down = _margins(matrix.across), _margins(matrix.down)
+    pairs = (("supply", "demand"), ("demand", "supply"))
+    return matrix if any(top in across and side in down for top, side in pairs) else None
 
 
 def cost_matrix(grid: Grid) -> Draft | None:
     """The transportation problem in a grid with supplies and demands in its margins, if any."""
-    if not has_margins(grid) or (matrix := matrix_in(grid)) is None:
+    if (matrix := _with_margins(grid)) is None:
         return None
     across, down = _margins(matrix.across), _margins(matrix.down)
     by_row = "supply" in across and "demand" in down
-    if not by_row and not ("demand" in across and "supply" in down):
-        return None
     side = across.index("supply" if by_row else "demand")
     foot = down.index("demand" if by_row else "supply")
     rows, columns = without_totals(matrix, foot, side)
@@ -69,8 +76,11 @@ def _lanes(matrix: Matrix, spots: list[tuple[int, int]]) -> list[tuple[int, int]
 def bare_matrix(grid: Grid, amount: str) -> Table | None:
     """The arcs from each row to each column of a grid of numbers that has no margins."""
     matrix = matrix_in(grid)
-    if matrix is None:
+    if matrix is None or matrix.corner in matrix.down or is_number(matrix.corner):
         return None
+    is_heading = matrix.corner in NOTHING or len(words(matrix.corner)) > 1
+    if any(map(is_number, matrix.across)) and not (is_heading or DEMANDS.meaning(matrix.corner)):
+        return None  # more likely a list of arcs with no header
     inner = [cell for row in matrix.cells for cell in row if word_of(cell) not in (*NOTHING, "m")]
     if not holds_numbers(inner) or any(
         len(set(own)) < len(own) for own in (matrix.down, matrix.across)

@@ -32,10 +32,10 @@ def delimited_grid(path: Path, text: str, schema: Schema) -> Grid:
     def known(cells: Sequence[str]) -> int:
         return is_header(cells, schema) and 1 + sum(bool(schema.meaning(c)) for c in cells[:_HEAD])
 
-    is_one_column = schema.kind == "nodes" and schema.meaning(head.lstrip().partition("\n")[0])
     delimiter = _revealing_delimiter(head, known) or _steady_delimiter(head)
-    if is_one_column and delimiter == " ":
-        delimiter = ","
+    if schema.kind == "nodes" and delimiter == " ":
+        first = head.lstrip().partition("\n")[0]
+        delimiter = "," if schema.meaning(first) or " " not in first.strip() else " "  # one column
     return Grid(
         name,
         "line",

@@ -10,10 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from unsplit._formats.ledger import note
+from unsplit._formats.tables.accounting import settle
 from unsplit._formats.tables.fields import Fields, product
 from unsplit._formats.tables.names import DEPOTS, words
 from unsplit._formats.tables.table import Table
 from unsplit._formats.text.cells import as_list, picked
+from unsplit._formats.text.numerals import is_negative
 from unsplit._model.errors import InputError
 from unsplit._model.network.floats import merged
 from unsplit._model.network.labels import LabelColumn, check_labels, label_text
@@ -78,12 +80,11 @@ def read_demands(
 
     `ends` are the arcs' tails and heads.
     """
+    if origins is None and source is None and depots is None:
+        depots = _depots_beside(fields, labels, mark)
     sizes, values = _sizes(fields, mark)
     if origins is None and _positive_sends(fields, sizes.column.ints, labels, ends):
         sizes = sizes._replace(column=Rationals(-sizes.column.ints, sizes.column.scale))
-    has_starts = origins is not None or source is not None or (sizes.column.ints < 0).any()
-    if depots is None and not has_starts:
-        depots = _depots_beside(fields, labels, mark)
     amounts, table = sizes.column, fields.table
     supplies, places = _listed_depots(depots, mark)
     senders = set(origins or ())
@@ -152,7 +153,11 @@ def _positive_sends(
 
 def _depots_beside(fields: Fields, labels: list[Hashable], mark: str | None) -> Table | None:
     """The depots of a table that has a column of supplies beside its demands."""
-    if not fields.claim("supply", "supply", "supplies"):
+    if fields.table.named("supply") is None or any(
+        map(is_negative, picked(fields.cells("demand")))
+    ):
+        return None
+    if not fields.claim("supply", "supply"):
         return None
     reading = fields.readings(["supply"], mark, ["supply"])["supply"]
     rows = np.flatnonzero((reading.column.ints != 0) | reading.infinite)
@@ -165,8 +170,7 @@ def _sizes(fields: Fields, mark: str | None) -> tuple[Reading, Reading | None]:
     """The sizes, times SNDlib's routing unit, and the values."""
     readings = fields.readings(["demand", "unit", "value"], mark)
     sizes = readings.get("demand", Reading.of(Rationals(np.zeros(0, np.int64))))
-    has_supplies = fields.table.named("supply") not in (None, fields.names.get("demand"))
-    if sizes.missing.any() and not (fields.table.sparse or has_supplies):
+    if sizes.missing.any() and not (fields.table.sparse or "supply" in fields):
         raise fields.error("the value is missing", "demand", int(sizes.missing.argmax()))
     if "unit" in readings:
         unit = readings["unit"]
@@ -193,7 +197,7 @@ def _listed_depots(
         return {}, {}
     fields = Fields(table, DEPOTS)
     fields.require()
-    fields.settle()
+    settle(fields)
     supplies: dict[Hashable, Any] = {}
     reading = fields.readings(["supply"], mark, unlimited=["supply"]).get("supply")
     if reading is not None and not table.explicit:

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from unsplit._formats.ledger import is_ignored, note, unused, used, warn
+from unsplit._formats.ledger import is_ignored, note, unused, warn
 from unsplit._formats.tables.names import Schema, simplified, squeezed, without_unit
 from unsplit._formats.tables.table import Table
 from unsplit._formats.text.cells import Cells, Fault, picked, text_labels
-from unsplit._formats.text.messages import listed, nearest, shown, warn_unknown
+from unsplit._formats.text.messages import listed, nearest, shown
 from unsplit._formats.text.numerals import Numerals, decimal_mark, is_number
 from unsplit._formats.text.units import parse_unit, ratio_of, split_unit
 from unsplit._model.errors import InputError
@@ -55,6 +55,7 @@ class Fields:
 
     Attributes:
         names: The column of each field.
+        fixed: Those that the format or the user has named.
         unused: The columns that are still free to be claimed.
     """
 
@@ -69,7 +70,7 @@ class Fields:
         self.overridden = set(chosen or ())
         named = {key: self._named(key, name) for key, name in schema.chosen.items()}
         aliases = {key: name for key, name in table.aliases.items() if not is_ignored(name)}
-        self._fixed = fixed = {**aliases, **named, **(chosen or {})}
+        self.fixed = fixed = {**aliases, **named, **(chosen or {})}
         self.names = {key: name for key, name in fixed.items() if name in table.columns}
         self.unused: list[Any] = []
         self._labels: dict[str, tuple[Cells, LabelColumn]] = {}
@@ -142,7 +143,9 @@ class Fields:
             if rank is not None and rank < 2 + is_called_for and not is_ignored(name)
         }
         if found and (is_needed or list(found.values()).count(min(found.values())) == 1):
-            self.assign(key, self._one_of(key, found))
+            self.assign(key, name := self._one_of(key, found))
+            if found[name] > 1 and key != "id":
+                note(f"{self.table.name}: the {self.table.noun} {shown(name)} is taken as {key}")
         return key in self
 
     def assign(self, key: str, name: Any) -> None:
@@ -158,50 +161,11 @@ class Fields:
         if unused(table.noun, name, table.name, why, matters=matters) and warning:
             warn(f"{table.name}: the {table.noun} {shown(name)} {warning}")
 
-    def settle(self) -> None:
-        """Enter every column in the account, with its role or as not used."""
-        table, schema = self.table, self.schema
-        for key, name in self.names.items():
-            used(schema.kind, key, name, table.name, self.unit(key))
-        known = {
-            spelling: str(self._fixed.get(own) or own)
-            for spelling, own in schema.spellings.items()
-            if own not in schema.required and schema.ranks[spelling] < 2
-        } or schema.spellings
-        known = known | {key: key for key in schema.optional if len(key) > 2}
-        unknown: list[Any] = []
-        for name in [name for name in table.columns if name not in self.names.values()]:
-            meaning = schema.meaning(name)
-            if not self.is_filled(name):
-                self.set_aside(name, "blank", matters=False)
-            elif meaning in self.overridden:
-                self.set_aside(name, f"the {meaning} is given otherwise", matters=False)
-            elif name not in self.unused:
-                self.set_aside(name, "")
-            elif self._is_index(name):
-                self.set_aside(name, "it numbers the rows", matters=False)
-            elif meaning in self.names and meaning not in self._fixed:
-                rival = f"there is {shown(self.names[meaning])}"
-                self.set_aside(name, rival, f"is ignored, since {rival}")
-            elif schema.may_matter(name) and not meaning:
-                meant = nearest(name, known)
-                hint = f"; did you mean {meant!r}?" if meant and meant not in table.columns else ""
-                self.set_aside(name, "", f"is ignored, but may change the problem{hint}")
-            else:
-                unknown.append(name)
-        warn_unknown(table.name, table.noun, unknown, known)
-
     def is_filled(self, name: Any) -> bool:
         cells = self.table.columns[name]
         return any(map(word_of, picked(cells, [0] * bool(len(cells))))) or any(
             map(word_of, picked(cells))
         )
-
-    def _is_index(self, name: Any) -> bool:
-        """As pandas and R save one."""
-        if name not in ("column 1", "Unnamed: 0", "index", "#"):
-            return False
-        return all(str(cell).isdigit() for cell in picked(self.table.columns[name]))
 
     def unit(self, key: str) -> str:
         """As the cells, a row of units or the header give it; "" if none does."""

@@ -4,22 +4,24 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from itertools import chain, islice, pairwise
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from unsplit._formats.ledger import note, unused, warn
 from unsplit._formats.tables.fields import OPTIONS
-from unsplit._formats.tables.names import ARCS, DEMANDS, NODES, Schema, simplified
+from unsplit._formats.tables.names import ARCS, DEMANDS, NODES, Schema
 from unsplit._formats.tables.table import MAX_COLUMNS, DecimalMark, Place, Table, at_lines
 from unsplit._formats.text.cells import Cells, picked
 from unsplit._formats.text.messages import listed, nearest, shown
 from unsplit._formats.text.numerals import is_number
 from unsplit._formats.text.units import is_unit_word
 from unsplit._model.errors import InputError
+from unsplit._model.network.values import is_blank
 
 TITLE_ROWS = 50
 COMMENT_SIGNS = ("#", "%", "//")
 _NO_UNIT = ("", "-", "–", "—")
+_LABELS, _AMOUNTS = ("tail", "head", "origin", "node", "id"), ("capacity", "cost", "demand")
 _SEVERAL = "so it holds several tables: give each a file or a sheet of its own"
 
 Row = tuple[int, Sequence[Any]]
@@ -46,9 +48,10 @@ class Grid(NamedTuple):
     def has_header(self, schema: Schema) -> bool:
         return any(is_header(cells, schema) for _, cells in islice(self.rows(), TITLE_ROWS))
 
-    def table(self, schema: Schema) -> Table:
+    def table(self, schema: Schema, header_line: int | None = None) -> Table:
+        """The header is found by its names, unless its line is given."""
         rows = self.rows()
-        line, header = _find_header(self.name, rows, schema, self.unit)
+        line, header = _find_header(self, rows, schema, header_line)
         ahead = list(islice(rows, TITLE_ROWS))
         if header[0] in COMMENT_SIGNS and ahead and all(len(own) < len(header) for _, own in ahead):
             header = header[1:]
@@ -61,6 +64,13 @@ class Grid(NamedTuple):
         )
         by_name = _by_name(self.name, header, columns)
         return Table(self.name, by_name, place, decimal=self.decimal, units=units)
+
+    def line_of_words(self) -> int | None:
+        """The first of full width, if it has no number and so may be a header of unknown names."""
+        rows = list(islice(self.rows(), TITLE_ROWS))
+        width = max((len(trimmed(cells)) for _, cells in rows), default=0)
+        line, cells = next((row for row in rows if len(trimmed(row[1])) == width), (None, [0]))
+        return None if any(map(is_number, cells)) else line
 
     def note_hidden_rows(self) -> None:
         if self.hidden:
@@ -80,21 +90,16 @@ def indent(cells: Sequence[Any]) -> int:
 def is_header(cells: Sequence[Any], schema: Schema) -> bool:
     meanings = {schema.meaning(cell) for cell in cells[:MAX_COLUMNS]}
     if schema.kind == "nodes":  # whose column of ids can be told by its content
-        is_indexed = (
-            len(cells) > 1 and cells[0] in ("", "Unnamed: 0") and not any(map(is_number, cells))
-        )
-        telling = {"demand", "supply", "closed", "transitcapacity"}.intersection(
-            map(simplified, cells[:50])
-        )
-        return "id" in meanings or meanings >= {"x", "y"} or is_indexed or bool(telling)
+        return "id" in meanings or meanings >= {"x", "y"}
     return meanings | ({"demand"} if "value" in meanings else set()) >= set(schema.required)
 
 
-def _find_header(name: str, rows: Iterator[Row], schema: Schema, unit: str) -> Row:
+def _find_header(grid: Grid, rows: Iterator[Row], schema: Schema, given: int | None) -> Row:
     """Take rows up to the header."""
+    name, unit = grid.name, grid.unit
     titles: list[Row] = []
     for line, cells in islice(rows, TITLE_ROWS):
-        if is_header(cells, schema):
+        if line == given or is_header(cells, schema):
             if len(cells) > MAX_COLUMNS:
                 raise InputError(f"{name}, {unit} {line}: has more than {MAX_COLUMNS:,} columns")
             _pass_titles(name, titles, cells, unit)
@@ -120,9 +125,13 @@ def _pass_titles(name: str, titles: list[Row], header: Sequence[Any], unit: str)
     """A title is a line or two of words, or some settings, and not a table."""
     rows = [(line, [cell for cell in cells if cell != ""]) for line, cells in titles]
     plain = [row for row in rows if not str(row[1][0]).startswith(COMMENT_SIGNS)]
-    for (line, above), (_, below) in pairwise(plain):
-        is_heading = _is_other_header(above) or (len(above) > 2 and not any(map(is_number, above)))
-        if is_heading and len(below) == len(above) and any(map(is_number, below)):
+    for index, (line, above) in enumerate(plain):
+        below = [own for _, own in plain[index + 1 : index + 3] if len(own) == len(above) > 1]
+        count = sum(any(map(is_number, own[:50])) for own in below) * (
+            not any(map(is_number, above[:50]))
+        )
+        known = sum(bool(ARCS.meaning(cell) or DEMANDS.meaning(cell)) for cell in above[:50])
+        if (count and known > 1) or (count > 1 and len(above) > 2):
             raise InputError(f"{name}, {unit} {line}: has a table above the header, {_SEVERAL}")
     width = max(len(header) - header.count(""), 2)
     wide = [line for line, cells in plain if len(cells) >= width]
@@ -149,17 +158,14 @@ def _units(header: Sequence[Any], cells: Sequence[Any], schema: Schema) -> dict[
     if any(not isinstance(cell, str) or is_number(cell) for cell in cells):
         return {}
     given = {str(name): cell for name, cell in zip(header, cells, strict=False)}
-    units = {name: cell.strip("()[] ") for name, cell in given.items()}
+    units = {name: cell.strip("()[] ") for name, cell in given.items() if not is_blank(cell)}
     units = {name: unit for name, unit in units.items() if unit not in _NO_UNIT}
-    clear = [name for name in units if units[name] != given[name] or is_unit_word(units[name])]
-    nodes = [
-        name for name in units if schema.meaning(name) in ("tail", "head", "origin", "node", "id")
-    ]
-    numbers = [
-        name for name in clear if schema.meaning(name) in ("capacity", "cost", "demand", "x")
-    ]
-    is_bare = not nodes and schema.kind in ("arcs", "demands")
-    return units if numbers or (is_bare and (clear or len(units) > 0)) else {}
+    meanings = {name: schema.meaning(name) for name in map(str, header)}
+    labels = [name for name in meanings if meanings[name] in _LABELS]
+    if labels and all(given.get(name, "").strip("()[]") in _NO_UNIT for name in labels):
+        return units  # no node is named, so it is no row of data
+    amounts = [units[name] for name in units if meanings[name] in _AMOUNTS]
+    return units if any(map(is_unit_word, amounts)) else {}
 
 
 def _is_comment(cells: Sequence[Any]) -> bool:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Hashable, Iterable, Mapping
 
 from unsplit._formats.ledger import is_ignored, left_out, note, unused
 from unsplit._formats.read_options import ReadOptions
+from unsplit._formats.tables.accounting import settle
 from unsplit._formats.tables.cost_matrix import bare_matrix, cost_matrix
 from unsplit._formats.tables.fields import Fields
 from unsplit._formats.tables.grid import Grid
@@ -27,7 +29,7 @@ def by_kind(place: object, names: Iterable[tuple[str, str]]) -> dict[str, str]:
     found: dict[str, list[tuple[bool, str]]] = {}
     for simple, name in names:
         kind = TABLE_NAMES.get(simple)
-        if kind and not (is_ignored(name) and kind not in ("arcs", "demands")):
+        if kind and (kind in ("arcs", "demands") or not (is_ignored(name) or is_ignored(simple))):
             found.setdefault(kind, []).append((simple in USUAL_TABLE_NAMES, name))
     chosen = {}
     for kind, rivals in found.items():
@@ -48,10 +50,8 @@ def grids_to_draft(grids: Mapping[str, Grid], options: ReadOptions, no_demands: 
         draft.demands = demand_table(grids["demands"], options.demand_schema)
     elif "demands" in grids:
         _leave_out(grids["demands"], "the matrix of costs has demands")
-    if "nodes" in grids and grids["nodes"].has_header(NODES):
-        draft.nodes = grids["nodes"].table(NODES)
-    elif "nodes" in grids:
-        _leave_out(grids["nodes"], "it has no header with 'id', or 'x' and 'y'")
+    if "nodes" in grids:
+        draft.nodes = _nodes(grids["nodes"])
     if "modules" in grids and grids["modules"].has_header(MODULES):
         draft.modules = grids["modules"].table(MODULES)
     elif "modules" in grids:
@@ -66,6 +66,17 @@ def grids_to_draft(grids: Mapping[str, Grid], options: ReadOptions, no_demands: 
 
 def _leave_out(grid: Grid, why: str) -> None:
     left_out("table", grid.name, "", f"{grid.name}: is ignored, since {why}", why)
+
+
+def _nodes(grid: Grid) -> Table | None:
+    """The column of ids needs no known name, since its cells can tell."""
+    if grid.has_header(NODES):
+        return grid.table(NODES)
+    with contextlib.suppress(InputError):
+        if (line := grid.line_of_words()) is not None:
+            return grid.table(NODES, line)
+    _leave_out(grid, "it has no header with 'id', or 'x' and 'y'")
+    return None
 
 
 def _arcs(grid: Grid, schema: Schema) -> Draft:
@@ -115,7 +126,7 @@ def _join(arcs: Table, grid: Grid, key: str, options: ReadOptions) -> None:
     arcs.columns[name], arcs.aliases[key], arcs.units[name] = cells, name, other.unit(key)
     note(f"{grid.name}: gives each arc its {key}", warns=False)
     other.names = {own: other.names[own] for own in ("tail", "head", key)}
-    other.settle()
+    settle(other)
 
 
 def _pairs(fields: Fields) -> list[tuple[Hashable, ...]]:

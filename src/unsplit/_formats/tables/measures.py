@@ -8,7 +8,7 @@ from typing import NamedTuple
 from unsplit._formats.ledger import note
 from unsplit._formats.tables.fields import OPTIONS, Fields
 from unsplit._formats.text.messages import shown
-from unsplit._formats.text.units import priced_per, ratio_of
+from unsplit._formats.text.units import parse_unit, priced_per, ratio_of
 from unsplit._model.network.values import Reading
 from unsplit._model.numbers import Rationals, short_text, times
 
@@ -27,6 +27,9 @@ class Standard(NamedTuple):
         """A field's reading in this unit. It is in the `usual` one if it states none."""
         own, name = fields.unit(key) or usual, shown(self.fields.names.get(self.key))
         factor = ratio_of(own, self.unit)
+        kinds = {unit.kind for unit in map(parse_unit, (own, self.unit)) if unit}
+        if factor is None and self.key != "delay" and kinds & {"time", "length"}:
+            return reading  # `Capacity (min)` is the least, and `Demand (day)` is daily
         if factor is not None:
             if factor != 1:
                 cause = f"is converted from {own} to {self.unit}, the unit of {name}"

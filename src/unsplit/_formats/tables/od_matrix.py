@@ -34,7 +34,7 @@ def demand_table(grid: Grid, schema: Schema) -> Table:
         note(f"{grid.name}: by {shown(heading)}, the origins are read along the top")
         origins, nodes = nodes, origins
     said = words(f"{matrix.corner} {matrix.down[0]}")
-    kind = next((f" {word}" for word in ("zone", "zones", "taz", "node") if word in said), "")
+    kind = " zone" if {"zone", "zones", "taz"} & set(said) else " node" * ("node" in said)
     names = {"origin": f"origin{kind}", "node": f"destination{kind}"}
     table = matrix.table(spots, "demand", **{names["origin"]: origins, names["node"]: nodes})
     table.aliases = names

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from unsplit._formats.ledger import current, refuse
+from unsplit._formats.ledger import refuse
 from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables.fields import Fields, word_of
 from unsplit._formats.tables.matching import Renaming
@@ -55,6 +55,9 @@ def claim_rules_of_arcs(arcs: Fields, needs: set[str]) -> None:
         is_needed = column.needed_by in needs
         if key != "id":
             arcs.claim_optional(key, is_called_for=is_needed, is_needed=is_needed)
+    halves = [key for key in _MODULE if key in arcs]
+    if len(halves) == 1 and "module" not in without_unit(arcs.names[halves[0]]):
+        arcs.unused.append(arcs.names.pop(halves[0]))  # a `truck_cost` alone is no module
 
 
 def read_optional(fields: Fields, needs: set[str], mark: str | None) -> dict[str, Any]:
@@ -86,11 +89,11 @@ def _read(fields: Fields, column: Column, mark: str | None) -> Any:
 def give_up(fields: Fields, key: str, needs: set[str], error: InputError) -> None:
     """Leave out a column that cannot be read, or raise its error if something needs it."""
     needed_by = fields.schema.optional[key].needed_by
-    if needed_by is None or needed_by in needs or fields.table.explicit:
+    if needed_by is None or needed_by in needs:
         raise error from None
     if needed_by == "design":
         refuse(str(error), design=True)
-    why = current().short(error).partition(", ")[2] or str(error)
+    why = str(error).removeprefix(fields.table.name).lstrip(",: ")
     for own in _MODULE if key in _MODULE else [key]:
         name = fields.names.pop(own, None)
         if name is not None and name not in fields.names.values():

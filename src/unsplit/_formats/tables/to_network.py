@@ -8,27 +8,27 @@ from typing import Any
 
 import numpy as np
 
-from unsplit._formats.ledger import current, is_ignored, note, used, warn
+from unsplit._formats.ledger import note, used
 from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.route_rules import with_rules
 from unsplit._formats.tables import rules
+from unsplit._formats.tables.accounting import say_if_hollow, settle
 from unsplit._formats.tables.arcs import Arcs, read_arcs
 from unsplit._formats.tables.cost_matrix import confirm_matrix
 from unsplit._formats.tables.demand_columns import demand_fields
 from unsplit._formats.tables.demands import Demands, busiest, read_demands, rows_from
-from unsplit._formats.tables.fields import Fields, holds_numbers, word_of
+from unsplit._formats.tables.fields import Fields
 from unsplit._formats.tables.matching import distinct, renamed
 from unsplit._formats.tables.measures import Standard
-from unsplit._formats.tables.names import words
 from unsplit._formats.tables.nodes import Nodes, demands_of_nodes, read_nodes
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.tables.trips import Trips, trips_of
 from unsplit._formats.tables.zones import join_zones, through_zones
 from unsplit._formats.text.cells import as_list, picked
-from unsplit._formats.text.messages import listed, shown
+from unsplit._formats.text.messages import shown
 from unsplit._formats.text.units import parse_unit
 from unsplit._model.errors import InputError
-from unsplit._model.network import Network, arrays_of
+from unsplit._model.network import Network
 from unsplit._model.network.columns import COLUMNS
 from unsplit._model.network.values import Reading
 
@@ -66,9 +66,9 @@ def to_network(draft: Draft, options: ReadOptions) -> Network:
     network = _with_options(_built(arguments, tables, demands, needs), options)
     for remark in network.notes:
         note(remark, warns=False)
-    _say_if_hollow(network, arcs.fields)
+    say_if_hollow(network, arcs.fields)
     for fields in tables.values():
-        fields.settle()
+        settle(fields)
     if draft.arcs.is_handmade and network.nodes.dtype == object:
         _warn_of_look_alikes(draft.arcs.name, network.nodes.tolist())
     return network
@@ -181,37 +181,6 @@ def _with_options(network: Network, options: ReadOptions) -> Network:
     for name, value in given.items():
         used("demands", f"{name} for all", value)
     return with_rules(network, **given)
-
-
-def _say_if_hollow(network: Network, arcs: Fields) -> None:
-    """With no capacities or no costs, while numbers lie unused, "optimal" says little."""
-    data, table = arrays_of(network), arcs.table
-    is_priced = data.cost.ints.any() or data.fixed_cost is not None or data.modules is not None
-    is_bounded = data.limited.any() or data.modules is not None or data.transit_capacity
-    lacks = {"capacity": not is_bounded, "cost": not is_priced}
-    lacking = [key for key in lacks if lacks[key] and (key in arcs or key not in arcs.overridden)]
-    if not lacking or not len(table):
-        return
-    idle = [*arcs.unused, *(name for name in table.columns if name in table.spare)]
-    idle = [name for name in idle if name not in arcs.names.values()]
-    idle += [arcs.names["delay"]] if "delay" in arcs and data.max_delay is None else []
-    names = [name for name in idle if _is_quantity(name, table)]
-    apart = [own for own in current().unused.values() if own.kind in ("file", "sheet", "table")]
-    others = [own.name for own in apart if own.matters]
-    for key in lacking if names or others else ():
-        fact = "no arc has a capacity" if key == "capacity" else "all routes cost 0"
-        are = "is" if len(names + others) == 1 else "are"
-        current().hollow.append(f"{fact}, while {listed(names + others)} {are} not used")
-        if names:
-            fact = "has no capacity" if key == "capacity" else f"has no cost, so {fact}"
-            warn(f"{table.name}: {fact}; --{key} can take one of {listed(names)}")
-
-
-def _is_quantity(name: Any, table: Table) -> bool:
-    cells, last = table.columns[name], (words(name) or ["id"])[-1]
-    if last in ("id", "osmid", "index", "key", "column", "unnamed", "name") or is_ignored(name):
-        return False
-    return holds_numbers(cells) and any(word_of(cell).strip("0.") for cell in picked(cells))
 
 
 def origins_of(draft: Draft, options: ReadOptions) -> list[Hashable]:

@@ -73,11 +73,12 @@ def trips_of(
         source = Source(mentions.get(label, label), f"{draft.arcs.name}, {option}")
     joined, merged = {}, set()
     for node, members in wide.items():
-        if zones is not None and zones.closed.issuperset(members):  # as one, they act the same
-            renaming |= dict.fromkeys(members, node)
+        closed = [own for own in members if zones is not None and own in zones.closed]
+        if others := [own for own in members if own not in closed]:
+            joined[node] = as_list(renamed(others, renaming))
+        if closed:  # no route passes them, so as one node they act the same
+            renaming |= dict.fromkeys(closed, node)
             merged.add(node)
-        else:
-            joined[node] = as_list(renamed(members, renaming))
     if wide:
         cause = f"a zone of several nodes is a node of its own, such as {next(iter(wide))!r}"
         note(f"{fields.table.name}: {cause} ({len(wide):,} in all)")

@@ -52,7 +52,7 @@ def zones_of(demands: Fields, nodes: Nodes | None) -> Zones | None:
     """The zones, if the demands run between them and the nodes say what each zone is."""
     heading = "".join(squeezed(demands.names.get(key, "")) for key in ("origin", "node"))
     says_zones = "zone" in heading or "taz" in heading
-    may_be = "origin" in demands and demands.table.is_handmade and "node" not in heading
+    may_be = "origin" in demands and not demands.table.explicit and "node" not in heading
     if "demand" not in demands or not (says_zones or may_be):
         return None
     zones = None if nodes is None else _listed_zones(nodes)
