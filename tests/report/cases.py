@@ -3,6 +3,7 @@
 from fractions import Fraction
 
 import numpy as np
+from formats import plans
 
 import unsplit
 from unsplit import Network
@@ -176,6 +177,7 @@ ROUTINGS = {
     "left out": lambda: solved(overbooked(), objective="serve"),
     "depots, left out": lambda: solved(depots(), objective="serve"),
     "replanned": replanned,
+    "protected": plans.protected,
     "two-sided": lambda: rounded("two-sided"),
 }
 

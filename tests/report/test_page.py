@@ -95,3 +95,10 @@ def test_shades_are_decided_exactly():
 def test_commas_keep_a_number_s_value(number):
     assert Fraction(with_commas(number).replace(",", "")) == Fraction(number)
     assert with_commas(number) == number.replace("1234567.", "1,234,567.")
+
+
+def test_a_name_of_another_format_is_refused(tmp_path):
+    routing = cases.solved(cases.diamond())
+    with pytest.raises(unsplit.InputError, match="not .xlsx"):
+        unsplit.write_report(routing.network, routing, tmp_path / "report.XLSX")
+    assert not list(tmp_path.iterdir())

@@ -4,12 +4,31 @@ from __future__ import annotations
 
 import dataclasses
 import os
+from pathlib import Path
 
+from unsplit._model.arguments import check_network
+from unsplit._model.errors import InputError
 from unsplit._model.network import Network
 from unsplit._model.output import replacing
 from unsplit._model.routing import Routing
 from unsplit._report.page import render
 from unsplit._verify import verify
+
+_OTHER_FORMATS = [
+    ".csv",
+    ".tsv",
+    ".xlsx",
+    ".xls",
+    ".xlsm",
+    ".ods",
+    ".json",
+    ".pdf",
+    ".png",
+    ".svg",
+    ".docx",
+    ".gz",
+    ".zip",
+]
 
 
 def write_report(
@@ -19,11 +38,13 @@ def write_report(
 
     Raises:
         VerificationError: The routing is not what it claims. Nothing is written.
-        InputError: `path` cannot be written.
+        InputError: `path` cannot be written, or is named for another format.
     """
+    check_network(network)
+    if (suffix := Path(path).suffix.lower()) in _OTHER_FORMATS:
+        raise InputError(f"{path}: a report is a web page, so name it .html and not {suffix}")
     verify(network, routing)
     # The checker ignores `routing.network`, so the page must show the network that was checked.
     page = render(dataclasses.replace(routing, network=network), title or "Routing report")
     with replacing(path) as draft:
-        # As bytes, since a changed line ending would no longer be the text that was hashed.
-        draft.write_bytes(page.encode("utf-8", "backslashreplace"))
+        draft.write_bytes(page)

@@ -12,7 +12,7 @@ from unsplit._model.guarantee import Band
 from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array, Number, Rationals, short_text, times, to_float
 from unsplit._model.routing import Routing
-from unsplit._model.routing.record import flow_of, load_of, routes_of
+from unsplit._model.routing.record import capacity_of, flow_of, load_of, routes_of
 from unsplit._report.palette import EMPTIEST, OVERLOADED, STEPS, UNLIMITED, UNUSED
 
 _LARGEST_FLOAT = 1e150
@@ -37,18 +37,28 @@ class Comparison:
     lower: Limit | None
 
 
+def shades_of(load: Array, capacity: Array, limited: Array) -> Array:
+    """Places in the palette, decided exactly."""
+    percent = times(load, 100)
+    shade = EMPTIEST + sum(percent >= times(capacity, step) for step in STEPS)
+    shade = np.where(load > capacity, OVERLOADED, shade)
+    return np.where(load == 0, UNUSED, np.where(limited, shade, UNLIMITED))
+
+
 class Amounts:
     """Each arc's exact amounts as integers over `scale`; `flow` has lost its sign."""
 
     def __init__(self, routing: Routing) -> None:
         data = arrays_of(routing.network)
         self._guarantee = routing.guarantee
-        columns = (load_of(routing), flow_of(routing), data.capacity, data.lower)
-        others = (data.demands, data.supply, routes_of(routing).amounts)
+        capacity, self.limited = capacity_of(routing)
+        columns = (load_of(routing), flow_of(routing), capacity, data.lower)
+        others = [data.demands, data.supply, routes_of(routing).amounts]
+        others += [data.transit_capacity.values] if data.transit_capacity else []
+        others += [data.modules.capacity] if data.modules else []
         self.scale = math.lcm(*(column.scale for column in (*columns, *others)))
         self.load, flow, self.capacity, self.lower = (c.over(self.scale) for c in columns)
         self.flow, self.backward = np.abs(flow), flow < 0
-        self.limited = data.limited
         largest = data.demands.max() or 1
         size = math.floor(math.log10(largest.numerator) - math.log10(largest.denominator))
         self.exponent = size if abs(size) > 11 else 0
@@ -65,11 +75,8 @@ class Amounts:
         return values.clip(-_LARGEST_FLOAT, _LARGEST_FLOAT)
 
     def shades(self, amount: Array) -> Array:
-        """Each arc's place in the palette when it carries `amount`, decided exactly."""
-        percent = times(amount, 100)
-        shade = EMPTIEST + sum(percent >= times(self.capacity, step) for step in STEPS)
-        shade = np.where(amount > self.capacity, OVERLOADED, shade)
-        return np.where(amount == 0, UNUSED, np.where(self.limited, shade, UNLIMITED))
+        """Each arc's place in the palette when it carries `amount`."""
+        return shades_of(amount, self.capacity, self.limited)
 
     def comparisons(self) -> list[Comparison]:
         """Those with a proven band; failing any, the flow with no band."""

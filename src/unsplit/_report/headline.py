@@ -7,6 +7,7 @@ from fractions import Fraction
 from html import escape
 
 from unsplit._model.network import arrays_of, counted
+from unsplit._model.network.account import Account
 from unsplit._model.numbers import Number, exact_text
 from unsplit._model.routing import Routing
 from unsplit._model.routing.proofs import (
@@ -17,7 +18,18 @@ from unsplit._model.routing.proofs import (
     noun_of,
     status_is_certified,
 )
-from unsplit._model.routing.summary import changes_words, congestion_of, percent, summary_rows
+from unsplit._model.routing.record import built_of
+from unsplit._model.routing.routes import GIVEN
+from unsplit._model.routing.summary import (
+    account_of,
+    backup_words,
+    changes_words,
+    congestion_of,
+    hub_words,
+    percent,
+    start_words,
+    worst_words,
+)
 
 _STATUS = {"optimal": "These routes are optimal", "cannot-fit": "No routing can fit"}
 _LONGEST_LARGE_FIGURE = 19
@@ -26,27 +38,45 @@ _WHOLE_PART = re.compile(r"(?<![\d./])\d{4,}(?![\d/])")
 
 def headline(routing: Routing) -> dict[str, str]:
     """HTML for the template's slots. The routing has been verified."""
-    rows = summary_rows(routing)
-    words = dict(rows)
-    method = [f"Method: {words['Method']}", *(text for label, text in rows if label == "Note")]
+    reason = routing.guarantee.reason
+    method = [f"Method: {routing.method}" + f": {reason}" * bool(reason), *routing.notes]
     verdict = "The routes fit" if routing.fits else "The routes do not fit"
-    fit = _figure(verdict) + _sentences([*_faults(routing), _worst(words["Worst arc"])])
-    cost = _figure(_grouped(routing.cost)) + _sentences([_against_flow(routing)])
+    hub = hub_words(routing)
+    details = [*_faults(routing), _worst(worst_words(routing)), hub and f"Hub {hub}"]
+    fit = _figure(verdict) + _sentences(details)
+    cost = _figure(_grouped(routing.cost)) + _sentences([_cost_detail(routing)])
     verified = [
         _tile("fit", "Fit", fit, "fits" if routing.fits else "fails"),
         _level(routing),
         _tile("cost", "Cost", cost),
-        _proved(routing),
-        _tile("guarantee", "Guarantee", _guarantee(routing)),
     ]
-    claimed = _claimed(routing)
+    claimed = ""
+    if routing.method != GIVEN:  # such routes claim nothing
+        verified += [_proved(routing), _guarantee(routing)]
+        claimed = _claimed(routing)
+    account = account_of(routing.network, routing.objective)
     return {
         "size": escape(_size(routing)),
+        "cautions": _cautions(account),
         "verified": "".join(verified),
         "claimed": claimed,
         "hide_claimed": "" if claimed else " hidden",
+        "account": _account(account),
         "method": _sentences(method),
     }
+
+
+def failures_tiles(lines: dict[str, str], survives: bool | None) -> str:
+    """The failures' summary, which has its verdict first."""
+    (_, verdict), *rest = (line for line in lines.items() if line[0] != "Not used")
+    answer, _, detail = verdict.partition(": ")
+    body = _figure(answer.capitalize()) + _sentences([detail])
+    tiles = [_tile("survives", "Survives", body, "fits" if survives else "fails")]
+    for label, text in rest:
+        sentence = _sentences([text], "claim")
+        tiles.append(_tile(f"failures-{label.split()[-1].lower()}", label, sentence))
+    card = f'<div class="card tiles">{"".join(tiles)}</div>'
+    return f'<div id="survival" class="group"><h2>Each failure alone</h2>{card}</div>'
 
 
 def with_commas(text: str) -> str:
@@ -56,6 +86,30 @@ def with_commas(text: str) -> str:
 
 def _grouped(number: Number) -> str:
     return with_commas(exact_text(number))
+
+
+def _cautions(account: Account) -> str:
+    """What a reader must know before the figures: they may be of another problem."""
+    lines = _sentences(list(account.hollow), "claim")
+    if unused := account.line():
+        lines += f'<p class="claim"><b>In the input, but not used:</b> {escape(unused)}</p>'
+    return lines and f'<div id="cautions" class="card">{lines}</div>'
+
+
+def _account(account: Account) -> str:
+    def remarks(*parts: str) -> str:
+        return f" ({', '.join(filter(None, parts))})" * any(parts)
+
+    lines = [
+        f"{own.table}, {own.role}: {own.column}{remarks(own.unit, own.place)}"
+        for own in account.roles
+    ]
+    lines += [
+        f"Not used: {own.kind} {own.name}{remarks(own.place, own.why)}" for own in account.unused
+    ]
+    items = "".join(f'<li class="detail">{escape(line)}</li>' for line in [*lines, *account.notes])
+    summary = "<summary>How the input was read</summary>"
+    return items and f'<details id="account">{summary}<ul>{items}</ul></details>'
 
 
 def _worst(words: str) -> str:
@@ -73,7 +127,8 @@ def _size(routing: Routing) -> str:
     counts = [
         counted(len(data.labels), "node"),
         counted(len(data.tail), "two-way edge" if data.two_way else "arc"),
-        f"{counted(len(data.terminals), 'demand')}, {_grouped(data.demands.sum())} in all",
+        f"{counted(len(data.terminals), 'demand')}, {_grouped(data.demands.sum())} in all"
+        + backup_words(routing),
     ]
     if data.origins is not None:
         counts.append(counted(len(set(data.origins.tolist())), "origin"))
@@ -93,8 +148,13 @@ def _faults(routing: Routing) -> list[str]:
     return [f"{name} {_grouped(size)}" for name, size in faults.items() if size]
 
 
-def _against_flow(routing: Routing) -> str:
+def _cost_detail(routing: Routing) -> str:
     cost, fractional = routing.cost, routing.fractional_cost
+    if built_of(routing) is not None:
+        build, route = _grouped(routing.build_cost), _grouped(routing.routing_cost)
+        return f"{build} to build and {route} to route"
+    if routing.method == GIVEN:
+        return "Of the routes as they were given"
     if goal_of(routing).may_leave_out:
         return "For the demands that are served"
     if cost == fractional:
@@ -140,7 +200,9 @@ def _claimed(routing: Routing) -> str:
         tiles.append(_tile("status", "Status", _sentences([status], "claim") + _sentences([basis])))
     if routing.changes:
         counts = changes_words(routing).partition(": ")[2]
-        changed = _figure(f"{routing.changes.count:,}") + _sentences([counts])
+        changed = _figure(f"{routing.changes.count:,}") + _sentences(
+            [counts, with_commas(start_words(routing))]
+        )
         tiles.append(_tile("changed", "Routes changed", changed))
     return "".join(tiles)
 
@@ -160,10 +222,13 @@ def _gap(routing: Routing) -> str:
 def _guarantee(routing: Routing) -> str:
     claims = [with_commas(claim) for claim in routing.guarantee.statements()]
     if not claims:
-        return _sentences(["This routing claims none"])
+        return _tile("guarantee", "Guarantee", _sentences(["This routing claims none"]))
     share = f" divided by {routing.max_paths}" if routing.max_paths > 1 else ""
     largest = f"D, the largest demand{share}, is {_grouped(routing.guarantee.largest_demand)}"
-    return _sentences(claims, "claim") + _sentences([largest])
+    # Beside "The routes fit", a bare limit on the overload would read as a contradiction.
+    title = "Guarantee" if routing.objective is None else "The method’s worst case"
+    aside = "The routes may be far better than this" * (routing.objective is not None)
+    return _tile("guarantee", title, _sentences(claims, "claim") + _sentences([aside, largest]))
 
 
 def _tile(name: str, title: str, body: str, kind: str = "") -> str:

@@ -8,6 +8,7 @@ import json
 from html import escape
 from importlib import resources
 from string import Template
+from typing import Any, NamedTuple
 
 from unsplit._model.routing import Routing
 from unsplit._report import palette
@@ -36,13 +37,24 @@ _SCRIPTS = (
     "inspector",
     "table",
     "tables",
+    "rules",
+    "purchases",
+    "failures",
     "chart",
     "main",
 )
 """In the order that they run. They share one scope."""
 
 
-def render(routing: Routing, title: str) -> str:
+class Failing(NamedTuple):
+    """What the failures add to a page: HTML for its head, and rows for its script."""
+
+    tiles: str
+    rows: list[dict[str, Any]]
+
+
+def render(routing: Routing, title: str, failing: Failing | None = None) -> bytes:
+    """As bytes, since a changed line ending would no longer be the text that was hashed."""
     drawing = draw(routing.network)
     style = _colours() + "\n".join(_asset(f"{name}.css") for name in _STYLES)
     script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
@@ -50,9 +62,11 @@ def render(routing: Routing, title: str) -> str:
         f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; "
         "img-src data:; base-uri 'none'; form-action 'none'"
     )
-    data = json.dumps(payload(routing, drawing), separators=(",", ":"), allow_nan=False)
-    return Template(_asset("page.html")).substitute(
+    members = payload(routing, drawing) | {"failures": failing and failing.rows}
+    data = json.dumps(members, separators=(",", ":"), allow_nan=False)
+    page = Template(_asset("page.html")).substitute(
         headline(routing),
+        failures=failing.tiles if failing else "",
         title=escape(title),
         arc="edge" if routing.network.two_way else "arc",
         positions=escape(drawing.note),
@@ -62,6 +76,7 @@ def render(routing: Routing, title: str) -> str:
         script=script,
         data=data.replace("<", r"\u003c"),  # no label can then end or comment out its element
     )
+    return page.encode("utf-8", "backslashreplace")
 
 
 def _asset(name: str) -> str:
@@ -71,7 +86,8 @@ def _asset(name: str) -> str:
 def _colours() -> str:
     return (
         f":root {{ --ink: {palette.INK}; --fault: {palette.FAULT}; --dot: {palette.DOT}; "
-        f"--band: {palette.BAND}; --band-edge: {palette.BAND_EDGE}; --pick: {palette.PICK}; }}\n"
+        f"--band: {palette.BAND}; --band-edge: {palette.BAND_EDGE}; --pick: {palette.PICK}; "
+        f"--accent: {palette.ACCENT}; }}\n"
     )
 
 

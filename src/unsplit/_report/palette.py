@@ -17,6 +17,8 @@ FAULT = "#d55e00"
 BAND = "#e3f1ee"
 BAND_EDGE = "#1d7f6e"
 PICK = "#ffd84d"
+ACCENT = "#8a2f9e"
+"""For backups and purchases."""
 DOT = "#2468ae"
 
 STEPS = (50, 75, 90)

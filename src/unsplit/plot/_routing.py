@@ -11,7 +11,7 @@ from unsplit._model.errors import InputError
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.numbers import Array, Rationals, short_text
 from unsplit._model.routing import Routing
-from unsplit._model.routing.record import flow_of
+from unsplit._model.routing.record import capacity_of, flow_of
 from unsplit._report.amounts import Amounts
 from unsplit._report.drawing import Drawing, draw, fan_out
 from unsplit._report.headline import with_commas
@@ -74,10 +74,11 @@ def routing(
 def _arc_texts(routing: Routing, chosen: Chosen, names: list[str]) -> list[str]:
     """Each arc's label, or none at all. A load is that of the routes that are drawn."""
     data, flow = arrays_of(routing.network), flow_of(routing)
+    capacity, limited = capacity_of(routing)
     columns = {
         "flow": Rationals(np.abs(flow.ints), flow.scale),
         "load": chosen.load,
-        "capacity": data.capacity,
+        "capacity": capacity,
         "cost": data.cost,
     }
     texts = []
@@ -85,7 +86,7 @@ def _arc_texts(routing: Routing, chosen: Chosen, names: list[str]) -> list[str]:
         if name not in columns:
             raise InputError(f"{name!r} is unknown; choose from {', '.join(columns)}", "labels")
         words = [short_text(n).replace("about ", "≈") for n in columns[name].values().tolist()]
-        texts.append(np.where(data.limited, words, "∞") if name == "capacity" else words)
+        texts.append(np.where(limited, words, "∞") if name == "capacity" else words)
     return [_BETWEEN.join(parts) for parts in zip(*texts, strict=True)]
 
 

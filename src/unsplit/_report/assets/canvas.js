@@ -1,7 +1,7 @@
 // What the map, the legend and the chart all draw with.
 
 const pageStyle = getComputedStyle(document.body);
-const [INK, MUTED, LINE, FAULT, PICK, DOT, BAND, BAND_EDGE] = [
+const [INK, MUTED, LINE, FAULT, PICK, DOT, BAND, BAND_EDGE, ACCENT] = [
   "ink",
   "muted",
   "line",
@@ -10,6 +10,7 @@ const [INK, MUTED, LINE, FAULT, PICK, DOT, BAND, BAND_EDGE] = [
   "dot",
   "band",
   "band-edge",
+  "accent",
 ].map((name) => pageStyle.getPropertyValue(`--${name}`).trim());
 
 const font = (size, weight = 400) => `${weight} ${size}px ${pageStyle.fontFamily}`;

@@ -3,7 +3,7 @@
 const choice = {
   /** The column of `arcs` that the map shows: "load" or "flow". */
   layer: "load",
-  /** null, or {kind, index, paths}. The kinds are the keys of `PATHS_OF`. */
+  /** null, or {kind, index, paths}. The kinds are the keys of `PICKS`. */
   pick: null,
   listeners: [],
 };
@@ -21,20 +21,11 @@ function chooseLayer(layer) {
   announce(false);
 }
 
-/** An arc, a demand, the routes from or to a node, or the demands to it that are left out. */
-const PATHS_OF = {
-  arc: pathsThrough,
-  terminal: pathsOf,
-  from: (node) => allPaths.filter((path) => originOf(path) === node),
-  to: (node) => terminalsAt.get(node).flatMap(pathsOf),
-  missed: () => [],
-};
-
 /** With `reveal`, the map comes into view and moves to the pick. */
 function pick(kind, index, reveal = true) {
   const demands = kind === "to" ? terminalsAt.get(index) : kind === "missed" ? missedAt(index) : [];
   if (demands.length === 1) return pick("terminal", demands[0], reveal);
-  choice.pick = { kind, index, paths: PATHS_OF[kind](index) };
+  choice.pick = { kind, index, paths: PICKS[kind].paths(index) };
   if (!showsInFlow(choice.pick)) choice.layer = "load";
   announce(reveal);
 }

@@ -23,30 +23,33 @@ function originsOf(terminal) {
   return [...new Set(pathsOf(terminal).map(originOf))].filter((node) => node !== null);
 }
 
-const demandName = (terminal) =>
+const demandEnds = (terminal) =>
   hasOrigins
     ? joinedNames([terminals.origin[terminal], terminals.node[terminal]], "→")
     : terminalName(terminal);
+const demandName = (terminal) => withId(terminals.id?.[terminal], demandEnds(terminal));
 
-/** For each demand that is left out, most valuable first: the arcs and depots in its way. */
+/** For each demand that is left out, most valuable first: the arcs, depots and hubs in its way. Failing those, `why`. */
 const obstaclesOf = new Map(
   data.leftOut.demand.map((terminal, i) => [terminal, data.leftOut.cuts[data.leftOut.cut[i]]]),
 );
 const leftOut = [...obstaclesOf.keys()];
 const leftOutNodes = new Set(leftOut.map((terminal) => terminals.node[terminal]));
 const missedAt = (node) => leftOut.filter((terminal) => terminals.node[terminal] === node);
-const withRoom = new Set(data.leftOut.withRoom);
 const blockedBy = (arc) => leftOut.filter((t) => obstaclesOf.get(t).arcs.includes(arc));
 const inTheWayOf = (list) => [...new Set(list.flatMap((t) => obstaclesOf.get(t).arcs))];
 const valueText = (terminal) => exactText(terminals.value[terminal], BigInt(data.valueScale));
 
 function obstacleText(terminal) {
-  const { arcs: full, depots: spent } = obstaclesOf.get(terminal);
+  const { arcs: full, depots: spent, hubs: crowded, why } = obstaclesOf.get(terminal);
   const parts = [
     full.length === 1 ? arcName(full[0]) : full.length && counted(full.length, ARC),
     spent.length && counted(spent.length, "depot"),
+    crowded.length === 1
+      ? `hub ${nodes.name[hubs.node[crowded[0]]]}`
+      : crowded.length && counted(crowded.length, "hub"),
   ].filter(Boolean);
-  return parts.join(", ") || (withRoom.has(terminal) ? "nothing" : "no path");
+  return parts.join(", ") || why;
 }
 
 /** For each demand whose route is not the start's: {kind, before}. */

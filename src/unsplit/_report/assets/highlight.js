@@ -6,6 +6,7 @@ function pickedTerminals({ kind, index, paths: picked }) {
   if (kind === "to") return terminalsAt.get(index);
   if (kind === "missed") return missedAt(index);
   const routed = picked.map((path) => ownerOf[path]);
+  if (kind === "hub") return routed;
   if (kind === "arc") return routed.concat(blockedBy(index));
   return terminalsFrom.get(index) ?? routed;
 }
@@ -36,10 +37,20 @@ function litFlow({ kind, index }) {
   return { arcs: flow.arcs, weight: asWeights(carried) };
 }
 
-function highlightOf(pick) {
+const nodesIn = (column, list) => [...new Set(list.map((terminal) => column[terminal]))];
+
+/**
+ * Lists of arcs: those lit, at a `weight` and in a `shade` if given; `marked` ones; those `cut` by a
+ * failure; a `backup`, and the route `before`. The other lists are of nodes.
+ */
+const NO_HIGHLIGHT = {
+  ...{ arcs: [], marked: [], cut: [], backup: [], before: [] },
+  ...{ focus: [], missed: [], lost: [], starts: [], ends: [] },
+};
+
+function lightRoutes(pick) {
   const { kind, index } = pick;
   const chosen = pickedTerminals(pick);
-  const nodesIn = (column, list) => [...new Set(list.map((terminal) => column[terminal]))];
   const ends = nodesIn(terminals.node, chosen);
   const starts = hasOrigins ? nodesIn(terminals.origin, chosen) : senders;
   const missed = chosen.filter((terminal) => obstaclesOf.has(terminal));
@@ -50,9 +61,11 @@ function highlightOf(pick) {
     missed: () => [...ends, ...starts],
   };
   return {
+    ...NO_HIGHLIGHT,
     ...(choice.layer === "flow" ? litFlow : litRoutes)(pick),
     marked: kind === "arc" ? [index] : isBlocked ? inTheWayOf(missed) : [],
     isBlocked,
+    backup: kind === "terminal" ? backupsOf(index).flatMap(arcsOf) : [],
     before: (kind === "terminal" && changeOf.get(index)?.before) || [],
     focus: focus[kind]?.() ?? [index],
     missed: nodesIn(terminals.node, missed),

@@ -17,6 +17,19 @@ function aboutNothing() {
     remark(`Click ${start}, or an ${ARC} to see who uses it. Drag to pan, scroll to zoom.`),
     ...faults(`Overloaded ${ARC}s`, layers.load.over, excessOf),
     ...faults("Under their lower bound", layers.load.short, shortfallOf),
+    ...section(
+      "Overloaded hubs",
+      fullestHubs.filter(hubFault),
+      (hub) => hubItem(hub, faultMark(hubFault(hub))),
+      FEW,
+    ),
+    ...(data.failures ? worstFailures() : []),
+    ...section(
+      "To buy, and its cost",
+      boughtArcs,
+      (a) => arcItem(a, arcName(a), purchaseCostText(a)),
+      FEW,
+    ),
     ...section("Changed", [...changeOf.keys()], (t) => demandItem(t, changeOf.get(t).kind), FEW),
     ...section("Left out", leftOut, demandItem, FEW),
     ...ranking(
@@ -56,9 +69,13 @@ function aboutArc({ index: arc, paths: users }) {
       ["Capacity", capacityText(arc)],
       ["Use", useMeter(arc)],
       arcs.lower?.[arc] > 0 && ["Lower bound", amountText(arcs.lower[arc])],
-      ["Fractional flow", amountText(arcs.flow[arc]) + heading],
-      ["Load − flow", signedText(minus(arcs.load[arc], arcs.flow[arc]))],
+      ...purchaseFacts(arc),
+      data.hasFlow && ["Fractional flow", amountText(arcs.flow[arc]) + heading],
+      data.hasFlow && ["Load − flow", signedText(minus(arcs.load[arc], arcs.flow[arc]))],
       ["Cost per unit", exactText(arcs.cost[arc], COST_SCALE)],
+      arcs.delay && ["Delay", delayText(arcs.delay[arc])],
+      arcs.tags?.[arc] && ["Tags", arcs.tags[arc]],
+      arcs.risks?.[arc] && ["Risks", arcs.risks[arc]],
       arcs.price && ["Dual price", priceText(arc)],
     ]),
     ...section("Also between these nodes", beside, (a) => arcItem(a, `${arcName(a)} #${a}`)),
@@ -71,16 +88,21 @@ function aboutArc({ index: arc, paths: users }) {
 
 function aboutPath(path, rank, all) {
   const [steps, visited] = [arcsOf(path), nodesOf(path)];
-  const name =
-    all.length > 1 ? `Path ${rank + 1} carries ${amountText(paths.amount[path])}` : "Path";
+  const only = isBackup(path) ? "Backup" : "Path";
+  const name = all.length > 1 ? `Path ${rank + 1} carries ${amountText(paths.amount[path])}` : only;
   if (!steps.length)
     return [
       subheading(name),
       remark(paths.amount[path] > 0 ? "Served on the spot." : "None is needed."),
     ];
-  const item = (step) => arcItem(steps[step], joinedNames(visited.slice(step, step + 2), "→"));
+  const item = (step) =>
+    arcItem(
+      steps[step],
+      withId(arcs.id?.[steps[step]], joinedNames(visited.slice(step, step + 2), "→")),
+    );
   return [
     subheading(`${name}: ${counted(steps.length, ARC)}`),
+    MEASURES.length && facts(measureFacts(path)),
     longList(range(0, steps.length), item),
   ];
 }
@@ -89,33 +111,38 @@ const roomText = (limit, load) => `room for ${amountText(minus(limit, load))}`;
 const fullArcItem = (arc) =>
   arcItem(arc, arcName(arc), roomText(arcs.capacity[arc], arcs.load[arc]));
 
-/** A way to what else a node is, as a ✕ takes its clicks. */
+// A node may be several things, and only one takes its clicks. These lead to the others.
 const routesFromFact = (node) =>
   isSender(node) && [
     `${SENDER} too`,
     link(`Routes from ${nodes.name[node]}`, () => pick("from", node)),
   ];
 
+const endsHereFact = (node) =>
+  terminalsAt.has(node) && [
+    "Ends here",
+    link(counted(terminalsAt.get(node).length, "demand"), () => pick("to", node)),
+  ];
+
 function aboutMissed({ index: node }) {
   const missed = missedAt(node);
   return [
     `Left out, to ${nodes.name[node]}`,
-    facts([
-      ["Ends here", link(counted(terminalsAt.get(node).length, "demand"), () => pick("to", node))],
-      routesFromFact(node),
-    ]),
+    facts([endsHereFact(node), routesFromFact(node), hubFact(node)]),
     ...section(`${grouped(missed.length)} left out`, missed, demandItem, FEW),
     ...section(`Full ${ARC}s in their way`, inTheWayOf(missed), fullArcItem),
   ];
 }
 
 function aboutObstacles(terminal) {
-  const { arcs: full, depots: spent } = obstaclesOf.get(terminal);
-  if (!full.length && !spent.length)
-    return [remark(withRoom.has(terminal) ? "There is room for it." : "No path leads there.")];
+  const { arcs: full, depots: spent, hubs: crowded, why } = obstaclesOf.get(terminal);
+  if (why) return [subheading("In its way"), element("p", {}, why)];
   return [
-    remark("Each of its paths meets one of these, and none has room for it."),
+    remark("Each of its allowed paths meets one of these, and none has room for it."),
     ...section(`Full ${ARC}s in its way`, full, fullArcItem),
+    ...section("Full hubs in its way", crowded, (hub) =>
+      hubItem(hub, roomText(hubs.capacity[hub], hubs.load[hub])),
+    ),
     ...section("Depots with too little left", spent, (depot) =>
       senderItem(depots.node[depot], roomText(depots.supply[depot], depots.sent[depot])),
     ),
@@ -126,7 +153,10 @@ function aboutTerminal({ index: terminal, paths: own }) {
   const [change, isLeftOut] = [changeOf.get(terminal), obstaclesOf.has(terminal)];
   const starts = originsOf(terminal);
   return [
-    `${isLeftOut ? "Demand" : "Route"} to ${terminalName(terminal)}`,
+    withId(
+      terminals.id?.[terminal],
+      `${isLeftOut ? "Demand" : "Route"} to ${terminalName(terminal)}`,
+    ),
     faultNote(isLeftOut && "✕ left out"),
     facts([
       ["Position", `#${terminal}`],
@@ -134,12 +164,15 @@ function aboutTerminal({ index: terminal, paths: own }) {
       terminals.value && ["Value", valueText(terminal)],
       hasOrigins && ["From", link(nodes.name[starts[0]], () => pick("from", starts[0]))],
       !hasOrigins && !isLeftOut && ["From", joinedNames(starts, "+") || "–"],
-      !isLeftOut && ["Cost", routeCostText(terminal)],
+      !isLeftOut && [backupAt.has(terminal) ? "Cost of both" : "Cost", routeCostText(terminal)],
+      ...(isLeftOut ? limitFacts(terminal) : []),
+      rulesText(terminal) && ["Rules", rulesText(terminal)],
       change && ["Changed", change.kind],
       isLeftOut && routesFromFact(terminals.node[terminal]),
     ]),
     change?.kind === "mended" && remark("Its old route no longer exists in this network."),
     ...(isLeftOut ? aboutObstacles(terminal) : own.flatMap(aboutPath)),
+    ...backupsOf(terminal).flatMap(aboutPath),
     ...section("Old route", change?.before ?? [], arcItem),
   ];
 }
@@ -168,33 +201,25 @@ function aboutSender({ index: node, paths: served }) {
   const depot = depotAt.get(node);
   const excess =
     !hasOrigins && isOverdrawn(depot) && minus(depots.sent[depot], depots.supply[depot]);
-  const arriving = terminalsAt.get(node)?.length;
   return [
     `${SENDER} ${nodes.name[node]}`,
     faultNote(excess && `▲ over its supply by ${amountText(excess)}`),
     facts([
       ["Sends", amountText(carriedBy(served))],
       !hasOrigins && ["Supply", supplyText(depot)],
-      arriving && ["Ends here", link(counted(arriving, "demand"), () => pick("to", node))],
+      endsHereFact(node),
+      hubFact(node),
     ]),
     ...aboutRoutes(served, terminalsFrom.get(node) ?? [], ""),
   ];
 }
-
-const ABOUT = {
-  arc: aboutArc,
-  terminal: aboutTerminal,
-  from: aboutSender,
-  to: aboutEnd,
-  missed: aboutMissed,
-};
 
 /** The control in a table from which the reader came to the map. */
 let cameFrom = null;
 
 function showInspector(reveal) {
   const [panel, active] = [byId("inspector"), document.activeElement];
-  const [title, ...body] = (ABOUT[choice.pick?.kind] ?? aboutNothing)(choice.pick);
+  const [title, ...body] = (PICKS[choice.pick?.kind]?.about ?? aboutNothing)(choice.pick);
   const heading = element("h2", { tabIndex: -1 }, title);
   const [hadFocus, leavesTable] = [
     panel.contains(active),

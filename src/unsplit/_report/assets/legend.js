@@ -42,7 +42,14 @@ function showLegend() {
     allTerminals.length &&
       legendItem("terminal, by demand", (context) => paintTerminal(context, 11, 9, 5)),
     leftOut.length && legendItem("left out", (context) => paintCross(context, 11, 9, 4.5)),
-    changeOf.size && legendItem("old route", (context) => (line(context), paintDashes(context))),
+    allHubs.length &&
+      legendItem("hub", (context) => paintHub(context, 11, 9, 7, shades[UNLIMITED + 1].colour)),
+    boughtArcs.length && legendItem("to buy", (context) => paintPlate(context, "+", 11, 9, 16)),
+    backupAt.size && legendItem("backup", (context) => (line(context), paintBackup(context))),
+    data.failures && legendItem("fails", (context) => paintCross(context, 11, 9, 5, INK)),
+    data.failures && legendItem("lost", (context) => paintCross(context, 11, 9, 4.5)),
+    (changeOf.size || data.failures) &&
+      legendItem("old route", (context) => (line(context), paintDashes(context))),
   ];
   byId("legend").replaceChildren(...items.filter(Boolean));
 }

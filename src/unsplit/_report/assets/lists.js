@@ -29,14 +29,18 @@ function longList(items, render, step = LIST_STEP) {
   return element("div", {}, list, more);
 }
 
-function useMeter(arc) {
+/** A share of a capacity, in words and as a bar. A `mark` makes it a fault. */
+function meter(use, shade, mark, text) {
   const bar = element("span", {});
-  bar.style.width = `${100 * clamp(useOf(arc), 0, 1)}%`;
-  bar.style.background = shades[arcs.loadShade[arc]].colour;
+  bar.style.width = `${100 * clamp(use, 0, 1)}%`;
+  bar.style.background = shades[shade].colour;
+  const track = element("span", { className: "meter" }, bar);
+  return element("span", { className: mark ? "use fault" : "use" }, mark + text, track);
+}
+
+function useMeter(arc) {
   const mark = isOver(arc) ? "▲ " : isShort(arc) ? "▼ " : "";
-  const meter = element("span", { className: "meter" }, bar);
-  const text = mark + (isShort(arc) ? "short" : useText(arc));
-  return element("span", { className: mark ? "use fault" : "use" }, text, meter);
+  return meter(useOf(arc), arcs.loadShade[arc], mark, isShort(arc) ? "short" : useText(arc));
 }
 
 function arcItem(arc, name = arcName(arc), value = null) {
@@ -66,7 +70,11 @@ const section = (title, items, render, step) =>
 function pathList(list) {
   return longList(
     list.toSorted((a, b) => compare(paths.amount[b], paths.amount[a])),
-    (path) => demandItem(ownerOf[path], amountText(paths.amount[path])),
+    (path) =>
+      demandItem(
+        ownerOf[path],
+        (isBackup(path) ? "backup, " : "") + amountText(paths.amount[path]),
+      ),
   );
 }
 

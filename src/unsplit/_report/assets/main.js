@@ -1,5 +1,19 @@
 // Puts the page together.
 
+const routesPick = (paths, about) => ({ paths, about, light: lightRoutes });
+
+/** For each kind of pick: its paths, what the panel says of it, and what it lights on the map. */
+const PICKS = {
+  arc: routesPick(pathsThrough, aboutArc),
+  terminal: routesPick(pathsOf, aboutTerminal),
+  from: routesPick((node) => allPaths.filter((path) => originOf(path) === node), aboutSender),
+  to: routesPick((node) => terminalsAt.get(node).flatMap(pathsOf), aboutEnd),
+  missed: routesPick(() => [], aboutMissed),
+  hub: routesPick(pathsPassing, aboutHub),
+  failure: { paths: () => [], about: aboutFailure, light: lightFailure },
+  detour: { paths: () => [], about: aboutDetour, light: lightDetour },
+};
+
 function addOriginMenu(menu) {
   const sorted = senders.toSorted((a, b) => nameRank(a) - nameRank(b));
   // Stands for any other pick, so that "All origins" is then still there to be chosen.
@@ -28,14 +42,18 @@ for (const show of [showLegend, showInspector]) {
   show();
 }
 
-addArcTable();
+if (data.failures) addFailureTable();
+if (boughtArcs.length) addPurchaseTable();
+addLoadTable();
 addRouteTable();
 if (leftOut.length) addLeftOutTable();
 if (changeOf.size) addChangeTable();
 if (hasOrigins) addOriginTable();
 if (hasOrigins) addOriginMenu(byId("origin"));
 if (depots.matter) addDepotTable();
-new Chart(byId("chart"));
+if (allHubs.length) addHubTable();
+if (data.hasFlow) new Chart(byId("chart"));
+byId("layers").hidden = byId("chart-card").hidden = !data.hasFlow;
 
 addEventListener("keydown", (event) => {
   if (event.key === "Escape" && event.target.tagName !== "INPUT") clearPick();

@@ -28,12 +28,13 @@ function* paintMap(context, view, layer, highlight) {
   veil("#fff");
   yield* inSlices(layer.unused.length, (from, to) => paintUnused(context, view, layer, from, to));
   yield* paintAll(layer.used);
-  paintJunctions(context, view);
+  paintJunctions(context, view, nodes.name.keys());
+  paintHubs(context, view, hubs.node);
   yield* paintEnds([...terminalSize.keys()]);
   if (highlight) {
     veil("rgb(255 255 255 / 0.62)");
-    const { arcs: lit, marked, before, weight } = highlight;
-    const own = weight ? layer.weighted(weight) : layer;
+    const { arcs: lit, marked, weight, shade } = highlight;
+    const own = weight ? layer.weighted(weight, shade) : layer;
     yield* inSlices(lit.length, (from, to) =>
       paintHalo(context, view, own, lit.slice(from, to), PICK, lit.length > 300 ? 2.5 : 7),
     );
@@ -41,14 +42,28 @@ function* paintMap(context, view, layer, highlight) {
     paintHalo(context, view, own, marked, INK, 13);
     paintHalo(context, view, own, marked, highlight.isBlocked ? FAULT : PICK, 10);
     paintUsed(context, view, own, marked);
-    paintOldRoute(context, view, layer, before);
+    paintAlong(context, view, layer, highlight.before, paintDashes);
+    paintAlong(context, view, layer, highlight.backup, paintBackup);
+    paintAlong(context, view, layer, highlight.cut, paintCut);
+    const passed = [...new Set(endsOf([...lit, ...highlight.backup]).concat(highlight.focus))];
+    paintJunctions(context, view, passed);
+    paintHubs(
+      context,
+      view,
+      passed.filter((node) => hubAt.has(node)),
+    );
     yield* paintEnds(highlight.ends, PICK, highlight.ends.length > 10 ? 0 : 5);
   }
-  paintSenders(context, view, layer, highlight?.starts ?? senders);
-  paintLeftOut(context, view, highlight?.missed ?? leftOutNodes);
-  const signs = faultSigns(view, layer);
+  paintSenders(context, view, highlight?.starts ?? senders);
+  paintLeftOut(context, view, highlight ? [...highlight.missed, ...highlight.lost] : leftOutNodes);
+  // After a failure, the plan's own faults and purchases are not the subject.
+  const isPlan = !highlight?.cut.length;
+  const isRoutes = isPlan && layer.name === "load";
+  const bought = highlight ? new Set([...highlight.marked, ...highlight.arcs]) : boughtArcs;
+  const plates = isRoutes ? paintPurchases(context, view, layer, bought) : [];
+  const signs = [...(isPlan ? faultSigns(view, layer) : []), ...(isRoutes ? nodeSigns(view) : [])];
   for (const { x, y, sign, radius } of signs) paintFault(context, x, y, sign, radius);
-  paintNames(context, view, layer, highlight?.focus ?? [], signs);
+  paintNames(context, view, layer, highlight?.focus ?? [], signs, plates);
 }
 
 class NetworkMap {
@@ -88,7 +103,7 @@ class NetworkMap {
   }
 
   showArcs(list, further = []) {
-    const ends = list.flatMap((arc) => [arcs.tail[arc], arcs.head[arc]]).concat(further);
+    const ends = endsOf(list).concat(further);
     this.move(ends.length ? this.view.showing(boxOf(ends)) : this.view.whole);
   }
 
@@ -99,11 +114,14 @@ class NetworkMap {
   }
 
   follow(reveal) {
-    this.highlight = choice.pick && highlightOf(choice.pick);
+    this.highlight = choice.pick && PICKS[choice.pick.kind].light(choice.pick);
     this.overview = null;
     if (reveal) {
-      const { arcs: lit, marked, before, focus } = this.highlight;
-      this.showArcs(choice.pick.kind === "arc" ? [] : [...lit, ...marked, ...before], focus);
+      const { arcs: lit, marked, before, backup, focus } = this.highlight;
+      this.showArcs(
+        choice.pick.kind === "arc" ? [] : [...lit, ...marked, ...before, ...backup],
+        focus,
+      );
       const card = byId("map-card");
       card.scrollIntoView({ block: card.offsetHeight > innerHeight ? "start" : "nearest" });
     }
@@ -172,6 +190,7 @@ class NetworkMap {
     for (const [kind, list, least] of [
       ["missed", this.highlight?.missed ?? leftOutNodes, 5],
       ["from", senders],
+      ["hub", hubs.node, 6],
       ["to", terminalSize.keys()],
     ]) {
       const node = nodeNear(list, view, x, y, least);
@@ -201,6 +220,7 @@ class NetworkMap {
       terminalsFrom.has(index) && `origin of ${counted(terminalsFrom.get(index).length, "demand")}`,
       demands.length === 1 && `demand ${amountText(terminals.demand[demands[0]])}`,
       demands.length > 1 && `${counted(demands.length, "demand")} to here`,
+      hubAt.has(index) && `passes on ${hubLoadText(hubAt.get(index))}`,
       leftOutNodes.has(index) && `${grouped(missedAt(index).length)} left out`,
     ]
       .filter(Boolean)

@@ -38,6 +38,11 @@ function isClearOf(box, own, other) {
   return gap > gapTo(box, own) + 2 && fromMiddle(other) > fromMiddle(own);
 }
 
+const isApartFrom = (boxes, { x, y, width }) =>
+  boxes.every(
+    (box) => Math.abs(x - box.x) > (width + box.width) / 2 + 4 || Math.abs(y - box.y) > 13,
+  );
+
 /** The boxes for a name, first those that no arc in use runs through. */
 function boxesAround(own, width, layer) {
   const isCrowded = ([dx, dy]) =>
@@ -48,33 +53,37 @@ function boxesAround(own, width, layer) {
   });
 }
 
-/** Names for the `first` nodes, the senders and, given room, the rest. They avoid the `signs`. */
-function paintNames(context, view, layer, first, signs) {
+/** Names for the `first` nodes, the senders and, given room, the rest. They avoid the `signs`, and the boxes that are `taken`. */
+function paintNames(context, view, layer, first, signs, taken) {
   const marks = (list, least = 0) =>
     Array.from(inSight(list, view), ([node, x, y]) => {
       const radius = isSender(node) ? 1.3 * radiusOf(node, view) + 1 : radiusOf(node, view);
-      return { node, x, y, radius: Math.max(radius, least) };
+      return {
+        node,
+        x,
+        y,
+        radius: Math.max(radius, least, hubAt.has(node) ? hubRadius(node, view) : 0),
+      };
     });
   const [starts, ends] = [marks(senders), marks(terminalSize.keys())];
   const junctions = view.spacing >= JUNCTIONS_FROM ? marks(nodes.name.keys()) : [];
   const groups = [[marks(first, 5), 700]];
   if (!hasOrigins || starts.length <= 60) groups.push([starts, 700]);
+  if (allHubs.length <= 60) groups.push([marks(hubs.node), 600]);
   if (ends.length <= 60 || junctions.length) groups.push([ends, 600]);
   // Specks too many to be named are taken for no name's owner.
   const others = [...groups.flatMap(([group]) => group), ...junctions, ...signs];
   if (view.spacing >= NAMES_FROM) groups.push([junctions, 400]);
-  const [taken, tried] = [[], new Set()];
+  const [tried, most] = [new Set(), taken.length + MOST_NAMES];
   const isFree = ({ x, y, width }) =>
     Math.min(x, view.width - x) >= width / 2 &&
     Math.min(y, view.height - y) >= NAME_HEIGHT / 2 &&
-    taken.every(
-      (box) => Math.abs(x - box.x) > (width + box.width) / 2 + 5 || Math.abs(y - box.y) > 13,
-    );
+    isApartFrom(taken, { x, y, width });
   Object.assign(context, { textAlign: "center", textBaseline: "middle" });
   for (const [group, weight] of groups) {
     context.font = font(weight > 400 && starts.length <= FEW_SENDERS ? 12 : 11, weight);
     for (const own of group) {
-      if (tried.size >= 4 * MOST_NAMES || taken.length >= MOST_NAMES) return;
+      if (tried.size >= 4 * MOST_NAMES || taken.length >= most) return;
       if (tried.has(own.node)) continue;
       tried.add(own.node);
       const name = shortName(own.node);

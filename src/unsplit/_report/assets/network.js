@@ -1,12 +1,17 @@
 // The network and its routes, and the words for their parts.
 
 const data = JSON.parse(byId("data").textContent);
-const { nodes, arcs, terminals, paths, depots, shades } = data;
+const { nodes, arcs, terminals, paths, depots, hubs, shades } = data;
 
 for (const [table, exact, flags] of [
-  [arcs, "load flow capacity lower cost", "loadShade flowShade limited closed opposed backward"],
+  [
+    arcs,
+    "load flow capacity lower cost delay",
+    "loadShade flowShade limited closed opposed backward",
+  ],
   [depots, "supply sent", "limited"],
-  [terminals, "demand cost value", ""],
+  [hubs, "load capacity", "shade"],
+  [terminals, "demand cost value maxDelay maxHops", "pinned protect"],
   [paths, "amount", ""],
 ]) {
   for (const name of exact.split(" ")) table[name] &&= integers(table[name]);
@@ -32,7 +37,14 @@ for (const terminal of allTerminals) terminalsAt.get(terminals.node[terminal]).p
 const pathsOf = (terminal) => range(terminals.first[terminal], terminals.first[terminal + 1]);
 const ownerOf = allTerminals.flatMap((terminal) => pathsOf(terminal).map(() => terminal));
 const allPaths = range(0, ownerOf.length);
+// The backups come after the routes.
+const backupAt = new Map(paths.backedUp.map((terminal, i) => [terminal, allPaths.length + i]));
+for (const terminal of paths.backedUp) ownerOf.push(terminal);
+const heldPaths = range(0, ownerOf.length);
+const backupsOf = (terminal) => (backupAt.has(terminal) ? [backupAt.get(terminal)] : []);
+const isBackup = (path) => path >= allPaths.length;
 const arcsOf = (path) => paths.arcs.slice(paths.first[path], paths.first[path + 1]);
+const endsOf = (list) => list.flatMap((arc) => [arcs.tail[arc], arcs.head[arc]]);
 const otherEnd = (arc, node) => (arcs.head[arc] === node ? arcs.tail[arc] : arcs.head[arc]);
 
 /** The nodes in travel order, found from the terminal so that an edge's direction is known. */
@@ -43,7 +55,7 @@ function nodesOf(path) {
 }
 
 function pathsThrough(arc) {
-  return allPaths.filter((path) => {
+  return heldPaths.filter((path) => {
     for (let step = paths.first[path]; step < paths.first[path + 1]; step++) {
       if (paths.arcs[step] === arc) return true;
     }
@@ -97,13 +109,14 @@ const terminalName = (terminal) => nodes.name[terminals.node[terminal]];
 const isolated = (name) => (/[\u0590-\uffff]/.test(name) ? `\u2068${name}\u2069` : name);
 const joinedNames = (list, sign) =>
   list.map((node) => isolated(nodes.name[node])).join(` ${sign} `);
-const arcName = (arc) => joinedNames([arcs.tail[arc], arcs.head[arc]], data.twoWay ? "—" : "→");
+const withId = (id, name) => (id ? `${isolated(id)}: ${name}` : name);
+const arcName = (arc) => withId(arcs.id?.[arc], arcEnds(arc));
+const arcEnds = (arc) => joinedNames([arcs.tail[arc], arcs.head[arc]], data.twoWay ? "—" : "→");
 
 function useText(arc) {
   if (arcs.closed[arc]) return "closed";
   if (!arcs.limited[arc]) return "no limit";
-  if (arcs.capacity[arc] > 0) return percentText(arcs.load[arc], arcs.capacity[arc]);
-  return arcs.load[arc] > 0 ? "∞" : "no room";
+  return shareText(arcs.load[arc], arcs.capacity[arc]);
 }
 
 function faultText(arc) {
@@ -113,6 +126,6 @@ function faultText(arc) {
 
 function arcTip(arc) {
   const load = `load ${amountText(arcs.load[arc])} of ${capacityText(arc)} (${useText(arc)})`;
-  const flow = `fractional flow ${amountText(arcs.flow[arc])}`;
-  return [arcName(arc), load, flow, faultText(arc)].filter(Boolean).join("\n");
+  const flow = data.hasFlow && `fractional flow ${amountText(arcs.flow[arc])}`;
+  return [arcName(arc), load, flow, purchaseTip(arc), faultText(arc)].filter(Boolean).join("\n");
 }

@@ -51,6 +51,9 @@ function percentText(part, whole) {
   return tenths ? `${grouped(tenths / 10n)}.${tenths % 10n}%` : "<0.1%";
 }
 
+const shareText = (part, whole) =>
+  whole > 0 ? percentText(part, whole) : part > 0 ? "∞" : "no room";
+
 const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
 const clamp = (value, least, most) => Math.min(Math.max(value, least), most);
 const range = (start, stop) => Array.from({ length: stop - start }, (_, i) => start + i);

@@ -40,9 +40,9 @@ class Layer {
     this.short = allArcs.filter((arc) => isShort(arc, this.amount));
   }
 
-  /** The same arcs and colours, at other widths. */
-  weighted(weight) {
-    return Object.assign(Object.create(this), { weight });
+  /** The same arcs, at other widths and perhaps in other colours. */
+  weighted(weight, shade = this.shade) {
+    return Object.assign(Object.create(this), { weight, shade });
   }
 
   width(arc, view) {
@@ -169,11 +169,26 @@ function paintDashes(context) {
   context.setLineDash([]);
 }
 
-function paintOldRoute(context, view, layer, list) {
+function paintBackup(context) {
+  stroke(context, "#fff", 7);
+  context.setLineDash([0.1, 7]);
+  stroke(context, ACCENT, 4.5);
+  context.setLineDash([]);
+}
+
+/** Calls `brush(context, shape)` with each arc traced. */
+function paintAlong(context, view, layer, list, brush) {
   for (const shape of list.map((arc) => shapeOf(arc, view, layer)).filter(Boolean)) {
     tracePolyline(context, shape);
-    paintDashes(context);
+    brush(context, shape);
   }
+}
+
+function paintCut(context, shape) {
+  stroke(context, "#fff", 9);
+  stroke(context, FAULT, 3);
+  const [x, y] = along(shape, 0.5);
+  paintCross(context, x, y, 7, INK);
 }
 
 /** Where a sign of this radius stands: on its arc, or beside one that it would hide. */

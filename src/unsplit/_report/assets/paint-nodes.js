@@ -1,4 +1,4 @@
-// Terminals, depots and origins.
+// Terminals, depots, origins and hubs.
 
 const JUNCTIONS_FROM = 40;
 /** More origins than this are drawn as small as terminals, and named only where there is room. */
@@ -58,14 +58,47 @@ function paintDepot(context, x, y, radius) {
   fill(context, INK);
 }
 
-function paintCross(context, x, y, size) {
+function paintHub(context, x, y, radius, colour) {
+  const corners = [
+    [x, y - radius],
+    [x + radius, y],
+    [x, y + radius],
+    [x - radius, y],
+  ];
+  tracePolyline(context, corners);
+  context.closePath();
+  stroke(context, "#fff", 3);
+  fill(context, colour);
+  stroke(context, INK, 1);
+}
+
+/** Wide enough to show round the node's other mark. */
+const hubRadius = (node, view) =>
+  (isSender(node) ? 2 : 1.4) * radiusOf(node, view) + clamp(view.spacing / 12, 1, 5);
+
+function paintHubs(context, view, list) {
+  for (const [node, x, y] of inSight(list, view))
+    paintHub(context, x, y, hubRadius(node, view), shades[hubs.shade[hubAt.get(node)]].colour);
+}
+
+/** For the depots that are over their supply, and the hubs that are overloaded. */
+function nodeSigns(view) {
+  const overdrawn = allDepots.filter(isOverdrawn).map((depot) => depots.node[depot]);
+  const overloaded = allHubs.filter(hubFault).map((hub) => hubs.node[hub]);
+  return Array.from(inSight([...overdrawn, ...overloaded], view), ([node, x, y]) => {
+    const aside = (hubAt.has(node) ? hubRadius : radiusOf)(node, view) + 3;
+    return { x: x - aside, y: y - aside, radius: 7, sign: 1 };
+  });
+}
+
+function paintCross(context, x, y, size, colour = FAULT) {
   context.beginPath();
   for (const slope of [size, -size]) {
     context.moveTo(x - size, y - slope);
     context.lineTo(x + size, y + slope);
   }
   stroke(context, "#fff", size + 0.5);
-  stroke(context, FAULT, size / 2);
+  stroke(context, colour, size / 2);
 }
 
 function* inSight(list, view) {
@@ -75,9 +108,9 @@ function* inSight(list, view) {
   }
 }
 
-function paintJunctions(context, view) {
+function paintJunctions(context, view, list) {
   if (view.spacing < JUNCTIONS_FROM) return;
-  for (const [, x, y] of inSight(nodes.name.keys(), view)) {
+  for (const [, x, y] of inSight(list, view)) {
     traceDisc(context, x, y, 2.5);
     fill(context, "#fff");
     stroke(context, MUTED, 1);
@@ -95,13 +128,9 @@ function paintLeftOut(context, view, list) {
   for (const [, x, y] of shown) paintCross(context, x, y, shown.length > 100 ? 3 : 4.5);
 }
 
-function paintSenders(context, view, layer, list) {
-  for (const [node, x, y] of inSight(list, view)) {
-    const radius = Math.max(radiusOf(node, view), list.length === 1 ? 4.5 : 0);
-    paintDepot(context, x, y, radius);
-    if (layer.name === "load" && depotAt.has(node) && isOverdrawn(depotAt.get(node)))
-      paintFault(context, x - radius, y - radius, 1);
-  }
+function paintSenders(context, view, list) {
+  for (const [node, x, y] of inSight(list, view))
+    paintDepot(context, x, y, Math.max(radiusOf(node, view), list.length === 1 ? 4.5 : 0));
 }
 
 /** The listed node under a pixel, or null. Its mark is at least `least` in radius. */

@@ -28,6 +28,9 @@ const amountColumn = (title, key, text = amountText) => ({
 
 const count = (title, key) => amountColumn(title, key, grouped);
 
+const wordsColumn = (title, show) => ({ title, text: true, show, key: show });
+const pathText = (path) => joinedNames(nodesOf(path), "→");
+
 function nodeColumn(title, nodeOf) {
   return {
     title,
@@ -37,36 +40,52 @@ function nodeColumn(title, nodeOf) {
   };
 }
 
-function addArcTable() {
-  new Table(byId("arcs"), {
-    rows: fullestArcs,
-    hint: "Search by node or #",
+const idColumn = (ids) => ids && wordsColumn("Id", (row) => ids[row] || "–");
+const excessMark = (excess) => (excess > 0 ? faultMark(amountText(excess)) : "–");
+
+/** A table of arcs, with `more` columns after their ends. */
+function addArcTable(id, rows, more) {
+  new Table(byId(id), {
+    rows,
+    ids: arcs.id,
+    hint: `Search by node${arcs.id ? ", id" : ""} or #`,
     nodesIn: (arc) => [arcs.tail[arc], arcs.head[arc]],
     target: (arc) => ["arc", arc],
     columns: [
       POSITION,
+      idColumn(arcs.id),
       {
         title: data.twoWay ? "Edge" : "Arc",
         text: true,
-        show: arcName,
+        show: arcEnds,
         key: (arc) => nameRank(arcs.tail[arc]) * nodes.name.length + nameRank(arcs.head[arc]),
       },
-      { title: "Use", show: useMeter, key: useOf },
-      amountColumn("Load", (arc) => arcs.load[arc]),
-      {
-        title: "Capacity",
-        show: capacityText,
-        key: (arc) => (arcs.limited[arc] ? arcs.capacity[arc] : Infinity),
-      },
-      layers.load.over.length &&
-        amountColumn("Over by", excessOf, (over) => (over ? faultMark(amountText(over)) : "–")),
-      arcs.lower && amountColumn("Lower bound", (arc) => arcs.lower[arc]),
-      amountColumn("Fractional", (arc) => arcs.flow[arc]),
-      amountColumn("Load − flow", (arc) => minus(arcs.load[arc], arcs.flow[arc]), signedText),
-      arcs.price && { title: "Dual price", show: priceText, key: (arc) => arcs.price[arc] },
-      arcs.blocks && count("Blocks", (arc) => arcs.blocks[arc]),
+      ...more,
     ],
   });
+}
+
+const loadColumns = () => [
+  { title: "Use", show: useMeter, key: useOf },
+  amountColumn("Load", (arc) => arcs.load[arc]),
+  {
+    title: "Capacity",
+    show: capacityText,
+    key: (arc) => (arcs.limited[arc] ? arcs.capacity[arc] : Infinity),
+  },
+  layers.load.over.length && amountColumn("Over by", excessOf, excessMark),
+];
+
+function addLoadTable() {
+  const deviation = (arc) => minus(arcs.load[arc], arcs.flow[arc]);
+  addArcTable("arcs", fullestArcs, [
+    ...loadColumns(),
+    arcs.lower && amountColumn("Lower bound", (arc) => arcs.lower[arc]),
+    data.hasFlow && amountColumn("Fractional", (arc) => arcs.flow[arc]),
+    data.hasFlow && amountColumn("Load − flow", deviation, signedText),
+    arcs.price && { title: "Dual price", show: priceText, key: (arc) => arcs.price[arc] },
+    arcs.blocks && count("Blocks", (arc) => arcs.blocks[arc]),
+  ]);
 }
 
 /** A table of demands, with `more` columns after their ends and sizes. */
@@ -76,11 +95,13 @@ function addDemandTable(id, rows, more, further = []) {
   new Table(byId(id), {
     rows,
     further,
-    hint: `Search by terminal${hasFrom ? `, ${SENDER.toLowerCase()}` : ""} or #`,
+    ids: terminals.id,
+    hint: `Search by terminal${hasFrom ? `, ${SENDER.toLowerCase()}` : ""}${terminals.id ? ", id" : ""} or #`,
     nodesIn: (terminal) => [...(hasFrom ? origins(terminal) : []), terminals.node[terminal]],
     target: (terminal) => ["terminal", terminal],
     columns: [
       POSITION,
+      idColumn(terminals.id),
       hasOrigins && nodeColumn("Origin", terminals.origin),
       nodeColumn("Terminal", terminals.node),
       allDepots.length > 1 && {
@@ -112,7 +133,14 @@ function addRouteTable() {
   const columns = [
     rows.some((terminal) => pathsOf(terminal).length > 1) &&
       count("Paths", (terminal) => pathsOf(terminal).length),
-    count(data.twoWay ? "Edges" : "Arcs", (terminal) => arcsTo(terminal).length),
+    !terminals.maxHops &&
+      count(data.twoWay ? "Edges" : "Arcs", (terminal) => arcsTo(terminal).length),
+    ...MEASURES.flatMap(measureColumns),
+    hasOtherRules && wordsColumn("Rules", (terminal) => rulesText(terminal) || "–"),
+    backupAt.size &&
+      wordsColumn("Route", (terminal) => pathsOf(terminal).map(pathText).join("") || "–"),
+    backupAt.size &&
+      wordsColumn("Backup", (terminal) => backupsOf(terminal).map(pathText).join("") || "–"),
     { title: "Cost", show: routeCostText, key: (terminal) => terminals.cost[terminal] },
     {
       title: `Fullest ${ARC}`,
@@ -129,14 +157,14 @@ function addRouteTable() {
 function addLeftOutTable() {
   addDemandTable("left-out", leftOut, [
     terminals.value && { title: "Value", show: valueText, key: (t) => terminals.value[t] },
-    { title: "In its way", text: true, show: obstacleText, key: obstacleText },
+    ...MEASURES.filter(({ most }) => most).map(limitColumn),
+    wordsColumn("In its way", obstacleText),
   ]);
 }
 
 function addChangeTable() {
   const kind = (terminal) => changeOf.get(terminal).kind;
-  const column = { title: "Change", text: true, show: kind, key: kind };
-  addDemandTable("changes", [...changeOf.keys()], [column]);
+  addDemandTable("changes", [...changeOf.keys()], [wordsColumn("Change", kind)]);
 }
 
 function addOriginTable() {

@@ -1,0 +1,83 @@
+// What a design buys: on the map, in the panel and in a table.
+
+const BUILD_SCALE = BigInt(data.built.costScale);
+const buildCostText = (cost) => exactText(cost, BUILD_SCALE);
+
+/** By arc, dearest first: {opened, modules, added, cost}. A module is [count, its capacity]. */
+const purchaseAt = new Map(
+  data.built.arcs
+    .map(({ arc, opened, modules, added, cost }) => [
+      arc,
+      { opened, modules, added: BigInt(added), cost: BigInt(cost) },
+    ])
+    .sort((a, b) => compare(b[1].cost, a[1].cost)),
+);
+const boughtArcs = [...purchaseAt.keys()];
+
+function purchaseText(arc) {
+  const { opened, modules } = purchaseAt.get(arc);
+  const kinds = modules.map(
+    ([count, size]) => `${grouped(BigInt(count))} × ${amountText(BigInt(size))}`,
+  );
+  return [...(opened ? ["open"] : []), ...kinds].join(" + ");
+}
+
+const purchaseCostText = (arc) => buildCostText(purchaseAt.get(arc).cost);
+const purchaseTip = (arc) =>
+  purchaseAt.has(arc) && `buy: ${purchaseText(arc)}, for ${purchaseCostText(arc)}`;
+
+function purchaseFacts(arc) {
+  if (!purchaseAt.has(arc)) return [];
+  const { added } = purchaseAt.get(arc);
+  return [
+    ["To buy", purchaseText(arc)],
+    ["That costs", purchaseCostText(arc)],
+    added > 0 &&
+      arcs.limited[arc] && ["There already", amountText(minus(arcs.capacity[arc], added))],
+  ];
+}
+
+function paintPlate(context, text, x, y, width) {
+  context.beginPath();
+  context.roundRect(x - width / 2, y - 7, width, 14, 7);
+  fill(context, "#fff");
+  stroke(context, ACCENT, 1.3);
+  Object.assign(context, { textAlign: "center", textBaseline: "middle", font: font(10, 700) });
+  context.fillStyle = ACCENT;
+  context.fillText(text, x, y + 0.5);
+}
+
+/** A plate on each arc, which says as much as there is room for. Returns their boxes. */
+function paintPurchases(context, view, layer, list) {
+  const boxes = [];
+  context.font = font(10, 700);
+  for (const arc of list) {
+    const length = lengthOf(arc) * view.zoom;
+    const shape = length >= 10 && purchaseAt.has(arc) && shapeOf(arc, view, layer);
+    if (!shape || boxes.length >= 3 * MOST_NAMES) continue;
+    const what = purchaseText(arc);
+    const boxFor = (text, share) => {
+      const [x, y] = along(shape, share);
+      return { text, x, y, width: context.measureText(text).width + 8 };
+    };
+    const box = [`${what} for ${purchaseCostText(arc)}`, what]
+      .flatMap((text) => [0.5, 0.33].map((share) => boxFor(text, share)))
+      .filter(({ width }) => width <= 0.7 * (length - 20))
+      .concat({ text: "+", width: 14, ...signSpot(shape, 6, layer.width(arc, view)) })
+      .find((box) => isApartFrom(boxes, box));
+    if (!box) continue;
+    boxes.push(box);
+    paintPlate(context, box.text, box.x, box.y, box.width);
+  }
+  return boxes;
+}
+
+function addPurchaseTable() {
+  const own = (name) => (arc) => purchaseAt.get(arc)[name];
+  addArcTable("purchases", boughtArcs, [
+    { title: "Buy", text: true, show: purchaseText, key: own("added") },
+    amountColumn("Cost", own("cost"), buildCostText),
+    amountColumn("Adds", own("added")),
+    ...loadColumns(),
+  ]);
+}
