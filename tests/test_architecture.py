@@ -31,7 +31,18 @@ ALLOWED = {
     "_report": {*BELOW_THE_FACE, "_version"},
     "plot": {*BELOW_THE_FACE, "_report"},
     "_batch": {*BELOW_THE_FACE, "_api", "_version"},
-    "_cli": {"", "_model", "_runtime", "_stages", "_formats", "_batch", "_examples", "_version"},
+    "_failures": {*BELOW_THE_FACE, "_api", "_batch", "_report"},
+    "_cli": {
+        "",
+        "_failures",
+        "_model",
+        "_runtime",
+        "_stages",
+        "_formats",
+        "_batch",
+        "_examples",
+        "_version",
+    },
 }
 PACKAGE = Path(unsplit.__file__).parent
 MODULES = {

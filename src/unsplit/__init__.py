@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from unsplit._api import evaluate, solve, verify_proof, write_proof
     from unsplit._batch import BatchResult, batch
     from unsplit._examples import example
+    from unsplit._failures import Failure, Failures, failures
     from unsplit._formats import from_frames, from_networkx, read, read_routing, write
     from unsplit._model.errors import (
         InfeasibleError,
@@ -40,6 +41,7 @@ _HOMES = {
     "_api": ("evaluate", "solve", "verify_proof", "write_proof"),
     "_batch": ("BatchResult", "batch"),
     "_examples": ("example",),
+    "_failures": ("Failure", "Failures", "failures"),
     "_formats": ("from_frames", "from_networkx", "read", "read_routing", "write"),
     "_model.errors": (
         "InfeasibleError",
@@ -67,6 +69,8 @@ __all__ = [
     "Band",
     "BatchResult",
     "Changes",
+    "Failure",
+    "Failures",
     "Guarantee",
     "InfeasibleError",
     "InputError",
@@ -88,6 +92,7 @@ __all__ = [
     "discrepancy",
     "evaluate",
     "example",
+    "failures",
     "from_frames",
     "from_networkx",
     "lanes",

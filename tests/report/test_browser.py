@@ -2,10 +2,12 @@
 
 import dataclasses
 import io
+import warnings
 from fractions import Fraction
 
 import numpy as np
 import pytest
+from formats import plans
 from report import cases
 from report.chromium import (
     column,
@@ -256,7 +258,7 @@ def test_an_arc_shows_whose_demands_load_it_and_its_dual_price(show):
 
 def test_a_demand_that_is_left_out_shows_the_full_arcs_in_its_way(show):
     page = show("left out")
-    assert column(page, "left-out", "In its way") == ["s → t", "no path"]
+    assert column(page, "left-out", "In its way") == ["s → t", "no path leads there"]
     assert column(page, "left-out", "Value") == ["7", "0.5"]
     crosses = pixels(page, palette.FAULT)
     page.click("#left-out td button")
@@ -425,3 +427,95 @@ def test_the_fractional_flow_of_an_origin_is_drawn_and_not_its_routes(show):
     assert any(abs(lit[o, "Routes"] - lit[o, "Fractional flow"]) > 300 for o in "ab")
     page.click("#routes td button")
     assert page.text_content("#layers [aria-pressed=true]") == "Routes"
+
+
+def test_ids_name_arcs_and_demands_and_can_be_searched(show):
+    page = show("protected")
+    assert column(page, "routes", "Id") == ["002", "S1", "=S3"]
+    page.fill("#arcs input", "007")
+    assert column(page, "arcs", "Arc") == ["a → c"]
+    page.click("#arcs td button")
+    assert (heading(page), listed(page)[1:]) == ("Arc 007: a → c", ["002: a → d", "S1: a → d"])
+
+
+def test_delays_and_hops_stand_beside_their_limits(show):
+    page = show("protected")
+    figures = [
+        column(page, "routes", title) for title in ("Delay", "Max delay", "Hops", "Max hops")
+    ]
+    assert figures == [["7", "3", "2"], ["none", "7", "5"], ["2", "2", "1"], ["2", "none", "none"]]
+    assert column(page, "routes", "Rules") == ["pinned", "node-protected", "link-protected"]
+    page.click("#routes td button")
+    assert (facts(page)["Delay"], facts(page)["Hops"]) == ("7", "2 of at most 2")
+
+
+def test_a_route_is_shown_with_its_backup(show):
+    page = show("protected")
+    assert column(page, "routes", "Backup") == ["–", "a → c → d", "b → c → d"]
+    assert pixels(page, palette.ACCENT) == 0
+    page.click("#routes td >> text=S3")
+    assert sections(page) == ["Path: 1 arc", "Backup: 2 arcs"]
+    assert listed(page) == ["bd: b → d", "bc: b → c", "=cd: c → d"]
+    assert facts(page)["Delay"] == "4.5 of at most 5"  # the last, which is the backup's
+    assert pixels(page, palette.ACCENT) > 100
+
+
+def test_a_hub_shows_what_passes_through(show):
+    page = show("protected")
+    figures = [column(page, "hubs", title) for title in ("Passing through", "Capacity", "Over by")]
+    assert figures == [["9"], ["8"], ["1"]]
+    assert "Hub c passes on 9 of 8" in page.text_content("#fit")
+    page.click("#hubs td button")
+    amounts = page.locator("#inspector li > span").all_text_contents()
+    assert (heading(page), amounts) == ("Hub c", ["4", "backup, 3", "backup, 2"])
+
+
+def test_given_routes_show_no_flow_and_no_claim(show):
+    page = show("protected")
+    assert page.locator("#layers:visible, #chart:visible, #guarantee, #proved").count() == 0
+    assert "Fractional" not in page.locator("#arcs th").all_text_contents()
+
+
+def test_what_was_not_used_in_reading_is_above_the_figures(show, tmp_path):
+    (tmp_path / "arcs.csv").write_text("tail,head,capacity\ns,t,4\n")
+    (tmp_path / "demands.csv").write_text("origin,node,demand,<i>colour\ns,t,3,red\n")
+    with warnings.catch_warnings(action="ignore"):
+        page = show(cases.solved(unsplit.read(tmp_path)))
+    assert "not used: <i>colour" in page.text_content("#cautions")
+    assert "arcs, capacity: capacity" in page.text_content("#account")
+
+
+def test_picking_a_failure_shows_what_breaks_and_where_it_goes(visit):
+    net = plans.square(protect=["link", None, None], capacity=[9, 9, 9, 9, 9], values=[3, 4, 20])
+    routing = unsplit.evaluate(net, plans.PATHS, backups=[["a", "c", "d"], None, None])
+    page = visit(unsplit.failures(net, routing).write)
+    assert "Nothing is lost in any of 5 link failures" in page.text_content("#survives")
+    assert column(page, "failures", "Lost") == ["0"] * 5
+    page.fill("#failures input", "bd")
+    page.click("#failures td button")
+    assert heading(page) == "Failure of link bd (b — d)"
+    assert (facts(page)["On backups"], facts(page)["Re-routed"]) == ("3", "20")
+    assert listed(page)[:3] == ["S1: a → d", "=S3: b → d", "=cd: c → d"]
+    assert "5 · 100%" in page.text_content("#inspector")
+    assert pixels(page, PICK) > 1000 and pixels(page, palette.FAULT) > 100
+    page.click("#inspector li >> text=S3")
+    assert sections(page) == ["New path", "Old route"]
+    assert listed(page) == ["bc: b → c", "=cd: c → d", "bd: b → d"]
+
+
+@pytest.mark.parametrize("name", ["left out", "huge", "hostile", "depots", "oddities", "no arcs"])
+def test_every_failure_of_a_node_can_be_explored(visit, name):
+    routing = cases.ROUTINGS[name]()
+    table = unsplit.failures(routing.network, routing, "nodes")
+    page = visit(table.write)
+    lost = [Fraction(text.replace(",", "")) for text in column(page, "failures", "Lost")]
+    assert lost == [row.lost for row in table][:12]
+    texts = page.locator("#failures tbody tr").evaluate_all(
+        """(rows) => rows.flatMap((row) =>
+            [() => row, () => document.querySelector("#inspector li button")].map((control) => {
+                control()?.click();
+                return document.querySelector("main").innerText;
+            }))"""
+    )
+    settle(page)
+    assert not any(word in text for text in texts for word in ("NaN", "undefined", "null"))

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from unsplit import __version__
-from unsplit._cli import batching, checking, compiling, describing, examples
+from unsplit._cli import batching, checking, compiling, describing, examples, failing
 from unsplit._cli import solving as routing
 from unsplit._cli.outcome import Exit
 from unsplit._cli.streams import say, tell
@@ -16,6 +16,7 @@ COMMANDS: dict[str, Callable[..., Exit | None]] = {
     "round": routing.round_flow,
     "check": checking.check,
     "report": checking.report,
+    "failures": failing.failures,
     "describe": describing.describe,
     "batch": batching.batch,
     "example": examples.example,

@@ -1,0 +1,81 @@
+"""One row of the table: a failure, and what it loses."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from unsplit._failures.rerouting import Rerouting
+from unsplit._model.numbers import Array, Number, Rationals, simplest
+
+
+class Aftermath(NamedTuple):
+    """Where the demands that are hit go."""
+
+    rerouting: Rerouting
+    """Its owners are positions in the whole network."""
+    arcs: Array
+    """Those of the new paths, and of the backups that are taken."""
+    gained: Rationals
+    use: Array
+    """Each one's load/capacity afterwards; −1 where there is no limit."""
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Figures are in value, and demands are named by their positions.
+
+    Attributes:
+        failed: A link's id, or else its first arc's position; a node's label; or a risk.
+        name: The same for a reader.
+        arcs: The positions of the arcs that fail.
+        hit: What had a route over them, but for what is `stranded`.
+        lost: The part of `hit` that has no path afterwards. None if the failure was not run.
+        lost_bound: No re-routing loses less.
+        on_backup: The part of `hit` that takes its backup.
+        stranded: What starts or ends at the failed node.
+        fullest_arc, fullest_use: The arc with the largest load/capacity afterwards, and that share.
+            None if no arc with a capacity carries anything.
+    """
+
+    failed: Hashable
+    name: str
+    arcs: tuple[int, ...] = field(repr=False)
+    hit: Number
+    lost: Number | None
+    lost_bound: Number
+    on_backup: Number
+    stranded: Number
+    backup_demands: tuple[int, ...] = field(repr=False)
+    stranded_demands: tuple[int, ...] = field(repr=False)
+    lost_demands: tuple[int, ...] = field(default=(), repr=False)
+    fullest_arc: int | None = None
+    fullest_use: float | None = None
+    _aftermath: Aftermath | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def rerouted(self) -> Number | None:
+        """The part of `hit` that has a new path."""
+        return None if self.lost is None else simplest(self.hit - self.on_backup - self.lost)
+
+    @property
+    def status(self) -> Literal["exact", "bounded", "not run"]:
+        """`exact` if no re-routing loses less, and `bounded` if one might."""
+        if self.lost is None:
+            return "not run"
+        return "exact" if self.lost == self.lost_bound else "bounded"
+
+    def new_paths(self) -> dict[int, list[tuple[Number, list[int]]]]:
+        """For each demand that is re-routed: the amount and the arcs of each of its paths."""
+        if self._aftermath is None:
+            return {}
+        owner, paths, amounts, *_ = self._aftermath.rerouting
+        found: dict[int, list[tuple[Number, list[int]]]] = {}
+        for path, demand in enumerate(owner.tolist()):
+            found.setdefault(demand, []).append((amounts.at(path), paths.path(path).tolist()))
+        return found
+
+
+def aftermath_of(row: Failure) -> Aftermath | None:
+    return row._aftermath

@@ -1,0 +1,89 @@
+"""Whether a routing survives its failures, in plain words."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from unsplit._failures.failure import Failure
+from unsplit._model.network import arrays_of, counted
+from unsplit._model.numbers import short_text
+from unsplit._model.routing import Routing
+from unsplit._model.routing.obstacles import listing
+from unsplit._model.routing.summary import account_of, percent
+
+_NAMED = 3
+
+
+def survives(rows: Sequence[Failure]) -> bool | None:
+    if any(row.lost_bound for row in rows):
+        return False
+    return True if all(row.lost == 0 for row in rows) else None
+
+
+def summary_lines(routing: Routing, of: str, rows: Sequence[Failure]) -> dict[str, str]:
+    """By their labels. The rows have the worst first."""
+    losing, statuses = [row for row in rows if row.lost], [row.status for row in rows]
+    lines = {
+        "Survives": _verdict(rows, counted(len(rows), f"{of[:-1]} failure")),
+        "Worst": listing([_loss(row) for row in losing[:_NAMED]], len(losing)),
+        "Most hit": "" if losing else _most_hit(rows),
+        "Fullest": _fullest(routing, rows),
+        "Stranded": _stranded(rows),
+        "Unproved": _of_all(statuses.count("bounded"), "may lose less than was found", rows),
+        "Not run": _of_all(statuses.count("not run"), "failures", rows),
+        "Not used": account_of(routing.network, routing.objective).line(),
+        "Note": "; ".join(_caveats(routing)),
+    }
+    return {label: text for label, text in lines.items() if text}
+
+
+def _verdict(rows: Sequence[Failure], all_of_them: str) -> str:
+    if survives(rows):
+        return f"yes: nothing is lost in any of {all_of_them}"
+    losing = sum(bool(row.lost or row.lost_bound) for row in rows)
+    if not losing:
+        return f"not known: nothing is lost so far, but not all of {all_of_them} were run"
+    verdict = "not proved either way" if survives(rows) is None else "no"
+    least = "at least " * any(row.lost is None for row in rows)
+    return f"{verdict}: value is lost in {least}{losing:,} of {all_of_them}"
+
+
+def _fullest(routing: Routing, rows: Sequence[Failure]) -> str:
+    row = max(rows, key=lambda row: row.fullest_use or 0, default=None)
+    if row is None or row.fullest_arc is None or row.fullest_use is None:
+        return ""
+    arc = routing.network.arc_name(row.fullest_arc)
+    return f"{arc} is at {percent(row.fullest_use)} when {row.name} fails"
+
+
+def _caveats(routing: Routing) -> list[str]:
+    left_out, caveats = int((~routing.served).sum()), []
+    if routing.max_overload:
+        caveats.append("the routes do not fit even with no failure; what is overloaded has no room")
+    if left_out:
+        caveats.append(f"not counted: {counted(left_out, 'demand')} that the routing leaves out")
+    if arrays_of(routing.network).lower.ints.any():
+        caveats.append("lower bounds are not kept after a failure")
+    return caveats
+
+
+def _loss(row: Failure) -> str:
+    bound = "" if row.status == "exact" else f" (at least {short_text(row.lost_bound)})"
+    return f"{row.name} loses {short_text(row.lost or 0)}{bound} of {short_text(row.hit)}"
+
+
+def _most_hit(rows: Sequence[Failure]) -> str:
+    row = max(rows, key=lambda row: row.hit, default=None)
+    return f"{row.name} hits {short_text(row.hit)}" if row and row.hit else ""
+
+
+def _stranded(rows: Sequence[Failure]) -> str:
+    row = max(rows, key=lambda row: row.stranded, default=None)
+    if row is None or not row.stranded:
+        return ""
+    most = f"at most {short_text(row.stranded)}, at {row.name}"
+    return f"what starts or ends at a failed node is counted apart: {most}"
+
+
+def _of_all(count: int, words: str, rows: Sequence[Failure]) -> str:
+    return f"{count:,} of {len(rows):,} {words}" if count else ""
