@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest -n logical --maxprocesses 4 --dist worksteal
 
 .PHONY: demo quick test checked windows lint bench
 
@@ -11,13 +12,13 @@ demo: .venv/has-core
 	$(BIN)/unsplit report out/city.json out/routing.json -o out/report.html
 
 quick: .venv/has-dev
-	$(BIN)/python -m pytest -m "not slow"
+	$(PYTEST) -m "not slow"
 
 test: .venv/has-dev
-	$(BIN)/python -m pytest
+	$(PYTEST)
 
 checked: .venv/has-dev
-	NUMBA_BOUNDSCHECK=1 $(BIN)/python -m pytest
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) $(TESTS)
 
 windows:
 	PYTHON=$(PYTHON) .ci/windows

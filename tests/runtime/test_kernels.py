@@ -2,7 +2,6 @@ import logging
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -48,8 +47,8 @@ values = np.arange(5)
 print(promised(values, 3), usual(values, -1), flush=True)
 promised(values, -1)
 """
-    tests = str(Path(__file__).parents[1])
-    checked = {"NUMBA_BOUNDSCHECK": "1", "UNSPLIT_JIT": "always", "PYTHONPATH": tests}
+    path = os.pathsep.join(sys.path)
+    checked = {"NUMBA_BOUNDSCHECK": "1", "UNSPLIT_JIT": "always", "PYTHONPATH": path}
     run = subprocess.run(
         [sys.executable, "-c", program], env=os.environ | checked, capture_output=True, text=True
     )
