@@ -31,6 +31,12 @@ def test_plain_njit_takes_them_too():
     assert args[0].tally["calls"] == 2
 
 
+def test_a_misspelt_mode_is_named(monkeypatch):
+    monkeypatch.setenv("UNSPLIT_JIT", "plane")
+    with pytest.warns(RuntimeWarning, match="UNSPLIT_JIT=plane is ignored"):
+        assert mix(*arguments()) == EXPECTED
+
+
 def test_python_integers_are_interpreted(jit):
     mixed, *rest = arguments()
     huge = mixed._replace(table=np.full((2, 3), 10**30), pair=(1, True))

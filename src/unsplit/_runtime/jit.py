@@ -15,6 +15,7 @@ import contextvars
 import functools
 import os
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, Generic, ParamSpec, TypeVar
 
@@ -156,7 +157,16 @@ def noting_uncompiled() -> Iterator[list[str]]:
 def jit_mode() -> str:
     if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
         return "never"
-    return "always" if EAGER.get() else os.environ.get("UNSPLIT_JIT", "auto")
+    return "always" if EAGER.get() else _known(os.environ.get("UNSPLIT_JIT") or "auto")
+
+
+@functools.cache
+def _known(mode: str) -> str:
+    if mode in ("auto", "always", "never", "plain"):
+        return mode
+    message = f"UNSPLIT_JIT={mode} is ignored: it takes always, never or plain"
+    warnings.warn(message, RuntimeWarning, stacklevel=1)
+    return "auto"
 
 
 def _longest(value: Any) -> int:
