@@ -356,7 +356,7 @@ def test_the_search_takes_a_trip_however_it_is_written_and_finds_what_is_left_ou
         page.fill("#routes input", query)
         assert column(page, "routes", "#") == ["1", "0"]
     page = show("left out")
-    page.fill("#routes input", "island")
+    page.fill("#routes input", "s to island")
     assert column(page, "routes", "Fullest arc") == ["✕ left out"]
 
 

@@ -216,3 +216,9 @@ def test_in_subplots_each_legend_stays_inside_its_own_axes(layout, tmp_path):
         box = ax.get_legend().get_window_extent()
         assert ax.bbox.contains(*box.min) and ax.bbox.contains(*box.max)
         assert ax.transData.transform(ax.dataLim.min)[1] > box.y1 or ax is axes[1, 0]
+
+
+def test_a_load_includes_the_backups():
+    routing = cases.ROUTINGS["protected"]()
+    texts = [text.get_text() for text in plot.routing(routing, labels="load").texts]
+    assert texts[-5:] == [str(load) for load in routing.load] == ["3", "5", "7", "9", "2"]

@@ -11,11 +11,11 @@ import unsplit
 from unsplit._cli.batching import Scheduler, Workers, cluster
 from unsplit._cli.checking import RoutingFile, naming_options
 from unsplit._cli.display import Display
-from unsplit._cli.flags import TimeLimit
 from unsplit._cli.outcome import Exit
 from unsplit._cli.outputs import check_outputs
 from unsplit._cli.reading import Input, ReadingOptions, with_reading_options
 from unsplit._cli.streams import say_rows, tell
+from unsplit._model.arguments import seconds
 from unsplit._model.network import arrays_of
 from unsplit._model.routing.summary import account_of
 
@@ -46,7 +46,10 @@ def failures(
             help="Write the table (.csv, .xlsx, .json) or the report (.html). May be repeated.",
         ),
     ] = None,
-    time_limit: TimeLimit = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(min=0, metavar="SECONDS", help="Stop by then, and mark the rest as not run."),
+    ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> Exit:
@@ -56,6 +59,7 @@ def failures(
     from unsplit._failures.table import checked_suffix
     from unsplit._formats import input_files
 
+    time_limit = seconds(time_limit)
     began, outputs, status = time.monotonic(), output or [], Exit.DONE
     check_outputs(outputs, [*input_files(path, reading.demands), routing_file])
     for file in outputs:

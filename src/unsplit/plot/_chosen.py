@@ -50,10 +50,14 @@ def choose(routing: Routing, origin: Hashable, arc: int | None) -> Chosen:
         words += f" over {routing.network.arc_name(arc)}"
     demands[owner[shown]] = True
     load = routes.paths.select(shown).loads(routes.amounts.ints[shown], len(data.tail))
+    carried = Rationals(load, routes.amounts.scale)
+    if routes.backups is not None and arc is None:
+        held = routes.backups.select(demands).loads(data.demands.ints[demands], len(load))
+        carried = carried.minus(Rationals(-held, data.demands.scale))
     old = [a for demand, _, arcs in changed_demands(routing) if demands[demand] for a in arcs]
     return Chosen(
         demands,
-        Rationals(load, routes.amounts.scale),
+        carried,
         words and counted(int(shown.sum()), "route") + words,
         np.array([] if arc is None else [arc], int),
         _obstacles(routing, demands),

@@ -4,15 +4,16 @@ const PAGE_ROWS = 12;
 
 const lowerCaseNames = nodes.name.map((name) => name.toLowerCase());
 
+function wordsOf(text) {
+  const words = text.split(/[\s,;>→—–-]+/).filter((word) => !["", "to", "from"].includes(word));
+  return words.length ? words : [text];
+}
+
 /**
  * How well a row's names match a search, from 0 for the best; −1 if they lack one of its words.
  * Whole names come before parts of names, and names in the search's order before the reverse.
  */
-function matcher(query) {
-  const text = query.trim().toLowerCase();
-  const parts = text.split(/[\s,;>→—–-]+/).filter(Boolean);
-  const kept = parts.filter((word) => word !== "to" && word !== "from");
-  const words = kept.length ? kept : [text];
+function matcher(text, words) {
   return (row, names) => {
     if (names.includes(text)) return 0;
     const place = (test) =>
@@ -27,7 +28,7 @@ function matcher(query) {
 
 /**
  * `rows` are numbers in their first order, and `further` those that only a search brings up.
- * A search looks at the nodes `nodesIn(row)`, and at `ids[row]`.
+ * A search looks at the nodes `nodesIn(row, wordCount)`, and at `ids[row]`.
  * A column has a `title`, `show(row)` and `key(row)`; `text` marks one of labels.
  * `target(row)` is what a click picks, as [kind, index].
  */
@@ -101,10 +102,12 @@ class Table {
   }
 
   filter() {
-    if (this.query.trim()) {
-      const [match, ranks] = [matcher(this.query), [[], [], [], [], []]];
+    const text = this.query.trim().toLowerCase();
+    if (text) {
+      const words = wordsOf(text);
+      const [match, ranks] = [matcher(text, words), [[], [], [], [], []]];
       for (const row of this.sorted.concat(this.further)) {
-        const names = this.nodesIn(row).map((node) => lowerCaseNames[node]);
+        const names = this.nodesIn(row, words.length).map((node) => lowerCaseNames[node]);
         if (this.ids?.[row]) names.push(this.ids[row].toLowerCase());
         ranks[match(row, names)]?.push(row);
       }

@@ -97,7 +97,11 @@ function addDemandTable(id, rows, more, further = []) {
     further,
     ids: terminals.id,
     hint: `Search by terminal${hasFrom ? `, ${SENDER.toLowerCase()}` : ""}${terminals.id ? ", id" : ""} or #`,
-    nodesIn: (terminal) => [...(hasFrom ? origins(terminal) : []), terminals.node[terminal]],
+    // A lone word is not matched against the one source, which every row has.
+    nodesIn: (terminal, wordCount) => [
+      ...(hasFrom ? origins(terminal) : wordCount > 1 ? senders : []),
+      terminals.node[terminal],
+    ],
     target: (terminal) => ["terminal", terminal],
     columns: [
       POSITION,
