@@ -66,6 +66,15 @@ def test_docstrings_run(path, tmp_path, monkeypatch):
 
 def test_every_option_is_in_the_reference(cli):  # noqa: F811
     reference = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
-    for command in ("solve", "round", "check", "report", "batch", "example"):
+    for command in (
+        "solve",
+        "round",
+        "check",
+        "report",
+        "describe",
+        "failures",
+        "batch",
+        "example",
+    ):
         for option in set(re.findall(r"--[a-z][a-z-]+", cli(f"{command} --help").out)):
             assert option in reference
