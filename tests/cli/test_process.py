@@ -44,7 +44,7 @@ def test_ctrl_c_in_the_search_writes_the_best_so_far(cli):
 
 @pytest.mark.slow
 def test_one_ctrl_c_while_writing_loses_nothing(cli):
-    hook = "write = formats.write; formats.write = lambda *args: (ctrl_c(), write(*args))"
+    hook = "write = formats.write; formats.write = lambda *a, **k: (ctrl_c(), write(*a, **k))"
     assert in_process_of_its_own("solve net.json -o r.json", CTRL_C + hook).status == 0
     assert cli("check net.json r.json").status == 0
 
