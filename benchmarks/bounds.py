@@ -16,12 +16,13 @@ import numpy as np
 
 import unsplit
 from benchmarks import families
-from unsplit._bounds import Bounder, cuts, first, first_bounds, narrow, packing
+from unsplit._bounds import first, packing, whole
+from unsplit._bounds.bounder import Bounder
 from unsplit._model.objectives import OBJECTIVES
 from unsplit._model.problem import Problem
 from unsplit._model.problem.incumbent import Incumbent
 from unsplit._stages.first import first_routing
-from unsplit._stages.monitor import Monitor
+from unsplit._stages.scheduler import Monitor
 
 
 def parallel(demands, capacity, **columns):
@@ -45,6 +46,13 @@ def corridors(demands, capacity):
 
 def rounded(net, objective):
     return first_routing(Problem.of(net), OBJECTIVES[objective], Monitor(None, None))[:3]
+
+
+def first_bounds(goal, relaxed, start):
+    run = Incumbent(goal, start)
+    for step in first.first_steps(run, relaxed):
+        step()
+    return run.bounds
 
 
 def ring(rng, nodes=8):
@@ -74,25 +82,25 @@ def generated():
 
 
 def switches():
-    def without(bound):
-        kept = [other for other in first._LEVEL_BOUNDS if other is not bound.level_proofs]
-        return mock.patch.object(first, "_LEVEL_BOUNDS", kept)
+    def without(*bounds):
+        kept = {m: [b for b in all_ if b not in bounds] for m, all_ in first.LEVEL_BOUNDS.items()}
+        return mock.patch.object(first, "LEVEL_BOUNDS", kept)
 
-    def without_cuts(by_volume, cut=cuts._least_cuts):
+    def without_cuts(by_volume, cut=packing._least_cuts):
         def others(problem, slots, room, amounts):
             is_off = (amounts is problem.demands) == by_volume
             return () if is_off else cut(problem, slots, room, amounts)
 
-        return mock.patch.object(cuts, "_least_cuts", others)
+        return mock.patch.object(packing, "_least_cuts", others)
 
     def too_many(bins, items):
         return np.searchsorted(np.cumsum(items), bins, side="right").sum() < len(items)
 
     return {
-        "widest paths": without(narrow),
-        "packing": without(packing),
+        "widest paths": without(whole.by_width, whole.by_ratio),
+        "packing": without(packing.across_cuts),
         "its test by volume": mock.patch.object(packing, "_cannot_hold", too_many),
-        "cuts at a node": mock.patch.object(cuts, "_stars", lambda *_: ()),
+        "cuts at a node": mock.patch.object(packing, "_stars", lambda *_: ()),
         "cuts of shrunk capacities": without_cuts(by_volume=True),
         "cuts counted in demands": without_cuts(by_volume=False),
     }
@@ -114,7 +122,8 @@ def by_work(path):
     incumbent = Incumbent(goal, target, first_bounds(goal, relaxed, start))
     bounder, bounds = Bounder(incumbent, relaxed), [relaxed.optimum]
     for work in (5_000_000, 10**10):
-        bounder.advance(work)
+        while work > 0 and (done := bounder.step()):
+            work -= done
         bounds.append(incumbent.bounds.cost_at(0))
     print("|", " | ".join([path.name, *(f"{1 - bound / cost:.2%}" for bound in bounds)]), "|")
 

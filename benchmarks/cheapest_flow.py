@@ -14,9 +14,8 @@ from benchmarks import families
 from benchmarks.generators import delaunay_edges
 from unsplit._graph.shortest import digraph, shortest_tree, tree_paths
 from unsplit._model.problem import Problem
-from unsplit._relax.single.lemon import network_simplex
 from unsplit._relax.single.path_tree import path_tree
-from unsplit._relax.single.solver import solve_transport
+from unsplit._relax.single.solver import network_simplex, solve_transport
 from unsplit._relax.single.transport import Transport, net_inflow, transport_of
 from unsplit._runtime.clock import Clock
 from unsplit._runtime.isolated import Isolated

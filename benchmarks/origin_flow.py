@@ -14,12 +14,17 @@ from fractions import Fraction
 from pathlib import Path
 from unittest import mock
 
+import numpy as np
+
 from benchmarks import harness, origin_families
 from benchmarks.origins import GENERATED, OPTIMA, instance
 from unsplit._model.numbers import dot, times
 from unsplit._model.problem import Problem
-from unsplit._relax.origins import Allowance, optimum, relax_origins
-from unsplit._relax.origins.distances import priced_demand
+from unsplit._relax.origins import optimum
+from unsplit._relax.origins.pairs import Budget, closed_rows
+from unsplit._relax.origins.reasons import priced_demand
+from unsplit._relax.origins.relaxation import relax_origins
+from unsplit._stages.plain import cheapest_paths
 
 LARGE_GRID = "large-grid"
 
@@ -35,9 +40,14 @@ def value_and_bound(relaxed):
     return relaxed.cost, Fraction(problem.price(paid - dot(price, problem.capacity)), scale)
 
 
+def flow_of(problem, kind, until=math.inf):
+    cheapest = cheapest_paths(problem, np.arange(len(problem.owner)), closed_rows(problem, kind))
+    return relax_origins(problem, kind, Budget(until=until), cheapest)
+
+
 def timed(problem, kind, limit=math.inf):
     begun = time.perf_counter()
-    relaxed = relax_origins(problem, kind, Allowance(until=limit))
+    relaxed = flow_of(problem, kind, limit)
     return relaxed, time.perf_counter() - begun
 
 
@@ -51,7 +61,7 @@ def our_cells(name, problem, kind):
 
 
 def peer_cell(problem, kind, limit):
-    with mock.patch.object(optimum, "SMALL", math.inf):
+    with mock.patch.object(optimum, "FLOW", optimum.FLOW._replace(small=math.inf)):
         relaxed, seconds = timed(problem, kind, limit)
     return f"over {limit:g}" if relaxed.notes else f"{seconds:.2f}"
 

@@ -9,13 +9,14 @@ import pytest
 
 import unsplit
 
-BASE = {"_model", "_runtime", "_graph"}
+BASE = {"_model", "_runtime", "_graph", "_oracle"}
 SOLVING = {*BASE, "_relax", "_rounding", "_search", "_bounds", "_exact"}
 BELOW_THE_FACE = {*SOLVING, "_stages", "_verify", "_formats"}
 ALLOWED = {
     "_model": set(),
     "_runtime": set(),
     "_graph": {"_runtime"},
+    "_oracle": BASE,
     "_relax": BASE,
     "_rounding": BASE,
     "_search": BASE,

@@ -3,26 +3,33 @@
 from dataclasses import replace
 from fractions import Fraction
 
-from unsplit._bounds import Bounder, first_bounds
+from unsplit._bounds.bounder import Bounder
 from unsplit._model.objectives import OBJECTIVES
 from unsplit._model.problem import Problem
 from unsplit._model.problem.incumbent import Incumbent
 from unsplit._stages.first import first_routing, still_held
-from unsplit._stages.monitor import Monitor
 from unsplit._stages.result import assemble
+from unsplit._stages.scheduler import Monitor
 
 
 class Bounded:
     def __init__(self, net, objective="fit", max_paths=1):
         problem = Problem.of(net, max_paths=max_paths)
         first = self.first = first_routing(problem, OBJECTIVES[objective], Monitor(None, None))
-        bounds = first_bounds(first.goal, first.relaxed, first.solution)
-        self.incumbent = Incumbent(first.goal, first.solution, bounds)
+        self.incumbent = Incumbent(first.goal, first.solution)
         self.level = first.goal.in_units(first.solution.level)
         self.bounder = Bounder(self.incumbent, first.relaxed)
+        while self.bounder.first_steps:
+            self.bounder.step()
+
+    def advance(self, work):
+        """False once there is nothing more to gain."""
+        while work > 0 and (done := self.bounder.step()):
+            work -= done
+        return work <= 0
 
     def routing(self, work=0):
-        self.bounder.advance(work)
+        self.advance(work)
         first, best, bounds = self.first, self.incumbent.best, self.incumbent.bounds
         promise = still_held(first, best)
         return assemble(

@@ -13,6 +13,7 @@ from support.random_cases import random_flow, random_network, random_traffic
 import unsplit
 from benchmarks import families
 from benchmarks.bounds import corridors, parallel
+from unsplit._bounds.fixing import useful_pairs
 from unsplit._bounds.knapsack import CELLS, most_earned
 from unsplit._graph.adjacency import group_by
 
@@ -132,15 +133,15 @@ def test_deviations_are_bounded_truly():
 def test_surcharges_close_most_of_the_gap_that_the_flow_leaves():
     net = families.dense_backbone(22, seed=200)
     bounded, best = Bounded(net), unsplit.solve(net, exact=True)
-    bounded.bounder.advance(5_000_000)
+    bounded.advance(5_000_000)
     bound = bounded.incumbent.bounds.cost_at(0)
     assert 0 <= best.cost - bound < (best.cost - best.fractional_cost) / 3
 
 
 def test_an_ascent_is_deterministic_however_it_is_sliced_and_ends():
     whole, sliced = (Bounded(families.dense_backbone(22, seed=201)) for _ in range(2))
-    assert not whole.bounder.advance(10**9)
-    while sliced.bounder.advance(100_000):
+    assert not whole.advance(10**9)
+    while sliced.advance(100_000):
         pass
     assert whole.routing() == sliced.routing()
 
@@ -151,7 +152,7 @@ def test_useful_pairs_hold_every_routing_that_is_good_enough(objective):
     for _, tried, bounded in small_cases(objective, range(1, 30, 2)):
         problem, best = bounded.first.goal.problem, bounded.incumbent.best
         level, cost = bounded.level, bounded.routing(work=500_000).cost
-        pairs = bounded.bounder.useful_pairs(best.level, best.cost, 10**6, lambda: None)
+        pairs = useful_pairs(bounded.incumbent, bounded.first.relaxed, 10**6, best.level, best.cost)
         piece, arc = np.divmod(pairs, len(problem.tail))
         useful = set(zip(problem.owner[piece].tolist(), problem.row[arc].tolist(), strict=True))
         for one in tried:

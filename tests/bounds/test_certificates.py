@@ -23,7 +23,7 @@ def priced():
     """A routing that fits, whose cost is bounded by prices, barring and surcharges."""
     net = families.dense_backbone(14, seed=3)
     bounded, best = Bounded(net), unsplit.solve(net)
-    bounded.bounder.advance(2_000_000)
+    bounded.advance(2_000_000)
     entry = bounded.incumbent.bounds.cost_proof_at(0).entry
     proof = {key: part if isinstance(part, str) else part.tolist() for key, part in entry.items()}
     routing = claiming(best, bound_of(proof), {"proofs": [proof], "rests_on_highs": []})

@@ -10,12 +10,13 @@ from scipy.optimize import linprog
 
 import unsplit
 from benchmarks.origin_families import planar
+from benchmarks.origin_flow import flow_of as relaxed_flow
 from benchmarks.origin_flow import value_and_bound
 from unsplit._model.objectives import OBJECTIVES
 from unsplit._model.problem import Problem
-from unsplit._relax.origins import Allowance, optimum, relax_origins
+from unsplit._relax.origins import optimum
 from unsplit._stages.first import first_routing
-from unsplit._stages.monitor import Monitor
+from unsplit._stages.scheduler import Monitor
 from unsplit._verify.certificates import check_no_flow
 
 SEEDS = 36
@@ -209,8 +210,7 @@ def test_huge_amounts_stay_exact(objective):
 @pytest.mark.parametrize("objective", OBJECTIVES)
 @pytest.mark.slow
 def test_the_lagrangian_alone_comes_near_the_optimum(objective, monkeypatch):
-    monkeypatch.setattr(optimum, "SMALL", 0)
-    monkeypatch.setattr(optimum, "_FINISHED_ROWS", -1)
+    monkeypatch.setattr(optimum, "FLOW", optimum.FLOW._replace(small=0, finishing=(-1, 0, 0)))
     kind = OBJECTIVES[objective].relaxed
     for seed in (seed for seed in range(SEEDS // 2) if seed % 3):
         case = random_case(seed)
@@ -275,17 +275,17 @@ def test_a_shortage_that_floats_cannot_see_is_not_claimed_or_else_proved():
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", ["capacity", "congestion", "total-overload"])
 def test_with_no_time_the_flow_is_exact_and_says_that_it_is_not_optimal(kind):
-    relaxed = relax_origins(Problem.of(planar(40)), kind, Allowance(until=0))
+    relaxed = relaxed_flow(Problem.of(planar(40)), kind, until=0)
     assert_conserved(relaxed)
-    assert "stopped" in relaxed.notes[0]
+    assert "plain shortest paths" in relaxed.notes[0]
 
 
 @pytest.mark.slow
 def test_prices_prove_a_larger_flow_nearly_optimal_and_runs_repeat(monkeypatch):
-    monkeypatch.setattr(optimum, "_FINISHED_ROWS", -1)
+    monkeypatch.setattr(optimum, "FLOW", optimum.FLOW._replace(finishing=(-1, 0, 0)))
     problem = Problem.of(planar(60))
     for kind in ("capacity", "congestion"):
-        relaxed, again = (relax_origins(problem, kind, Allowance()) for _ in range(2))
+        relaxed, again = (relaxed_flow(problem, kind) for _ in range(2))
         value, bound = value_and_bound(relaxed)
         assert bound == pytest.approx(value, rel=1e-4 if kind == "capacity" else 2e-3)
         assert (relaxed.flow == again.flow).all()

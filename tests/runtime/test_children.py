@@ -71,7 +71,7 @@ def test_a_failure_is_given_its_real_cause(start_up):
 
 
 def test_a_solve_outlasts_its_child(start_up, monkeypatch):
-    monkeypatch.setattr("unsplit._stages.proving._TINY_STEPS", 0)
+    monkeypatch.setattr("unsplit._exact.prover.Prover._brief_steps", lambda _: 0)
     monkeypatch.setenv("UNSPLIT_JIT", "never")
     start_up("import os; os._exit(7)")
     net = unsplit.Network(

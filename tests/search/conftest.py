@@ -1,14 +1,14 @@
 import pytest
 
-from unsplit._search import pace
-from unsplit._stages import strategy
+from unsplit._exact.prover import Prover
+from unsplit._search import team
 
 
 @pytest.fixture(autouse=True)
 def short_search(monkeypatch):
-    monkeypatch.setattr(pace, "USUAL_WORK", 3_000_000)
+    monkeypatch.setattr(team, "EFFORT", team.EFFORT._replace(usual=3_000_000))
 
 
 @pytest.fixture
 def no_highs(monkeypatch):
-    monkeypatch.setattr(strategy, "prove_if_tiny", lambda *_: False)
+    monkeypatch.setattr(Prover, "_brief_steps", lambda _: 0)

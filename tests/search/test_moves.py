@@ -10,7 +10,7 @@ import pytest
 
 import unsplit
 from benchmarks import families, origin_families
-from unsplit._search import subset_sums, team
+from unsplit._search import exchange, team
 from unsplit._search.moves import MOVES
 from unsplit._search.state import TALLY, Subsets
 
@@ -72,19 +72,19 @@ def test_every_move_is_accepted_somewhere_and_keeps_the_state_true(no_highs, mon
 
 @pytest.mark.parametrize("unit", [1, 10**30])
 def test_the_nearest_subset_sum_is_that_of_brute_force(unit):
-    rng, room = random.Random(0), subset_sums.ROOM
+    rng, room = random.Random(0), exchange.ROOM
     for count in [*range(1, 10)] * 8:
         amounts = [rng.choice([-1, 1]) * (rng.randint(1, 60) * unit + 1) for _ in range(count)]
         arrays = np.array(amounts, object), np.zeros(count), np.zeros((3, room), object)
         subsets = Subsets(None, *arrays, np.zeros((3, room), int))
         state = SimpleNamespace(subsets=subsets, tally=np.ones(1, TALLY)[0])
-        subset_sums.sort_sums(state, count)
+        exchange.sort_sums(state, count)
         choices = itertools.product(*([0, amount] for amount in amounts))
         sums = [sum(choice) for choice in choices if any(choice)]
         for side in (1, -1):
             target = rng.randint(1, 80) * unit * side
-            mask = subset_sums.nearest_subset(state, count, target, side)
+            mask = exchange.nearest_subset(state, count, target, side)
             beyond = [(s - target) * side for s in sums if (s - target) * side >= 0]
             assert bool(mask) == bool(beyond)
             if mask:
-                assert (subset_sums.sum_of(state, count, mask) - target) * side == min(beyond)
+                assert (exchange.sum_of(state, count, mask) - target) * side == min(beyond)

@@ -10,7 +10,7 @@ from support.random_cases import random_traffic
 
 import unsplit
 from benchmarks import origin_families
-from unsplit._search import pace, phases
+from unsplit._search import phases, team
 
 
 def bins(count, capacity, demands, as_roads=False):
@@ -47,8 +47,8 @@ def test_a_makespan_at_the_simple_bound_is_proved(no_highs, as_roads):
 @pytest.mark.parametrize("objective", ["fit", "congestion"])
 @pytest.mark.slow
 def test_the_result_is_never_worse_than_largest_first(no_highs, monkeypatch, objective, as_roads):
-    monkeypatch.setattr(phases.Phases, "lower_level", lambda *_: None)
-    monkeypatch.setattr(pace, "USUAL_WORK", 1)
+    monkeypatch.setattr(phases.Search, "_lower_level", lambda *_: ())
+    monkeypatch.setattr(team, "EFFORT", team.EFFORT._replace(usual=1))
     for seed in range(3):
         demands, loads = perfect(25, 1000, 4, seed), [0] * 25
         for demand in sorted(demands, reverse=True):
@@ -90,15 +90,15 @@ def test_with_many_origins_the_search_alone_mostly_finds_the_best(no_highs, obje
 
 
 def test_what_is_served_is_then_made_cheaper(monkeypatch):
-    net, costs, lower_cost = origin_families.grid(7, 150, seed=4), [], phases.Phases.lower_cost
+    net, costs, lower_cost = origin_families.grid(7, 150, seed=4), [], phases.Search._lower_cost
     trips = {name: getattr(net, name) for name in ("origins", "terminals", "demands", "cost")}
 
     def watched(self, work):
         before = self._run.best
-        lower_cost(self, work)
+        yield from lower_cost(self, work)
         assert self._run.best.level == before.level
         costs.append(self._run.best.cost - before.cost)
 
-    monkeypatch.setattr(phases.Phases, "lower_cost", watched)
+    monkeypatch.setattr(phases.Search, "_lower_cost", watched)
     unsplit.solve(unsplit.Network(net.tail, net.head, capacity=net.capacity // 2, **trips), "serve")
     assert min(costs) < 0

@@ -10,8 +10,9 @@ from support.brute import deviation
 
 import unsplit
 from benchmarks import families, generators
+from unsplit._exact import prover
 from unsplit._runtime.clock import OutOfTime
-from unsplit._stages import first, proving
+from unsplit._stages import first
 
 
 def changed(net, **changes):
@@ -101,7 +102,7 @@ def test_compiled_and_interpreted_searches_agree(no_highs, monkeypatch):
 def test_a_callback_sees_progress_and_can_stop_the_search():
     net, seen = families.roads(300, 120, seed=201), []
     routing = unsplit.solve(net, callback=lambda p: seen.append(p) or p.cost is not None)
-    assert [progress.stage for progress in seen] == ["fractional flow", "rounding", "improving"]
+    assert [*dict.fromkeys(p.stage for p in seen)] == ["fractional flow", "rounding", "improving"]
     assert (seen[-1].overload, seen[-1].cost) == (routing.max_overload, routing.cost)
     assert routing == unsplit.solve(net, improve=False) == unsplit.solve(net, time_limit=0)
 
@@ -120,7 +121,7 @@ def test_ctrl_c_keeps_the_best_routing(stage):
 
 
 def test_a_model_too_large_is_refused_and_the_search_kept(monkeypatch):
-    monkeypatch.setattr(proving, "MOST_BINARIES", 100)
+    monkeypatch.setattr(prover, "PROVING", prover.PROVING._replace(most=100))
     routing = unsplit.solve(families.roads(300, 120, seed=201), exact=True)
     assert routing.status == "fits"
     assert "was not built" in routing.summary()

@@ -3,53 +3,74 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from unsplit._bounds.prices import Pricing, Tariff
+from unsplit._bounds.first import cost_multipliers
+from unsplit._bounds.limits import Limits
+from unsplit._bounds.prices import Multipliers, Pricing
 from unsplit._graph.shortest import digraph, shortest_tree
-from unsplit._model.numbers import Array, compact
+from unsplit._model.numbers import Array, Number, compact
+from unsplit._model.problem import Problem
+from unsplit._model.problem.incumbent import Incumbent
+from unsplit._model.problem.relaxation import Relaxation
+from unsplit._runtime.clock import checkpoint
 
 
 def useful_pairs(
-    pricing: Pricing, tariff: Tariff, most_cost: int | None, room: int, check: Callable[[], None]
+    run: Incumbent, relaxed: Relaxation | None, room: int, level: Number, most_cost: int | None
 ) -> Array | None:
-    """Every pair of any routing within the pricing's limits that costs at most `most_cost`.
+    """As `piece·arc_count + arc`: all of any routing within this level and cost.
 
     A piece's priced detour over an arc adds to the priced bound, so a long one rules the arc out.
     None if more than `room` pairs are left.
     """
-    problem, limits, own = pricing.problem, pricing.limits, tariff.surcharges
-    fares, spare = pricing.fares(tariff), None
-    value = pricing.value(tariff, fares)
-    if most_cost is not None and value is not None and limits.whole and tariff.unit:
-        spare = math.floor(most_cost / tariff.unit - value)
-    by_row, pairs = pricing.lengths(tariff), [np.zeros(0, np.int64)]
-    trips = zip(problem.origins.tolist(), problem.terminals.tolist(), strict=True)
-    for piece, (start, end) in enumerate(trips):
-        check()
+    pricing = Pricing(limits := Limits(run.goal, level))
+    if (known := run.duals) and known[0] == level:
+        duals: Multipliers = known[1]
+    else:
+        assert relaxed is not None
+        duals = cost_multipliers(limits, relaxed)
+        duals = duals._replace(price=np.maximum(duals.price, 0))
+    problem, own = pricing.problem, duals.surcharges
+    cheapest, spare = pricing.cheapest(duals), None
+    value = pricing.value(duals, cheapest)
+    if most_cost is not None and value is not None and limits.whole and duals.unit:
+        spare = math.floor(most_cost / duals.unit - value)
+    by_row, pairs = pricing.lengths(duals), [np.zeros(0, np.int64)]
+    rules = problem.commodities
+    for piece, owner in enumerate(problem.owner.tolist()):
+        checkpoint()
         length, demand, mine = by_row.copy(), int(problem.demands[piece]), own.piece == piece
         length[own.row[mine]] += own.amount[mine]
+        ends, pin = (int(rules.origin[owner]), int(rules.terminal[owner])), rules.pins.path(owner)
         fits = limits.high[problem.row] >= (demand if limits.whole else 1)
-        arcs = np.flatnonzero(fits & (problem.tail != end) & (problem.head != start))
-        tail, head, length = problem.tail[arcs], problem.head[arcs], length[problem.row[arcs]]
-        there, reached = _distances(problem.node_count, tail, head, start, length)
-        onward, reaching = _distances(problem.node_count, head, tail, end, length)
-        useful = reached[tail] & reaching[head]
-        if fares and spare is not None:
-            detour = compact(there[tail] + onward[head]) + length - fares.distance[piece]
-            useful &= detour <= spare // demand
-        pairs.append(piece * len(problem.tail) + arcs[useful])
-        room -= len(pairs[-1])
+        fits &= rules.open_arcs(rules.arc_set[owner])
+        if len(pin) and not rules.protect[owner]:
+            fits &= np.isin(np.arange(len(fits)), pin)
+        arcs = np.flatnonzero(fits & (problem.tail != ends[1]) & (problem.head != ends[0]))
+        for usage, most in zip(*rules.limits, strict=True) if rules.limits.most.size else ():
+            if most[owner] >= 0:
+                arcs, least = _through(problem, arcs, ends, usage[arcs])
+                arcs = arcs[least <= most[owner]]
+        arcs, least = _through(problem, arcs, ends, length[problem.row[arcs]])
+        if cheapest and spare is not None:
+            arcs = arcs[least - cheapest.distance[piece] <= spare // demand]
+        pairs.append(piece * len(problem.tail) + arcs)
+        room -= len(pairs[-1]) * (1 + bool(rules.protect[owner]))
         if room < 0:
             return None
     return np.concatenate(pairs)
 
 
-def _distances(
-    node_count: int, tail: Array, head: Array, start: int, length: Array
+def _through(
+    problem: Problem, arcs: Array, ends: tuple[int, int], length: Array
 ) -> tuple[Array, Array]:
-    """By node: its distance, and whether it is reached."""
-    tree = shortest_tree(digraph(node_count, tail, head), start, compact(length))
-    return tree.distance, (tree.parent >= 0) | (np.arange(node_count) == start)
+    """Those of these arcs that lie between the ends, and the shortest walk over each."""
+    sides, length = (problem.tail[arcs], problem.head[arcs]), compact(length)
+    useful, least = np.ones(len(arcs), bool), length
+    for end, (tail, head) in zip(ends, (sides, sides[::-1]), strict=True):
+        tree = shortest_tree(digraph(problem.node_count, tail, head), end, length)
+        useful &= (tree.parent[tail] >= 0) | (tail == end)
+        least = compact(least + tree.distance[tail])
+    return arcs[useful], least[useful]

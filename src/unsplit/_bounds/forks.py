@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._bounds.compiled import run_compiled
+from unsplit._bounds.limits import run_compiled
 from unsplit._graph.adjacency import Array, Groups, group_by
 from unsplit._model.paths import Paths
 from unsplit._runtime.jit import by_reference, kernel
@@ -19,7 +19,7 @@ NOISE = 1e-9
 _IDLE_ROUNDS = 3
 
 
-class Arcs(NamedTuple):
+class PricedArcs(NamedTuple):
     tail: Array
     head: Array
     row: Array
@@ -66,7 +66,7 @@ class _Marks(NamedTuple):
 
 
 class _Job(NamedTuple):
-    arcs: Arcs
+    arcs: PricedArcs
     uses: Uses
     by_piece: Groups
     paths: Paths
@@ -78,7 +78,7 @@ class _Job(NamedTuple):
 
 
 class Flows:
-    def __init__(self, arcs: Arcs, node_count: int, terminal: Array, paths: Paths) -> None:
+    def __init__(self, arcs: PricedArcs, node_count: int, terminal: Array, paths: Paths) -> None:
         """Each piece starts whole on its path."""
         self._arcs, self._terminal, paths = arcs, terminal, paths.packed()
         self._uses = _new_uses(len(paths.arcs))
@@ -93,8 +93,9 @@ class Flows:
         """Add the forks toward these paths, and drop those that have long been idle."""
         count, more = len(self.uses.arc), int(paths.lengths.sum())
         if count + more > len(self._uses.arc):
-            both = zip(self.uses, _new_uses(count // 2 + 2 * more), strict=True)
-            self._uses = Uses(*map(np.concatenate, both))
+            self._uses = _new_uses(count + count // 2 + 2 * more)  # unwritten pages take no memory
+            for column, old_column in zip(self._uses, self.uses, strict=True):
+                column[:count] = old_column
         old = self.forks
         kept = np.flatnonzero(old.idle < _IDLE_ROUNDS)
         listed = Paths(old.uses, old.start[kept], old.stop[kept]).packed()

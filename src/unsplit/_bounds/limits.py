@@ -1,12 +1,11 @@
-"""The loads that a level leaves possible, exactly as a certificate's checker derives them."""
+"""What all bounds share: the loads that a level leaves possible, as the checker derives them."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -17,14 +16,29 @@ from unsplit._model.numbers import (
     exact_text,
     magnitude,
     ratio,
-    simplest,
     sized_for,
 )
 from unsplit._model.problem import Problem
 from unsplit._model.problem.bounds import Proof
 from unsplit._model.problem.goal import Goal
+from unsplit._runtime.clock import checkpoint
+from unsplit._runtime.jit import Kernel, jit_mode
 
+R = TypeVar("R")
 _ALL = slice(None)
+
+
+class NotCompiled(Exception):
+    """Ask again later. Nothing has been changed."""
+
+
+def run_compiled(kernel: Kernel[..., R], *args: Any) -> R:
+    """Better bounds are optional, so under a time limit they do not wait for the compiler."""
+    checkpoint()
+    if jit_mode() != "never" and not kernel.is_compiled_for(*args):
+        raise NotCompiled
+    run: Callable[..., R] = kernel.sized(1)
+    return run(*args)
 
 
 class Limits:
@@ -38,16 +52,8 @@ class Limits:
         self.goal, self.problem, self.level = goal, problem, level
         self.whole = problem.max_paths == 1
         self._base = problem.true_capacity
-        self._short = below and self.whole
-        self.spare: Number = 0
-        """The total overload or the value left out, where the level is that."""
-        self._factor: Number = 1
-        self._slack: Number = level
-        if goal.measure == "congestion":
-            self._factor, self._slack = level, 0
-        elif goal.sums_rows or goal.may_leave_out:
-            self.spare = level - goal.step_below(level) if self._short else level
-            self._slack, self._short = self.spare * goal.sums_rows, False
+        self._factor, self._slack, strict, self.spare = goal.stretch(level, below)
+        self._short = strict and self.whole
 
     @cached_property
     def high(self) -> Array:
@@ -72,33 +78,25 @@ class Limits:
         room: Array = np.maximum(base * above + (extra - self._short), 0)
         return room if finer * grain == 1 else room // (finer * grain) * grain
 
-    def rent(self, rows: Array, price: Array) -> Number:
+    def revenue(self, rows: Array, price: Array) -> Number:
         """The most that these prices can bring in. A negative one is paid for a lower bound."""
         charged, base = np.maximum(price, 0), self._base[rows]
         if self.goal.sums_rows:
             return dot(charged, base) + self.spare * magnitude(charged)
         if self.whole:
-            rent: Number = dot(charged, self.room(rows))
+            revenue: Number = dot(charged, self.room(rows))
         else:
-            rent = self._factor * dot(charged, base) + self._slack * sum(charged.tolist())
+            revenue = self._factor * dot(charged, base) + self._slack * sum(charged.tolist())
         credited = zip(price[price < 0].tolist(), self.problem.lower[rows[price < 0]], strict=True)
-        return rent + sum(credit * max(int(lower) - self._slack, 0) for credit, lower in credited)
+        return revenue + sum(
+            credit * max(int(lower) - self._slack, 0) for credit, lower in credited
+        )
 
     def next_level(self, rows: Array | None = None) -> Number:
         """The least level above this one at which one of these rows holds more whole demands."""
-        goal, level = self.goal, self.level
-        if goal.sums_rows or goal.may_leave_out:
-            return goal.round_up(math.floor(level) + 1)
         rows = np.flatnonzero(self.binding) if rows is None else rows
-        if goal.measure == "congestion":
-            rows = rows[self._base[rows] > 0]
-        if not len(rows):
-            return level + 1
-        base, more = self._base[rows], self.room(rows).astype(object) + self.problem.grain
-        if goal.measure != "congestion":
-            return int((more - base).min())
-        pairs = set(zip(more.tolist(), base.tolist(), strict=True))
-        return simplest(min(Fraction(*pair) for pair in pairs))
+        more = self.room(rows).astype(object) + self.problem.grain
+        return self.goal.level_holding(self.level, self._base[rows], more)
 
 
 def least_unrefuted(
@@ -106,20 +104,14 @@ def least_unrefuted(
 ) -> Number:
     """Bisect for the lowest level, from `least` up, that an argument about these rows leaves."""
     while least < most and refutes(limits := Limits(goal, least)):
+        checkpoint()
         least = limits.next_level(rows)
-        middle = Limits(goal, halfway(goal, least, max(least, most)))
+        middle = Limits(goal, goal.halfway(least, max(least, most)))
         if refutes(middle):
             least = middle.next_level(rows)
         else:
             most = middle.level
     return least
-
-
-def halfway(goal: Goal, least: Number, most: Number) -> Number:
-    if goal.measure == "congestion":
-        return simplest(Fraction(least + most, 2))
-    step = goal.step_below(most)
-    return least + (most - least) // (2 * step) * step
 
 
 def level_proof(goal: Goal, bound: Number, kind: str, **fields: Any) -> Proof:

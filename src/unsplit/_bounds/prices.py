@@ -13,16 +13,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from unsplit._bounds.compiled import run_compiled
-from unsplit._bounds.distances import Found, Lengths, Scratch, Search, Trips, shortest_paths
 from unsplit._bounds.knapsack import CELLS, most_earned
-from unsplit._bounds.limits import Limits, level_proof, whole_cost
+from unsplit._bounds.limits import Limits, level_proof, run_compiled, whole_cost
+from unsplit._bounds.parameters import PROOFS
 from unsplit._graph.adjacency import group_by
-from unsplit._graph.heap import new_heap
-from unsplit._graph.locality import renumbered
-from unsplit._graph.shortest import Tree
 from unsplit._model.numbers import (
-    WORD,
     Array,
     Number,
     compact,
@@ -33,25 +28,14 @@ from unsplit._model.numbers import (
     times,
     total,
 )
-from unsplit._model.paths import Paths
 from unsplit._model.problem.bounds import Proof
+from unsplit._oracle import Barring, Cheapest, Oracle, Surcharges, TooLong
 
 _BLOCKS = 1 << 20
-_FEWEST_WIDTHS, _MOST_WIDTHS, _ARCS_FOR_WIDTHS = 3, 400, 8_000_000
-_FREE_VISITS, _MOST_TREES = 2_000_000, 5
-"""Well within what the checker allows a proof."""
 _NONE = np.zeros(0, np.int64)
 
 
-class Surcharges(NamedTuple):
-    """In the order of the pieces."""
-
-    piece: Array = _NONE
-    row: Array = _NONE
-    amount: Array = _NONE
-
-
-class Tariff(NamedTuple):
+class Multipliers(NamedTuple):
     """Whole prices for each unit of demand."""
 
     price: Array
@@ -59,113 +43,90 @@ class Tariff(NamedTuple):
     unit: Fraction | None = None
     """What a price of 1 is in the problem's costs; None if costs do not count."""
     surcharges: Surcharges = Surcharges()
-    forfeit: Number = 0
+    value_price: Number = 0
     """What is paid for each unit of `Problem.values` that is left out."""
-
-
-class Fares(NamedTuple):
-    distance: Array
-    """By piece."""
-    lost: Array
-    """By piece: True if no path is wide enough."""
-    paths: Paths
-    """With their arcs in any order; those at the end may be cut short, if there was no room."""
-    work: int
 
 
 class Pricing:
     def __init__(self, limits: Limits, barring: bool = True) -> None:
         problem = self.problem = limits.problem
-        self.limits, ends = limits, (problem.tail, problem.head)
-        self._graph, number, self._arcs = renumbered(problem.node_count, *ends, problem.origins)
-        self._into = group_by(self._graph.head, problem.node_count)
-        self._row = problem.row[self._arcs]
-        self.origin_count = 1 if problem.has_one_source else len(np.unique(problem.origins))
+        self.limits = limits
         self._barring = self._barring_pieces() if barring and limits.whole else _NONE
         widths = np.append(1, problem.demands[self._barring])
         rank, opens = (
             (len(widths) - np.searchsorted(widths, amounts, side="right")).astype(np.int32)
-            for amounts in (problem.demands, limits.high[self._row])
+            for amounts in (problem.demands, limits.high)
         )
-        late = np.flatnonzero(opens)
-        late = late[np.argsort(opens[late], kind="stable")]
-        order, origins = np.lexsort((rank, problem.origins)), number[problem.origins]
-        self._trips = Trips(order, origins, number[problem.terminals], rank, opens, late)
+        self._oracle = Oracle(problem, problem.owner, Barring(rank, opens))
 
-    def lengths(self, tariff: Tariff) -> Array:
-        """By row. Costs are rounded down to the tariff's unit, so bounds stay true."""
-        if tariff.unit is None:
-            return tariff.price
-        cost, unit = times(self.problem.row_cost, tariff.unit.denominator), tariff.unit.numerator
-        lengths: Array = sized_for(cost, max(magnitude(cost), unit)) // unit + tariff.price
+    def lengths(self, duals: Multipliers) -> Array:
+        """By row. Costs are rounded down to the multipliers' unit, so bounds stay true."""
+        if duals.unit is None:
+            return duals.price
+        cost, unit = times(self.problem.row_cost, duals.unit.denominator), duals.unit.numerator
+        lengths: Array = sized_for(cost, max(magnitude(cost), unit)) // unit + duals.price
         return lengths
 
-    def fares(self, tariff: Tariff, path_room: int = 0, repeats: int = 1) -> Fares | None:
-        """None if checking them would take too long."""
-        problem, own = self.problem, tariff.surcharges
-        nodes, pieces = problem.node_count, len(problem.demands)
-        length = self.lengths(tariff)[self._row]
-        far = total(np.abs(length)) + total(own.amount) + 1
-        dtype = np.int64 if 4 * far < WORD else object
-        first = np.searchsorted(own.piece, np.arange(pieces + 1))
-        own_rows, amounts = own.row.astype(np.int32), own.amount.astype(dtype)
-        lengths = Lengths(length.astype(dtype), self._row, first, own_rows, amounts, far)
-        tree, back = (Tree(np.zeros(nodes, dtype), np.zeros(nodes, np.int32)) for _ in range(2))
-        extra, heap = np.zeros(len(tariff.price), dtype), new_heap(3 * len(length) + 1, dtype)
-        scratch = Scratch(tree, back, np.full(nodes, -1), extra, heap)
-        ends = np.zeros((2, pieces), np.int64)
-        found = Found(np.zeros(pieces, dtype), ends[0], ends[1], np.empty(path_room, np.int32))
-        most = min(_FREE_VISITS, 2 * (pieces // problem.max_paths + len(extra)) * nodes)
-        most += _MOST_TREES * self.origin_count * nodes
-        run = shortest_paths.sized(4 * self.origin_count * len(length) * repeats)
-        visits = run(Search(self._graph, self._into, self._trips, lengths, scratch, found), most)
-        if visits > most:
+    def cheapest(self, duals: Multipliers, paths: bool = False) -> Cheapest | None:
+        """None if checking them would take too long. Paths are for one who asks many times."""
+        problem, nodes = self.problem, self.problem.node_count
+        size = len(problem.demands) // problem.max_paths + len(problem.capacity)
+        most = min(PROOFS.free_visits, 2 * size * nodes)
+        most += PROOFS.trees * self._oracle.tree_count * nodes
+        most += PROOFS.labels * (not problem.commodities.are_free)
+        try:
+            found = self._oracle.cheapest(
+                self.lengths(duals),
+                paths,
+                surcharges=duals.surcharges,
+                most_visits=most,
+                repeats=50 if paths else 1,
+            )
+        except TooLong:
             return None
-        work = visits * (1 + len(length) // (3 * nodes)) + (len(length) + pieces) // 2
-        lost = np.asarray(found.distance >= far, bool)
-        arcs = self._arcs[found.arcs[: found.stop.max(initial=0)]]
-        return Fares(found.distance, lost, Paths(arcs, found.start, found.stop), work)
+        return None if found.labels > PROOFS.labels or found.is_open.any() else found
 
-    def paid(self, tariff: Tariff, fares: Fares) -> Number | None:
+    def paid(self, duals: Multipliers, cheapest: Cheapest) -> Number | None:
         """What the demands pay, less the surcharges' earnings. None if one of them has no way."""
-        problem, forfeit = self.problem, tariff.forfeit
-        if not self.limits.goal.may_leave_out:
-            if fares.lost.any():
-                return None
-            return dot(problem.demands, fares.distance) - self._refunds(tariff.surcharges)
-        fare = problem.demands.astype(object) * fares.distance * forfeit.denominator
-        fine = problem.values.ints.astype(object) * forfeit.numerator
-        least = np.where(fares.lost, fine, np.minimum(fare, fine))
-        return Fraction(total(least), forfeit.denominator) - self._refunds(tariff.surcharges)
+        problem, price, optional = self.problem, duals.value_price, self.limits.goal.optional
+        if (cheapest.lost & ~optional).any():
+            return None
+        paid: Number = dot(problem.demands[~optional], cheapest.distance[~optional])
+        routed = problem.demands[optional].astype(object) * cheapest.distance[optional]
+        if len(routed):
+            dropped = problem.values.ints[optional].astype(object) * price.numerator
+            least = np.minimum(routed * price.denominator, dropped)
+            paid += Fraction(
+                total(np.where(cheapest.lost[optional], dropped, least)), price.denominator
+            )
+        return paid - self._knapsacks(duals.surcharges)
 
-    def value(self, tariff: Tariff, fares: Fares | None) -> Number | None:
+    def value(self, duals: Multipliers, cheapest: Cheapest | None) -> Number | None:
         """In prices times the problem's amounts; None if nothing can be said."""
-        paid = fares and self.paid(tariff, fares)
-        return None if paid is None else paid - rent(self.limits, tariff)
+        paid = cheapest and self.paid(duals, cheapest)
+        return None if paid is None else paid - revenue(self.limits, duals)
 
-    def cost_proof(self, tariff: Tariff, value: Number) -> Proof:
-        assert tariff.unit
+    def cost_proof(self, duals: Multipliers, value: Number) -> Proof:
+        assert duals.unit
         goal = self.limits.goal
-        bound = whole_cost(self.problem, value * tariff.unit)
+        bound = whole_cost(self.problem, value * duals.unit)
         claim = {"bound_on": "cost", "bound": exact_text(self.problem.price(bound))}
         level = exact_text(goal.in_units(self.limits.level))
-        return Proof(
-            bound, claim | {"level": level, "kind": "prices"} | self._fields(tariff, value)
-        )
+        return Proof(bound, claim | {"level": level, "kind": "prices"} | self._fields(duals, value))
 
-    def level_proof(self, bound: Number, tariff: Tariff, value: Number) -> Proof:
+    def level_proof(self, bound: Number, duals: Multipliers, value: Number) -> Proof:
         """For a value that refutes the limits below this bound."""
-        return level_proof(self.limits.goal, bound, "prices", **self._fields(tariff, value))
+        return level_proof(self.limits.goal, bound, "prices", **self._fields(duals, value))
 
-    def _fields(self, tariff: Tariff, value: Number) -> dict[str, Any]:
-        problem, own, rows = self.problem, tariff.surcharges, np.flatnonzero(tariff.price)
+    def _fields(self, duals: Multipliers, value: Number) -> dict[str, Any]:
+        problem, own, rows = self.problem, duals.surcharges, np.flatnonzero(duals.price)
         fields: dict[str, Any] = {"value": exact_text(Fraction(value, problem.scale))}
-        if tariff.unit:
-            fields["unit"] = exact_text(tariff.unit / problem.cost_scale)
+        if duals.unit:
+            fields["unit"] = exact_text(duals.unit / problem.cost_scale)
         if self.limits.goal.may_leave_out:
-            forfeit = Fraction(tariff.forfeit * problem.values.scale, problem.scale)
-            fields["forfeit"] = exact_text(forfeit)
-        fields |= {"rows": rows, "prices": tariff.price[rows]}
+            value_price = Fraction(duals.value_price * problem.values.scale, problem.scale)
+            fields["forfeit"] = exact_text(value_price)
+        fields |= {"rows": rows, "prices": duals.price[rows]}
         if len(self._barring):
             fields["barring"] = problem.owner[self._barring]
         if len(own.piece):
@@ -181,8 +142,8 @@ class Pricing:
         order = np.argsort(problem.demands, kind="stable")
         barred = np.searchsorted(narrow, problem.demands[order])
         firsts = np.flatnonzero(np.diff(barred, prepend=0))
-        room = _ARCS_FOR_WIDTHS // (self.origin_count * len(high) + 1)
-        room = min(max(room, _FEWEST_WIDTHS), _MOST_WIDTHS)
+        room = PROOFS.arcs_for_widths // (problem.commodity_count * len(high) + 1)
+        room = min(max(room, PROOFS.widths[0]), PROOFS.widths[1])
         if len(firsts) > room:
             before = (
                 np.cumsum(problem.demands[order[firsts[0] :]]) - problem.demands[order[firsts[0]]]
@@ -192,7 +153,7 @@ class Pricing:
         pieces: Array = order[firsts]
         return pieces
 
-    def _refunds(self, own: Surcharges) -> Number:
+    def _knapsacks(self, own: Surcharges) -> Number:
         fits = self.problem.demands[own.piece] <= self.limits.high[own.row]
         if not fits.any():
             return 0
@@ -207,7 +168,7 @@ class Pricing:
         return Fraction(total(earned) * largest, _BLOCKS)
 
 
-def rent(limits: Limits, tariff: Tariff) -> Number:
-    """The most that the prices and the forfeit can bring in."""
-    rows = np.flatnonzero(tariff.price)
-    return limits.rent(rows, tariff.price[rows]) + tariff.forfeit * limits.spare
+def revenue(limits: Limits, duals: Multipliers) -> Number:
+    """The most that the prices and the value_price can bring in."""
+    rows = np.flatnonzero(duals.price)
+    return limits.revenue(rows, duals.price[rows]) + duals.value_price * limits.spare

@@ -12,25 +12,35 @@ from unsplit._model.problem.incumbent import Home
 
 
 class ArcChoices:
-    """`pairs` are sorted, each as `piece·arc_count + arc`."""
+    """`pairs` are sorted, each as `piece·arc_count + arc`.
 
-    def __init__(self, model: Builder, problem: Problem, pairs: Array, may_leave_out: bool) -> None:
-        self._model, self._problem, self._pairs = model, problem, pairs
-        self.piece, self.arc = np.divmod(pairs, len(problem.tail))
-        count, nodes = len(problem.demands), problem.node_count
+    A protected piece's backup is a further piece here, after all the others.
+    """
+
+    def __init__(self, model: Builder, problem: Problem, pairs: Array, optional: Array) -> None:
+        self._model, self._problem, arcs = model, problem, len(problem.tail)
+        self._protected = np.flatnonzero(problem.commodities.protect[problem.owner])
+        self._real = real = np.append(np.arange(len(optional)), self._protected)
+        piece, arc = np.divmod(pairs[np.isin(pairs // arcs, self._protected)], arcs)
+        backups = (len(optional) + np.searchsorted(self._protected, piece)) * arcs + arc
+        self._pairs = pairs = np.append(pairs, backups)
+        self.piece, self.arc = np.divmod(pairs, arcs)
+        count, nodes = len(real), problem.node_count
         self.chosen = model.columns(len(pairs), True)
-        self.left_out = model.columns(count, True, high=may_leave_out)
+        self.left_out = model.columns(len(optional), True, high=optional)
         ends = [self.piece * nodes + side[self.arc] for side in (problem.tail, problem.head)]
-        ends += [np.arange(count) * nodes + side for side in (problem.origins, problem.terminals)]
+        ends += [np.arange(count) * nodes + s[real] for s in (problem.origins, problem.terminals)]
         places, where = np.unique(np.concatenate(ends), return_inverse=True)
         self.place_count = len(places)
         self._leaves, self._enters = np.split(where[: 2 * len(pairs)], 2)
         self._starts, self._ends = np.split(where[2 * len(pairs) :], 2)
         sent = np.zeros(len(places))
         sent[self._starts], sent[self._ends] = 1, -1
-        model.equal(self.outflow(self.chosen).plus(self.supply(self.left_out)), sent)
-        demand = problem.demands[self.piece].astype(object)
+        model.equal(self.outflow(self.chosen).plus(self.supply(self.left_out[real])), sent)
+        demand = problem.demands[real[self.piece]].astype(object)
         self.loads = Terms.of(problem.row[self.arc], self.chosen, demand)
+        if not problem.commodities.are_free:
+            self._keep_rules()
 
     def outflow(self, columns: Array) -> Terms:
         """By piece and node: what these columns, one for each pair, take out less what comes in."""
@@ -39,6 +49,29 @@ class ArcChoices:
     def supply(self, columns: Array) -> Terms:
         """By piece and node: each piece's column at its origin, less the same at its terminal."""
         return Terms.of(self._starts, columns, 1).plus(Terms.of(self._ends, columns, -1))
+
+    def _keep_rules(self) -> None:
+        """Those that the choice of `pairs` has not kept already."""
+        model, problem, rules = self._model, self._problem, self._problem.commodities
+        demands, count = problem.owner[self._real], len(problem.demands)
+        for usage, most in zip(*rules.limits, strict=True) if rules.limits.most.size else ():
+            terms = Terms.of(self.piece, self.chosen, usage[self.arc])
+            model.at_most(terms.where(most[demands[self.piece]] >= 0), np.maximum(most[demands], 0))
+        pins = rules.pins.select(problem.owner).packed()
+        on_pin = np.repeat(np.arange(count), pins.lengths) * len(problem.tail) + pins.arcs
+        is_off = np.append(problem.is_pinned, demands[count:] < 0)[self.piece]
+        model.at_most(Terms.of(0, self.chosen[is_off & ~np.isin(self._pairs, on_pin)], 1), [0])
+        # Each failure group of a protected piece belongs to its route or to its backup.
+        own = np.flatnonzero(rules.protect[demands[self.piece]])
+        each = Paths.from_lengths(self.arc[own], np.ones(len(own), np.int64))
+        place, group = np.divmod(rules.groups_on(demands[self.piece[own]], each), 1 << 32)
+        own, rows = own[place], np.arange(len(place))
+        keys, key = np.unique(self._real[self.piece[own]] << 32 | group, return_inverse=True)
+        is_backup, for_route = self.piece[own] >= count, model.columns(len(keys), True)[key]
+        terms = Terms.of(rows, self.chosen[own], 1).plus(
+            Terms.of(rows, for_route, 2 * is_backup - 1)
+        )
+        model.at_most(terms, is_backup.astype(int))
 
     def forbid_cycles(self) -> None:
         """Nodes count up along a path; else a loose cycle could meet a lower bound."""
@@ -54,7 +87,10 @@ class ArcChoices:
         model, packed = self._model, home.paths.packed()
         changed = model.columns(len(packed.start), True)
         piece = np.repeat(np.arange(len(changed)), packed.lengths)
-        pairs = piece * len(self._problem.tail) + packed.arcs
+        middle = self._problem.commodities.halves(self._problem.owner, packed)[0].stop
+        backup = len(changed) + np.searchsorted(self._protected, piece)
+        own = np.where(np.arange(len(piece)) < middle[piece], piece, backup)
+        pairs = own * len(self._problem.tail) + packed.arcs
         exists = np.flatnonzero(np.isin(pairs, self._pairs))
         kept = Terms.of(exists, self.chosen[np.searchsorted(self._pairs, pairs[exists])], -1)
         model.at_most(
@@ -77,13 +113,15 @@ class ArcChoices:
         ).tolist():
             leaving.setdefault((piece, tail), []).append(arc)
         paths: list[list[int]] = [[] for _ in served]
-        for piece in np.flatnonzero(served).tolist():
-            path, nodes = paths[piece], [int(problem.origins[piece])]
-            while nodes[-1] != problem.terminals[piece]:
+        for piece in np.flatnonzero(served[self._real]).tolist():
+            real, path = self._real[piece], list[int]()
+            nodes = [int(problem.origins[real])]
+            while nodes[-1] != problem.terminals[real]:
                 if not leaving.get((piece, nodes[-1])):
                     return None
                 path.append(leaving[piece, nodes[-1]].pop())
                 nodes.append(int(problem.head[path[-1]]))
                 visit = nodes.index(nodes[-1])  # a cycle that costs nothing may ride along
                 del path[visit:], nodes[visit + 1 :]
+            paths[real] += path
         return Paths.from_lists(paths), np.where(served, problem.demands, 0)

@@ -17,8 +17,9 @@ from unsplit._exact.programme import Programme, Scale
 from unsplit._model.numbers import Array, Number, simplest
 from unsplit._model.problem.goal import Solution
 from unsplit._model.problem.incumbent import Incumbent
+from unsplit._runtime.clock import Slices, checkpoint
 
-Solver = Callable[[Programme, Callable[[Answer], bool]], Answer]
+Solver = Callable[[Programme, Callable[[Answer], bool]], Slices[Answer]]
 """May pass on answers as they come; True in return means that no more are needed."""
 PairsWithin = Callable[[Number, int | None], Array | None]
 
@@ -32,7 +33,7 @@ class TooLarge(Exception):
     pass
 
 
-def settle(incumbent: Incumbent, pairs_within: PairsWithin, solver: Solver) -> None:
+def settle(incumbent: Incumbent, pairs_within: PairsWithin, solver: Solver) -> Slices[None]:
     """Bounds are about all routings. So what limits the routes has a descent of its own."""
     is_limited = bool(incumbent.home and incumbent.home.limit is not None)
     for for_level in (True, False):
@@ -44,7 +45,7 @@ def settle(incumbent: Incumbent, pairs_within: PairsWithin, solver: Solver) -> N
             raise TooLarge
         for restricted in (True, False) if is_limited else (False, True):
             descent = _Descent(incumbent, for_level, restricted)
-            if not descent.run(pairs, solver):
+            if not (yield from descent.run(pairs, solver)):
                 return
             if not (restricted or descent.leaves_room()):
                 break
@@ -58,13 +59,14 @@ class _Descent:
         self._level, self._best = incumbent.best.level, self._value(incumbent.best)
         self._bound: Number = 0
 
-    def run(self, pairs: Array, solver: Solver) -> bool:
+    def run(self, pairs: Array, solver: Solver) -> Slices[bool]:
         """False if HiGHS was stopped."""
         count = 0
         while not self._is_settled():
-            self._incumbent.check()
+            checkpoint()
             before = self._best, self._bound
-            if not self._ask(self._question(count), pairs, solver) and not self._is_settled():
+            has_finished = yield from self._ask(self._question(count), pairs, solver)
+            if not has_finished and not self._is_settled():
                 return False
             if not self._is_whole or (count and before == (self._best, self._bound)):
                 break
@@ -106,12 +108,12 @@ class _Descent:
         is_amount = self._is_whole and goal.measure == "overload"
         return amount_unit(goal) if is_amount else goal.step_below(self._best)
 
-    def _ask(self, question: Question, pairs: Array, solver: Solver) -> bool:
+    def _ask(self, question: Question, pairs: Array, solver: Solver) -> Slices[bool]:
         model, above = Model(self._goal, question, pairs, self._incumbent.home), self._best
         ceiling = question.level if self._for_level else question.cost
         assert ceiling is not None
         beyond = ceiling + question.step  # the least value above the ceiling
-        if beyond < above and self._for_level and self._goal.measure == "congestion":
+        if beyond < above and self._for_level and self._goal.stretches:
             beyond = self._goal.round_up(ceiling)  # its steps are uneven
 
         def take(answer: Answer) -> bool:
@@ -123,7 +125,7 @@ class _Descent:
                 self._take_bound(min(self._proved(answer.bound, model.scale), beyond))
             return self._is_settled()
 
-        answer = solver(model.programme, take)
+        answer = yield from solver(model.programme, take)
         take(answer)
         return answer.finished
 
@@ -135,6 +137,7 @@ class _Descent:
             solution.level <= self._level
             and (goal.budget is None or solution.cost <= goal.budget)
             and goal.window(solution.level).holds(solution.load)
+            and goal.keeps_rules(solution)
         )
         if is_kept or (counts and not self._restricted):
             self._best = min(self._best, self._value(solution))
@@ -147,12 +150,11 @@ class _Descent:
             return
         incumbent, goal = self._incumbent, self._goal
         if self._for_level:
-            cannot_fit = bound > goal.level_that_fits() and goal.budget is None
-            incumbent.bounds = incumbent.bounds.with_level(bound, cannot_fit)
+            cannot_fit = goal.misfit_follows(bound) and goal.budget is None
+            incumbent.learn(lambda bounds: bounds.with_level(bound, cannot_fit).with_note(NOTE))
         else:
-            incumbent.bounds = incumbent.bounds.with_cost(self._level, int(bound))
-        if NOTE not in incumbent.bounds.notes:
-            incumbent.bounds = incumbent.bounds.with_note(NOTE)
+            level, cost = self._level, int(bound)
+            incumbent.learn(lambda bounds: bounds.with_cost(level, cost).with_note(NOTE))
 
     def _proved(self, claim: float, scale: Scale) -> Number:
         """What follows from HiGHS's bound, less its error."""

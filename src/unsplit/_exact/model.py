@@ -66,7 +66,7 @@ class Model:
         if routes is None:
             return None
         load = goal.load(*routes)
-        is_barred = goal.measure == "congestion" and load[goal.window(1).high == 0].any()
+        is_barred = goal.stretches and load[goal.window(1).high == 0].any()
         return None if is_barred else goal.solution(*routes, load)
 
     def _routes(
@@ -74,13 +74,13 @@ class Model:
     ) -> ArcChoices | Shares:
         goal, problem = self._goal, self._goal.problem
         if not self._is_whole:
-            shares = Shares(self._model, problem, pairs, window)
+            shares = Shares(self._model, problem, pairs, window, goal.optional)
             if question.restricted:
                 shares.keep_whole()
             return shares
         piece, arc = np.divmod(pairs, len(problem.tail))
         fitting = pairs[problem.demands[piece] <= window.high[problem.row[arc]]]
-        arcs = ArcChoices(self._model, problem, fitting, goal.may_leave_out)
+        arcs = ArcChoices(self._model, problem, fitting, goal.optional)
         if window.low.any():
             arcs.forbid_cycles()
         if question.restricted and home and home.limit is not None:
@@ -94,8 +94,9 @@ class Model:
         """Hold the level where the window does not. Returns it as terms, and their unit."""
         goal = self._goal
         if goal.may_leave_out:
-            assert isinstance(self._choices, ArcChoices)
-            level = Terms.of(0, self._choices.left_out, goal.problem.values.ints)
+            count = goal.problem.max_paths
+            worth = goal.problem.values.ints[::count].astype(object) * count
+            level = Terms.of(0, self._choices.left_out, worth)
         elif goal.sums_rows:
             level = self._sum_of_overloads(int(question.level))
         else:
@@ -119,7 +120,7 @@ class Model:
         """The level is `top` times a column from 0 to 1, or just `top` if it is not asked for."""
         goal, model, loads = self._goal, self._model, self._choices.loads
         low, high = (side.astype(object) for side in goal.reference)
-        is_ratio = goal.measure == "congestion"
+        is_ratio = goal.stretches
         top = Fraction(question.level)
         if question.for_level:
             top = _doubled_to(top, 1 if is_ratio else amount_unit(goal))

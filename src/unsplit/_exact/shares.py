@@ -23,21 +23,25 @@ _FINEST = 100_000
 
 
 class Shares:
-    def __init__(self, model: Builder, problem: Problem, pairs: Array, window: Window) -> None:
+    def __init__(
+        self, model: Builder, problem: Problem, pairs: Array, window: Window, optional: Array
+    ) -> None:
         self._model, self._problem, self._high = model, problem, window.high.astype(object)
         self._demands = problem.demands[:: problem.max_paths].astype(object) * problem.max_paths
-        listed = _listed_paths(problem, pairs)
+        listed, count = _listed_paths(problem, pairs), len(self._demands)
+        self.left_out = model.columns(count, True, high=optional[:: problem.max_paths])
         self._paths: Paths | ArcChoices
         if listed:
             self._paths, self._owner = listed
             self.loads = self._on_paths(self._paths)
         else:
-            self._paths = ArcChoices(model, problem, pairs, False)
+            self._paths = ArcChoices(model, problem, pairs, optional)
             self._owner = np.arange(len(problem.demands)) // problem.max_paths
             self.loads = self._on_arcs(self._paths)
             if window.low.any():
                 self._paths.forbid_cycles()
-        model.equal(Terms.of(self._owner, self._shares, 1), np.ones(len(self._demands)))
+        sent = Terms.of(self._owner, self._shares, 1)
+        model.equal(sent.plus(Terms.of(np.arange(count), self.left_out, 1)), np.ones(count))
 
     def keep_whole(self) -> None:
         """Make the amounts multiples of the problem's unit, unless that is too fine for HiGHS."""
@@ -53,8 +57,12 @@ class Shares:
             if not (found := paths.routes(values)):
                 return None
             paths = found[0]
-        taken, amounts = [], []
+        taken, amounts, (arcs, start, stop) = list[int](), list[int](), paths
+        paths = Paths(arcs, np.append(start, 0), np.append(stop, 0))
         for owner, demand in enumerate(self._demands.tolist()):
+            if values[self.left_out[owner]] > 0.5:
+                taken, amounts = taken + [-1] * problem.max_paths, amounts + [0] * problem.max_paths
+                continue
             own = np.flatnonzero(self._owner == owner)
             own = own[np.argsort(-share[own], kind="stable")][: problem.max_paths].tolist()
             parts = [max(round(Fraction(share[i]) * demand), 0) for i in own[1:]]
@@ -118,4 +126,6 @@ def _listed_paths(problem: Problem, pairs: Array) -> tuple[Paths, Array] | None:
                 continue
             onward = leaving.get(nodes[-1], [])
             stack += [([*nodes, v], [*path, a]) for v, a in onward if v not in nodes]
-    return Paths.from_lists(paths), np.array(owners, np.int64)
+    listed, owner = Paths.from_lists(paths), np.array(owners, np.int64)
+    allowed = problem.commodities.allows(problem.owner[owner * problem.max_paths], listed)
+    return listed.select(allowed).packed(), owner[allowed]

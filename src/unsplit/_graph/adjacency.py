@@ -1,4 +1,4 @@
-"""Items grouped by a small integer key: the arcs at each node, the terminals on it."""
+"""What kernels on graphs are built from: items grouped by a key, a heap, and the loads of paths."""
 
 from __future__ import annotations
 
@@ -60,3 +60,60 @@ def sort_run(keys: Array, first: int, stop: int) -> None:
                 place -= gap
             keys[place] = key
         gap //= 3
+
+
+class Heap(NamedTuple):
+    """A binary min-heap of (key, item). The caller keeps its size."""
+
+    keys: Array
+    items: Array
+
+
+def new_heap(room: int, dtype: Any) -> Heap:
+    return Heap(np.empty(room + 1, dtype), np.empty(room + 1, np.int32))
+
+
+def push(heap: Heap, size: int, key: Any, item: int) -> int:
+    """Add an entry; returns the new size."""
+    keys, items = heap
+    slot = size
+    while slot > 0 and keys[(slot - 1) >> 1] > key:
+        parent = (slot - 1) >> 1
+        keys[slot], items[slot] = keys[parent], items[parent]
+        slot = parent
+    keys[slot], items[slot] = key, item
+    return size + 1
+
+
+def pop(heap: Heap, size: int) -> int:
+    """Drop the least entry, which is at index 0; returns the new size."""
+    keys, items = heap
+    size -= 1
+    key, item = keys[size], items[size]
+    slot, child = 0, 1
+    while child < size:
+        child += keys[child + 1] < keys[child]
+        if keys[child] >= key:
+            break
+        keys[slot], items[slot] = keys[child], items[child]
+        slot, child = child, 2 * child + 1
+    keys[slot], items[slot] = key, item
+    return size
+
+
+def path_loads(paths: tuple[Array, Array, Array], amounts: Array, arc_count: int) -> Array:
+    """Path `i` is `arcs[start[i]:stop[i]]`. The loads must fit the type of the amounts."""
+    (arcs, start, stop), load = paths, np.zeros(arc_count, amounts.dtype)
+    _add_loads.sized(int((stop - start).sum()) + len(start))((arcs, start, stop), amounts, load)
+    return load
+
+
+@kernel
+def _add_loads(paths: tuple[Array, Array, Array], amounts: Array, load: Array) -> None:
+    no_negative_indices()
+    arcs, start, stop = paths
+    for path in range(len(amounts)):
+        amount = amounts[path]
+        if amount > 0:
+            for arc in arcs[start[path] : stop[path]]:
+                load[arc] += amount

@@ -1,4 +1,4 @@
-"""Shortest and widest paths from one source."""
+"""Trees of shortest and of widest paths. `settle` is the one Dijkstra loop that grows them."""
 
 from __future__ import annotations
 
@@ -6,15 +6,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from unsplit._graph.adjacency import Array, Groups, group_by
-from unsplit._graph.heap import Heap, new_heap, pop, push
+from unsplit._graph.adjacency import Array, Groups, Heap, group_by, new_heap, pop, push
+from unsplit._graph.preorder import parents, preorder, ranks
 from unsplit._runtime.jit import kernel, no_negative_indices
+
+SIZE, VISITS, SCANS = range(3)
 
 
 class Digraph(NamedTuple):
     tail: Array
     head: Array
     out: Groups
+
+
+class Star(NamedTuple):
+    """Node `v` has the *slots* `start[v]:start[v + 1]`, one for each arc out."""
+
+    start: Array
+    tail: Array
+    head: Array
 
 
 class Tree(NamedTuple):
@@ -24,20 +34,85 @@ class Tree(NamedTuple):
     parent: Array
 
 
+class GrowingTree(NamedTuple):
+    """A `Tree` over slots, which grows only as far as it is asked to."""
+
+    distance: Array
+    parent: Array
+    heap: Heap
+    counts: Array
+    """The `SIZE` of the heap; and, over all trees, the `VISITS` of nodes and `SCANS` of slots."""
+
+
 def digraph(node_count: int, tail: Array, head: Array) -> Digraph:
     return Digraph(tail, head, group_by(tail, node_count))
 
 
+def star_of(graph: Digraph) -> Star:
+    """Slot `i` is arc `graph.out.items[i]`."""
+    return Star(graph.out.start, graph.tail[graph.out.items], graph.head[graph.out.items])
+
+
+def new_tree(star: Star, dtype: Any, pushes_per_slot: int = 1) -> GrowingTree:
+    nodes, heap = len(star.start) - 1, new_heap(pushes_per_slot * len(star.head) + 1, dtype)
+    counts = np.zeros(19, np.int64)[8:11]  # shares no cache line with another thread's
+    return GrowingTree(np.empty(nodes, dtype), np.empty(nodes, np.int32), heap, counts)
+
+
+def plant(tree: GrowingTree, source: int, start: Any, far: Any) -> None:
+    """In a kernel: begin a new tree. `far` is above every distance."""
+    for node in range(len(tree.parent)):
+        tree.distance[node], tree.parent[node] = far, -1
+    tree.distance[source] = start
+    tree.counts[SIZE] = push(tree.heap, 0, tree.distance[source], source)
+    tree.counts[SCANS] += len(tree.parent) // 8
+
+
+def settle(
+    star: Star, length: Array, tree: GrowingTree, target: int, most_visits: int, bottleneck: bool
+) -> bool:
+    """In a kernel: grow the tree until the target's distance is final, or with −1 until all are.
+
+    Lengths may be negative only with no target. False if `most_visits` or the heap did not do.
+    """
+    distance, parent, heap, counts = tree
+    size, visits, scans = counts[SIZE], counts[VISITS], counts[SCANS]
+    while size and (target < 0 or heap.keys[0] < distance[target]):
+        key, node = heap.keys[0], heap.items[0]
+        size = pop(heap, size)
+        if key > distance[node]:
+            continue
+        first, stop = star.start[node], star.start[node + 1]
+        visits, scans = visits + 1, scans + stop - first
+        if visits > most_visits or size + stop - first >= len(heap.items):
+            return False
+        for slot in range(first, stop):
+            head = star.head[slot]
+            further = max(key, length[slot]) if bottleneck else key + length[slot]
+            if further < distance[head]:
+                distance[head], parent[head] = further, slot
+                size = push(heap, size, further, head)
+    counts[SIZE], counts[VISITS], counts[SCANS] = size, visits, scans
+    return True
+
+
+def reach(star: Star, length: Array, tree: GrowingTree, target: int) -> None:
+    """`settle`, for plain lengths that are not negative."""
+    settle(star, length, tree, target, 1 << 62, False)
+
+
 def shortest_tree(graph: Digraph, source: int, length: Array) -> Tree:
-    """Dijkstra's tree. Integer lengths give exact distances, however large."""
-    if length.dtype == np.int64 and float(length.sum(dtype=np.float64)) > 2.0**61:
+    """Integer lengths give exact distances, however large. They are 0 where no path leads."""
+    if length.dtype.kind == "f":
+        return _tree(graph, source, length, (0.0, np.inf), False)
+    if length.dtype != object and float(length.sum(dtype=np.float64)) > 2.0**61:
         length = length.astype(object)
-    return _tree(graph, source, length, 0, False)
+    return _tree(graph, source, length, (0, int(length.sum()) + 1), False)
 
 
 def widest_tree(graph: Digraph, source: int, width: Array, most: int) -> Tree:
     """The paths whose narrowest arc is widest; `distance` is that width, at most `most`."""
-    distance, parent = _tree(graph, source, -width, -most, True)
+    distance, parent = _tree(graph, source, -width, (-most, 1), True)
     return Tree(-distance, parent)
 
 
@@ -51,33 +126,27 @@ def tree_paths(graph: Digraph, tree: Tree, ends: Array) -> tuple[Array, Array]:
     return arcs, lengths
 
 
-def _tree(graph: Digraph, source: int, length: Array, start: Any, bottleneck: bool) -> Tree:
-    node_count = len(graph.out.start) - 1
-    tree = Tree(np.zeros(node_count, length.dtype), np.full(node_count, -1, np.int32))
-    tree.distance[source] = start
-    _dijkstra(graph, source, length, bottleneck, tree, new_heap(len(length) + 1, length.dtype))
-    return tree
+def tree_numbers(graph: Digraph, root: int, length: Array) -> Array:
+    """Numbers under which neighbours share cache lines: depth first along the shortest paths."""
+    last = shortest_tree(graph, root, length).parent
+    return ranks(preorder(parents(graph.tail, last, root)).order)
+
+
+def _tree(graph: Digraph, source: int, length: Array, ends: tuple[Any, Any], widest: bool) -> Tree:
+    star = star_of(graph)
+    tree = new_tree(star, length.dtype)
+    _grow(star, length[graph.out.items], tree, source, np.array(ends, length.dtype), widest)
+    tree.distance[tree.distance == ends[1]] = 0
+    return Tree(tree.distance, np.append(graph.out.items, np.int32(-1))[tree.parent])
 
 
 @kernel
-def _dijkstra(
-    graph: Digraph, source: int, length: Array, bottleneck: bool, tree: Tree, heap: Heap
+def _grow(
+    star: Star, length: Array, tree: GrowingTree, source: int, ends: Array, bottleneck: bool
 ) -> None:
     no_negative_indices()
-    distance, parent = tree
-    size = push(heap, 0, distance[source], source)
-    while size:
-        reach, node = heap.keys[0], heap.items[0]
-        size = pop(heap, size)
-        if reach > distance[node]:
-            continue
-        for slot in range(graph.out.start[node], graph.out.start[node + 1]):
-            arc = graph.out.items[slot]
-            head = graph.head[arc]
-            further = max(reach, length[arc]) if bottleneck else reach + length[arc]
-            if head != source and (parent[head] < 0 or further < distance[head]):
-                distance[head], parent[head] = further, arc
-                size = push(heap, size, further, head)
+    plant(tree, source, ends[0], ends[1])
+    settle(star, length, tree, -1, 1 << 62, bottleneck)
 
 
 @kernel

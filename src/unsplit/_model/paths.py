@@ -29,6 +29,10 @@ class Paths(NamedTuple):
         arcs = np.concatenate([np.zeros(0, np.int32), *(np.asarray(p, np.int32) for p in paths)])
         return cls.from_lengths(arcs, np.array([len(path) for path in paths], np.int64))
 
+    @classmethod
+    def empty(cls, count: int) -> Paths:
+        return cls(np.zeros(0, np.int32), np.zeros(count, np.int64), np.zeros(count, np.int64))
+
     @property
     def lengths(self) -> Array:
         return self.stop - self.start
@@ -44,6 +48,48 @@ class Paths(NamedTuple):
         lengths = self.lengths
         shift = np.repeat(self.start - (np.cumsum(lengths) - lengths), lengths)
         return Paths.from_lengths(self.arcs[np.arange(len(shift)) + shift], lengths)
+
+    def replaced(self, which: Array, others: Paths) -> Paths:
+        """With other paths in these places."""
+        start, stop = self.start.copy(), self.stop.copy()
+        start[which], stop[which] = others.start + len(self.arcs), others.stop + len(self.arcs)
+        arcs = np.concatenate([self.arcs, others.arcs]) if len(others.arcs) else self.arcs
+        return Paths(arcs, start, stop)
+
+    def only(self, kept: Array) -> Paths:
+        """The paths that are not kept become empty."""
+        return self._replace(stop=np.where(kept, self.stop, self.start))
+
+    def without(self, dropped: Array) -> Paths:
+        """Less the arcs that are marked, by their place in `arcs`."""
+        kept = np.append(0, np.cumsum(~dropped))
+        return Paths(self.arcs[~dropped], kept[self.start], kept[self.stop])
+
+    def followed_by(self, others: Paths) -> Paths:
+        """Each path and then its counterpart, as one."""
+        arcs, shift = np.concatenate([self.arcs, others.arcs]), len(self.arcs)
+        ends = (np.stack(pair, 1).ravel() for pair in zip(self[1:], others[1:], strict=True))
+        both = Paths(arcs, *(end + np.tile([0, shift], len(self.start)) for end in ends))
+        return Paths.from_lengths(both.packed().arcs, self.lengths + others.lengths)
+
+    def differ_from(self, others: Paths, among: Array) -> Array:
+        """By path; False where `among` is."""
+        differs: Array = (self.lengths != others.lengths) & among
+        same_length = np.flatnonzero(among & ~differs)
+        ours, theirs = (both.select(same_length).packed() for both in (self, others))
+        differs[np.repeat(same_length, ours.lengths)[ours.arcs != theirs.arcs]] = True
+        return differs
+
+    def nodes(self, tail: Array, head: Array | None, ends: Array) -> Paths:
+        """Along packed paths that end at these nodes. `head` is given where arcs are two-way."""
+        steps = tail[self.arcs] if head is None else tail[self.arcs] ^ head[self.arcs]
+        nodes = Paths.from_lengths(np.insert(steps, self.stop, ends), self.lengths + 1)
+        if head is None:
+            return nodes
+        # XOR with both ends of an edge leads from either end to the other.
+        so_far = np.bitwise_xor.accumulate(nodes.arcs)
+        last = np.repeat(so_far[nodes.stop - 1], nodes.lengths)
+        return nodes._replace(arcs=last ^ so_far ^ nodes.arcs)
 
     def blocks(self) -> Iterator[tuple[slice, Paths]]:
         """Packed runs of paths, each small enough for temporaries of its size."""

@@ -10,6 +10,7 @@ from unsplit._model.network import arrays_of, counted
 from unsplit._model.network.labels import label_text
 from unsplit._model.numbers import Array, Number, exact_text, short_text
 from unsplit._model.problem import Problem
+from unsplit._model.problem.resources import Kind
 
 _NAMED = 4
 
@@ -33,11 +34,11 @@ def cut_fields(
     problem: Problem, rows: Array, terminals: list[Hashable], demand: int, capacity: int
 ) -> dict[str, Any]:
     data = arrays_of(problem.network)
-    arcs, depots = rows[rows < len(data.tail)].tolist(), rows[rows >= len(data.tail)]
+    arcs, depots = (problem.resources.owners(kind, rows) for kind in (Kind.ARC, Kind.DEPOT))
     return {
         "cut": arcs,
         "cut_names": [problem.network.arc_name(arc) for arc in arcs],
-        "depots": [data.labels[node] for node in data.depots[depots - len(data.tail)]],
+        "depots": [data.labels[node] for node in depots],
         "terminals": terminals,
         "demand": problem.amount(demand),
         "capacity": problem.amount(capacity),
@@ -50,8 +51,8 @@ def amount_text(problem: Problem, amount: int) -> str:
 
 
 def rows_text(problem: Problem, rows: Array) -> str:
-    """Depots come first, so that a long list of arcs does not hide them."""
-    is_arc = rows < len(arrays_of(problem.network).tail)
+    """Depots and hubs come first, so that a long list of arcs does not hide them."""
+    is_arc = problem.resources.kind[rows] == Kind.ARC
     return listed([*rows[~is_arc], *rows[is_arc]], problem.row_name)
 
 

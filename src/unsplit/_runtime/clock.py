@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import collections
 import contextlib
 import contextvars
 import copy
@@ -10,17 +11,22 @@ import math
 import os
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Generator, Iterator, Sequence
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 R = TypeVar("R")
 
+Slices: TypeAlias = Generator[int, None, R]
+"""Work that yields how much it has done after each slice, or 0 while it waits."""
+
 POLL_SECONDS = 0.05
 _MOST_GRACE_SECONDS = 2.0
 _WORTH_A_THREAD = 20_000
+_MOST_DEFAULT_THREADS = 8
+_SECONDS_TO_STOP = 0.15
 
 
 class OutOfTime(Exception):
@@ -70,6 +76,20 @@ after_fork(STANDING_IN.forget_threads)
 
 HURRIED = contextvars.ContextVar("hurried", default=False)
 """A time limit applies, so kernels avoid waiting for the compiler."""
+THREADS = contextvars.ContextVar[int | None]("threads", default=None)
+_SUPERVISOR = contextvars.ContextVar[Callable[[], bool]]("is_over", default=lambda: False)
+
+
+def thread_count() -> int:
+    """How many threads may work at once: by default the cores of this process, up to 8."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return THREADS.get() or min(cores or 1, _MOST_DEFAULT_THREADS)
+
+
+def checkpoint() -> None:
+    """Call it between slices of long work: it ends work that nobody waits for any more."""
+    if _SUPERVISOR.get()():
+        raise OutOfTime
 
 
 class Clock:
@@ -88,14 +108,21 @@ class Clock:
         clock.limit, clock._floor = max(self.limit, seconds), seconds
         return clock
 
+    def with_share(self, share: float) -> Clock:
+        """The same clock, but that it allows only this share of what remains."""
+        clock = copy.copy(self)
+        clock.limit = min(self.limit, self.elapsed() + share * self.remaining())
+        return clock
+
     @contextlib.contextmanager
-    def applied(self) -> Iterator[None]:
-        """Tell the kernels in this block, and in its `side_by_side` tasks, if there is a limit."""
-        token = HURRIED.set(self.limit < math.inf)
+    def applied(self, threads: int | None = None) -> Iterator[None]:
+        """Tell the work in this block, on whichever thread, of the limit and of the threads."""
+        hurried, counted = HURRIED.set(self.limit < math.inf), THREADS.set(threads or THREADS.get())
         try:
             yield
         finally:
-            HURRIED.reset(token)
+            HURRIED.reset(hurried)
+            THREADS.reset(counted)
 
     def elapsed(self) -> float:
         return time.monotonic() - COMPILING.seconds() - self._start
@@ -106,6 +133,7 @@ class Clock:
         return max(self.limit + grace, self._floor and self._floor + lost) - self.elapsed()
 
     def check(self) -> None:
+        checkpoint()
         if self.remaining() <= 0:
             raise OutOfTime
 
@@ -120,6 +148,31 @@ class Clock:
         finally:
             stop[0] = 1
 
+    def supervise(
+        self, tasks: Sequence[Callable[[], R]], poll: Callable[[], None] = lambda: None
+    ) -> list[R]:
+        """Run the tasks on threads, and wait no longer than the limit, whatever they are doing.
+
+        `poll` is called on this thread, and may raise to end the wait. Tasks that are left behind
+        end at their next `checkpoint`.
+        """
+        is_over, outer = threading.Event(), _SUPERVISOR.get()
+
+        def while_waiting() -> None:
+            poll()
+            self.check()
+
+        token = _SUPERVISOR.set(lambda: is_over.is_set() or outer())
+        try:
+            crew = _Crew(tasks, len(tasks), is_over)
+        finally:
+            _SUPERVISOR.reset(token)
+        try:
+            return crew.results(while_waiting)
+        finally:
+            is_over.set()
+            crew.wait(_SECONDS_TO_STOP)
+
 
 class _Task(threading.Thread):
     pass
@@ -128,38 +181,60 @@ class _Task(threading.Thread):
 @atexit.register
 def _let_tasks_end() -> None:
     """A task left behind by Ctrl-C or a time limit must not run machine code as it is unloaded."""
+    end = time.monotonic() + 1
     for thread in threading.enumerate():
         if isinstance(thread, _Task):
-            thread.join(1)
+            thread.join(max(end - time.monotonic(), 0))
+
+
+class _Crew:
+    """Threads that take the tasks in their order. The first failure sets `has_failed`."""
+
+    def __init__(
+        self, tasks: Sequence[Callable[[], Any]], size: int, has_failed: threading.Event
+    ) -> None:
+        self._waiting, self._has_failed = collections.deque(enumerate(tasks)), has_failed
+        self._results: list[Any] = [None] * len(tasks)
+        self._failures: list[BaseException] = []
+        self._threads = [
+            _Task(target=contextvars.copy_context().run, args=(self._work,), daemon=True)
+            for _ in range(min(size, len(tasks)))
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    def results(self, while_waiting: Callable[[], None]) -> list[Any]:
+        while not self.wait(POLL_SECONDS):
+            while_waiting()
+        if self._failures:
+            raise self._failures[0]
+        return self._results
+
+    def wait(self, seconds: float) -> bool:
+        """True once all have ended."""
+        end = time.monotonic() + seconds
+        for thread in self._threads:
+            thread.join(max(end - time.monotonic(), 0))
+        return not any(thread.is_alive() for thread in self._threads)
+
+    def _work(self) -> None:
+        while not self._has_failed.is_set():
+            try:
+                index, task = self._waiting.popleft()
+            except IndexError:
+                return
+            try:
+                self._results[index] = task()
+            except BaseException as failure:
+                self._failures.append(failure)
+                self._has_failed.set()
 
 
 def side_by_side(
     tasks: Sequence[Callable[[], R]], while_waiting: Callable[[], None] = lambda: None
 ) -> list[R]:
-    """Run each task on a thread of its own, leaving this one free to take Ctrl-C."""
-    results: list[Any] = [None] * len(tasks)
-    failures: list[BaseException] = []
-
-    def run(index: int) -> None:
-        try:
-            results[index] = tasks[index]()
-        except BaseException as failure:
-            failures.append(failure)
-
-    threads = [
-        _Task(target=contextvars.copy_context().run, args=(run, index), daemon=True)
-        for index in range(len(tasks))
-    ]
-    for thread in threads:
-        thread.start()
-    for thread in threads:
-        thread.join(POLL_SECONDS)
-        while thread.is_alive():
-            while_waiting()
-            thread.join(POLL_SECONDS)
-    if failures:
-        raise failures[0]
-    return results
+    """Run the tasks on other threads, leaving this one free to take Ctrl-C."""
+    return _Crew(tasks, thread_count(), threading.Event()).results(while_waiting)
 
 
 def on_both_cores(work: Callable[[int, int], R], count: int) -> list[R]:

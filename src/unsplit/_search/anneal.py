@@ -5,19 +5,14 @@ from __future__ import annotations
 import math
 
 from unsplit._runtime.jit import by_reference, kernel, no_negative_indices
-from unsplit._search.chance import uniform
 from unsplit._search.loads import energy, is_changed, undo
 from unsplit._search.moves import propose
 from unsplit._search.moves.homing import homing, is_away, more_away
-from unsplit._search.state import State
-from unsplit._search.subset import include
-from unsplit._search.users import record_route
-
-_DECAYING_SHARE = 0.7
-_HEAVIEST = 1e7
-"""A penalty's most, over its least."""
-_CHANGE_COST = 0.3
-"""What a piece away from home adds to the energy, in temperatures."""
+from unsplit._search.moves.serving import leave_out_whole
+from unsplit._search.parameters import ANNEALING
+from unsplit._search.rules import has_rules, is_allowed
+from unsplit._search.state import State, include
+from unsplit._search.users import record_route, uniform
 
 
 @kernel
@@ -60,14 +55,17 @@ def _try_move(state: State, kind: int) -> bool:
     tally["work"] += 4
     propose(state, kind)
     rise, allowed, changed = 0.0, True, False
+    if state.pieces.siblings > 1 and len(state.pieces.value):
+        leave_out_whole(state)
     if len(state.homes.span):
         if state.homes.away.size[0] + more_away(state) > state.homes.limit:
             homing(state)  # to make room for this change
         more = more_away(state)
         allowed = state.homes.away.size[0] + more <= state.homes.limit
-        rise = _CHANGE_COST * tally["temperature"] * more
+        rise = ANNEALING.change_cost * tally["temperature"] * more
     for index in range(tally["touched"]):
-        changed |= is_changed(state, index)
+        if is_changed(state, index):
+            changed, allowed = True, allowed and (not has_rules(state) or is_allowed(state, index))
     if changed and allowed and (state.schedule.may_shed or tally["unserved"] == unserved):
         # Large pieces make large changes, and would freeze long before small ones.
         size = math.sqrt(state.touched.before.amount[0] / state.pieces.typical_size)
@@ -101,7 +99,10 @@ def _tick(state: State) -> None:
     rows, tally, plan = state.rows, state.tally, state.schedule
     done = min((tally["work"] - plan.begin) / (plan.end - plan.begin), 1.0)
     tally["temperature"] = plan.temperature * plan.cooling**done
-    rise, fall = 1 + plan.rise, 1 - plan.rise * plan.decay * max(1 - done / _DECAYING_SHARE, 0.0)
+    rise, fall = (
+        1 + plan.rise,
+        1 - plan.rise * plan.decay * max(1 - done / ANNEALING.decaying_share, 0.0),
+    )
     moves_left = (plan.end - tally["work"]) * ((tally["move"] + 1) / (tally["work"] + 1))
     if plan.caution * rows.violated.size[0] > moves_left:
         fall = 1.0
@@ -116,7 +117,7 @@ def _tick(state: State) -> None:
         if plan.is_uniform:
             factor = rise if tally["excess"] > tally["best_level"] else fall
         penalty, least, rows.tried[row] = rows.penalty[row] * factor, rows.least_penalty[row], 0
-        rows.penalty[row] = min(max(penalty, least), _HEAVIEST * least)
+        rows.penalty[row] = min(max(penalty, least), ANNEALING.heaviest * least)
     tally["work"] += len(rows.penalty) // 16
     tally["next_tick"] = tally["work"] + plan.tick
 

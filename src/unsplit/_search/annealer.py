@@ -4,28 +4,40 @@ from __future__ import annotations
 
 import math
 import random
+from typing import Any
 
 import numpy as np
 
+from unsplit._graph.adjacency import new_heap
 from unsplit._model.numbers import Array, Number, to_float
 from unsplit._model.paths import Paths
 from unsplit._model.problem.goal import Solution
 from unsplit._model.problem.incumbent import Incumbent
+from unsplit._search import exchange
 from unsplit._search.anneal import anneal
-from unsplit._search.blank import blank_state
-from unsplit._search.chance import MODULUS
 from unsplit._search.landscape import Landscape
 from unsplit._search.moves import MOVES
-from unsplit._search.shares import Shares
+from unsplit._search.parameters import ANNEALING, PATHS
 from unsplit._search.state import (
+    MOST_TOUCHED,
+    TALLY,
+    WAITING,
+    Bans,
+    Counts,
+    Frontier,
+    Homes,
+    Labels,
+    Rows,
     Schedule,
+    Spans,
+    State,
+    Subsets,
+    Touched,
+    Users,
+    new_subset,
+    reset,
 )
-from unsplit._search.subset import reset
-from unsplit._search.users import users_of
-
-_ADAPTING_WORK = 500_000
-_TICKS = 400
-_STEEPEST_RISE = 0.4
+from unsplit._search.users import MODULUS, users_of
 
 
 class Annealer:
@@ -33,8 +45,9 @@ class Annealer:
         """`steps` is the work expected of it, which decides whether the kernel is compiled."""
         self._home, self._landscape, self.random = run.home, landscape, random.Random(seed)
         self._anneal = anneal.sized(steps)
-        self._state = blank_state(run, landscape)
-        self._shares = Shares(self._state.counts)
+        self._state = _blank_state(run, landscape)
+        self._shares = _Shares(self._state.counts)
+        self._state.tally["ban"] = 1
         self._state.tally["random"] = self.random.randrange(1, MODULUS)
 
     @property
@@ -98,7 +111,7 @@ class Annealer:
         self._set_paths(paths, paths.select(slice(0)))
         state.best.span[:] = state.now.span
 
-    def forgive(self, share: float) -> None:
+    def ease_penalties(self, share: float) -> None:
         """Move the penalties this share of the way to their first values, on a log scale."""
         penalty = self._state.rows.penalty
         penalty *= (self._landscape.first_penalty / penalty) ** share
@@ -123,14 +136,16 @@ class Annealer:
         tally["saved"] = 0
         tally["best_level"] = to_float(best.level) * land.terms.value_scale
         scale = land.terms.cost_scale
-        tally["best_cost"] = best.cost / scale if scale and land.goal.name else -math.inf
+        tally["best_cost"] = best.cost / scale if scale and land.goal.lowers_cost else -math.inf
 
     def begin(self, schedule: Schedule, work: int) -> None:
         """Plan a cooling of this length."""
         state, work = self._state, max(work, 1)
-        tick = max(work // _TICKS, len(state.rows.load) // 4, 50)
+        tick = max(work // ANNEALING.ticks, len(state.rows.load) // 4, 50)
         if schedule.urgency == 1:  # a repair on a large network has fewer ticks, but no less to do
-            rise = min(schedule.rise * max(tick * _TICKS / work, 1), _STEEPEST_RISE)
+            rise = min(
+                schedule.rise * max(tick * ANNEALING.ticks / work, 1), ANNEALING.steepest_rise
+            )
             schedule = schedule._replace(rise=rise)
         schedule = schedule._replace(begin=self.work, end=self.work + work, tick=tick)
         self._state = state._replace(
@@ -143,7 +158,7 @@ class Annealer:
     def run(self, work: int) -> None:
         until = self.work + work
         while self.work < until and not self.has_ended:
-            stop = min(self.work + _ADAPTING_WORK, until, self._state.schedule.end)
+            stop = min(self.work + ANNEALING.adapting_work, until, self._state.schedule.end)
             while not self._anneal(self._state, stop):
                 self._pack()
             self._shares.adapt(by_gain_alone=self._state.schedule.urgency == 1)
@@ -187,3 +202,99 @@ class Annealer:
         state.tally["arena_used"] = len(arcs)
         self._state = state._replace(arena=arena, users=users)
         return spans[1]
+
+
+class _Shares:
+    """Of the work: moves that have lately done most for theirs get more."""
+
+    def __init__(self, counts: Counts) -> None:
+        self._counts, self._usual = counts, counts.share.copy()
+        self._forgotten = np.zeros((3, len(counts.share)))
+
+    def adapt(self, by_gain_alone: bool) -> None:
+        """Accepted moves that gain nothing count too, where plateaus must be crossed."""
+        counts = self._counts
+        gain, accepted, work = lately = (
+            np.stack([counts.gain, counts.accepted, counts.work]) - self._forgotten
+        )
+        self._forgotten += (1 - ANNEALING.memory) * lately
+        merit = np.ones(len(work))
+        for done in (gain, gain if by_gain_alone else accepted):
+            rate = np.maximum(done, 0) / (work + 1)
+            merit *= np.sqrt(rate / rate.max()) if rate.any() else 1
+        counts.share[:] = self._usual * np.maximum(
+            merit / (merit.max() or 1), ANNEALING.least_merit
+        )
+
+
+def _padded(fill: int, dtype: Any, *shape: int) -> Array:
+    """An array that shares no cache line with another annealer's."""
+    return np.full(math.prod(shape) + 64, fill, dtype)[32:-32].reshape(shape)
+
+
+def _blank_state(run: Incumbent, landscape: Landscape) -> State:
+    """The arrays of one annealer, before it has any routes."""
+    problem, home = landscape.goal.problem, run.home
+    nodes, rows, pieces = problem.node_count, len(problem.capacity), len(problem.demands)
+
+    def indices(*shape: int) -> Array:
+        return _padded(-1, np.int32, *shape)
+
+    def words(*shape: int) -> Array:
+        return _padded(0, np.int64, *shape)
+
+    def amounts(*shape: int) -> Array:
+        return _padded(0, problem.demands.dtype, *shape)
+
+    def routes(count: int) -> Spans:
+        return Spans(words(count, 2), amounts(count))
+
+    share = np.array([float(move.share(run)) for move in MOVES])
+    tried, accepted, work = words(3, len(MOVES))
+    gain, debt = _padded(0, np.float64, 2, len(MOVES))
+    debt[share == 0] = math.inf
+    homed, limit = pieces * bool(home), pieces if not home or home.limit is None else home.limit
+    most, sums = exchange.MOST_AMOUNTS, exchange.ROOM
+    rules, arcs = landscape.rules, len(landscape.graph.tail)
+    labels, touched = PATHS.labels * bool(rules.most.size), MOST_TOUCHED * problem.max_paths
+    heap, states = new_heap(arcs + labels + 1, np.float64), nodes + labels
+    used = (np.zeros((count * bool(labels), 2)) for count in (states, nodes))
+    return State(
+        graph=landscape.graph,
+        pieces=landscape.pieces,
+        costs=landscape.costs,
+        gauge=landscape.gauge,
+        schedule=Schedule(0.0, 1.0, 0.0, 0.0, False),
+        step=0.0,
+        rows=Rows(
+            load=amounts(rows),
+            low=amounts(rows),
+            high=amounts(rows),
+            penalty=landscape.first_penalty.copy(),
+            least_penalty=landscape.least_penalty.copy(),
+            violated=new_subset(rows),
+            tried=_padded(0, np.int8, rows),
+            waiting=indices(rows, WAITING),
+            mark=words(rows),
+        ),
+        arena=indices(0),
+        now=routes(pieces),
+        best=routes(pieces),
+        unsaved=new_subset(pieces),
+        left_out=new_subset(pieces),
+        users=Users(words(0), indices(0), indices(0), indices(0)),
+        homes=Homes(words(homed, 2), new_subset(homed), limit),
+        rules=rules,
+        labels=Labels(words(states * bool(labels)), next(used), next(used), _padded(0, float, 2)),
+        bans=Bans(
+            _padded(-1, np.int64, arcs * bool(len(rules.protect))),
+            words(len(rules.groups.arcs.start)),
+        ),
+        frontier=Frontier(heap, np.zeros(states), words(states), words(nodes)),
+        touched=Touched(indices(touched), routes(touched), indices(touched), words(pieces)),
+        subsets=Subsets(
+            indices(most), amounts(most), np.zeros(most), amounts(3, sums), words(3, sums)
+        ),
+        counts=Counts(tried, accepted, gain, work, share, debt),
+        tally=np.zeros(3, TALLY)[1],
+    )

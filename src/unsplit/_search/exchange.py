@@ -1,40 +1,45 @@
 """Sharing out anew a few of the pieces on two ways between the same nodes.
 
 The energy depends only on the net amount that changes ways, so the best of thousands of
-exchanges is a subset sum. That closes gaps far smaller than any one piece.
+exchanges is a subset sum, found by meeting in the middle. That closes gaps far smaller than any
+one piece.
 """
 
 from __future__ import annotations
 
 from typing import Any
 
-from unsplit._search.chance import below
 from unsplit._search.loads import set_route, touch, violation
 from unsplit._search.rerouting import has_arena_room, new_stamp
+from unsplit._search.rules import may_switch
 from unsplit._search.state import State
-from unsplit._search.subset_sums import MOST_AMOUNTS, nearest_subset, sort_sums, sum_of
-from unsplit._search.users import slot_on
+from unsplit._search.users import below, slot_on, uniform
 from unsplit._search.ways import Ways
+
+MOST_AMOUNTS = 16
+ROOM = 1 << (MOST_AMOUNTS // 2)
 
 
 def exchange(state: State, ways: Ways) -> None:
     if not ways.stop:
         return
     most = 1 + below(state, MOST_AMOUNTS // 2 - 1)
-    count = draw_users(state, ways.first, ways.stop, 0, most, 1)
-    count = draw_users(state, ways.other, ways.other_stop, count, count + most, -1)
+    turned = Ways(ways.other, ways.other_stop, ways.first, ways.stop)
+    count = draw_users(state, ways, 0, most, 1)
+    count = draw_users(state, turned, count, count + most, -1)
     mask = best_exchange(state, ways, count, state.tally["tolerance"])
     for item in range(count):
         if mask >> item & 1 and has_arena_room(state):
-            if state.subsets.amounts[item] > 0:
-                _switch(state, state.subsets.pieces[item], ways)
-            else:
-                turned = Ways(ways.other, ways.other_stop, ways.first, ways.stop)
-                _switch(state, state.subsets.pieces[item], turned)
+            _switch(
+                state,
+                state.subsets.pieces[item],
+                ways if state.subsets.amounts[item] > 0 else turned,
+            )
 
 
-def draw_users(state: State, first: int, stop: int, count: int, most: int, sign: int) -> int:
-    """Add pieces that follow the way in these slots, up to `most` in all; returns how many."""
+def draw_users(state: State, ways: Ways, count: int, most: int, sign: int) -> int:
+    """Add pieces that follow the first way and may take the other, up to `most` in all."""
+    first, stop = ways.first, ways.stop
     users, arena, arc = state.users, state.arena, state.arena[first]
     for slot in range(first + 1, stop):
         arc = arena[slot] if users.length[arena[slot]] < users.length[arc] else arc
@@ -44,7 +49,8 @@ def draw_users(state: State, first: int, stop: int, count: int, most: int, sign:
         piece = listed[drawn]
         listed[drawn], listed[place] = listed[place], piece
         amount = state.now.amount[piece]
-        if amount > 0 and _entry(state, piece, first, stop) >= 0:
+        follows = amount > 0 and _entry(state, piece, first, stop) >= 0
+        if follows and may_switch(state, piece, (first, stop), (ways.other, ways.other_stop)):
             state.subsets.pieces[count], state.subsets.amounts[count] = piece, amount * sign
             state.subsets.weights[count] = 0.0
             count += 1
@@ -136,3 +142,68 @@ def _switch(state: State, piece: int, ways: Ways) -> None:
     state.tally["work"] += 2 + (last - begin) // 8
     touch(state, piece, -1)
     set_route(state, piece, begin, last, state.now.amount[piece])
+
+
+def sort_sums(state: State, count: int) -> None:
+    """List the sums of each half of the first `count` amounts, in rising order."""
+    amounts, sums, masks = state.subsets.amounts, state.subsets.sums, state.subsets.masks
+    for half in range(2):
+        size, sums[half, 0], masks[half, 0] = 1, 0, 0
+        for item in range(half, count, 2):
+            # Merge the sums with and without it, from the top, so that they can stay in place.
+            for place in range(size):
+                sums[2, place], masks[2, place] = (
+                    sums[half, place] + amounts[item],
+                    masks[half, place],
+                )
+            without = within = size - 1
+            for place in range(2 * size - 1, -1, -1):
+                if within < 0 or (without >= 0 and sums[half, without] > sums[2, within]):
+                    sums[half, place], masks[half, place] = (
+                        sums[half, without],
+                        masks[half, without],
+                    )
+                    without -= 1
+                else:
+                    sums[half, place], masks[half, place] = (
+                        sums[2, within],
+                        masks[2, within] | 1 << item,
+                    )
+                    within -= 1
+            size *= 2
+        state.tally["work"] += size // 4
+
+
+def nearest_subset(state: State, count: int, target: Any, side: int) -> int:
+    """The mask of a subset, not empty, whose sum is the nearest at the target or on this side.
+
+    `side` is 1 for above and −1 for below. Ties are broken at random. 0 if there is none.
+    """
+    sums, masks = state.subsets.sums, state.subsets.masks
+    lefts, rights = 1 << (count + 1) // 2, 1 << count // 2
+    left, right = (0, rights - 1) if side > 0 else (lefts - 1, 0)
+    chosen, least, lightest = 0, target, 0.0
+    while 0 <= left < lefts and 0 <= right < rights:
+        beyond = (sums[0, left] + sums[1, right] - target) * side
+        if beyond < 0:
+            left += side
+            continue
+        mask = masks[0, left] | masks[1, right]
+        if mask and (chosen == 0 or beyond <= least):
+            weight = 1e-30 * uniform(state)
+            for item in range(count):
+                weight += state.subsets.weights[item] * (mask >> item & 1)
+            if chosen == 0 or beyond < least or weight < lightest:
+                chosen, least, lightest = mask, beyond, weight
+        right -= side
+    state.tally["work"] += 1 + (lefts + rights) // 8
+    return chosen
+
+
+def sum_of(state: State, count: int, mask: int) -> Any:
+    amounts = state.subsets.amounts
+    net = amounts[0] - amounts[0]
+    for item in range(count):
+        if mask >> item & 1:
+            net += amounts[item]
+    return net

@@ -6,111 +6,86 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._graph.heap import Heap, new_heap, pop, push
-from unsplit._graph.shortest import Digraph, digraph
+from unsplit._graph.shortest import SCANS, GrowingTree, new_tree, plant, settle
 from unsplit._model.numbers import Array, Rationals
 from unsplit._model.paths import Paths
 from unsplit._model.problem.goal import Goal, Solution
-from unsplit._runtime.jit import INTERPRETED_STEPS, kernel
+from unsplit._oracle import ORACLE, graph_of
+from unsplit._oracle.single import Graph
+from unsplit._runtime.clock import Slices
+from unsplit._runtime.jit import INTERPRETED_STEPS, by_reference, kernel
 
-_MOST_STEPS = 50_000_000
-"""About a fifth of a second: enough for 10,000 pieces over 2,000 parallel ways."""
 _MOST_ROUTED = 1 << 22
 
 
-class _Rows(NamedTuple):
-    """A row's fullness is `load` over `unit`. `load` starts below 0 where overload is measured."""
-
-    of_arc: Array
-    load: Array
-    unit: Array
-
-
-class _Trips(NamedTuple):
+class _Greedy(NamedTuple):
+    graph: Graph
     origin: Array
     terminal: Array
     size: Array
+    load: Array
+    """By row, less the gauge's top. A row's fullness is that over its `unit`."""
+    unit: Array
+    length: Array
+    tree: GrowingTree
+    found: Paths
 
 
-class _Widest(NamedTuple):
-    fullness: Array
-    parent: Array
-    seen: Array
-    queue: Array
-
-
-def largest_first(goal: Goal) -> Solution | None:
-    """None where it would take too long."""
-    problem = goal.problem
-    arcs = np.flatnonzero(goal.allowed.high[problem.row] > 0).astype(np.int32)
-    nodes, order = problem.node_count, np.argsort(-problem.demands, kind="stable")
-    if len(order) * len(arcs) > 2 * _MOST_STEPS:
+def largest_first(goal: Goal) -> Slices[Solution | None]:
+    """None where it does not apply, or its kernel is not compiled yet."""
+    problem, graph = goal.problem, graph_of(goal.problem)
+    is_plain = problem.commodities.are_free and problem.max_paths == 1
+    if not is_plain or goal.optional.any() or goal.usable is not None:
         return None
-    capacity = np.where(problem.limited, Rationals(problem.true_capacity).floats(), np.inf)
-    rows = _Rows(problem.row[arcs], -capacity, np.ones(len(capacity)))
-    if goal.measure == "congestion":
-        rows = rows._replace(load=np.zeros(len(capacity)), unit=capacity)
-    trips = _Trips(
-        problem.origins[order], problem.terminals[order], problem.demands[order].astype(float)
-    )
-    widest = _Widest(np.zeros(nodes), *np.full((3, nodes), -1, np.int32))
-    found = Paths(
-        np.empty(min(len(order) * nodes, _MOST_ROUTED), np.int32),
-        *np.zeros((2, len(order)), np.int64),
-    )
-    graph, heap = (
-        digraph(nodes, problem.tail[arcs], problem.head[arcs]),
-        new_heap(len(arcs) + 1, float),
-    )
-    steps, arguments = len(order) * len(arcs), (graph, rows, trips, widest, heap, found)
-    would_crawl = steps > INTERPRETED_STEPS and not _place_all.is_compiled_for(*arguments)
-    if would_crawl or not _place_all.sized(steps)(*arguments):
+    order, (_, top, unit) = np.argsort(-problem.demands, kind="stable"), goal.gauge()
+    load = np.where(problem.limited, -Rationals(top).floats(), -np.inf)
+    load[goal.allowed.high == 0], unit = np.inf, np.where(np.isfinite(unit), unit, 1)
+    room = min(len(order) * problem.node_count, _MOST_ROUTED)
+    found = Paths(np.empty(room, np.int32), *np.full((2, len(order) + 1), room))
+    ends = (graph.number[end[order]] for end in (problem.origins, problem.terminals))
+    by_row = problem.demands[order].astype(float), load, unit, np.empty(len(graph.row))
+    greedy = _Greedy(graph, next(ends), next(ends), *by_row, new_tree(graph.star, float), found)
+    steps, done = len(order) * len(graph.row), 0
+    if steps > INTERPRETED_STEPS and not _place.is_compiled_for(greedy, 0):
         return None
-    packed = found.select(np.argsort(order)).packed()
-    return goal.solution(packed._replace(arcs=arcs[packed.arcs]), problem.demands)
+    while 0 <= done < len(order):
+        done = _place.sized(steps)(greedy, done)
+        yield 1
+    if done < 0:
+        return None
+    return goal.solution(found.select(np.argsort(order) + 1).packed(), problem.demands)
 
 
 @kernel
-def _place_all(
-    graph: Digraph, rows: _Rows, trips: _Trips, widest: _Widest, heap: Heap, found: Paths
-) -> bool:
-    steps, free, count = 0, len(found.arcs), len(trips.size)
-    for trip in range(count):
-        steps += _emptiest_path(graph, rows, trips, trip, widest, heap)
-        node, found.stop[trip] = trips.terminal[trip], free
-        too_slow = steps > _MOST_STEPS * ((trip + 1) / count + 0.05)
-        if too_slow or widest.seen[node] != trip or free < len(widest.seen):
-            return False
-        while node != trips.origin[trip]:
-            arc, free = widest.parent[node], free - 1
-            rows.load[rows.of_arc[arc]] += trips.size[trip]
-            found.arcs[free], node = arc, graph.tail[arc]
-        found.start[trip] = free
-    return True
-
-
-def _emptiest_path(
-    graph: Digraph, rows: _Rows, trips: _Trips, trip: int, widest: _Widest, heap: Heap
-) -> int:
-    """Dijkstra's algorithm for the bottleneck, with ties breadth first. Returns its steps."""
-    fullness, parent, seen, queue = widest
-    origin, terminal = trips.origin[trip], trips.terminal[trip]
-    fullness[origin], seen[origin] = -np.inf, trip
-    size, steps = push(heap, 0, -np.inf, origin), 0
-    while size and not (seen[terminal] == trip and fullness[terminal] <= heap.keys[0]):
-        level, queue[0] = heap.keys[0], heap.items[0]
-        size, done, waiting = pop(heap, size), 0, int(level == fullness[queue[0]])
-        while done < waiting:
-            node, done = queue[done], done + 1
-            steps += 10 + graph.out.start[node + 1] - graph.out.start[node]
-            for slot in range(graph.out.start[node], graph.out.start[node + 1]):
-                arc = graph.out.items[slot]
-                head, row = graph.head[arc], rows.of_arc[arc]
-                through = max(level, (rows.load[row] + trips.size[trip]) / rows.unit[row])
-                if seen[head] != trip or through < fullness[head]:
-                    fullness[head], parent[head], seen[head] = through, arc, trip
-                    if through == level:
-                        queue[waiting], waiting = head, waiting + 1
-                    else:
-                        size = push(heap, size, through, head)
-    return steps
+def _place(whole: _Greedy, first: int) -> int:
+    """For a slice of work. Returns the next piece, or −1 if one has no path or no room for it."""
+    greedy = by_reference(whole)
+    (star, _, arc, row, _), tree, length, found = (
+        greedy.graph,
+        greedy.tree,
+        greedy.length,
+        greedy.found,
+    )
+    tree.counts[SCANS] = 0
+    for piece in range(first, len(greedy.size)):
+        origin, node, size = greedy.origin[piece], greedy.terminal[piece], greedy.size[piece]
+        for slot in range(len(length)):
+            length[slot] = max((greedy.load[row[slot]] + size) / greedy.unit[row[slot]], -1e300)
+        plant(tree, origin, -np.inf, np.inf)
+        settle(star, length, tree, node, 1 << 62, True)
+        fullest, free = tree.distance[node], found.start[piece]
+        if fullest == np.inf or free < len(tree.parent):
+            return -1
+        for slot in range(len(length)):  # of the emptiest paths, one with the fewest arcs
+            length[slot] = 1.0 if length[slot] <= fullest else np.inf
+        plant(tree, origin, 0.0, np.inf)
+        settle(star, length, tree, node, 1 << 62, False)
+        while node != origin:
+            slot, free = tree.parent[node], free - 1
+            greedy.load[row[slot]] += size
+            found.arcs[free], node = arc[slot], star.tail[slot]
+        found.start[piece + 1], found.stop[piece + 1] = free, found.start[piece]
+        tree.counts[SCANS] += len(length)
+        if tree.counts[SCANS] > ORACLE.slice:
+            return piece + 1
+    return len(greedy.size)

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from unsplit._search.state import State
-from unsplit._search.subset import include
-
-_HOPELESS = 16.0
+from unsplit._search.parameters import ANNEALING
+from unsplit._search.state import State, include
 
 
 def violation(load: Any, low: Any, high: Any, step: float) -> float:
@@ -17,7 +15,7 @@ def violation(load: Any, low: Any, high: Any, step: float) -> float:
 
 def too_wide(amount: Any, high: Any, step: float) -> float:
     """Extra violation for a piece that is wider than the row: moving others cannot mend that."""
-    return _HOPELESS * (float(amount - high) + step) if amount > high and step > 0 else 0.0
+    return ANNEALING.hopeless * (float(amount - high) + step) if amount > high and step > 0 else 0.0
 
 
 def energy(state: State) -> float:

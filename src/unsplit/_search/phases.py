@@ -1,176 +1,234 @@
-"""The search's two phases: toward a lower level, and toward a lower cost at that level."""
+"""The search: rounds of growing length, for the level until that settles, and then the cost."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
-from typing import NamedTuple
 
-from unsplit._model.numbers import Number, Rationals
-from unsplit._model.problem.goal import Solution
+from unsplit._model.numbers import Number
+from unsplit._model.problem.goal import Measure, Solution
 from unsplit._model.problem.incumbent import Incumbent
 from unsplit._model.problem.relaxation import Relaxation
-from unsplit._search import schedules
-from unsplit._search.energy import Terms, cost_terms, level_terms
-from unsplit._search.landscape import Landscape
-from unsplit._search.pace import Pace
+from unsplit._runtime.clock import Clock, Slices
+from unsplit._search import parameters
+from unsplit._search.landscape import Landscape, Terms, cost_terms, level_terms
+from unsplit._search.largest_first import largest_first
+from unsplit._search.parameters import ANNEALING, EFFORT
 from unsplit._search.state import Schedule
-from unsplit._search.team import Team
-
-_SHORTEST_STRIDE = Fraction(1, 100)
-_RUSHED_PENALTY = 10
-_RESTART_ODDS = 0.25
-_REHEATING, _COOL_DOWN_ODDS = 4, 0.15
+from unsplit._search.team import Pace, Team
 
 
-class Guidance(NamedTuple):
-    relaxed: Relaxation | None
-    prices: Callable[[Number], Rationals]
-    """What a unit of each row's capacity saves in cost, at a level."""
-    hint: Solution | None
-    """Where to begin, if not at the best routing."""
-    seed: int
+class Search:
+    """The worker that finds better routings. `hint` is where to begin, if not at the best one."""
 
+    stage = "improving"
 
-class Phases:
-    def __init__(self, run: Incumbent, guidance: Guidance, pace: Pace) -> None:
-        self._run, self._guidance, self._pace = run, guidance, pace
+    def __init__(
+        self,
+        run: Incumbent,
+        relaxed: Relaxation | None,
+        hint: Solution | None,
+        seed: int,
+        clock: Clock,
+    ) -> None:
+        self._run, self._relaxed, self._hint, self._seed = run, relaxed, hint, seed
+        self.pace, self._counts_work = Pace(run, clock), clock.limit == math.inf
         # A routing that fits usually exists; the other goals' bounds are seldom met.
-        self.repairing = run.goal.aims_at_zero and not run.bounds.level
+        self.repairing = run.goal.hopes_to_fit(run.bounds)
         """The first go, straight for a fit, is still gaining."""
-        self._stride = Fraction(1, 1 if run.goal.aims_at_zero else 8)
-        self._reheating = 1.0
+        self.is_spent = False
+        self._stride, self._reheating = Fraction(1, 1 if run.goal.aims_at_zero else 8), 1.0
+        self._round = min(110 * self.pace.size, self.pace.usual // 4)
+        self._teams: dict[str, Team] = {}
+        self._has_greedy, self._slices = True, self._rounds()
 
-    def lower_level(self, work: int) -> None:
-        run, team, hint = self._run, self._level_team, self._guidance.hint
-        work, begin = (
-            self._pace.affordable(work),
-            hint if hint and not self._pace.work else run.best,
-        )
-        if run.goal.may_leave_out:
-            self._serve_more(begin, work)
-        elif run.goal.sums_rows and run.bounds.level:
-            self._spread(begin, work)
-        else:
-            team.muster(begin)
-            if self.repairing and self._is_rushed:
-                team.set_penalties(_RUSHED_PENALTY * team.landscape.first_penalty)
-            end = self._pace.work + work
-            while self._pace.work < end and not run.level_is_least:
-                self._tighten(work)
+    def step(self) -> int:
+        return 0 if self.is_spent else next(self._slices, 0)
 
-    def lower_cost(self, work: int) -> None:
+    def usual_work_left(self) -> int:
+        """With no time limit. Fitting is worth a longer wait, and more while the repair gains."""
+        run, wait = self._run, 1
+        if run.goal.aims_at_zero and not run.level_is_least and not run.bounds.cannot_fit:
+            wait = EFFORT.repair_wait if self.repairing else EFFORT.fit_wait
+        return wait * self.pace.usual - self.pace.work
+
+    def _rounds(self) -> Slices[None]:
+        run, pace, last_gain = self._run, self.pace, 0
+        self._hint = self._hint or self._near_the_flow()
+        while self._work_left() > 0 and pace.work < last_gain + EFFORT.patience * pace.usual:
+            best = run.best
+            if not run.level_is_least:
+                yield from self._lower_level(self._length())
+                yield from self._try_greedy()
+            has_ended = run.best.level == best.level or self._work_left() < 0
+            settled = run.level_is_least or (has_ended and not self.repairing)
+            has_costs = run.goal.lowers_cost and run.best.cost > run.bounds.cost_at(run.best.level)
+            if settled and has_costs:
+                yield from self._lower_cost(self._length() // (1 if run.level_is_least else 4))
+            last_gain = last_gain if run.best is best else pace.work
+            self._round, pace.work = min(self._round * 3 // 2, 2 * pace.usual), pace.work + 1
+            yield 1
+        self.is_spent = True
+
+    def _near_the_flow(self) -> Solution | None:
+        """The paths that the fractional flow suggests, if they do better."""
+        run, paths = self._run, self._relaxed.hint if self._relaxed else None
+        if paths is None:
+            return None
+        hint = run.goal.solution(paths, run.goal.problem.demands * (paths.lengths > 0))
+        run.offer(hint)
+        return hint if hint.level <= run.best.level and run.goal.keeps_rules(hint) else None
+
+    def _work_left(self) -> float:
+        return self.usual_work_left() if self._counts_work else math.inf
+
+    def _length(self) -> int:
+        """A far shorter cooling would gain nothing."""
+        work = min(self._round, max(self._work_left(), self.pace.usual // 4))
+        return self.pace.affordable(int(work))
+
+    def _try_greedy(self) -> Slices[None]:
+        """Once. It ignores costs, so where there are any it is a last resort and no start."""
+        run, pace, problem = self._run, self.pace, self._run.goal.problem
+        is_late = self.usual_work_left() <= pace.usual or pace.is_half_over
+        is_due = self._has_greedy and not run.level_is_least and (is_late or not problem.cost.any())
+        steps = len(problem.demands) * len(problem.tail)
+        if is_due and steps <= max(EFFORT.greedy_steps, 8 * pace.work):
+            self._has_greedy = False
+            run.offer((yield from largest_first(run.goal)))
+
+    def _lower_level(self, work: int) -> Slices[None]:
+        team = yield from self._level_team()
+        begin = self._hint if self._hint and not self.pace.work else self._run.best
+        lower = _LEVEL_PHASES.get(self._run.goal.measure, Search._tighten)
+        yield from lower(self, team, begin, work)
+
+    def _lower_cost(self, work: int) -> Slices[None]:
         """One cooling from the best routing, at its level, and then repair."""
-        run, best, team, relaxed = (
-            self._run,
-            self._run.best,
-            self._cost_team,
-            self._guidance.relaxed,
-        )
-        assert relaxed is not None
-        work, problem = self._pace.affordable(work), run.goal.problem
-        least = int(relaxed.cost * problem.scale * problem.cost_scale)
+        assert self._relaxed is not None
+        team = yield from self._cost_team()
+        best, goal, problem = self._run.best, self._run.goal, self._run.goal.problem
+        least = int(self._relaxed.cost * problem.scale * problem.cost_scale)
         spare = max(abs(best.cost - least), best.cost // 10**6, 1)
         scale = spare / (team.landscape.terms.cost_scale or 1) / len(best.amounts)
-        team.muster(best, anew=True)
-        if run.goal.sums_rows and best.level:
+        team.start_from(best, anew=True)
+        if goal.sums_rows and best.level:
             team.set_penalties(float(team.landscape.first_penalty.max()))
             team.aim(0)
-            team.cool(team.varied(schedules.COOL_WITHIN_A_SUM, scale), work, until_all_end=True)
+            yield from team.cool(
+                team.varied(parameters.COOL_WITHIN_A_SUM, scale), work, until_all_end=True
+            )
         else:
-            team.forgive(0.6)
+            team.ease_penalties(0.6)
             team.aim(best.level)
-            self._cool_and_settle(team, team.varied(schedules.COOL, scale), work)
+            yield from _cool_and_settle(team, team.varied(parameters.COOL, scale), work)
 
-    def _tighten(self, work: int) -> None:
-        """Aim below the best level: further after a success, nearer and hotter after a failure."""
-        run, team, before, aim = self._run, self._level_team, self._run.best.level, self._next_aim()
-        schedule, length = (
-            (schedules.REPAIR, work) if self.repairing else (schedules.TIGHTEN, work // 3)
-        )
+    def _tighten(self, team: Team, begin: Solution, work: int) -> Slices[None]:
+        """For a level that is the worst row's, or that may still reach 0."""
+        team.start_from(begin)
         if self.repairing and self._is_rushed:
-            schedule = schedules.RUSH
+            team.set_penalties(ANNEALING.rushed_penalty * team.landscape.first_penalty)
+        end = self.pace.work + work
+        while self.pace.work < end and not self._run.level_is_least:
+            yield from self._aim_lower(team, work)
+
+    def _aim_lower(self, team: Team, work: int) -> Slices[None]:
+        """Aim below the best level: further after a success, nearer and hotter after a failure."""
+        run, before, aim = self._run, self._run.best.level, self._next_aim()
+        schedule, length = parameters.TIGHTEN, work // 3
+        if self.repairing:
+            schedule, length = parameters.RUSH if self._is_rushed else parameters.REPAIR, work
         team.aim(aim)
         # What is left to mend may be far smaller than a piece, and must not drown in the noise.
         size, lead = team.landscape.pieces.typical_size, team.annealers[0]
         share = min(self._reheating * lead.typical_violation / size, 1.0)
         temperature = schedule.temperature * team.landscape.typical_cost * size * share
         schedule = schedule._replace(temperature=temperature, step=schedule.step * share)
-        self.repairing &= team.cool([schedule] * len(team.annealers), length, until_all_end=False)
+        self.repairing &= yield from team.cool(
+            [schedule] * len(team.annealers), length, until_all_end=False
+        )
         if self.repairing:
             return
         if run.best.level == before and share < 1:
-            self._reheating *= _REHEATING
-        elif run.best.level < before or lead.random.random() < _COOL_DOWN_ODDS:
+            self._reheating *= ANNEALING.reheating
+        elif run.best.level < before or lead.random.random() < ANNEALING.cool_down_odds:
             self._reheating = 1.0
         if run.best.level <= aim:
             self._stride = min(2 * self._stride, Fraction(1))
         else:
-            self._stride = self._stride / 3 if self._stride > _SHORTEST_STRIDE else Fraction(1)
-            team.forgive(0.5)
+            is_long = self._stride > ANNEALING.shortest_stride
+            self._stride = self._stride / 3 if is_long else Fraction(1)
+            team.ease_penalties(0.5)
 
-    def _spread(self, begin: Solution, work: int) -> None:
+    def _spread(self, team: Team, begin: Solution, work: int) -> Slices[None]:
         """Where overload cannot be avoided, every unit of it counts the same."""
-        team, landscape = self._level_team, self._level_team.landscape
-        team.muster(begin, anew=True)
-        team.set_penalties(landscape.typical_cost)
+        if not self._run.bounds.level:
+            yield from self._tighten(team, begin, work)
+            return
+        team.start_from(begin, anew=True)
+        team.set_penalties(team.landscape.typical_cost)
         team.aim(0)
-        scale = landscape.typical_cost * landscape.pieces.typical_size
-        team.cool(team.varied(schedules.SPREAD, scale), work, until_all_end=True)
+        scale = team.landscape.typical_cost * team.landscape.pieces.typical_size
+        yield from team.cool(team.varied(parameters.SPREAD, scale), work, until_all_end=True)
 
-    def _serve_more(self, begin: Solution, work: int) -> None:
-        run, team = self._run, self._level_team
-        hint = self._guidance.hint
+    def _serve_more(self, team: Team, begin: Solution, work: int) -> Slices[None]:
+        run, hint = self._run, self._hint
         # A large piece that was shed early is hard to bring back, and the hint still has it.
-        restarts = team.annealers and team.annealers[0].random.random() < _RESTART_ODDS
-        team.muster(hint if hint and restarts else begin, anew=True)
-        team.forgive(1.0)
+        restarts = team.annealers and team.annealers[0].random.random() < ANNEALING.restart_odds
+        team.start_from(hint if hint and restarts else begin, anew=True)
+        team.ease_penalties(1.0)
         team.aim(run.best.level)
         spare = float(run.best.level - run.bounds.level) * team.landscape.terms.value_scale
-        coolings = team.varied(schedules.SERVE, spare / len(begin.amounts))
-        team.cool(coolings, 2 * work // 3, until_all_end=True)
-        self._cool_and_settle(team, list(map(schedules.shedding, coolings)), work // 3)
-
-    def _cool_and_settle(self, team: Team, coolings: list[Schedule], work: int) -> None:
-        team.cool(coolings, work, until_all_end=True)
-        while team.cool(list(map(schedules.settling, coolings)), work // 3, until_all_end=True):
-            pass
+        coolings = team.varied(parameters.SERVE, spare / len(begin.amounts))
+        yield from team.cool(coolings, 2 * work // 3, until_all_end=True)
+        yield from _cool_and_settle(team, list(map(parameters.shedding, coolings)), work // 3)
 
     @property
     def _is_rushed(self) -> bool:
-        return not (self._pace.is_compiled or self._pace.is_tiny)
+        return not (self.pace.is_compiled or self.pace.is_tiny)
 
-    @cached_property
-    def _cost_team(self) -> Team:
+    def _cost_team(self) -> Slices[Team]:
         run = self._run
-        meets_bound = run.goal.budget is None and run.goal.relaxed == "capacity"
-        level = run.bounds.level if meets_bound else run.best.level
-        return self._team(cost_terms(run.goal, self._guidance.prices(level)))
+        if "cost" not in self._teams:
+            meets_bound = run.goal.budget is None and run.goal.relaxed == "capacity"
+            run.priced_level = run.bounds.level if meets_bound else run.best.level
+            while run.prices is None:
+                yield 0
+            self._teams["cost"] = self._team(cost_terms(run.goal, run.prices))
+        return self._teams["cost"]
 
-    @cached_property
-    def _level_team(self) -> Team:
+    def _level_team(self) -> Slices[Team]:
         """Costs guide the level too, unless the fractional flow had to set them aside."""
-        goal, relaxed = self._run.goal, self._guidance.relaxed
-        price = relaxed.level_price if relaxed else None
-        by_cost = relaxed and price is None and not goal.may_leave_out
+        goal, price = self._run.goal, self._relaxed.level_price if self._relaxed else None
+        by_cost = self._relaxed and price is None and not goal.may_leave_out
         if goal.problem.cost.any() and (by_cost or goal.budget is not None):
-            return self._cost_team
-        return self._team(level_terms(goal, self._run.best, price))
+            return (yield from self._cost_team())
+        if "level" not in self._teams:
+            self._teams["level"] = self._team(level_terms(goal, self._run.best, price))
+        return self._teams["level"]
 
     def _team(self, terms: Terms) -> Team:
-        landscape = Landscape(self._run, self._guidance.hint, terms)
-        return Team(self._run, landscape, self._pace, self._guidance.seed)
+        return Team(self._run, Landscape(self._run, self._hint, terms), self.pace, self._seed)
 
     def _next_aim(self) -> Number:
-        goal, hint = self._run.goal, self._guidance.hint
         best, least = self._run.best.level, self._run.bounds.level
-        if goal.sums_rows:
-            return 0
-        if goal.name is None and hint and not self._pace.work:
-            return hint.level
-        aim = best - self._stride * (best - least)
-        if goal.measure != "congestion":
-            return math.floor(aim)
-        return min(goal.round_up(aim), best - goal.step_below(best))
+        if self._hint and not (self._relaxed or self.pace.work):  # a rounding that is too dear
+            return self._hint.level
+        return self._run.goal.aim(best, best - self._stride * (best - least))
+
+
+_LEVEL_PHASES: dict[Measure, Callable[[Search, Team, Solution, int], Slices[None]]] = {
+    "total-overload": Search._spread,
+    "unserved": Search._serve_more,
+}
+
+
+def _cool_and_settle(team: Team, coolings: list[Schedule], work: int) -> Slices[None]:
+    yield from team.cool(coolings, work, until_all_end=True)
+    while (
+        yield from team.cool(
+            list(map(parameters.settling, coolings)), work // 3, until_all_end=True
+        )
+    ):
+        pass

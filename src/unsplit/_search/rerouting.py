@@ -9,24 +9,21 @@ from __future__ import annotations
 import math
 from typing import Any, NamedTuple
 
-from unsplit._graph.heap import pop, push
-from unsplit._search.chance import below, uniform
+from unsplit._graph.adjacency import pop, push
 from unsplit._search.loads import too_wide, violation
+from unsplit._search.parameters import PATHS
+from unsplit._search.rules import (
+    ban_around,
+    end_of_route,
+    has_rules,
+    is_barred,
+    is_fixed,
+    is_limited,
+    is_plain,
+    used_up,
+)
 from unsplit._search.state import State
-from unsplit._search.users import slot_on
-
-_MOST_VISITS, _MOST_LOCAL_VISITS = 20_000, 400
-_FAR_ODDS, _FAR = 0.17, 50.0
-"""How often a search reaches at least this many arcs either way; twice as far, half as often."""
-_VISITS_PER_ARC = 20
-_GUIDE_ODDS = (0.38, 0.9)
-"""Cumulative, for the guides with none and with half of the prices."""
-_HASTE, _WHOLE_PATH_HASTE = 0.005, 0.15
-"""A* overrates the way still to go by this share: to break ties, or to get far in few visits."""
-_SHORT_PATH = 40
-_SHUN = 20.0
-_FIRST_ARC_ODDS = 0.8
-_LAXEST = 3.0
+from unsplit._search.users import below, slot_on, uniform
 
 
 class Request(NamedTuple):
@@ -40,7 +37,7 @@ class Request(NamedTuple):
 
 def lax(state: State) -> float:
     """A strictness for a path that may be too full."""
-    return math.exp(-_LAXEST * uniform(state))
+    return math.exp(-PATHS.laxest * uniform(state))
 
 
 def copy_arcs(state: State, first: int, stop: int, to: int) -> int:
@@ -68,21 +65,25 @@ def find_path(state: State, request: Request, focus: int, via: int) -> int:
     """
     graph, arena, seen, piece = state.graph, state.arena, state.frontier.seen, request.piece
     first, stop = state.now.span[piece, 0], state.now.span[piece, 1]
-    if request.amount == 0 or not has_arena_room(state):
+    if request.amount == 0 or not has_arena_room(state) or is_fixed(state, piece):
         return -1
+    if not is_plain(state, piece):
+        return _find_pair(state, request, focus)
     used = state.tally["arena_used"]
     # A long path violates many rows, and one hasty search for all of it can mend them together.
     whole = uniform(state) * (stop - first) < state.schedule.whole_path_odds * (
-        stop - first - _SHORT_PATH
+        stop - first - PATHS.short
     )
     leave, rejoin = (first, stop) if whole else _stretch(state, piece, focus)
-    visits = max(_MOST_LOCAL_VISITS, _VISITS_PER_ARC * (rejoin - leave))
+    visits = max(PATHS.local_visits, PATHS.visits_per_arc * (rejoin - leave))
     if rejoin - leave == stop - first:
-        visits = max(visits, _MOST_VISITS)
+        visits = max(visits, PATHS.visits)
     begin = state.pieces.origin[piece] if leave == first else graph.tail[arena[leave]]
     end = state.pieces.terminal[piece] if rejoin == stop else graph.tail[arena[rejoin]]
-    if via < 0 and len(state.costs.distance) > 1 and uniform(state) < _FIRST_ARC_ODDS:
+    if via < 0 and len(state.costs.distance) > 1 and uniform(state) < PATHS.first_arc_odds:
         via = _first_arc(state, request, begin, end)
+    if via >= 0 and has_rules(state) and is_barred(state, piece, via):
+        return -1
     # The rest of the path, from `end` on, waits beyond the room for its start.
     rest_stop = used + 2 * len(seen)
     rest = rest_stop - (stop - rejoin)
@@ -99,11 +100,16 @@ def find_path(state: State, request: Request, focus: int, via: int) -> int:
                 return -1
             seen[graph.tail[via]] = seen[begin] = stamp + 1
             goal, arena[used], slot = graph.head[via], via, used + 1
-        if not _search(state, request, goal, end, visits, _WHOLE_PATH_HASTE if whole else _HASTE):
+        for kind in range(2 if is_limited(state, piece) else 0):
+            spent = used_up(state, kind, first, leave) + used_up(state, kind, rest, rest_stop)
+            if via >= 0:
+                spent += state.rules.usage[kind, via]
+                spent += _least_used(state, piece, kind, begin, graph.tail[via])
+            state.labels.left[kind] = state.rules.most[kind, piece] - spent
+        haste = PATHS.whole_path_haste if whole else PATHS.haste
+        slot = _search(state, request, (goal, end), visits, haste, slot)
+        if slot < 0:
             return -1
-        while goal != end:
-            arena[slot] = state.frontier.onward[goal]
-            goal, slot = graph.head[arena[slot]], slot + 1
         if via < 0:
             break
         rest -= slot - used
@@ -111,6 +117,47 @@ def find_path(state: State, request: Request, focus: int, via: int) -> int:
         end, via = graph.tail[via], -1
     state.tally["work"] += (stop - first) // 4
     return copy_arcs(state, rest, rest_stop, slot)
+
+
+def _find_pair(state: State, request: Request, focus: int) -> int:
+    """A route and a backup: one of them anew, or both, the second apart from the first."""
+    piece, tally, used = request.piece, state.tally, state.tally["arena_used"]
+    first, stop = state.now.span[piece, 0], state.now.span[piece, 1]
+    middle, last = end_of_route(state, piece, first, stop), -1
+    if state.rules.pinned[piece] or (first < stop and uniform(state) < PATHS.keep_half_odds):
+        at = slot_on(state, piece, focus) if focus >= 0 else -1
+        if state.rules.pinned[piece] or (at >= middle if at >= 0 else below(state, 2) > 0):
+            ban_around(state, piece, first, middle)
+            last = _whole_path(state, request, copy_arcs(state, first, middle, used))
+        else:
+            ban_around(state, piece, middle, stop)
+            last = _whole_path(state, request, used)
+            last = copy_arcs(state, middle, stop, last) if last >= 0 else -1
+        tally["ban"] += 1
+        return last
+    for _ in range(PATHS.pair_tries):
+        middle = _whole_path(state, request, used)
+        tally["ban"] += 1
+        if middle < 0:
+            break
+        ban_around(state, piece, used, middle)
+        last = _whole_path(state, request, middle)
+        tally["ban"] += 1
+        if last >= 0:
+            break
+        # The cheapest path may leave no second one, so the next keeps off a part of it.
+        state.bans.arc[state.arena[used + below(state, middle - used)]] = tally["ban"]
+    tally["ban"] += 1
+    return last
+
+
+def _whole_path(state: State, request: Request, slot: int) -> int:
+    piece = request.piece
+    for kind in range(2 if is_limited(state, piece) else 0):
+        state.labels.left[kind] = state.rules.most[kind, piece]
+    new_stamp(state)
+    ends = state.pieces.origin[piece], state.pieces.terminal[piece]
+    return _search(state, request, ends, PATHS.visits, PATHS.haste, slot)
 
 
 def reroute(state: State, request: Request, focus: int, via: int) -> None:
@@ -130,8 +177,8 @@ def _stretch(state: State, piece: int, focus: int) -> tuple[int, int]:
     first, stop = state.now.span[piece, 0], state.now.span[piece, 1]
     reach = 2 * math.exp(2.6 * uniform(state))
     draw = uniform(state)
-    if draw < _FAR_ODDS:
-        reach = _FAR * _FAR_ODDS / draw
+    if draw < PATHS.far_odds:
+        reach = PATHS.far * PATHS.far_odds / draw
     if 2.3 * reach > stop - first:
         return first, stop
     middle = slot_on(state, piece, focus) if focus >= 0 else first + below(state, stop - first)
@@ -154,7 +201,7 @@ def _penalty(state: State, request: Request, row: int) -> float:
     change = violation(load + amount, low, high, step) - violation(load, low, high, step)
     noise = 0.6 if request.strictness < 1 else 0.15
     change *= request.strictness * (1 + noise * (uniform(state) - 0.5))
-    per_unit = (change + too_wide(amount, high, step)) / amount + _SHUN * (row == request.shun)
+    per_unit = (change + too_wide(amount, high, step)) / amount + PATHS.shun * (row == request.shun)
     return float(rows.penalty[row] * per_unit)
 
 
@@ -171,7 +218,7 @@ def _first_arc(state: State, request: Request, begin: int, end: int) -> int:
             _penalty(state, request, graph.row[arc]),
         )
         state.tally["work"] += 1
-        if landmark < 0 or penalty <= 0:
+        if landmark < 0 or penalty <= 0 or has_rules(state):
             return -1
         length = penalty + costs.cost[arc] + costs.distance[landmark, 0, end]
         if length < least:
@@ -184,41 +231,96 @@ def _landmark(state: State, piece: int, begin: int) -> int:
     return int(landmark[begin if landmark[begin] >= 0 else state.pieces.origin[piece]])
 
 
-def _search(state: State, request: Request, begin: int, end: int, most: int, haste: float) -> bool:
-    """True if `onward` now leads from `begin` to `end`. The path is good, not surely the best."""
-    graph, rows, costs = state.graph, state.rows, state.costs
+def _search(
+    state: State, request: Request, ends: tuple[int, int], most: int, haste: float, slot: int
+) -> int:
+    """Write a way between the ends from this slot on; returns the slot after it, or −1.
+
+    The way is good, not surely the best. Without limits a node's label is the node itself.
+    """
+    graph, rows, costs, (begin, end) = state.graph, state.rows, state.costs, ends
     heap, distance, onward, seen = state.frontier
     piece, amount, stamp = request.piece, request.amount, state.tally["stamp"]
     if seen[begin] > stamp:
-        return False
-    draw = uniform(state)
-    guide = 0 if draw < _GUIDE_ODDS[0] else 1 if draw < _GUIDE_ODDS[1] else 2
-    depth, priced = (
-        costs.distance[_landmark(state, piece, begin), guide],
-        0.5 * guide * below(state, 2),
-    )
-    dearest = state.pieces.value[piece] * 2 / amount if state.schedule.may_shed else math.inf
-    distance[end], seen[end] = 0.0, stamp
-    size, visits, work = push(heap, 0, 0.0, end), 0, 4
-    while size and visits < most and heap.items[0] != begin:
-        node = heap.items[0]
+        return -1
+    draw, is_ruled, limited = uniform(state), has_rules(state), is_limited(state, piece)
+    guide = 0 if draw < PATHS.guide_odds[0] else 1 if draw < PATHS.guide_odds[1] else 2
+    depth = costs.distance[_landmark(state, piece, begin), guide]
+    priced, dearest = 0.5 * guide * below(state, 2), math.inf
+    if state.schedule.may_shed and not (is_ruled and state.rules.pinned[piece]):
+        dearest = state.pieces.value[piece] * 2 / state.pieces.size[piece]
+    if limited:
+        state.tally["labels"], state.labels.used[end, 0], state.labels.used[end, 1] = (
+            len(seen),
+            0,
+            0,
+        )
+    distance[end], seen[end] = 0.0, stamp - limited
+    size, visits, work, label, node = push(heap, 0, 0.0, end), 0, 4, -1, -1
+    while size and visits < most:
+        label = heap.items[0]
+        node = graph.tail[onward[label]] if label >= len(seen) else label
+        if node == begin:
+            break
         size = pop(heap, size)
-        if seen[node] > stamp:
+        if seen[node] > stamp or (limited and not _settle(state, node, label)):
             continue
-        seen[node], visits = stamp + 1, visits + 1
+        seen[node], visits = stamp + (not limited), visits + 1
         work += 1 + graph.in_start[node + 1] - graph.in_start[node]
         for arc in range(graph.in_start[node], graph.in_start[node + 1]):
             tail = graph.tail[arc]
-            if seen[tail] > stamp:
+            if seen[tail] > stamp or (is_ruled and is_barred(state, piece, arc)):
                 continue
-            further = distance[node] + costs.cost[arc] + costs.hop + priced * costs.price[arc]
+            new = _extended(state, piece, begin, label, arc) if limited else tail
+            if new < 0:
+                continue
+            further = distance[label] + costs.cost[arc] + costs.hop + priced * costs.price[arc]
             row = graph.row[arc]
             load = rows.load[row]
             if row == request.shun or load + amount > rows.high[row] or load < rows.low[row]:
                 further += _penalty(state, request, row)
-            if (seen[tail] < stamp or further < distance[tail]) and further < dearest:
-                distance[tail], onward[tail], seen[tail] = further, arc, stamp
+            if (limited or seen[tail] < stamp or further < distance[tail]) and further < dearest:
+                distance[new], onward[new] = further, arc
+                if not limited:
+                    seen[tail] = stamp
                 ahead = depth[tail] - depth[begin]  # past the goal, the way back counts too
-                size = push(heap, size, further + max((1 + haste) * ahead, -ahead), tail)
+                size = push(heap, size, further + max((1 + haste) * ahead, -ahead), new)
     state.tally["work"] += work
-    return bool(size > 0 and heap.items[0] == begin)
+    if node != begin:
+        return -1
+    while label != end:
+        state.arena[slot] = onward[label]
+        label, slot = state.labels.after[label] if limited else graph.head[onward[label]], slot + 1
+    return slot
+
+
+def _settle(state: State, node: int, label: int) -> bool:
+    """A later label is longer, so it counts only if it has used less of some kind."""
+    used, least = state.labels.used[label], state.labels.least_used[node]
+    if state.frontier.seen[node] < state.tally["stamp"]:
+        least[0] = least[1] = math.inf
+    is_new = used[0] < least[0] or used[1] < least[1]
+    least[0], least[1] = min(least[0], used[0]), min(least[1], used[1])
+    return bool(is_new)
+
+
+def _extended(state: State, piece: int, begin: int, label: int, arc: int) -> int:
+    """A new label for the arc and then this label's way; −1 if that is of no use."""
+    labels, new, tail = state.labels, state.tally["labels"], state.graph.tail[arc]
+    if new == len(labels.after):
+        return -1
+    is_new = state.frontier.seen[tail] < state.tally["stamp"]
+    for kind in range(2):
+        labels.used[new, kind] = 0
+        if labels.left[kind] < math.inf:
+            used = labels.used[new, kind] = labels.used[label, kind] + state.rules.usage[kind, arc]
+            if used + _least_used(state, piece, kind, begin, tail) > labels.left[kind]:
+                return -1
+            is_new |= used < labels.least_used[tail, kind]
+    labels.after[new], state.tally["labels"] = label, new + is_new
+    return int(new) if is_new else -1
+
+
+def _least_used(state: State, piece: int, kind: int, begin: int, node: int) -> float:
+    least = state.rules.least[kind, _landmark(state, piece, begin)]
+    return float(max(least[node] - least[begin], 0.0))

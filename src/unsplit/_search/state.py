@@ -6,12 +6,47 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from unsplit._graph.adjacency import Array, Groups
-from unsplit._graph.heap import Heap
-from unsplit._search.subset import Subset
+from unsplit._graph.adjacency import Array, Groups, Heap
+from unsplit._model.problem.commodities import FailureGroups
+
+
+class Subset(NamedTuple):
+    """A set of small integers, which kernels add to, remove from and draw from at once."""
+
+    items: Array
+    """The members are in the first `size[0]` places."""
+    place: Array
+    """Where a member is in `items`, or −1."""
+    size: Array
+
+
+def new_subset(universe: int) -> Subset:
+    size = np.zeros(17, np.int64)[8:9]  # shares no cache line with another thread's
+    return Subset(np.zeros(universe, np.int32), np.full(universe, -1, np.int32), size)
+
+
+def reset(subset: Subset, members: Array) -> None:
+    """Outside kernels: hold just those for which `members` is True."""
+    items = np.flatnonzero(members)
+    subset.place[:] = -1
+    subset.items[: len(items)], subset.place[items] = items, np.arange(len(items))
+    subset.size[0] = len(items)
+
+
+def include(subset: Subset, item: int, is_member: bool) -> None:
+    items, place, size = subset
+    if is_member and place[item] < 0:
+        items[size[0]], place[item] = item, size[0]
+        size[0] += 1
+    elif not is_member and place[item] >= 0:
+        size[0] -= 1
+        last = items[size[0]]
+        items[place[item]], place[last] = last, place[item]
+        place[item] = -1
+
 
 MOST_TOUCHED = 32
-"""The most pieces that one move changes."""
+"""The most demands that one move changes."""
 WAITING = 4
 """How many pieces each row remembers as having wanted it."""
 
@@ -23,6 +58,8 @@ TALLY = np.dtype(
         ("arena_used", np.int64),
         ("pool_used", np.int64),
         ("stamp", np.int64),
+        ("ban", np.int64),
+        ("labels", np.int64),
         ("move", np.int64),  # how many moves have been tried
         ("touched", np.int64),  # how many pieces this move has lifted
         ("saved", np.int64),  # how often the best has improved since it was last taken
@@ -39,7 +76,7 @@ TALLY = np.dtype(
 )
 
 
-class Graph(NamedTuple):
+class SearchGraph(NamedTuple):
     in_start: Array
     out: Groups
     tail: Array
@@ -92,7 +129,7 @@ class Rows(NamedTuple):
     mark: Array
 
 
-class Gauge(NamedTuple):
+class Levels(NamedTuple):
     """A row's level is how far its load is past `bottom` or `top`, over `unit`."""
 
     sums_rows: bool
@@ -103,7 +140,7 @@ class Gauge(NamedTuple):
     allowed_high: Array
 
 
-class Routes(NamedTuple):
+class Spans(NamedTuple):
     """Piece `p` takes `amount[p]` along `arena[span[p, 0]:span[p, 1]]`."""
 
     span: Array
@@ -128,6 +165,41 @@ class Homes(NamedTuple):
     limit: int
 
 
+class Rules(NamedTuple):
+    """As in `Commodities`, but by piece. All is empty where every path is allowed."""
+
+    arc_set: Array
+    barred: Array
+    arc_class: Array
+    usage: Array
+    most: Array
+    least: Array
+    """By kind of limit, landmark and node: the least that a way there uses up."""
+    pinned: Array
+    """How many arcs at the start of its path never change."""
+    protect: Array
+    groups: FailureGroups
+
+
+class Labels(NamedTuple):
+    """For A* within limits, where a node may be reached in several ways. They follow the nodes in
+    the frontier's `distance` and `onward`."""
+
+    after: Array
+    used: Array
+    least_used: Array
+    """By node: the least of each kind among its settled labels."""
+    left: Array
+    """Of each kind: what the way in hand may use up; infinite for a kind with no limit."""
+
+
+class Bans(NamedTuple):
+    """Stamps, by arc and by failure group. The present one is `tally["ban"]`."""
+
+    arc: Array
+    group: Array
+
+
 class Frontier(NamedTuple):
     """A* at work. A node is open while `seen` is the stamp, and closed at one more."""
 
@@ -141,7 +213,7 @@ class Touched(NamedTuple):
     """The pieces that this move has lifted, in order."""
 
     pieces: Array
-    before: Routes
+    before: Spans
     focus: Array
     """The row for whose sake each was lifted, or −1."""
     last: Array
@@ -203,22 +275,25 @@ class Schedule(NamedTuple):
 
 
 class State(NamedTuple):
-    graph: Graph
+    graph: SearchGraph
     pieces: Pieces
     costs: Costs
-    gauge: Gauge
+    gauge: Levels
     schedule: Schedule
     step: float
     rows: Rows
     arena: Array
     """Paths are only appended, so undoing a move and keeping the best copy no arcs."""
-    now: Routes
-    best: Routes
+    now: Spans
+    best: Spans
     unsaved: Subset
     """The pieces in which `now` may differ from `best`."""
     left_out: Subset
     users: Users
     homes: Homes
+    rules: Rules
+    labels: Labels
+    bans: Bans
     frontier: Frontier
     touched: Touched
     subsets: Subsets

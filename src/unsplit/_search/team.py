@@ -5,45 +5,95 @@ They meet only after fixed amounts of work, so the result does not depend on tim
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import count, cycle, islice
 
 from unsplit._model.numbers import Array, Number
 from unsplit._model.problem.goal import Solution
 from unsplit._model.problem.incumbent import Incumbent
-from unsplit._runtime.clock import side_by_side
+from unsplit._runtime.clock import Clock, Slices, checkpoint, side_by_side, thread_count
+from unsplit._runtime.jit import INTERPRETED_STEPS
 from unsplit._search.annealer import Annealer
 from unsplit._search.landscape import Landscape
-from unsplit._search.pace import CORES, Pace
+from unsplit._search.parameters import ANNEALING, EFFORT
 from unsplit._search.state import Schedule
 
-_TEMPERATURE_SPREAD = 3.5
-_CAUTIONS = (0.0, 250.0)
-"""A short cooling that violates more than it can mend gains nothing, so one annealer holds back."""
+
+class Pace:
+    """How much work a search takes, in what slices, and on how many threads."""
+
+    def __init__(self, run: Incumbent, clock: Clock) -> None:
+        problem, routed = run.goal.problem, int(run.best.paths.lengths.sum())
+        self.size = 10 * len(problem.tail) + routed
+        self.usual = max(min(EFFORT.usual, 10_000 * self.size), 5 * self.size)
+        """The work of a search with no time limit."""
+        if not run.goal.lowers_cost:  # deviations settle sooner than costs
+            self.usual //= 10
+        self.is_tiny = len(problem.tail) * len(problem.demands) <= EFFORT.tiny
+        if self.is_tiny:
+            self.usual = min(INTERPRETED_STEPS, (100 if run.goal.lowers_cost else 30) * self.size)
+        elif problem.demands.dtype == object:
+            self.usual //= EFFORT.slowdown
+        self._slice = max(EFFORT.slice, 3 * routed)  # a meeting reads every route
+        self.per_second, self.is_compiled = EFFORT.per_second, True
+        self._clock, self._mark = clock, (0, 0.0)
+        self.work = 0
+        """So far, on one core."""
+        self.free_threads: Callable[[], int] = thread_count
+        """Those that the other workers leave."""
+
+    @property
+    def slice(self) -> int:
+        return self._slice if self.is_compiled else EFFORT.slice // EFFORT.slowdown
+
+    @property
+    def is_half_over(self) -> bool:
+        return self._clock.elapsed() > self._clock.limit / 2
+
+    def annealers(self) -> int:
+        return max(self.free_threads(), 1) if self.is_compiled and not self.is_tiny else 1
+
+    def affordable(self, work: int) -> int:
+        """A cooling gains most at its end, so the last is cut to end before the time limit."""
+        now, (begun, started) = self._clock.elapsed(), self._mark
+        if self.work - begun > self.slice and self.is_compiled and now > started:
+            self.per_second = (self.work - begun) / (now - started)
+        self._mark = self.work, now
+        return max(int(min(work, 0.7 * self.per_second * self._clock.remaining())), 100)
+
+    def set_compiled(self, is_compiled: bool) -> None:
+        if is_compiled != self.is_compiled:
+            self.per_second = EFFORT.per_second / (1 if is_compiled else EFFORT.slowdown)
+            self._mark = self.work, self._clock.elapsed()
+        self.is_compiled = is_compiled
 
 
 class Team:
     def __init__(self, run: Incumbent, landscape: Landscape, pace: Pace, seed: int) -> None:
         self._run, self.landscape, self._pace = run, landscape, pace
-        self._all = [Annealer(run, landscape, f"{seed} {i}", pace.usual) for i in range(CORES)]
+        self._hired = (Annealer(run, landscape, f"{seed} {i}", pace.usual) for i in count())
+        self._all = [next(self._hired)]
         self.annealers: list[Annealer] = []
         self._find_pace()
 
-    def muster(self, at: Solution, anew: bool = False) -> None:
-        """One annealer for each free core. Those that join start `at`, and all do if `anew`."""
-        present = self._all[: self._pace.cores()]
+    def start_from(self, at: Solution, anew: bool = False) -> None:
+        """One annealer for each free thread. Those that join start `at`, and all do if `anew`."""
+        wanted = self._pace.annealers()
+        self._all += islice(self._hired, max(wanted - len(self._all), 0))
+        present = self._all[:wanted]
         joining = present[0 if anew else len(self.annealers) :]
-        self._run.check()
-        side_by_side([partial(annealer.go_to, at) for annealer in joining], self._run.check)
+        checkpoint()
+        side_by_side([partial(annealer.go_to, at) for annealer in joining])
         self.annealers = present
 
     def aim(self, level: Number) -> None:
         for annealer in self.annealers:
             annealer.aim(level, self._run.best)
 
-    def forgive(self, share: float) -> None:
+    def ease_penalties(self, share: float) -> None:
         for annealer in self.annealers:
-            annealer.forgive(share)
+            annealer.ease_penalties(share)
 
     def set_penalties(self, penalty: float | Array) -> None:
         for annealer in self.annealers:
@@ -51,14 +101,14 @@ class Team:
 
     def varied(self, schedule: Schedule, scale: float) -> list[Schedule]:
         """A schedule for each annealer, at a temperature drawn round `scale` times its own."""
-        cautions = self.annealers[0].random.sample(_CAUTIONS, len(self.annealers))
-        spreads = (_TEMPERATURE_SPREAD ** a.random.uniform(-1, 1) for a in self.annealers)
+        cautions = cycle(self.annealers[0].random.sample(ANNEALING.cautions, 2))
+        spreads = (ANNEALING.temperature_spread ** a.random.uniform(-1, 1) for a in self.annealers)
         return [
             schedule._replace(temperature=schedule.temperature * scale * spread, caution=caution)
-            for spread, caution in zip(spreads, cautions, strict=True)
+            for spread, caution in zip(spreads, cautions, strict=False)
         ]
 
-    def cool(self, schedules: Sequence[Schedule], work: int, until_all_end: bool) -> bool:
+    def cool(self, schedules: Sequence[Schedule], work: int, until_all_end: bool) -> Slices[bool]:
         """One cooling each. True if rows are still violated, but markedly fewer than were."""
         run, annealers = self._run, self.annealers
         for annealer, schedule in zip(annealers, schedules, strict=True):
@@ -67,12 +117,11 @@ class Team:
         while not (run.is_optimal if until_all_end else run.level_is_least):
             self._find_pace()
             before = [annealer.work for annealer in annealers]
-            side_by_side([partial(a.run, self._pace.slice) for a in annealers], run.check)
-            self._pace.work += 1 + max(
-                a.work - work for a, work in zip(annealers, before, strict=True)
-            )
+            side_by_side([partial(annealer.run, self._pace.slice) for annealer in annealers])
+            done = 1 + max(a.work - work for a, work in zip(annealers, before, strict=True))
+            self._pace.work += done
             self._collect()
-            run.check()
+            yield done
             if (all if until_all_end else any)(annealer.has_ended for annealer in annealers):
                 break
         return 0 < min(annealer.violated for annealer in annealers) < 0.8 * violated - 2

@@ -1,14 +1,64 @@
-"""Which pieces are on each arc."""
+"""Random draws, alike compiled and interpreted, and the lists of the pieces on each arc."""
 
 from __future__ import annotations
+
+import math
 
 import numpy as np
 
 from unsplit._graph.adjacency import Array, group_by
 from unsplit._model.paths import Paths
-from unsplit._search.chance import below, few, uniform
 from unsplit._search.loads import common_ends, is_touched
-from unsplit._search.state import State, Users
+from unsplit._search.parameters import ODDS
+from unsplit._search.rules import is_fixed
+from unsplit._search.state import State, Subset, Users
+
+MODULUS = 2**31 - 1
+
+
+def uniform(state: State) -> float:
+    """Lehmer's generator, which needs no overflow."""
+    drawn = state.tally["random"] * 48271 % MODULUS
+    state.tally["random"] = drawn
+    return float(drawn) * (1 / MODULUS)
+
+
+def below(state: State, stop: int) -> int:
+    return int(uniform(state) * stop)
+
+
+def few(state: State, most: int) -> int:
+    """1, 2, 4 and so on up to `most`, each as often: the size of a tournament."""
+    return int(1 << below(state, int(math.log2(most)) + 1))
+
+
+def member(state: State, subset: Subset) -> int:
+    return int(subset.items[below(state, subset.size[0])])
+
+
+def urgent_row(state: State) -> int:
+    """With the schedule's urgency a violated row, and otherwise −1."""
+    rows = state.rows
+    if rows.violated.size[0] == 0 or uniform(state) >= state.schedule.urgency:
+        return -1
+    row = member(state, rows.violated)
+    rows.tried[row] = 1
+    return row
+
+
+def any_piece(state: State) -> int:
+    """Mostly one that is off its cheapest path, as the others have nothing to gain."""
+    pieces, piece = state.pieces, 0
+    for _ in range(6):
+        piece = pieces.weighted[below(state, len(pieces.weighted))]
+        first, stop, cost = state.now.span[piece, 0], state.now.span[piece, 1], 0.0
+        for slot in range(first, stop):
+            cost += state.costs.cost[state.arena[slot]]
+        state.tally["work"] += 1 + (stop - first) // 8
+        if cost > pieces.cheapest[piece] or uniform(state) < ODDS.move_the_content:
+            break
+    return piece
+
 
 _LEAST_ROOM = 4
 
@@ -87,7 +137,9 @@ def user_to_move(state: State, row: int) -> int:
     chosen, least, draws = -1, 0.0, few(state, 16)
     for _ in range(2 * draws + 2):
         piece = any_user(state, arc_of(state, row))
-        if piece < 0 or is_touched(state, piece) or state.now.amount[piece] == 0:
+        if piece < 0 or is_touched(state, piece) or is_fixed(state, piece):
+            continue
+        if state.now.amount[piece] == 0:
             continue
         spare = float(state.now.amount[piece] - excess)
         waste = max(spare, -3 * spare)

@@ -4,13 +4,20 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from unsplit._search.chance import any_piece, below, few, uniform, urgent_row
+from unsplit._search.parameters import ODDS
 from unsplit._search.rerouting import Request, find_path, lax, new_stamp
+from unsplit._search.rules import is_plain
 from unsplit._search.state import State
-from unsplit._search.users import any_user, arc_of, slot_on
-
-_TRIES, _TOURNAMENT_WORK = 4, 30
-_JUNCTION_ODDS = 0.4
+from unsplit._search.users import (
+    any_piece,
+    any_user,
+    arc_of,
+    below,
+    few,
+    slot_on,
+    uniform,
+    urgent_row,
+)
 
 
 class Ways(NamedTuple):
@@ -27,26 +34,27 @@ def draw_place(state: State) -> tuple[int, int]:
     row = urgent_row(state)
     if row >= 0 and state.graph.row_arcs[row, 0] >= 0:
         piece = any_user(state, arc_of(state, row))
-        if piece >= 0:
+        if piece >= 0 and is_plain(state, piece):
             return piece, slot_on(state, piece, row)
     piece = any_piece(state)
     first, stop = state.now.span[piece, 0], state.now.span[piece, 1]
-    return piece, first + below(state, stop - first) if stop > first else -1
+    has_place = stop > first and is_plain(state, piece)
+    return piece, first + below(state, stop - first) if has_place else -1
 
 
 def ways_by_traffic(state: State, piece: int, at: int) -> Ways:
     """Of a few ways by which other pieces join this one's path after slot `at`, the roomiest."""
     graph, chosen, most, wanted = state.graph, Ways(0, 0, 0, 0), 0.0, few(state, 8)
     _mark_path(state, piece)
-    enough = state.tally["work"] + _TOURNAMENT_WORK
-    for _ in range(_TRIES + wanted):
+    enough = state.tally["work"] + ODDS.tournament_work
+    for _ in range(ODDS.tries + wanted):
         own = state.arena[_junction(state, piece, at)]
         first, stop = graph.in_start[graph.head[own]], graph.in_start[graph.head[own] + 1]
         entry = first + below(state, stop - first - 1)
         entry += entry >= own
         other = any_user(state, entry) if entry < stop else -1
         state.tally["work"] += 1
-        if other < 0:
+        if other < 0 or not is_plain(state, other):
             continue
         ways = _back_from(
             state, state.now.span[other, 0], slot_on(state, other, graph.row[entry]), at
@@ -82,7 +90,7 @@ def _junction(state: State, piece: int, at: int) -> int:
     in_start, stop = state.graph.in_start, state.now.span[piece, 1]
     for slot in range(at, stop - 1):
         node = state.graph.head[state.arena[slot]]
-        if in_start[node + 1] - in_start[node] > 1 and uniform(state) < _JUNCTION_ODDS:
+        if in_start[node + 1] - in_start[node] > 1 and uniform(state) < ODDS.junction:
             return slot
     return int(stop - 1)
 

@@ -7,28 +7,37 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._graph.loads import path_loads
+from unsplit._graph.adjacency import path_loads
+from unsplit._graph.dag import support_dag
+from unsplit._model.errors import UnsplitError
 from unsplit._model.guarantee import Band, Guarantee
+from unsplit._model.network import arrays_of, with_arrays
 from unsplit._model.numbers import Array, Number, Rationals, simplest
+from unsplit._model.objectives.fit import Fit
+from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
 from unsplit._model.problem.goal import Goal, Solution, within_band
 from unsplit._model.problem.relaxation import Relaxation
-from unsplit._relax.origins import Allowance, relax_origins
-from unsplit._relax.origins.pairs import usable_arcs
-from unsplit._relax.single import relax, relax_with_leeway
+from unsplit._oracle import widest
+from unsplit._relax.origins.pairs import Budget, closed_rows
+from unsplit._relax.origins.reasons import no_path, overloaded_by_pins, pins_overload
+from unsplit._relax.origins.relaxation import relax_origins
+from unsplit._relax.single import relax, relax_with_slack
+from unsplit._rounding import general
 from unsplit._runtime.clock import Clock, OutOfTime
-from unsplit._stages.methods import Rounded, acyclic_support, guarantee_of, round_support
-from unsplit._stages.monitor import Monitor
-from unsplit._stages.origins import round_origins
-from unsplit._stages.result import shortest_paths
-from unsplit._stages.serving import fits_alone, paths_of_served, trimmed_and_filled
+from unsplit._stages.methods import (
+    Rounded,
+    acyclic_support,
+    guarantee_of,
+    round_origins,
+    round_paths,
+    round_support,
+)
+from unsplit._stages.plain import cheapest_paths, hasty_paths, trimmed_and_filled
+from unsplit._stages.scheduler import TIME, Effort, Monitor, improve_first
 
-_LEAST_SECONDS = 2.0
-"""However short the time limit, the first routing gets this long, as only it has a guarantee."""
-_SHARE, _SHARE_WITHOUT_COSTS, _SHARE_OF_A_CROWD = 0.3, 0.15, 0.5
-"""Of the time limit, for the flow of several origins. The search needs the rest."""
-_CROWD = 10
-"""With more pieces than this for each row, the flow is nearly the routing."""
+_LATE = "the time limit passed before a fractional flow was rounded"
+_TOO_LATE = "the time limit passed before all shortest paths were found, so these are longer"
 
 
 class First(NamedTuple):
@@ -44,27 +53,16 @@ class First(NamedTuple):
 def first_routing(
     problem: Problem, objective: type[Goal], monitor: Monitor, flow_seconds: float | None = None
 ) -> First:
-    """`flow_seconds` replaces the usual share of the time limit for several origins' flow."""
-    allowance = _allowance(problem, monitor, flow_seconds)
-    clock = monitor.clock.with_at_least(_LEAST_SECONDS)
+    """`flow_seconds` replaces the usual share of the time limit for several commodities' flow."""
+    stages = _Stages(problem, objective, monitor, flow_seconds)
     monitor.stage("fractional flow")
-    if objective.may_leave_out:
-        return _first_served(problem, objective, monitor, clock, allowance)
-    most = None
-    if problem.has_one_source:
-        relaxed, rounded = _from_one_source(problem, objective, monitor, clock)
-        promise = _promise(objective, relaxed, rounded.guarantee)
-    else:
-        relaxed = relax_origins(problem, objective.relaxed, allowance)
-        monitor.stage("rounding")
-        rounded, most = round_origins(relaxed, objective.keeps_cost)
-        promise = _with_level(objective, relaxed.problem, most, rounded.guarantee)
-    if problem.max_paths > 1:  # the search may share amounts out as finely as the flow does
-        problem = relaxed.problem
-    load = (rounded.load // (relaxed.problem.scale // problem.scale)).astype(problem.demands.dtype)
-    goal = objective.of(problem, promise, load, relaxed.cost)
-    solution = goal.solution(rounded.paths, problem.demands, load)
-    return First(goal, relaxed, solution, rounded.method, promise, most)
+    monitor.report_stages()
+    try:
+        return monitor.first_clock.supervise([stages.by_the_flow], monitor.report_stages)[0]
+    except OutOfTime:
+        return Clock().supervise([stages.by_shortest_paths], monitor.report_stages)[0]
+    finally:
+        monitor.report_stages()
 
 
 def still_held(first: First, best: Solution) -> Guarantee:
@@ -82,74 +80,154 @@ def still_held(first: First, best: Solution) -> Guarantee:
     )
 
 
-def _allowance(problem: Problem, monitor: Monitor, seconds: float | None) -> Allowance:
-    share = _SHARE_OF_A_CROWD if len(problem.demands) > _CROWD * len(problem.capacity) else _SHARE
-    share = share if problem.cost.any() else _SHARE_WITHOUT_COSTS
-    until = max(share * monitor.clock.limit, 0.8 * _LEAST_SECONDS) if seconds is None else seconds
-    return Allowance(monitor.clock, until, lambda: monitor.stage("fractional flow"))
+class _Stages:
+    def __init__(
+        self, problem: Problem, objective: type[Goal], monitor: Monitor, seconds: float | None
+    ) -> None:
+        self._problem, self._objective, self._monitor = problem, objective, monitor
+        self._clock, self._closed = monitor.first_clock, closed_rows(problem, objective.relaxed)
+        is_crowd = len(problem.demands) > TIME.crowd * len(problem.capacity)
+        share = TIME.flow_share[bool(problem.cost.any()) * (1 + is_crowd)]
+        usual = max(share * monitor.clock.limit, 0.8 * min(self._clock.limit, TIME.least_seconds))
+        self._budget = Budget(monitor.clock, usual if seconds is None else seconds)
+        self._cheapest: Paths | None = None
+        self._notes = self._check_pins()
+        has_choice = (problem.commodities.protect[problem.owner[problem.is_pinned]] > 0).any()
+        self._pairs = self._pinned_pairs() if objective.may_leave_out and has_choice else None
 
-
-def _first_served(
-    problem: Problem, objective: type[Goal], monitor: Monitor, clock: Clock, allowance: Allowance
-) -> First:
-    wanted = fits_alone(problem, problem.capacity) & (problem.values.ints > 0)
-    if not problem.has_one_source:
-        relaxed = relax_origins(problem, objective.relaxed, allowance, wanted)
-    else:
-        try:
-            relaxed = relax_with_leeway(problem, wanted, clock)
-            relaxed = relaxed._replace(hint=paths_of_served(relaxed, clock))
-        except OutOfTime:
-            relaxed = _shortest_flow(problem, wanted, problem.capacity[problem.row] > 0)
-    monitor.stage("rounding")
-    assert relaxed.hint is not None
-    paths = trimmed_and_filled(problem, relaxed.hint, clock)
-    reason = "whole demands near the fractional flow, for as long as they fit"
-    guarantee = guarantee_of(problem, "greedy", False, reason)
-    promise = _with_level(objective, problem, problem.capacity, guarantee)
-    amounts = np.where(paths.lengths > 0, problem.demands, 0)
-    goal = objective.of(problem, promise, problem.capacity, relaxed.cost)
-    return First(goal, relaxed, goal.solution(paths, amounts), "greedy", promise)
-
-
-def _from_one_source(
-    problem: Problem, objective: type[Goal], monitor: Monitor, clock: Clock
-) -> tuple[Relaxation, Rounded]:
-    try:
-        if objective.sums_rows:
-            relaxed = relax_with_leeway(problem, None, clock)
+    def by_the_flow(self) -> First:
+        problem, objective, clock = self._problem, self._objective, self._clock
+        wanted = np.ones(len(problem.demands), bool)
+        if objective.may_leave_out:
+            widths = widest(problem, problem.capacity, problem.total_demand)
+            wanted = (widths >= problem.demands) & (problem.values.ints > 0) | problem.is_pinned
+        if not problem.is_one_commodity:
+            found = cheapest_paths(problem, pieces := np.flatnonzero(wanted), self._closed)
+            self._cheapest = self._checked(Paths.empty(len(wanted)).replaced(pieces, found))
+            relaxed = relax_origins(problem, objective.relaxed, self._budget, self._cheapest)
+        elif objective.may_leave_out:
+            relaxed = relax_with_slack(problem, wanted, clock)
+            relaxed = relaxed._replace(hint=_paths_of_served(relaxed, clock))
+        elif objective.sums_rows:
+            relaxed = relax_with_slack(problem, None, clock)
         else:
-            relaxed = relax(problem, congestion=objective.relaxed == "congestion", clock=clock)
-        monitor.stage("rounding")
-        problem = relaxed.problem
-        dag = acyclic_support(problem, relaxed.flow).dag
-        # With nothing to overload, the bound that is worth having is the one from below.
-        general = "lower" if problem.lower.any() and not problem.limited.any() else "upper"
-        return relaxed, round_support(problem, dag, "auto", objective.keeps_cost, clock, general)
-    except OutOfTime:
-        return _by_shortest_paths(problem, objective)
+            relaxed = relax(problem, congestion=objective.stretches, clock=clock)
+        self._monitor.stage("rounding")
+        return self._served(relaxed) if objective.may_leave_out else self._rounded(relaxed)
+
+    def by_shortest_paths(self) -> First:
+        """Whatever they overload."""
+        problem, paths, reason = self._problem, self._cheapest, _LATE
+        if paths is None and problem.commodity_count > 2:
+            paths, reason = self._checked(hasty_paths(problem, self._closed)), _TOO_LATE
+        elif paths is None:
+            paths = self._checked(
+                cheapest_paths(problem, np.arange(len(problem.owner)), self._closed)
+            )
+        amounts = problem.demands * (paths.lengths > 0)
+        if problem.is_one_commodity:
+            price = Rationals(np.zeros(len(problem.capacity), np.int64))
+            flow = path_loads(paths, amounts, len(problem.tail))
+            relaxed = Relaxation(problem, flow, price, 0, served=amounts)
+        else:
+            relaxed = relax_origins(problem, self._objective.relaxed, Budget(until=0), paths)
+        if self._objective.may_leave_out:
+            return self._served(relaxed._replace(hint=paths, notes=(*relaxed.notes, reason)))
+        load = relaxed.problem.by_row(path_loads(paths, relaxed.problem.demands, len(problem.tail)))
+        guarantee = guarantee_of(problem, "shortest-paths", False, reason)
+        rounded = Rounded("shortest-paths", guarantee, paths, load)
+        return self._first(relaxed._replace(served=None, hint=None, notes=()), rounded, guarantee)
+
+    def _check_pins(self) -> tuple[str, ...]:
+        problem = self._problem
+        if not problem.is_pinned.any():
+            return ()
+        pins = problem.commodities.pins.select(problem.owner)
+        load = problem.by_row(path_loads(pins, problem.demands, len(problem.tail)))
+        if not problem.overload(load):
+            return ()
+        if self._objective.relaxed in ("capacity", "unserved") or load[self._closed].any():
+            raise pins_overload(problem, load)
+        return (overloaded_by_pins(problem, load),)
+
+    def _pinned_pairs(self) -> Paths:
+        """Pinned demands are never left out, so their backups must first be made to fit."""
+        problem, data = self._problem, arrays_of(self._problem.network)
+        sizes = Rationals(
+            data.demands.ints * (problem.commodities.pins.lengths > 0), data.demands.scale
+        )
+        alone = Problem.of(with_arrays(problem.network, replace(data, demands=sizes)))
+        quiet = self._monitor.quiet()
+        goal, relaxed, solution, *_ = first_routing(alone, Fit, quiet)
+        best, _, interrupted = improve_first(
+            goal, relaxed, solution, Effort(True, for_level=True), quiet
+        )
+        if interrupted:
+            raise KeyboardInterrupt
+        if best.level:
+            raise UnsplitError(
+                "pinned demands are never left out, but no backups were found with which they all "
+                f"fit: {alone.row_name(int((best.load - alone.capacity).argmax()))} is too full"
+            )
+        return best.paths
+
+    def _checked(self, paths: Paths) -> Paths:
+        problem = self._problem
+        needed = problem.is_pinned | (not self._objective.may_leave_out)
+        if len(lost := np.flatnonzero((paths.lengths == 0) & needed)):
+            raise no_path(problem, lost, self._closed)
+        return paths
+
+    def _rounded(self, relaxed: Relaxation) -> First:
+        objective, problem = self._objective, relaxed.problem
+        if problem.is_one_commodity:
+            dag = acyclic_support(problem, relaxed.flow).dag
+            # With nothing to overload, the bound that is worth having is the one from below.
+            other = "lower" if problem.lower.any() and not problem.limited.any() else "upper"
+            rounded = round_support(problem, dag, "auto", objective.keeps_cost, self._clock, other)
+            return self._first(relaxed, rounded, _promise(objective, relaxed, rounded.guarantee))
+        rounding = round_origins if problem.commodities.are_free else round_paths
+        rounded, most = rounding(relaxed, objective.keeps_cost)
+        promise = _with_level(objective, problem, most, rounded.guarantee)
+        return self._first(relaxed, rounded, promise)._replace(most=most)
+
+    def _first(self, relaxed: Relaxation, rounded: Rounded, promise: Guarantee) -> First:
+        # With several paths for a demand, the search may share amounts out as finely as the flow.
+        problem = relaxed.problem if self._problem.max_paths > 1 else self._problem
+        load = rounded.load // (relaxed.problem.scale // problem.scale)
+        load = load.astype(problem.demands.dtype)
+        goal = self._objective.of(problem, promise, load, relaxed.cost)
+        solution = goal.solution(rounded.paths, problem.demands, load)
+        relaxed = relaxed._replace(notes=(*self._notes, *relaxed.notes))
+        return First(goal, relaxed, solution, rounded.method, promise)
+
+    def _served(self, relaxed: Relaxation) -> First:
+        problem, objective = self._problem, self._objective
+        assert relaxed.hint is not None
+        hint = relaxed.hint
+        if self._pairs is not None:
+            hint = hint.replaced(np.flatnonzero(problem.is_pinned), self._pairs)
+        paths = trimmed_and_filled(problem, hint, self._clock)
+        reason = "whole demands near the fractional flow, for as long as they fit"
+        guarantee = guarantee_of(problem, "greedy", False, reason)
+        promise = _with_level(objective, problem, problem.capacity, guarantee)
+        goal = objective.of(problem, promise, problem.capacity, relaxed.cost)
+        solution = goal.solution(paths, np.where(paths.lengths > 0, problem.demands, 0))
+        return First(goal, relaxed, solution, "greedy", promise)
 
 
-def _by_shortest_paths(problem: Problem, objective: type[Goal]) -> tuple[Relaxation, Rounded]:
-    everything = np.ones(len(problem.demands), bool)
-    relaxed = _shortest_flow(problem, everything, usable_arcs(problem, objective.relaxed))
-    paths = relaxed.hint
-    assert paths is not None
-    if not paths.lengths.all():  # there is no flow, and the relaxation says why
-        relax(problem, congestion=True, clock=Clock())
-    reason = "the time limit passed before a fractional flow was rounded"
-    guarantee = guarantee_of(problem, "shortest-paths", False, reason)
-    rounded = Rounded("shortest-paths", guarantee, paths, problem.by_row(relaxed.flow))
-    return relaxed._replace(served=None, hint=None), rounded
-
-
-def _shortest_flow(problem: Problem, wanted: Array, usable: Array) -> Relaxation:
-    """The flow along the cheapest paths, whatever it overloads."""
-    ends = np.where(wanted, problem.terminals, problem.origins)
-    paths = shortest_paths(problem, problem.origins, ends, usable)
-    flow = path_loads(paths, problem.demands, len(problem.tail))
-    price = Rationals(np.zeros(len(problem.capacity), np.int64))
-    return Relaxation(problem, flow, price, 0, served=problem.demands * wanted, hint=paths)
+def _paths_of_served(relaxed: Relaxation, clock: Clock) -> Paths:
+    """By piece, for one source: the rounding of what is delivered; empty if that is under half."""
+    problem, served = relaxed.problem, relaxed.served
+    assert served is not None
+    pieces, paths = np.flatnonzero(served), Paths.empty(len(served))
+    if not len(pieces):
+        return paths
+    ends, delivered = (problem.tail, problem.head), (problem.terminals[pieces], served[pieces])
+    dag = support_dag(problem.node_count, problem.source, ends, relaxed.flow, *delivered)
+    assert dag is not None
+    paths = paths.replaced(pieces, general.round_upper(dag, clock))
+    return paths.only(np.asarray(2 * served >= problem.demands))
 
 
 def _with_level(

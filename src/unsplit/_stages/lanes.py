@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
-from unsplit._model.network import Network, arrays_of
+from unsplit._model.network import Network
 from unsplit._model.numbers import Number
 from unsplit._model.routing.routes import path_nodes
 from unsplit._stages.methods import planar_flow
@@ -36,12 +36,11 @@ def lanes(net: Network, flow: Any = None) -> list[Lane]:
     if not len(problem.demands):
         return []
     planar = planar_flow(problem, support.dag, "round_flow does not")
-    strips, data = planar.lanes(), arrays_of(net)
-    paths = planar.paths_of(strips)
+    strips = planar.lanes()
+    paths = problem.network_paths(planar.paths_of(strips))
     found = []
     for lane, piece in enumerate(strips.terminal.tolist()):
-        rows = problem.row[paths.path(lane)]
-        arcs = rows[rows < len(data.tail)]
+        arcs = paths.path(lane)
         nodes = net.nodes[path_nodes(net, arcs, problem.terminals[piece])].tolist()
         width = problem.amount(strips.width[lane])
         found.append(Lane(int(problem.owner[piece]), width, arcs.tolist(), nodes))

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
+from unsplit._graph.adjacency import path_loads
 from unsplit._graph.dag import Dag, support_dag
 from unsplit._graph.kuratowski import kuratowski_edges
-from unsplit._graph.loads import path_loads
 from unsplit._graph.planarity import is_planar
 from unsplit._model.errors import InputError, NotPlanarError
 from unsplit._model.guarantee import Band, Guarantee
@@ -17,10 +18,14 @@ from unsplit._model.network import arrays_of, counted
 from unsplit._model.numbers import Array, Number, short_text, simplest
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
+from unsplit._model.problem.relaxation import Relaxation
+from unsplit._model.problem.resources import Kind
+from unsplit._relax.origins.layers import layers_of
 from unsplit._relax.single import cancel_cycles
 from unsplit._rounding import general
 from unsplit._rounding.planar import PlanarFlow, with_rotation
 from unsplit._runtime.clock import Clock
+from unsplit._runtime.jit import kernel
 
 METHODS = ("auto", "divisible", "planar", "upper", "lower", "scaling", "two-sided")
 _KEEPING_COST = ("auto", "divisible", "planar", "scaling")
@@ -141,8 +146,7 @@ def planar_flow(problem: Problem, dag: Dag, hint: str = 'method "auto" needs non
         return wired
     reason, at_fault = _not_planar(problem, dag)
     edges = at_fault[kuratowski_edges(dag.node_count, dag.tail[at_fault], dag.head[at_fault])]
-    rows = sorted(problem.row[dag.arc[edges]].tolist())
-    arcs = [row for row in rows if row < len(arrays_of(problem.network).tail)]
+    arcs = sorted(problem.resources.owners(Kind.ARC, problem.row[dag.arc[edges]]))
     shown = ", ".join(map(problem.network.arc_name, arcs[:4]))
     raise NotPlanarError(
         f"{reason}: {counted(len(arcs), 'arc')} form an obstruction, among them {shown}; this "
@@ -153,8 +157,8 @@ def planar_flow(problem: Problem, dag: Dag, hint: str = 'method "auto" needs non
 
 def _wired(problem: Problem, dag: Dag) -> PlanarFlow | None:
     data = arrays_of(problem.network)
-    # The depots' root has no place on the map.
-    placed = None if data.positions is None or data.supplies_matter else data.positions
+    # The depots' root and the hubs' copies have no place on the map.
+    placed = data.positions if problem.node_count == len(data.labels) else None
     positions = None if placed is None else placed.take(dag.node, axis=0)
     return with_rotation(dag, positions, lambda rotation: PlanarFlow(dag, rotation, problem.cost))
 
@@ -162,7 +166,7 @@ def _wired(problem: Problem, dag: Dag) -> PlanarFlow | None:
 def _not_planar(problem: Problem, dag: Dag) -> tuple[str, Array]:
     """The reason, and the dag's arcs at fault: the network's own, if they suffice."""
     reason = "the flow's support is not planar"
-    own = np.flatnonzero(problem.row[dag.arc] < len(arrays_of(problem.network).tail))
+    own = np.flatnonzero(problem.resources.kind[problem.row[dag.arc]] != Kind.DEPOT)
     if len(own) < len(dag.arc) and is_planar(dag.node_count, dag.tail[own], dag.head[own]):
         return f"{reason} once the depots are joined", np.arange(len(dag.arc))
     return reason, own
@@ -175,3 +179,64 @@ def _check_divisible(problem: Problem, dag: Dag) -> None:
             pair = " does not divide ".join(short_text(problem.amount(d)) for d in (small, large))
             cause = f'divisible needs demands that divide one another, but {pair}; try "auto"'
             raise InputError(cause, "method")
+
+
+def round_origins(relaxed: Relaxation, keep_cost: bool) -> tuple[Rounded, Array]:
+    """The rounding, and by row the most that it may load: `factor·x + Σ D_o`.
+
+    The origins' flows share no node in `Layers`, so one call rounds each apart from the others.
+    """
+    problem, flows = relaxed.problem, relaxed.by_origin
+    assert flows is not None
+    method, factor = ("scaling", 2) if keep_cost else ("upper", 1)
+    slack, paths = np.zeros_like(relaxed.flow), Paths.from_lists([])
+    if len(problem.demands):
+        dag = layers_of(problem, flows).dag(problem.demands)
+        assert dag is not None
+        arcs = np.append(flows.arcs, np.zeros(len(flows.origins), np.int32))[dag.arc]
+        np.add.at(slack, arcs, _slack(dag))
+        dag = dag._replace(arc=arcs)
+        if keep_cost:
+            paths = general.round_scaling(dag, problem.cost[arcs] * (dag.tail > 0), Clock())
+        else:
+            paths = general.round_upper(dag, Clock())
+        paths = paths._replace(start=paths.start + 1)  # past the arc that feeds the origin
+    slack = problem.by_row(slack)
+    guarantee = guarantee_of(problem, method, keep_cost, "each origin's flow is rounded on its own")
+    upper = Band(factor, problem.amount(slack.max(initial=0)))
+    load = path_loads(paths, problem.demands, len(problem.tail))
+    guarantee = replace(guarantee, upper=upper, per_origin=True)
+    rounded = Rounded(method, guarantee, paths, problem.by_row(load))
+    return rounded, factor * problem.by_row(relaxed.flow) + slack
+
+
+def round_paths(relaxed: Relaxation, keep_cost: bool) -> tuple[Rounded, Array]:
+    """Each piece whole on a path of its own flow. Rounding a flow on arcs could break its rules."""
+    problem, paths = relaxed.problem, relaxed.cheapest if keep_cost else relaxed.hint
+    paths = paths or Paths.empty(0)
+    reason = "each demand takes one of the allowed paths that its fractional flow takes"
+    guarantee = replace(guarantee_of(problem, "paths", False, reason), keeps_cost=keep_cost)
+    load = problem.by_row(path_loads(paths, problem.demands, len(problem.tail)))
+    return Rounded("paths", guarantee, paths, load), load
+
+
+def _slack(dag: Dag) -> Array:
+    """By arc: its origin's largest split demand if its split flow uses the arc, and else 0."""
+    merges = np.bincount(dag.head, minlength=dag.node_count) > 1
+    above, below = merges.copy(), merges.copy()
+    origin = np.arange(dag.node_count, dtype=np.int32)
+    _spread.sized(2 * len(dag.tail))(dag.tail, dag.head, above, below, origin)
+    largest, split = np.zeros(dag.node_count, dag.demands.dtype), below[dag.terminals]
+    np.maximum.at(largest, origin[dag.terminals[split]], dag.demands[split])
+    return np.where(above[dag.head] & (dag.tail > 0), largest[origin[dag.head]], 0)
+
+
+@kernel
+def _spread(tail: Array, head: Array, above: Array, below: Array, origin: Array) -> None:
+    """Mark the nodes that reach a marked one, and those reached from one; note their origins."""
+    for arc in range(len(tail)):
+        below[head[arc]] |= below[tail[arc]]
+        if tail[arc]:
+            origin[head[arc]] = origin[tail[arc]]
+    for arc in range(len(tail) - 1, -1, -1):
+        above[tail[arc]] |= above[head[arc]]

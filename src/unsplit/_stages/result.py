@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from unsplit._graph.shortest import digraph, shortest_tree, tree_paths
 from unsplit._model.guarantee import Guarantee
 from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array, Number, Rationals, compact, dot, times
@@ -16,10 +14,11 @@ from unsplit._model.problem import Problem
 from unsplit._model.problem.bounds import Bounds, bound_of, certificate_of
 from unsplit._model.problem.goal import Goal, Solution
 from unsplit._model.problem.relaxation import Relaxation
+from unsplit._model.problem.resources import Kind
 from unsplit._model.routing import Routing
 from unsplit._model.routing.record import Measure, Status
 from unsplit._model.routing.routes import FlowByOrigin, Prices, Routes
-from unsplit._model.routing.start import Changes
+from unsplit._stages.plain import idle_paths
 
 
 def assemble(
@@ -30,12 +29,13 @@ def assemble(
     *,
     method: str,
     guarantee: Guarantee,
-    changes: Changes | None = None,
+    idle: tuple[Array, Paths] | None = None,
 ) -> Routing:
+    """`idle` is what `idle_paths` gives, where that was found while there was time."""
     problem = goal.problem
     overload, shortfall = problem.overload(solution.load), problem.shortfall(solution.load)
     fits = not (overload or shortfall)
-    measure, bound, gap = standing(goal, solution, bounds)
+    measure, bound, gap = goal.standing(solution, bounds)
     status: Status = "overloaded"
     if fits:
         status = "optimal" if goal.is_optimal(solution, bounds) else "fits"
@@ -60,20 +60,11 @@ def assemble(
         notes=(*problem.network.notes, *relaxed.notes, *bounds.notes),
         proved_bound=_proved_bound(goal, bounds, measure),
         certificate=_certificate(solution, bounds, measure, status),
-        changes=changes,
-        _routes=_routes(goal, solution),
-        _flow=_flow(relaxed),
+        _routes=_routes(goal, solution, idle or idle_paths(problem)),
+        _flow=_flow(relaxed, problem.is_one_commodity or goal.usable is not None),
         _by_origin=_by_origin(relaxed),
-        _prices=None if goal.name is None else _prices(goal, relaxed),
+        _prices=_prices(goal, relaxed) if goal.lowers_cost else None,
     )
-
-
-def standing(goal: Goal, solution: Solution, bounds: Bounds) -> tuple[Measure, Number, float]:
-    """The measure that counts now, its lower bound, and the gap."""
-    if goal.aims_at_zero and solution.level == 0:
-        least, cost = bounds.cost_at(0), solution.cost
-        return "cost", goal.problem.price(least), float(1 - Fraction(least, cost)) if cost else 0.0
-    return goal.measure, goal.in_units(bounds.level), goal.gap(solution.level, bounds.level)
 
 
 def _proved_bound(goal: Goal, bounds: Bounds, measure: Measure) -> Number:
@@ -97,70 +88,69 @@ def _certificate(
     return certificate_of(entries, filter(claimed.get, claimed))
 
 
-def _flow(relaxed: Relaxation) -> Rationals:
+def _flow(relaxed: Relaxation, is_signed: bool) -> Rationals:
     problem, flow = relaxed.problem, relaxed.flow
-    if problem.network.two_way and problem.has_one_source:
+    if problem.network.two_way and is_signed:
         flow = np.where(problem.backward, -flow, flow)
     return _by_network_arc(problem, problem.by_row(flow))
 
 
 def _by_origin(relaxed: Relaxation) -> FlowByOrigin | None:
     problem, flows = relaxed.problem, relaxed.by_origin
-    origins = arrays_of(problem.network).origins
-    if flows is None or origins is None:
+    if flows is None:
         return None
-    network_node = np.arange(problem.node_count, dtype=np.int32)
-    network_node[problem.departure] = origins
     signed = np.where(problem.backward[flows.arcs], -flows.flow, flows.flow)
-    flow = Rationals(compact(signed), problem.scale).reduced()
-    return FlowByOrigin(network_node[flows.origins], flows.first, problem.row[flows.arcs], flow)
+    rows = Paths(problem.row[flows.arcs], flows.first[:-1], flows.first[1:])
+    is_hub = problem.resources.kind[rows.arcs] != Kind.ARC
+    rows, flow = rows.without(is_hub), Rationals(compact(signed[~is_hub]), problem.scale).reduced()
+    return FlowByOrigin(problem.node[flows.origins], np.append(0, rows.stop), rows.arcs, flow)
 
 
 def _prices(goal: Goal, relaxed: Relaxation) -> Prices:
     problem, level_price = relaxed.problem, relaxed.level_price
-    arcs = slice(len(arrays_of(problem.network).tail))
+    arcs = problem.resources.rows(Kind.ARC)
     if level_price is None:
         price = Rationals(relaxed.price.ints, relaxed.price.scale * problem.cost_scale)
         return Prices("cost", price.take(arcs))
-    if relaxed.congestion and (rent := dot(level_price.ints, problem.true_capacity)):
-        per_unit = relaxed.congestion * problem.scale / rent
+    if relaxed.congestion and (revenue := dot(level_price.ints, problem.true_capacity)):
+        per_unit = relaxed.congestion * problem.scale / revenue
         level_price = Rationals(times(level_price.ints, per_unit.numerator), per_unit.denominator)
     return Prices(goal.measure, level_price.take(arcs))
 
 
 def _by_network_arc(problem: Problem, by_row: Array) -> Rationals:
-    return Rationals(
-        compact(by_row[: len(arrays_of(problem.network).tail)]), problem.scale
-    ).reduced()
+    return Rationals(compact(by_row[problem.resources.rows(Kind.ARC)]), problem.scale).reduced()
 
 
-def _routes(goal: Goal, solution: Solution) -> Routes:
-    problem, served = goal.problem, None
+def _routes(goal: Goal, solution: Solution, idle: tuple[Array, Paths]) -> Routes:
+    problem, rules, served, backups = goal.problem, goal.problem.commodities, None, None
     demands = arrays_of(problem.network).demands
     owner, paths, amounts = problem.owner, solution.paths, solution.amounts
+    if rules.protect.any():
+        paths, others = rules.halves(owner, paths)
+        backups = problem.network_paths(Paths.empty(len(demands)).replaced(owner, others).packed())
+    if goal.may_leave_out:
+        served = np.ones(len(demands), bool)
+        served[owner] = paths.lengths > 0
     if problem.max_paths > 1:
         owner, paths, amounts = _merge_pieces(owner, paths, amounts)
-    if goal.may_leave_out:
-        served, kept = np.ones(len(demands), bool), np.flatnonzero(amounts)
-        served[owner] = amounts > 0
+    elif goal.may_leave_out:
+        kept = np.flatnonzero(amounts)
         owner, paths, amounts = owner[kept], paths.select(kept), amounts[kept]
-    unrouted = np.flatnonzero(np.bincount(problem.owner, minlength=len(demands)) == 0)
-    if len(unrouted):
-        paths = _joined(paths, _cheapest_paths(problem, unrouted))
-        owner = np.concatenate([owner, unrouted])
-        amounts = np.concatenate([amounts, demands.over(problem.scale)[unrouted]])
-        order = np.argsort(owner, kind="stable")
-        owner, paths, amounts = owner[order], paths.select(order), amounts[order]
-    if not problem.arcs_are_rows:
-        paths = paths._replace(arcs=problem.row[paths.arcs])
-    if arrays_of(problem.network).supplies_matter:  # drop the arc from the root
-        paths = paths._replace(start=np.minimum(paths.start + 1, paths.stop))
+    if len(idle[0]):
+        assert (rules.allows(*idle) == (idle[1].lengths > 0)).all()
+        order = np.argsort(np.append(owner, idle[0]), kind="stable")
+        places = np.flatnonzero(order >= len(owner))
+        paths = paths.select(order % len(owner)) if len(owner) else idle[1]
+        paths, owner = paths.replaced(places, idle[1]), np.append(owner, idle[0])[order]
+        amounts = np.concatenate([amounts, demands.over(problem.scale)[idle[0]]])[order]
     return Routes(
         first=np.searchsorted(owner, np.arange(len(demands) + 1)),
-        paths=paths,
+        paths=problem.network_paths(paths),
         amounts=Rationals(compact(amounts), problem.scale).reduced(),
         load=_by_network_arc(problem, solution.load),
         served=served,
+        backups=backups,
     )
 
 
@@ -175,36 +165,12 @@ def _merge_pieces(owner: Array, paths: Paths, amounts: Array) -> tuple[Array, Pa
     return owner[kept], paths.select(kept), merged[kept]
 
 
-def _cheapest_paths(problem: Problem, demands: Array) -> Paths:
-    """For demands of zero and those that end where they start; empty where no path leads."""
-    data = arrays_of(problem.network)
-    starts, ends = problem.departure[demands], data.terminals[demands]
-    if data.origins is not None:  # a closed origin's routes start at its copy
-        starts = np.where(data.origins[demands] == ends, ends, starts)
-    return shortest_paths(problem, starts, ends, np.ones(len(problem.tail), bool))
-
-
-def shortest_paths(problem: Problem, starts: Array, ends: Array, usable: Array) -> Paths:
-    """A cheapest path over the usable arcs for each pair of nodes; empty where none leads."""
-    start, stop = np.zeros((2, len(ends)), np.int64)
-    parts, apart = [np.zeros(0, np.int32)], np.flatnonzero(starts != ends)
-    if not len(apart):
-        return Paths(parts[0], start, stop)
-    graph = digraph(problem.node_count, problem.tail[usable], problem.head[usable])
-    apart, cost, used = apart[np.argsort(starts[apart], kind="stable")], problem.cost[usable], 0
-    for group in np.split(apart, np.flatnonzero(np.diff(starts[apart])) + 1):
-        tree = shortest_tree(graph, int(starts[group[0]]), cost)
-        arcs, lengths = tree_paths(graph, tree, ends[group])
-        stop[group] = used + np.cumsum(lengths)
-        start[group], used = stop[group] - lengths, used + len(arcs)
-        parts.append(arcs)
-    return Paths(np.flatnonzero(usable).astype(np.int32)[np.concatenate(parts)], start, stop)
-
-
-def _joined(paths: Paths, more: Paths) -> Paths:
-    shift = len(paths.arcs)
-    return Paths(
-        np.concatenate([paths.arcs, more.arcs]) if len(more.arcs) else paths.arcs,
-        np.concatenate([paths.start, more.start + shift]),
-        np.concatenate([paths.stop, more.stop + shift]),
-    )
+def with_cheaper_routes(problem: Problem, solution: Solution) -> Solution:
+    """Of a protected demand's two paths, the cheaper becomes its route, unless that is pinned."""
+    if not problem.commodities.protect.any():
+        return solution
+    route, backup = problem.commodities.halves(problem.owner, solution.paths)
+    length = problem.cost.astype(object) * problem.node_count + 1
+    turned = (backup.lengths > 0) & ~problem.is_pinned & (backup.sums(length) < route.sums(length))
+    pairs = backup.select(turned).followed_by(route.select(turned))
+    return solution._replace(paths=solution.paths.replaced(np.flatnonzero(turned), pairs))

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from numbers import Real
+
 from unsplit._model.arguments import whole_number
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network, arrays_of
@@ -10,13 +13,13 @@ from unsplit._model.problem import Problem
 from unsplit._model.problem.goal import Goal
 from unsplit._model.progress import Callback
 from unsplit._model.routing import Interrupted, Routing
+from unsplit._runtime.jit import noting_uncompiled
 from unsplit._stages.first import first_routing, still_held
-from unsplit._stages.improve import improve_solution
-from unsplit._stages.monitor import Monitor
-from unsplit._stages.result import assemble
-from unsplit._stages.run import Effort
+from unsplit._stages.plain import idle_paths
+from unsplit._stages.result import assemble, with_cheaper_routes
+from unsplit._stages.scheduler import Effort, Monitor, improve_first
 
-_MOST_PIECES = 20_000_000
+_MOST_PIECES, _MOST_THREADS = 20_000_000, 256
 
 
 def solve(
@@ -31,13 +34,16 @@ def solve(
     callback: Callback | None,
     earlier: Routing | None,
     max_changes: int | None,
+    gap: float | None = None,
+    threads: int | None = None,
 ) -> Routing:
     """`unsplit.solve`, which documents it, once the start is read."""
     monitor, seed = Monitor(time_limit, callback), whole_number(seed, "seed")
     max_paths = _checked_paths(net, objective, max_paths)
     max_changes = _checked_changes(max_changes, earlier, max_paths)
-    effort = Effort(improve, exact, seed, monitor.clock, monitor.found)
-    with monitor.clock.applied():
+    effort = Effort(improve, exact, seed, _checked_gap(gap))
+    threads = None if threads is None else min(whole_number(threads, "threads", 1), _MOST_THREADS)
+    with noting_uncompiled() as uncompiled, monitor.clock.applied(threads):
         if earlier is None:
             problem = Problem.of(net, max_paths=max_paths)
             routing, interrupted = _afresh(problem, OBJECTIVES[objective], monitor, effort)
@@ -46,6 +52,8 @@ def solve(
 
             request = Request(OBJECTIVES[objective], max_paths, earlier, max_changes)
             routing, interrupted = replan(net, request, monitor, effort)
+    if uncompiled and routing.status != "optimal":
+        routing = replace(routing, notes=(*routing.notes, *uncompiled))
     if interrupted:
         raise Interrupted(routing)
     return routing
@@ -55,13 +63,20 @@ def _afresh(
     problem: Problem, objective: type[Goal], monitor: Monitor, effort: Effort
 ) -> tuple[Routing, bool]:
     """The routing, and whether Ctrl-C cut it short."""
-    first = first_routing(problem, objective, monitor)
-    best, bounds, interrupted = improve_solution(first.goal, first.relaxed, first.solution, effort)
-    guarantee = still_held(first, best)
-    routing = assemble(
-        first.goal, first.relaxed, best, bounds, method=first.method, guarantee=guarantee
-    )
+    idle = idle_paths(problem)
+    goal, relaxed, solution, method, *_ = first = first_routing(problem, objective, monitor)
+    best, bounds, interrupted = improve_first(goal, relaxed, solution, effort, monitor)
+    best, guarantee = with_cheaper_routes(goal.problem, best), still_held(first, best)
+    routing = assemble(goal, relaxed, best, bounds, method=method, guarantee=guarantee, idle=idle)
     return routing, interrupted
+
+
+def _checked_gap(gap: object) -> float | None:
+    if gap is None:
+        return None
+    if isinstance(gap, bool) or not isinstance(gap, Real) or not 0 <= float(gap) <= 1:
+        raise InputError(f"{gap!r} is not a share from 0 to 1, such as 0.01 for 1%", "gap")
+    return float(gap)
 
 
 def _checked_paths(net: Network, objective: str, max_paths: int) -> int:
@@ -72,11 +87,21 @@ def _checked_paths(net: Network, objective: str, max_paths: int) -> int:
     if max_paths > 1 and max_paths * len(arrays_of(net).terminals) > _MOST_PIECES:
         raise InputError(f"{max_paths} for each demand is over {_MOST_PIECES:,} paths", "max_paths")
     data, refuses = arrays_of(net), OBJECTIVES[objective].refuses
-    if data.lower.ints.any() and (data.origins is not None or "lower" in refuses):
-        other = f"the {objective} objective" if data.origins is None else "several origins"
-        raise InputError(f"lower bounds cannot be combined with {other}", "lower")
+    if data.lower.ints.any():
+        others = {
+            "several origins": data.origins is not None,
+            f"the {objective} objective": "lower" in refuses,
+            "rules on routes (avoid, max_delay, max_hops, pinned, protect)": data.has_route_rules,
+        }
+        if other := next(filter(others.get, others), None):
+            raise InputError(f"lower bounds cannot be combined with {other}", "lower")
     if max_paths > 1 and "max_paths" in refuses:
         raise InputError(f"the {objective} objective gives each demand one path", "max_paths")
+    if data.protect is not None and data.protect.any():
+        if max_paths > 1:
+            raise InputError("cannot be combined with max_paths above 1", "protect")
+        if data.supplies_matter:
+            raise InputError("cannot be combined with several depots or a short supply", "protect")
     return max_paths
 
 

@@ -10,9 +10,9 @@ from typing import Self
 import numpy as np
 
 from unsplit._model.guarantee import Band, Guarantee
-from unsplit._model.numbers import Array, Number, simplest
+from unsplit._model.numbers import Array, Number, Rationals, simplest
 from unsplit._model.problem import Problem
-from unsplit._model.problem.goal import Goal, Window, capped
+from unsplit._model.problem.goal import Gauge, Goal, Stretch, Window, capped
 
 
 class Congestion(Goal):
@@ -21,6 +21,7 @@ class Congestion(Goal):
     measure = "congestion"
     noun = "congestion"
     relaxed = "congestion"
+    stretches = True
 
     @classmethod
     def of(cls, problem: Problem, promise: Guarantee, load: Array, flow_cost: Number) -> Self:
@@ -58,6 +59,28 @@ class Congestion(Goal):
         grain = self.problem.grain
         below = (Fraction(math.ceil(Fraction(level * c, grain)) - 1, c) for c in self._capacities)
         return level - grain * max(below, default=0)
+
+    def halfway(self, least: Number, most: Number) -> Number:
+        return simplest(Fraction(least + most, 2))
+
+    def aim(self, best: Number, wanted: Number) -> Number:
+        return min(self.round_up(wanted), best - self.step_below(best))
+
+    def stretch(self, level: Number, below: bool) -> Stretch:
+        return Stretch(factor=level, strict=below)
+
+    def level_holding(self, level: Number, capacity: Array, loads: Array) -> Number:
+        pairs = set(zip(loads.tolist(), capacity.tolist(), strict=True))
+        return simplest(min((Fraction(*p) for p in pairs if p[1]), default=Fraction(level + 1)))
+
+    def gauge(self) -> Gauge:
+        low, high = self.reference
+        unit = np.where(self.problem.limited & (high > 0), Rationals(high).floats(), np.inf)
+        return Gauge(np.zeros_like(low), np.zeros_like(low), unit)
+
+    @property
+    def lacks_floor(self) -> bool:
+        return bool((self.reference.low < self.problem.lower).any())
 
     def in_units(self, level: Number) -> Number:
         return simplest(level)

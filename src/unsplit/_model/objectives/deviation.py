@@ -16,6 +16,7 @@ class Deviation(Goal):
     name = None
     measure = "deviation"
     noun = "largest deviation"
+    lowers_cost = False
 
     @classmethod
     def from_flow(cls, problem: Problem, flow: Array, guarantee: Guarantee) -> Self:
@@ -28,6 +29,9 @@ class Deviation(Goal):
 
     def round_up(self, bound: Number) -> Number:
         return bound
+
+    def misfit_follows(self, bound: Number) -> bool:
+        return False
 
     def rank(self, solution: Solution) -> tuple[Number, int]:
         return solution.level, 0

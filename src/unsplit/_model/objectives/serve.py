@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 from functools import cached_property
 from typing import Self
@@ -12,7 +13,7 @@ from unsplit._model.guarantee import Band, Guarantee
 from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array, Number, simplest, total
 from unsplit._model.problem import Problem
-from unsplit._model.problem.goal import Goal, Window
+from unsplit._model.problem.goal import Goal, Stretch, Window
 
 
 class Serve(Goal):
@@ -24,7 +25,7 @@ class Serve(Goal):
     noun = "value left out"
     relaxed = "unserved"
     may_leave_out = True
-    refuses = ("lower", "max_paths")
+    refuses = ("lower",)
 
     @classmethod
     def of(cls, problem: Problem, promise: Guarantee, load: Array, flow_cost: Number) -> Self:
@@ -36,7 +37,9 @@ class Serve(Goal):
         return Guarantee(0, capacity=Band(1, 0))
 
     def level(self, load: Array, amounts: Array) -> Number:
-        return total(self.problem.values.ints[amounts == 0])
+        count = self.problem.max_paths
+        sent = amounts.reshape(-1, count).sum(axis=1)
+        return count * total(self.problem.values.ints[::count][sent == 0])
 
     def window(self, level: Number) -> Window:
         return self.reference
@@ -47,13 +50,26 @@ class Serve(Goal):
     def step_below(self, level: Number) -> Number:
         return self._step
 
+    def stretch(self, level: Number, below: bool) -> Stretch:
+        return Stretch(spare=level - self._step * below)
+
+    def level_holding(self, level: Number, capacity: Array, loads: Array) -> Number:
+        return self.round_up(math.floor(level) + 1)
+
+    def misfit_follows(self, bound: Number) -> bool:
+        return False
+
+    @cached_property
+    def optional(self) -> Array:
+        return ~self.problem.is_pinned
+
     def in_units(self, level: Number) -> Number:
         return simplest(Fraction(level) / self.problem.values.scale)
 
     def gap(self, level: Number, bound: Number) -> float:
-        most = total(arrays_of(self.problem.network).worth.ints) - bound
+        most = total(arrays_of(self.problem.network).worth.ints) * self.problem.max_paths - bound
         return float(Fraction(level - bound) / most) if most else 0.0
 
     @cached_property
     def _step(self) -> int:
-        return int(np.gcd.reduce(self.problem.values.ints, initial=0)) or 1
+        return int(np.gcd.reduce(self.problem.values.ints, initial=0)) * self.problem.max_paths or 1

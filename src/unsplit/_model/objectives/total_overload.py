@@ -10,7 +10,7 @@ import numpy as np
 from unsplit._model.guarantee import Guarantee
 from unsplit._model.numbers import Array, Number
 from unsplit._model.problem import Problem
-from unsplit._model.problem.goal import Goal
+from unsplit._model.problem.goal import Goal, Stretch, Window
 
 
 class TotalOverload(Goal):
@@ -35,6 +35,19 @@ class TotalOverload(Goal):
 
     def step_below(self, level: Number) -> Number:
         return self._step
+
+    def aim(self, best: Number, wanted: Number) -> Number:
+        return 0
+
+    def held(self, level: Number) -> Window:
+        return self.window(0)
+
+    def stretch(self, level: Number, below: bool) -> Stretch:
+        spare = level - self._step * (below and self.problem.max_paths == 1)
+        return Stretch(slack=spare, spare=spare)
+
+    def level_holding(self, level: Number, capacity: Array, loads: Array) -> Number:
+        return self.round_up(math.floor(level) + 1)
 
     @cached_property
     def _step(self) -> int:

@@ -6,9 +6,11 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from unsplit._model.errors import InputError
 from unsplit._model.network import Network, NetworkArrays, arrays_of
 from unsplit._model.numbers import (
     Array,
@@ -20,6 +22,9 @@ from unsplit._model.numbers import (
     sized_for,
     total,
 )
+from unsplit._model.paths import Paths
+from unsplit._model.problem.commodities import Commodities, commodities_of
+from unsplit._model.problem.resources import Kind, Resources
 
 HEADROOM = 8
 """Amounts are int64 only if this many times their sum fits a word."""
@@ -29,10 +34,10 @@ HEADROOM = 8
 class Problem:
     """Arcs carry routes; *rows* hold the limits on them.
 
-    Rows are the network's arcs, in order, and then one row for each depot whose supply matters;
-    a root node, the last, then feeds each depot by one arc. A two-way edge is one row and two
-    arcs. Closed arcs and loops have a row and no arc. No arc leads on from a closed node; if it is
-    one of several origins, its routes start at a copy of it, which no arc enters.
+    An arc of the network is a row and an arc, and a two-way edge is one row and two arcs. Closed
+    arcs and loops have a row and no arc. A root node, the last, feeds each depot by an arc on that
+    depot's row. Routes leave a hub from a copy of it, to which an arc on the hub's row leads. No
+    arc leads on from a closed node; if it is one of several origins, its routes start at a copy.
 
     *Pieces* are what is routed: each positive demand, cut into `max_paths` equal and adjacent
     parts, but for those that end where they start. Amounts are multiples of `1 / scale`, all int64
@@ -41,7 +46,9 @@ class Problem:
     """
 
     network: Network
-    node_count: int
+    resources: Resources
+    node: Array
+    """By node: the network's own; −1 for the root."""
     departure: Array
     """By the network's demand: the node at which its routes start."""
     tail: Array
@@ -52,7 +59,6 @@ class Problem:
     cost: Array
     capacity: Array
     """By row, and cut down to all demands plus all lower bounds, which no flow needs to pass."""
-    limited: Array
     lower: Array
     terminals: Array
     demands: Array
@@ -65,50 +71,27 @@ class Problem:
     @classmethod
     def of(cls, network: Network, *, scale: int = 1, max_paths: int = 1) -> Problem:
         """The problem over a multiple of `scale`."""
-        data = arrays_of(network)
-        columns = [data.demands, data.capacity, data.lower]
-        columns += [data.supply] * data.supplies_matter
-        scale = math.lcm(scale, max_paths * data.demands.scale, *(c.scale for c in columns))
-        capacity, limited, lower = data.capacity.over(scale), data.limited, data.lower.over(scale)
-        tail, head, cost, row, backward = _open_arcs(data)
-        node_count = len(data.labels)
-        if data.origins is None:
-            starts = departure = data.depots[:1].repeat(len(data.terminals))
-        else:
-            starts, leaving = data.origins, _leaving(data, data.origins)
-            tail, departure, node_count = leaving[tail], leaving[starts], int(leaving.max()) + 1
-            node_count = max(node_count, len(data.labels))
-        if data.supplies_matter:
-            node_count, root, count = node_count + 1, node_count, len(data.depots)
-            starts = departure = np.full_like(departure, root)
-            tail = np.append(tail, np.full(count, root, np.int32))
-            backward = np.append(backward, np.zeros(count, bool))
-            head = np.append(head, data.depots)
-            cost = np.append(cost, np.zeros(count, cost.dtype))
-            row = np.append(row, np.arange(count, dtype=np.int32) + len(data.tail))
-            capacity = np.append(capacity, data.supply.over(scale))
-            limited = np.append(limited, data.supply_limited)
-            lower = np.append(lower, np.zeros(count, lower.dtype))
+        data, resources = arrays_of(network), Resources.of(network)
+        scales = (column.scale for column in (data.lower, *resources.capacities))
+        scale = math.lcm(scale, max_paths * data.demands.scale, *scales)
+        capacity, lower = resources.capacity(scale), resources.from_arcs(data.lower.over(scale))
+        arcs, node, departure = _directed(data, resources)
 
-        routed = np.flatnonzero((data.demands.ints > 0) & (data.terminals != starts))
+        routed = np.flatnonzero((data.demands.ints > 0) & (data.terminals != node[departure]))
         owner = np.repeat(routed, max_paths)
         demands = data.demands.over(scale // max_paths)[owner]
-        most = total(demands) + total(lower)
+        most = _with_backups(data, owner, demands) + total(lower)
         reach = HEADROOM * most
         capacity = np.minimum(sized_for(capacity, max(reach, magnitude(capacity))), most)
         capacity = sized_for(capacity, reach)
-        capacity[~limited] = most
+        capacity[~resources.limited] = most
         return cls(
-            network=network,
-            node_count=node_count,
-            departure=departure,
-            tail=tail,
-            head=head,
-            row=row,
-            backward=backward,
-            cost=cost,
+            network,
+            resources,
+            node,
+            departure,
+            *arcs,
             capacity=capacity,
-            limited=limited,
             lower=sized_for(lower, reach),
             terminals=data.terminals[owner],
             demands=sized_for(demands, reach),
@@ -118,15 +101,76 @@ class Problem:
             max_paths=max_paths,
         )
 
+    def finer(self, factor: int) -> Problem:
+        """The same problem, with each unit of amount cut into so many."""
+        if factor == 1:
+            return self
+        return Problem.of(self.network, scale=self.scale * factor, max_paths=self.max_paths)
+
     @property
-    def has_one_source(self) -> bool:
-        return arrays_of(self.network).origins is None
+    def node_count(self) -> int:
+        return len(self.node)
+
+    @property
+    def limited(self) -> Array:
+        return self.resources.limited
+
+    @cached_property
+    def commodities(self) -> Commodities:
+        data, resources = arrays_of(self.network), self.resources
+        position = np.where(resources.kind == Kind.ARC, resources.owner, -1)[self.row]
+        pins = Paths.empty(len(data.terminals))
+        if data.pinned is not None:
+            pins = self.paths_from(data.pinned.paths, data.terminals).only(data.pinned.is_pinned)
+        return commodities_of(data, self.departure, self.head, position, pins)
+
+    @property
+    def is_one_commodity(self) -> bool:
+        """All routes start at `source` and may go anywhere, as the rounding theorems need."""
+        data = arrays_of(self.network)
+        return data.origins is None and not data.has_route_rules
+
+    @cached_property
+    def commodity_count(self) -> int:
+        return len(np.unique(self.commodities.commodity(self.owner)))
 
     @cached_property
     def source(self) -> int:
         """Where all routes start. There must be one such node."""
         data = arrays_of(self.network)
         return self.node_count - 1 if data.supplies_matter else int(data.depots[0])
+
+    @cached_property
+    def is_pinned(self) -> Array:
+        """By piece."""
+        is_pinned: Array = self.commodities.pins.lengths[self.owner] > 0
+        return is_pinned
+
+    def paths_from(self, paths: Paths, ends: Array) -> Paths:
+        """Paths of the network, which end at these nodes, on the problem's arcs."""
+        data, paths = arrays_of(self.network), paths.packed()
+        nodes = paths.nodes(data.tail, data.head if data.two_way else None, ends)
+        leaves = np.delete(nodes.arcs, nodes.stop - 1)
+        arc_of = np.zeros((len(self.capacity), 2), np.int32)
+        arc_of[self.row, self.backward.astype(int)] = np.arange(len(self.row))
+        passed = self.resources.row_at(Kind.HUB)[leaves]
+        passed[paths.start[paths.lengths > 0]] = -1
+        depot = self.resources.row_at(Kind.DEPOT)[nodes.arcs[nodes.start]]
+        # Each arc has a cell before it for a hub, and each path one at its start for a depot.
+        own = arc_of[paths.arcs, (leaves != data.tail[paths.arcs]).astype(int)]
+        cells = np.stack([np.where(passed < 0, -1, arc_of[passed, 0]), own], 1).ravel()
+        cells = np.insert(cells, 2 * paths.start, np.where(depot < 0, -1, arc_of[depot, 0]))
+        return Paths.from_lengths(cells, 2 * paths.lengths + 1).without(cells < 0)
+
+    def network_paths(self, paths: Paths) -> Paths:
+        """The reverse of `paths_from`."""
+        if self.arcs_are_rows and len(self.resources.capacities) == 1:
+            return paths
+        rows = paths._replace(arcs=self.row[paths.arcs])
+        if len(self.resources.capacities) == 1:
+            return rows
+        rows = rows.packed()
+        return rows.without(self.resources.kind[rows.arcs] != Kind.ARC)
 
     @cached_property
     def origins(self) -> Array:
@@ -136,19 +180,19 @@ class Problem:
 
     @cached_property
     def values(self) -> Rationals:
-        """By piece: what serving its demand is worth."""
-        return arrays_of(self.network).worth.take(self.owner)
+        """By piece: its share of what serving its demand is worth."""
+        worth = arrays_of(self.network).worth
+        return Rationals(worth.ints[self.owner], worth.scale * self.max_paths)
 
     @cached_property
     def total_demand(self) -> int:
-        return total(self.demands)
+        """With backups; so no load is greater."""
+        return _with_backups(arrays_of(self.network), self.owner, self.demands)
 
     @cached_property
     def true_capacity(self) -> Array:
         """By row and not cut down, so perhaps Python integers; 0 where `limited` is False."""
-        data = arrays_of(self.network)
-        columns = [data.capacity, *[data.supply] * data.supplies_matter]
-        return np.concatenate([column.over(self.scale) for column in columns])
+        return self.resources.capacity(self.scale)
 
     @cached_property
     def need(self) -> Array:
@@ -209,45 +253,71 @@ class Problem:
 
     @cached_property
     def row_cost(self) -> Array:
-        cost = arrays_of(self.network).cost.ints
-        depots = len(self.capacity) - len(cost)
-        return np.append(cost, np.zeros(depots, cost.dtype)) if depots else cost
+        return self.resources.from_arcs(arrays_of(self.network).cost.ints)
 
     def row_name(self, row: int) -> str:
-        data = arrays_of(self.network)
-        if row < len(data.tail):
-            return self.network.arc_name(row)
-        return f"the supply of depot {data.labels.text(data.depots[row - len(data.tail)])}"
+        return self.resources.name(row)
 
 
-def _open_arcs(data: NetworkArrays) -> tuple[Array, Array, Array, Array, Array]:
-    """The tail, head, cost, row and direction of each arc that a route may use."""
-    columns = [data.tail, data.head, data.cost.ints, np.arange(len(data.tail), dtype=np.int32)]
-    columns = _where(
-        ~data.closed & (data.tail != data.head), [*columns, np.zeros_like(data.closed)]
-    )
+class _Arcs(NamedTuple):
+    tail: Array
+    head: Array
+    row: Array
+    backward: Array
+    cost: Array
+
+    def where(self, kept: Array) -> _Arcs:
+        return self if kept.all() else _Arcs(*(column[kept] for column in self))
+
+    def plus(self, *others: Array) -> _Arcs:
+        pairs = zip(self, others, strict=True)
+        return _Arcs(*(np.append(old, np.asarray(new, old.dtype)) for old, new in pairs))
+
+    def plus_free(self, tail: Array, head: Array, row: Array) -> _Arcs:
+        return self.plus(tail, head, row, 0 * row, 0 * row) if len(row) else self
+
+
+def _directed(data: NetworkArrays, resources: Resources) -> tuple[_Arcs, Array, Array]:
+    """The arcs, the network's node for each node, and the node at which each demand starts."""
+    arcs, count = _open_arcs(data), len(data.labels)
+    starts = data.depots[:1].repeat(len(data.terminals)) if data.origins is None else data.origins
+    hub_row, depot_row = (resources.row_at(kind) for kind in (Kind.HUB, Kind.DEPOT))
+    if len(data.depots) == 1:  # no route passes the node at which all start
+        hub_row[data.depots] = -1
+    elif len(both := np.intersect1d(data.depots[hub_row[data.depots] >= 0], data.terminals)):
+        cause = "is one of several depots and has a demand, so it cannot have a transit capacity"
+        raise InputError(f"node {data.labels.text(both[0])} {cause}", "transit_capacity")
+    hubs = np.flatnonzero(hub_row >= 0)
+    closed = np.unique(starts[data.closed_nodes[starts]]) if data.origins is not None else hubs[:0]
+    node = np.concatenate([np.arange(count), closed, hubs], dtype=np.int32)
+    leaving = np.arange(count, dtype=np.int32)
+    if len(node) > count:
+        leaving[node[count:]] = np.arange(count, len(node))
+        arcs = arcs._replace(tail=leaving[arcs.tail])
+    departure = leaving[starts]
+    if data.supplies_matter:
+        root = np.full_like(data.depots, len(node))
+        arcs = arcs.plus_free(root, leaving[data.depots], depot_row[data.depots])
+        node, departure = np.append(node, np.int32(-1)), np.full_like(starts, len(node))
+    return arcs.plus_free(hubs, leaving[hubs], hub_row[hubs]), node, departure
+
+
+def _open_arcs(data: NetworkArrays) -> _Arcs:
+    """Those of the network's arcs that a route may use."""
+    rows, forward = np.arange(len(data.tail), dtype=np.int32), np.zeros_like(data.closed)
+    arcs = _Arcs(data.tail, data.head, rows, forward, data.cost.ints)
+    arcs = arcs.where(~data.closed & (data.tail != data.head))
     if data.two_way:
-        tail, head, cost, row, forward = columns
-        turned = zip(columns, (head, tail, cost, row, ~forward), strict=True)
-        columns = [np.concatenate(pair) for pair in turned]
+        arcs = arcs.plus(arcs.head, arcs.tail, arcs.row, ~arcs.backward, arcs.cost)
     if data.closed_nodes.any():
         sends = np.zeros_like(data.closed_nodes)
         sends[data.depots if data.origins is None else data.origins] = True
-        barred = (data.closed_nodes & ~sends)[columns[0]]
+        barred = (data.closed_nodes & ~sends)[arcs.tail]
         if data.origins is None:
-            barred |= (data.closed_nodes & sends)[columns[1]]
-        columns = _where(~barred, columns)
-    tail, head, cost, row, backward = columns
-    return tail, head, cost, row, backward
+            barred |= (data.closed_nodes & sends)[arcs.head]
+        arcs = arcs.where(~barred)
+    return arcs
 
 
-def _where(kept: Array, columns: list[Array]) -> list[Array]:
-    return columns if kept.all() else [column[kept] for column in columns]
-
-
-def _leaving(data: NetworkArrays, origins: Array) -> Array:
-    """By node: the node that its arcs out leave from, which is a copy for a closed origin."""
-    leaving = np.arange(len(data.labels), dtype=np.int32)
-    copied = np.unique(origins[data.closed_nodes[origins]])
-    leaving[copied] = len(leaving) + np.arange(len(copied))
-    return leaving
+def _with_backups(data: NetworkArrays, owner: Array, demands: Array) -> int:
+    return total(demands) + (0 if data.protect is None else total(demands[data.protect[owner] > 0]))

@@ -61,7 +61,7 @@ class Bounds:
         return replace(self, costs={**self.costs, level: max(cost, self.cost_at(level))})
 
     def with_note(self, note: str) -> Bounds:
-        return replace(self, notes=(*self.notes, note))
+        return self if note in self.notes else replace(self, notes=(*self.notes, note))
 
 
 def bound_of(proof: Proof | None) -> Number:

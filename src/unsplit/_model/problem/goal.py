@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import ClassVar, Literal, NamedTuple, Self
 
 import numpy as np
@@ -75,6 +76,24 @@ Relaxed = Literal["capacity", "congestion", "total-overload", "unserved"]
 """What the fractional flow lowers before its cost; under `capacity` it must fit."""
 
 
+class Stretch(NamedTuple):
+    """At some level a row holds `factor·capacity + slack`, or less than that if it is `strict`."""
+
+    factor: Number = 1
+    slack: Number = 0
+    strict: bool = False
+    spare: Number = 0
+    """The total overload or the value left out, where the level is that."""
+
+
+class Gauge(NamedTuple):
+    """A row's level is how far its load is past `bottom` or `top`, over `unit`."""
+
+    bottom: Array
+    top: Array
+    unit: Array
+
+
 class Solution(NamedTuple):
     """A path and an amount for each piece, with the rows' loads and their exact worth.
 
@@ -105,6 +124,10 @@ class Goal:
     """Level 0 is the usual outcome, and then the gap is that of the cost."""
     sums_rows: ClassVar[bool] = False
     """The level adds up what the rows exceed."""
+    lowers_cost: ClassVar[bool] = True
+    """Of two routings at one level, the cheaper is better."""
+    stretches: ClassVar[bool] = False
+    """The level is a factor on the capacities, so one of 0 holds nothing at any level."""
     may_leave_out: ClassVar[bool] = False
     refuses: ClassVar[tuple[str, ...]] = ()
     """The options that it cannot honour: `lower`, `max_paths`."""
@@ -122,8 +145,8 @@ class Goal:
     @classmethod
     def of(cls, problem: Problem, promise: Guarantee, load: Array, flow_cost: Number) -> Self:
         """The goal of `solve`, whose rounding gave `load` and `promise`."""
-        # With several origins the promise is a level, which every improvement keeps.
-        allowed = within_limits(problem, promise) if problem.has_one_source else any_load(problem)
+        # With several commodities the promise is a level, which every improvement keeps.
+        allowed = within_limits(problem, promise) if problem.is_one_commodity else any_load(problem)
         budget = int(flow_cost * problem.scale * problem.cost_scale) if cls.keeps_cost else None
         return cls(problem, Window(problem.lower, problem.capacity), allowed, budget)
 
@@ -158,6 +181,47 @@ class Goal:
         """No level of whole amounts lies strictly between `level` less this and `level`."""
         return 1
 
+    def halfway(self, least: Number, most: Number) -> Number:
+        step = self.step_below(most)
+        return least + (most - least) // (2 * step) * step
+
+    def aim(self, best: Number, wanted: Number) -> Number:
+        """The level for a search to aim at: near `wanted`, and below `best`."""
+        return math.floor(wanted)
+
+    def held(self, level: Number) -> Window:
+        """Moves that add nothing to the loads outside this window keep the level."""
+        return self.window(level)
+
+    def stretch(self, level: Number, below: bool) -> Stretch:
+        """For the routings at or under this level, or strictly `below` it."""
+        return Stretch(slack=level, strict=below)
+
+    def level_holding(self, level: Number, capacity: Array, loads: Array) -> Number:
+        """The least level above this one at which some row of these capacities holds its load."""
+        return int((loads - capacity).min()) if len(loads) else level + 1
+
+    def gauge(self) -> Gauge:
+        return Gauge(*self.reference, np.ones(len(self.reference.high)))
+
+    def hopes_to_fit(self, bounds: Bounds) -> bool:
+        """Level 0 is the usual outcome, and nothing has refuted it."""
+        return self.aims_at_zero and not bounds.level
+
+    def misfit_follows(self, bound: Number) -> bool:
+        """This bound on the level of all routings shows that none fits."""
+        return bound > self.level_that_fits()
+
+    @property
+    def lacks_floor(self) -> bool:
+        """The level ignores lower bounds, and the loads that are held fall short of them."""
+        return False
+
+    @cached_property
+    def optional(self) -> Array:
+        """By piece: whether it may be left out."""
+        return np.zeros(len(self.problem.demands), bool)
+
     def in_units(self, level: Number) -> Number:
         """A level in the network's own units."""
         return simplest(Fraction(level) / self.problem.scale)
@@ -165,6 +229,14 @@ class Goal:
     def level_that_fits(self) -> Number:
         """Routes that serve every demand and fit have at most this level."""
         return 0
+
+    def standing(self, solution: Solution, bounds: Bounds) -> tuple[Measure, Number, float]:
+        """The measure that counts now, its lower bound, and the gap."""
+        if self.aims_at_zero and solution.level == 0:
+            least, cost = bounds.cost_at(0), solution.cost
+            gap = float(1 - Fraction(least, cost)) if cost else 0.0
+            return "cost", self.problem.price(least), gap
+        return self.measure, self.in_units(bounds.level), self.gap(solution.level, bounds.level)
 
     def gap(self, level: Number, bound: Number) -> float:
         return float(1 - Fraction(bound) / level) if level else 0.0
@@ -180,7 +252,15 @@ class Goal:
 
     def admits(self, solution: Solution) -> bool:
         cheap = self.budget is None or solution.cost <= self.budget
-        return cheap and self.allowed.holds(solution.load)
+        return cheap and self.allowed.holds(solution.load) and self.keeps_rules(solution)
+
+    def keeps_rules(self, solution: Solution) -> bool:
+        """Each demand is wholly on allowed paths, or is optional and wholly left out."""
+        problem, (paths, amounts, *_) = self.problem, solution
+        sent = amounts.reshape(-1, problem.max_paths).sum(axis=1).repeat(problem.max_paths)
+        served = problem.commodities.allows(problem.owner, paths)
+        served &= sent == problem.demands * problem.max_paths
+        return bool((served | self.optional & (sent == 0) & (paths.lengths == 0)).all())
 
     def rank(self, solution: Solution) -> tuple[Number, int]:
         """Less is better."""

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from unsplit._model.numbers import Array
+from unsplit._model.numbers import Array, Number, Rationals
 from unsplit._model.paths import Paths
 from unsplit._model.problem.bounds import Bounds
 from unsplit._model.problem.goal import Goal, Solution
@@ -24,12 +23,7 @@ class Home(NamedTuple):
 
     def changed(self, paths: Paths) -> Array:
         """By piece."""
-        differs: Array = paths.lengths != self.paths.lengths
-        same_length = np.flatnonzero(self.counts & ~differs)
-        ours, theirs = (both.select(same_length).packed() for both in (paths, self.paths))
-        differs[np.repeat(same_length, ours.lengths)[ours.arcs != theirs.arcs]] = True
-        changed: Array = differs & self.counts
-        return changed
+        return paths.differ_from(self.paths, self.counts)
 
     def admits(self, paths: Paths) -> bool:
         return self.limit is None or int(self.changed(paths).sum()) <= self.limit
@@ -37,12 +31,26 @@ class Home(NamedTuple):
 
 @dataclass
 class Incumbent:
+    """All that the workers share. Each may run on a thread of its own."""
+
     goal: Goal
     best: Solution
-    bounds: Bounds
-    check: Callable[[], None] = lambda: None
-    """Call it often, from any thread. It raises when the time is up or the user has had enough."""
+    bounds: Bounds = field(default_factory=Bounds)
     home: Home | None = None
+    priced_level: Number | None = None
+    """The level at which the search waits for `prices`."""
+    prices: Rationals | None = None
+    """By row: what a unit of capacity saves in cost."""
+    duals: tuple[Number, Any] | None = None
+    """A level, and the multipliers of the best bound on the cost there."""
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    def __post_init__(self) -> None:
+        assert self.goal.keeps_rules(self.best)
+
+    @property
+    def awaits_prices(self) -> bool:
+        return self.priced_level is not None and self.prices is None
 
     @property
     def is_optimal(self) -> bool:
@@ -53,12 +61,17 @@ class Incumbent:
         return self.best.level <= self.bounds.level
 
     def offer(self, solution: Solution | None) -> bool:
-        """Keep the solution if, in exact arithmetic, it is better and within the guarantee."""
+        """Keep the solution if, in exact arithmetic, it is better and may be returned."""
         goal = self.goal
-        better = solution is not None and goal.rank(solution) < goal.rank(self.best)
-        if not (solution and better and goal.admits(solution)):
+        if solution is None or goal.rank(solution) >= goal.rank(self.best):
             return False
-        if self.home and not self.home.admits(solution.paths):
+        if not goal.admits(solution) or (self.home and not self.home.admits(solution.paths)):
             return False
-        self.best = solution
-        return True
+        with self._lock:
+            if is_better := goal.rank(solution) < goal.rank(self.best):
+                self.best = solution
+        return is_better
+
+    def learn(self, change: Callable[[Bounds], Bounds]) -> None:
+        with self._lock:
+            self.bounds = change(self.bounds)

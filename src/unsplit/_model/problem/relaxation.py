@@ -48,6 +48,8 @@ class Relaxation(NamedTuple):
     """By piece: how much of it the flow delivers, if it may leave some out."""
     hint: Paths | None = None
     """By piece: paths near the flow, with no guarantee. One is empty if it is best left out."""
+    cheapest: Paths | None = None
+    """By piece, where demands have rules: the cheapest of the paths that its flow takes."""
     floor_price: Rationals | None = None
     """By row and on the scale of `price`, where there are lower bounds: their dual prices."""
 

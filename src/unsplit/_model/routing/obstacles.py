@@ -19,7 +19,7 @@ from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array, sized_for
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.routing.record import Record, depot_load_of, load_of
+from unsplit._model.routing.record import Record, depot_load_of, load_of, transit_load_of
 
 _MOST_BITS = 1 << 30
 """Nodes times the demands of one search."""
@@ -75,6 +75,7 @@ def loaded_rows(routing: Record) -> tuple[Problem, Array]:
     loads = [load_of(routing)]
     if arrays_of(routing.network).supplies_matter:
         loads.append(depot_load_of(routing))
+    loads.append(transit_load_of(routing))
     problem = Problem.of(routing.network, scale=math.lcm(*(load.scale for load in loads)))
     load = np.concatenate([load.over(problem.scale) for load in loads])
     return problem, sized_for(load, max(problem.total_demand, int(load.max(initial=0))))

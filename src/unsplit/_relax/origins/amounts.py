@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unsplit._graph.adjacency import path_loads
 from unsplit._model.numbers import WORD, Array, times
+from unsplit._model.paths import Paths
 from unsplit._model.problem import HEADROOM, Problem
 from unsplit._model.problem.relaxation import OriginFlows
 from unsplit._relax.origins.bushes import Bushes
-from unsplit._relax.origins.estimate import Estimate
+from unsplit._relax.origins.flows import Estimate
 from unsplit._relax.origins.layers import origin_flows
 from unsplit._relax.origins.pairs import PathProblem
 from unsplit._relax.origins.pool import Pool
@@ -22,14 +24,19 @@ from unsplit._runtime.jit import kernel
 class ExactFlow(NamedTuple):
     problem: Problem
     """Over a finer scale, if the flow needs one."""
-    flows: OriginFlows
+    flow: Array
+    """By arc."""
+    flows: OriginFlows | None
+    """None where demands have rules: a flow on arcs does not keep them."""
     delivered: Array
     """By pair: its demand, but for what is left out."""
+    cheapest: Paths | None = None
+    """By pair, where demands have rules: the cheapest of its paths that have flow."""
 
 
 def exact_flow(model: PathProblem, estimate: Estimate) -> ExactFlow:
-    if estimate.bushes:
-        return _from_bushes(model, estimate.bushes)
+    if estimate.on_bushes:
+        return _from_bushes(model, estimate.on_bushes.bushes)
     return _from_paths(model, estimate.pool)
 
 
@@ -44,7 +51,20 @@ def _from_paths(model: PathProblem, pool: Pool) -> ExactFlow:
     amounts[(rest < 0)[pool.pair]] = 0  # a demand that floats cannot tell from none
     amounts[fullest] = np.where(rest < 0, demands, rest)
     np.subtract.at(demands, pool.pair, np.where(pool.paths.lengths > 0, 0, amounts))
-    return ExactFlow(problem, origin_flows(problem, model.pairs, pool, amounts), demands)
+    if problem.commodities.are_free:
+        return _summed(problem, origin_flows(problem, model.pairs, pool, amounts), demands)
+    used = pool.select(amounts > 0)
+    order = np.lexsort((used.paths.sums(problem.cost), used.pair))
+    cheapest = used.select(order[np.diff(used.pair[order], prepend=-1) > 0])
+    by_pair = Paths.empty(len(demands)).replaced(cheapest.pair, cheapest.paths)
+    flow = path_loads(pool.paths, amounts, len(problem.row))
+    return ExactFlow(problem, flow, None, demands, by_pair)
+
+
+def _summed(problem: Problem, flows: OriginFlows, delivered: Array) -> ExactFlow:
+    flow = np.zeros(len(problem.row), flows.flow.dtype)
+    np.add.at(flow, flows.arcs, flows.flow)
+    return ExactFlow(problem, flow, flows, delivered)
 
 
 def _from_bushes(model: PathProblem, bushes: Bushes) -> ExactFlow:
@@ -62,7 +82,7 @@ def _from_bushes(model: PathProblem, bushes: Bushes) -> ExactFlow:
     kept = np.flatnonzero(flow)
     first = np.searchsorted(kept, bushes.in_start[bushes.first])
     flows = OriginFlows(model.pairs.origins, first, model.graph.arc[bushes.slot[kept]], flow[kept])
-    return ExactFlow(problem, flows, delivered)
+    return _summed(problem, flows, delivered)
 
 
 def _in_integers(model: PathProblem, floats: Array) -> tuple[Problem, Array, Array]:
@@ -73,9 +93,7 @@ def _in_integers(model: PathProblem, floats: Array) -> tuple[Problem, Array, Arr
     while reach < WORD <= reach * (parts // math.gcd(parts, model.unit)):
         parts = max(parts // 10, 1)
     factor = parts // math.gcd(parts, model.unit)
-    if factor > 1:
-        scale = problem.scale * factor
-        problem = Problem.of(problem.network, scale=scale, max_paths=problem.max_paths)
+    problem = problem.finer(factor)
     amounts = np.zeros(len(floats), problem.demands.dtype)
     amounts[:] = times(np.rint(floats * parts).astype(np.int64), model.unit * factor // parts)
     demands = np.zeros(len(model.demand) + 1, amounts.dtype)

@@ -12,10 +12,9 @@ import numpy as np
 
 from unsplit._model.numbers import Array, Rationals
 from unsplit._model.paths import Paths
-from unsplit._relax.origins.choices import Choices, choices_of
-from unsplit._relax.origins.estimate import Estimate
+from unsplit._relax.origins.flows import Estimate
 from unsplit._relax.origins.pairs import PathProblem
-from unsplit._relax.origins.pool import row_loads
+from unsplit._relax.origins.pool import Choices, choices_of, row_loads
 from unsplit._runtime.jit import kernel
 
 _PASSES = 4
@@ -66,7 +65,7 @@ def paths_near(model: PathProblem, estimate: Estimate) -> Paths:
 
 def _targets(model: PathProblem, estimate: Estimate) -> _Targets:
     on_paths, capacity = row_loads(model, estimate.pool), model.finite_capacity
-    load = estimate.bushes.load(model) if estimate.bushes else on_paths
+    load = estimate.on_bushes.load(model) if estimate.on_bushes else on_paths
     if model.kind == "congestion":
         capacity = capacity * model.congestion(load)
     priced = (estimate.price > 0) & bool(model.cost_unit)

@@ -1,4 +1,4 @@
-"""The augmented Lagrangian method: rounds of pricing, with sweeps over the bushes between them.
+"""The augmented Lagrangian method: rounds of pricing, with sweeps between them.
 
 A row's *gain* is how far its price moves in a round for each unit of load above capacity. Too much
 gain overshoots before pricing can bring the paths that would relieve the row, and too little
@@ -14,23 +14,85 @@ from typing import NamedTuple
 import numpy as np
 
 from unsplit._model.numbers import Array
-from unsplit._relax.origins.allowance import Allowance
-from unsplit._relax.origins.bushes import DAMPING, Bushes, Rows, flow_from, links_of, regrown, sweep
-from unsplit._relax.origins.pairs import PathProblem, inner
-from unsplit._relax.origins.pricing import shortest_paths
-from unsplit._relax.origins.standing import Aim, Standing, scale_of, standing_of
-from unsplit._relax.origins.trees import pricing_steps
-
-_FIRST_GAIN = 0.2
-"""A row at twice its capacity first gains about this share of a typical arc's length."""
-_MOST_GAIN, _MOST_ROUNDS = 1e30, 150
-_SWEEPS, _MOST_SWEEPS = 5, 200
-_LEAST_WORK = 1_000_000
-"""What a round counts for, in arcs scanned."""
+from unsplit._relax.origins.flows import Flow
+from unsplit._relax.origins.pairs import Budget, PathProblem, inner
+from unsplit._relax.origins.pool import shortest_paths
+from unsplit._relax.origins.sweeps import DAMPING, Pressures, sweep
+from unsplit._relax.parameters import FLOW
 
 
-class Outcome(NamedTuple):
-    bushes: Bushes
+class Aim(NamedTuple):
+    """Minimise `cost·the cost + level·the level`. If `level` is infinite, all must fit."""
+
+    cost: float
+    level: float
+    accuracy: float
+    patience: float
+    """After some work, in arcs scanned, a gap of `(work / patience)²` more is good enough."""
+
+    def tolerance(self, work: float) -> float:
+        """The gap that is good enough after so much work."""
+        return self.accuracy + (work / self.patience) ** 2
+
+    def ceiling(self, model: PathProblem) -> float:
+        """No price need be higher."""
+        return self.level if model.kind == "total-overload" else math.inf
+
+
+class Optimality(NamedTuple):
+    level: float
+    """For congestion, times the total demand."""
+    value: float
+    bound: float
+    excess: Array
+    """By row: the load less the capacity, at the congestion that the prices stand for."""
+    row_error: float
+    """What the rows that are over capacity, or priced and under it, add to the gap."""
+    path_error: float
+    """What the flow on paths that are not the shortest adds."""
+    doubt: float
+    """The least gap that can be claimed while the flow passes capacities that it must keep."""
+
+
+def optimality_of(
+    model: PathProblem, aim: Aim, flow: Flow, load: Array, price: Array, paid: float
+) -> Optimality:
+    """`paid` is the sum of each demand times its shortest path under the costs and the prices."""
+    capacity, demand, ceiling = model.finite_capacity, model.total_demand, aim.ceiling(model)
+    revenue, level, stretch = inner(price, capacity), 0.0, 1.0
+    bound = paid - revenue
+    if model.kind == "congestion":
+        stretch = model.congestion(load)
+        level, bound = stretch * demand, paid * demand / revenue if revenue else 0.0
+        if revenue:
+            stretch = inner(price, load) / revenue
+    excess = np.where(np.isfinite(model.capacity), load - stretch * capacity, 0)
+    over = np.maximum(excess, 0)
+    if model.kind == "unserved":
+        level = flow.left_out(model)
+    elif ceiling < math.inf:
+        level = float(over.sum())
+    value = aim.cost * inner(model.cost, load) + (aim.level * level if level else 0)
+    unpaid = inner(over, price if math.isinf(ceiling) else ceiling - price)
+    doubt = 0.0
+    if math.isinf(ceiling) and model.kind != "congestion":
+        doubt = max(unpaid / scale_of(model, aim, value), (over / model.width).max() / 300)
+    spent = inner(aim.cost * model.cost + price, load)
+    spent += aim.level * level if level and model.kind == "unserved" else 0
+    row_error = unpaid + inner(price, over - excess)
+    return Optimality(level, value, bound, excess, row_error, spent - paid, doubt)
+
+
+def scale_of(model: PathProblem, aim: Aim, value: float) -> float:
+    """What a gap is a share of. A value near 0 is measured against the demand."""
+    share = {"unserved": 0.1, "total-overload": 1e-3}.get(model.kind, 0)
+    if aim.cost:
+        share = 1e-2 * aim.cost * model.least_cost
+    return max(value, share * model.total_demand, 1e-200)
+
+
+class Iterate(NamedTuple):
+    flow: Flow
     price: Array
     """Those of the best bound."""
     level: float
@@ -39,37 +101,38 @@ class Outcome(NamedTuple):
     """The prices show that, in floating point."""
 
 
-def minimise(
-    model: PathProblem, aim: Aim, bushes: Bushes, price: Array, allowance: Allowance
-) -> Outcome:
+def minimise(model: PathProblem, aim: Aim, flow: Flow, price: Array, budget: Budget) -> Iterate:
     """Go on from this flow and these prices, to the aim's accuracy or as far as work allows."""
     cost, boost, change = aim.cost * model.cost, np.ones(len(price)), np.zeros(len(price))
-    best, bound, best_price = Outcome(bushes, price, math.inf, math.inf), 0.0, price
+    best, bound, best_price = Iterate(flow, price, math.inf, math.inf), 0.0, price
     step, work, turn = 0.0, 0, 0
+    left = budget.remaining()
     while True:
-        bushes, distance = regrown(model, bushes, cost + price)
-        load, paid = bushes.load(model), _paid(model, aim, distance)
-        now = standing_of(model, aim, bushes, load, price, paid)
+        flow, distance = flow.regrown(model, cost + price)
+        load, paid = flow.load(model), _paid(model, aim, distance)
+        now = optimality_of(model, aim, flow, load, price, paid)
         if now.bound >= bound:
             bound, best_price = now.bound, price
         gap = max(abs(now.value - bound) / scale_of(model, aim, now.value), now.doubt)
         if gap < best.gap or turn < 3:  # the first flows may only look good, by overloading
-            best = Outcome(bushes, price, now.level, gap)
-        if best.gap <= aim.tolerance(work) or turn == _MOST_ROUNDS or allowance.remaining() <= 0:
+            best = Iterate(flow, price, now.level, gap)
+        before, left = left, budget.remaining()
+        is_late = left < math.inf and left <= (before - left) / 2  # for another round
+        if best.gap <= aim.tolerance(work) or turn == FLOW.rounds or is_late:
             return best._replace(price=best_price)
         is_suspect = math.isinf(aim.level) and turn % 4 == 3 and now.bound > now.value
         if is_suspect and _cannot_fit(model, load, price):
-            return Outcome(bushes, price, now.level, math.inf, cannot_fit=True)
+            return Iterate(flow, price, now.level, math.inf, cannot_fit=True)
 
         step = step or _typical_length(model, aim, load)
-        gain = boost * _FIRST_GAIN * (step + price) / (model.width + np.maximum(now.excess, 0))
-        bushes, moved, steps = _balance(model, aim, bushes, (price, gain, now.excess), turn)
+        gain = boost * FLOW.first_gain * (step + price) / (model.width + np.maximum(now.excess, 0))
+        flow, moved, steps = _balance(model, aim, flow, (price, gain, now.excess), turn)
         trend, change, price = change * (moved - price), moved - price, moved
         boost = _next_boost(boost, trend, now)
-        work, turn = work + max(pricing_steps(model) + steps // 8, _LEAST_WORK), turn + 1
+        work, turn = work + max(model.oracle.steps + steps // 8, FLOW.least_work), turn + 1
 
 
-def _next_boost(boost: Array, trend: Array, now: Standing) -> Array:
+def _next_boost(boost: Array, trend: Array, now: Optimality) -> Array:
     for_all = 1.2 if now.row_error > now.path_error else 1.0
     for_all = 0.9 if now.row_error <= now.path_error / 10 else for_all
     by_row = np.where(trend > 0, 1.4, np.where(trend < 0, 0.8, 1))
@@ -80,7 +143,7 @@ def _next_boost(boost: Array, trend: Array, now: Standing) -> Array:
 def _paid(model: PathProblem, aim: Aim, distance: Array) -> float:
     """By all demands, each for its shortest path, or for being left out if that is less."""
     if model.kind == "unserved" and aim.level < math.inf:
-        distance = np.minimum(distance, aim.level * model.value)
+        distance = np.where(model.optional, np.minimum(distance, aim.level * model.value), distance)
     return inner(distance, model.demand)
 
 
@@ -92,28 +155,30 @@ def _typical_length(model: PathProblem, aim: Aim, load: Array) -> float:
 
 
 def _balance(
-    model: PathProblem, aim: Aim, bushes: Bushes, by_row: tuple[Array, Array, Array], turn: int
-) -> tuple[Bushes, Array, int]:
+    model: PathProblem, aim: Aim, flow: Flow, by_row: tuple[Array, Array, Array], turn: int
+) -> tuple[Flow, Array, int]:
     """Sweep from these prices, gains and excesses: the new flow and prices, and the work."""
-    live, row_number = _live_rows(model, bushes, by_row[0])
+    live, row_number = _live_rows(model, flow, by_row[0])
     price, gain, excess = (part[live] for part in by_row)
-    links = links_of(model, bushes, aim.cost * model.cost, aim.level, row_number)
+    links = flow.links(model, aim.cost * model.cost, aim.level, row_number)
     scan = 3 * len(links.rows) + 12 * len(links.tail) + len(live)
-    count = int(min(max(_SWEEPS * (1 + turn / 10), pricing_steps(model) / scan), _MOST_SWEEPS))
+    count = int(
+        min(max(FLOW.sweeps[0] * (1 + turn / 10), model.oracle.steps / scan), FLOW.sweeps[1])
+    )
     stretch = np.zeros(0)
     if model.kind == "congestion":
         stretch = model.finite_capacity[live] / (model.total_demand * aim.level)
-    stiffness = np.minimum(gain, _MOST_GAIN) * (DAMPING / count)
-    rows = Rows(price + stiffness * excess, price, stiffness, stretch)
+    stiffness = np.minimum(gain, FLOW.most_gain) * (DAMPING / count)
+    rows = Pressures(price + stiffness * excess, price, stiffness, stretch)
     steps, moved = sweep(links, rows, aim.ceiling(model), count), np.zeros(len(row_number))
     moved[live] = rows.multiplier
-    return flow_from(bushes, links), moved, steps
+    return flow.following(model, links), moved, steps
 
 
-def _live_rows(model: PathProblem, bushes: Bushes, price: Array) -> tuple[Array, Array]:
+def _live_rows(model: PathProblem, flow: Flow, price: Array) -> tuple[Array, Array]:
     """The rows that may have a price after the sweeps, neighbours together; and their places."""
     is_live, row = price > 0, model.graph.row
-    is_live[row[bushes.slot]] = True
+    is_live[flow.rows(model)] = True
     row = row[(is_live & np.isfinite(model.capacity))[row]]
     number = np.full(len(price), -1, np.int32)
     number[row] = np.arange(len(row))
@@ -124,9 +189,9 @@ def _live_rows(model: PathProblem, bushes: Bushes, price: Array) -> tuple[Array,
 
 def _cannot_fit(model: PathProblem, load: Array, price: Array) -> bool:
     """The demands' cheapest paths by price alone cost more than all capacity is worth."""
-    rent = inner(price, model.finite_capacity) * (1 + 1e-7)
-    rent += 1e-9 * price.mean() * model.total_demand
-    if inner(price, load) <= rent:
+    revenue = inner(price, model.finite_capacity) * (1 + 1e-7)
+    revenue += 1e-9 * price.mean() * model.total_demand
+    if inner(price, load) <= revenue:
         return False
-    distance = shortest_paths(model, price, np.zeros(len(model.demand))).distance
-    return inner(distance, model.demand) > rent
+    distance = shortest_paths(model, price, False)[0]
+    return inner(distance, model.demand) > revenue

@@ -52,7 +52,7 @@ def origin_flows(problem: Problem, pairs: Pairs, pool: Pool, amounts: Array) -> 
     _sum_paths.sized(steps)(paths, amounts[used], first_path, entry, flows)
     arcs, flow = arcs[: first[-1]], flows.flow[: first[-1]]
     layers = layers_of(problem, OriginFlows(pairs.origins, first, arcs, flow), slice(0))
-    graph = replace(problem, node_count=layers.node_count, tail=layers.tail, head=layers.head)
+    graph = replace(problem, node=np.arange(layers.node_count), tail=layers.tail, head=layers.head)
     flow = without_cycles(graph, flow, np.arange(len(flow)), Clock())
     kept = np.flatnonzero(flow)
     return OriginFlows(pairs.origins, np.searchsorted(kept, first), arcs[kept], flow[kept])

@@ -8,106 +8,102 @@ from dataclasses import replace
 import numpy as np
 
 from unsplit._model.numbers import Array
-from unsplit._relax.origins.allowance import Allowance
-from unsplit._relax.origins.bushes import Bushes, pool_of, regrown
+from unsplit._relax.origins.bushes import Bushes
 from unsplit._relax.origins.columns import generate_columns
-from unsplit._relax.origins.estimate import Estimate
-from unsplit._relax.origins.lagrangian import Outcome, minimise
-from unsplit._relax.origins.pairs import PathProblem, inner
-from unsplit._relax.origins.pool import Pool, row_loads
-from unsplit._relax.origins.pricing import shortest_paths
-from unsplit._relax.origins.standing import Aim
-from unsplit._relax.origins.trees import pricing_steps
-
-SMALL = 3_000
-"""Up to this many origins times arcs, the simplex method alone is done before Numba has loaded."""
-_FINISHED_ROWS, _FINISHED_PATHS, _FINISHING_PIVOTS = 200, 8_000, 3_000
-"""It also finishes a flow with no more priced rows and spare paths, if so many pivots do."""
+from unsplit._relax.origins.flows import BushFlow, Estimate, Flow, PathFlow
+from unsplit._relax.origins.lagrangian import Aim, Iterate, minimise
+from unsplit._relax.origins.pairs import Budget, PathProblem, inner
+from unsplit._relax.origins.pool import Pool, row_loads, shortest_paths
+from unsplit._relax.parameters import FLOW
 
 _COST = Aim(cost=1, level=math.inf, accuracy=2e-5, patience=4e10)
 _LEVEL = Aim(cost=0, level=1, accuracy=1e-4, patience=5e9)
 _TIES = Aim(cost=1, level=math.inf, accuracy=1e-4, patience=2e9)
 """Where the cost matters less: it comes second, or only keeps paths short."""
-_LEVEL_LOSS = 1.5e-3
-"""The share by which the level may rise while the cost is lowered."""
-_STIFF = 100
-"""A unit of the level counts for this many typical paths, when the cost comes second."""
 
 
 def optimal_flow(
-    model: PathProblem, cheapest: Pool, allowance: Allowance, *, level_only: bool = False
+    model: PathProblem, cheapest: Pool, budget: Budget, *, level_only: bool = False
 ) -> Estimate:
     """`cheapest` has each pair's cheapest path, with all its demand."""
     nothing, pool = np.zeros(len(model.capacity)), cheapest
     if not len(pool.pair):
         return Estimate(pool, nothing)
-    if model.kind == "congestion":
-        model, pool = _near_congestion_one(model)
-    elif (row_loads(model, pool) <= model.capacity).all():
+    if model.kind != "congestion" and (row_loads(model, pool) <= model.capacity).all():
         return Estimate(pool, nothing)
-    if pricing_steps(model) <= SMALL or not model.finite_capacity.any():
+    if budget.remaining() <= 0:
+        return Estimate(pool, nothing, gap=math.inf)
+    if model.kind == "congestion":
+        model, pool = _near_congestion_one(model, cheapest)
+    if model.oracle.steps <= FLOW.small or not model.finite_capacity.any():
         estimate = Estimate(pool.with_leaving_out(model), nothing, gap=math.inf)
-        optimum = generate_columns(model, estimate, allowance)
+        optimum = generate_columns(model, estimate, budget)
         if optimum or not model.finite_capacity.any():
             return optimum or estimate
-    estimate = _by_lagrangian(model, allowance, level_only)
+    estimate = _by_lagrangian(model, pool, budget, level_only)
     level_price = nothing if estimate.level_price is None else estimate.level_price
     priced = np.count_nonzero(estimate.price + level_price)
     spare = len(estimate.pool.pair) - len(model.demand)
-    is_cheap = priced <= _FINISHED_ROWS and spare <= _FINISHED_PATHS and estimate.gap != math.inf
-    if is_cheap and allowance.remaining() > 0:
-        return generate_columns(model, estimate, allowance, _FINISHING_PIVOTS) or estimate
+    most_rows, most_paths, pivots = FLOW.finishing
+    is_cheap = priced <= most_rows and spare <= most_paths and estimate.gap != math.inf
+    if is_cheap and budget.remaining() > 0:
+        return generate_columns(model, estimate, budget, pivots) or estimate
     return estimate
 
 
-def _by_lagrangian(model: PathProblem, allowance: Allowance, level_only: bool) -> Estimate:
+def _by_lagrangian(model: PathProblem, pool: Pool, budget: Budget, level_only: bool) -> Estimate:
     """First as if all fits. Where it does not, the level, and then the level with the cost."""
-    nothing, bushes = np.zeros(len(model.capacity)), Bushes.empty(model)
+    nothing, are_free = np.zeros(len(model.capacity)), model.problem.commodities.are_free
+    flow: Flow = BushFlow(Bushes.empty(model)) if are_free else PathFlow(pool)
     if model.kind == "congestion":
-        bushes, _ = regrown(model, bushes, _narrowness(model))
+        flow, _ = flow.regrown(model, _narrowness(model))
     else:
         aim = _COST if model.cost_unit else _TIES._replace(patience=_LEVEL.patience)
-        fitted = minimise(model, aim, bushes, nothing, allowance)
+        fitted = minimise(model, aim, flow, nothing, budget)
         if not fitted.cannot_fit:
-            return _estimate(model, fitted.bushes, fitted.price, None, fitted.gap)
+            return _estimate(model, fitted.flow, fitted.price, None, fitted.gap)
         if model.kind == "capacity":
-            return _estimate(model, fitted.bushes, nothing, fitted.price, math.inf)
-        bushes = fitted.bushes
-    least = minimise(model, _LEVEL, bushes, nothing, allowance.share(0.8))
-    if not level_only and allowance.remaining() > 0:
+            return _estimate(model, fitted.flow, nothing, fitted.price, math.inf)
+        flow = fitted.flow
+    least = minimise(model, _LEVEL, flow, nothing, budget.share(0.8))
+    if not level_only and budget.remaining() > 0:
         second = _within_congestion if model.kind == "congestion" else _with_stiff_level
-        cheap = second(model, least, allowance)
+        cheap = second(model, least, budget)
         lost = max(cheap.level - least.level, 0) / max(least.level, 1e-3 * model.total_demand)
-        if lost <= _LEVEL_LOSS and cheap.gap <= 0.1:
-            return _estimate(model, cheap.bushes, cheap.price, least.price, least.gap + lost)
-    return _estimate(model, least.bushes, nothing, least.price, least.gap)
+        if lost <= FLOW.level_loss and cheap.gap <= 0.1:
+            return _estimate(model, cheap.flow, cheap.price, least.price, least.gap + lost)
+    return _estimate(model, least.flow, nothing, least.price, least.gap)
 
 
 def _estimate(
-    model: PathProblem, bushes: Bushes, price: Array, level_price: Array | None, gap: float
+    model: PathProblem, flow: Flow, price: Array, level_price: Array | None, gap: float
 ) -> Estimate:
-    return Estimate(pool_of(model, bushes), price, level_price, gap, bushes)
+    return Estimate(
+        flow.pool(model), price, level_price, gap, flow if isinstance(flow, BushFlow) else None
+    )
 
 
-def _within_congestion(model: PathProblem, least: Outcome, allowance: Allowance) -> Outcome:
+def _within_congestion(model: PathProblem, least: Iterate, budget: Budget) -> Iterate:
     """The cheapest flow within the least congestion, and a hair more so that there is room."""
     capacity = model.capacity * (least.level / model.total_demand * (1 + _LEVEL.accuracy))
     fixed, aim = replace(model, kind="capacity", capacity=capacity), _TIES._replace(accuracy=3e-6)
-    cheap = minimise(fixed, aim, least.bushes, np.zeros(len(capacity)), allowance)
+    cheap = minimise(fixed, aim, least.flow, np.zeros(len(capacity)), budget)
     # That flow passes its capacities a little. Taking it back moves few ties, so the cost stays.
-    aim = _LEVEL._replace(accuracy=least.gap + _LEVEL_LOSS / 2)
-    held = minimise(model, aim, cheap.bushes, least.price, allowance)
-    return cheap._replace(bushes=held.bushes, level=held.level)
+    aim = _LEVEL._replace(accuracy=least.gap + FLOW.level_loss / 2)
+    held = minimise(model, aim, cheap.flow, least.price, budget)
+    return cheap._replace(flow=held.flow, level=held.level)
 
 
-def _with_stiff_level(model: PathProblem, least: Outcome, allowance: Allowance) -> Outcome:
-    weight = _STIFF * max(inner(model.cost, least.bushes.load(model)) / model.total_demand, 1e-3)
+def _with_stiff_level(model: PathProblem, least: Iterate, budget: Budget) -> Iterate:
+    weight = FLOW.level_weight * max(
+        inner(model.cost, least.flow.load(model)) / model.total_demand, 1e-3
+    )
     return minimise(
         model,
         _TIES._replace(level=weight, patience=_TIES.patience / 3),
-        least.bushes,
+        least.flow,
         weight * least.price,
-        allowance,
+        budget,
     )
 
 
@@ -116,11 +112,11 @@ def _narrowness(model: PathProblem) -> Array:
     return narrowness
 
 
-def _near_congestion_one(model: PathProblem) -> tuple[PathProblem, Pool]:
+def _near_congestion_one(model: PathProblem, cheapest: Pool) -> tuple[PathProblem, Pool]:
     """Paths that favour wide arcs, and the capacities in the unit at which those just fit."""
     capacity, narrowness = model.capacity, _narrowness(model)
-    unbeaten = np.full(len(model.demand), np.inf)
-    pool = shortest_paths(model, narrowness, unbeaten).found._replace(flow=model.demand.copy())
+    found = shortest_paths(model, narrowness, True)[1]  # a search for a pair may give up
+    pool = cheapest._replace(paths=cheapest.paths.replaced(found.pair, found.paths))
     congestion = (row_loads(model, pool) * narrowness).max(initial=0)
     capacity = np.where(np.isfinite(capacity), model.finite_capacity * congestion, np.inf)
     capacity[capacity > 1e9 * model.total_demand] = np.inf

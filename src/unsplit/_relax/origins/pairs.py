@@ -3,37 +3,44 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._graph.locality import renumbered
 from unsplit._model.numbers import Array, Rationals, magnitude
 from unsplit._model.problem import Problem
 from unsplit._model.problem.goal import Relaxed
+from unsplit._oracle import Oracle, tied
+from unsplit._oracle.single import Graph
 from unsplit._relax.values import unit_values
+from unsplit._runtime.clock import Clock, checkpoint
 
 _AMOUNT_DIGITS, _COST_DIGITS = 9, 6
 """The most that the total demand and a cost have, as HiGHS's tolerances are absolute."""
 
 
-class Graph(NamedTuple):
-    """Node `v` has the slots `start[v]:start[v + 1]`, one for each arc out that may be used."""
+@dataclass(frozen=True)
+class Budget:
+    """How long the flow may take."""
 
-    number: Array
-    """By the problem's node: its node here."""
-    start: Array
-    tail: Array
-    head: Array
-    arc: Array
-    row: Array
+    clock: Clock = field(default_factory=Clock)
+    until: float = math.inf
+    """The time on the clock at which to make do with the flow so far."""
+
+    def remaining(self) -> float:
+        checkpoint()
+        return self.until - self.clock.elapsed()
+
+    def share(self, part: float) -> Budget:
+        """That part of what remains."""
+        return Budget(self.clock, self.clock.elapsed() + part * self.remaining())
 
 
 class Pairs(NamedTuple):
-    """Node `origins[k]` sends to `terminals[first[k]:first[k + 1]]`."""
+    """Commodity `k` sends from node `origins[k]` to `terminals[first[k]:first[k + 1]]`."""
 
     origins: Array
     first: Array
@@ -42,11 +49,12 @@ class Pairs(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PathProblem:
-    """Pieces with the same ends, and the same value for each unit, are one pair."""
+    """Pieces with the same ends, rules and value for each unit are one pair."""
 
     problem: Problem
     kind: Relaxed
-    graph: Graph
+    oracle: Oracle
+    """Its trips are the pairs."""
     pairs: Pairs
     pair_of: Array
     """By piece; −1 for one that is left out from the start."""
@@ -54,6 +62,8 @@ class PathProblem:
     """By pair, in multiples of `unit`."""
     value: Array
     """By pair: of one unit, in multiples of `value_unit`."""
+    optional: Array
+    """By pair: whether it may be left out."""
     cost: Array
     """By row, in multiples of `cost_unit`. If that is 0, they are all 1, to keep paths short."""
     capacity: Array
@@ -61,6 +71,13 @@ class PathProblem:
     unit: int
     value_unit: Fraction
     cost_unit: int
+
+    @property
+    def graph(self) -> Graph:
+        return self.oracle.graph
+
+    def tied(self, length: Array) -> Array:
+        return tied(length, closed_rows(self.problem, self.kind))
 
     @cached_property
     def total_demand(self) -> float:
@@ -93,8 +110,11 @@ class PathProblem:
 
 def path_problem(problem: Problem, kind: Relaxed, wanted: Array | None = None) -> PathProblem:
     """`wanted` marks the pieces to route, if not all."""
-    value, value_unit = unit_values(problem) if kind == "unserved" else (None, Fraction(1))
-    pairs, pair_of, value = _paired(problem, value, wanted)
+    value, value_unit = np.zeros(len(problem.demands)), Fraction(1)
+    if kind == "unserved":
+        value, value_unit = unit_values(problem)
+    pairs, pair_of, leaders = _paired(problem, value, wanted)
+    value, optional = value[leaders], ~problem.is_pinned[leaders] & (kind == "unserved")
     binds = problem.capacity < problem.total_demand
     unit = math.gcd(_divisor(problem.demands), _divisor(problem.capacity[binds]))
     unit = _coarser(unit, problem.total_demand, _AMOUNT_DIGITS)
@@ -107,9 +127,9 @@ def path_problem(problem: Problem, kind: Relaxed, wanted: Array | None = None) -
     if problem.cost.any():
         cost_unit = _coarser(_divisor(problem.cost), magnitude(problem.cost), _COST_DIGITS)
         cost = np.minimum(Rationals(problem.row_cost, cost_unit).floats(), 10.0**_COST_DIGITS)
-    graph = _graph_of(problem, usable_arcs(problem, kind))
-    numbers = demand, value, cost, capacity, unit, value_unit, cost_unit
-    return PathProblem(problem, kind, graph, pairs, pair_of, *numbers)
+    oracle = Oracle(problem, problem.owner[leaders])
+    numbers = demand, value, optional, cost, capacity, unit, value_unit, cost_unit
+    return PathProblem(problem, kind, oracle, pairs, pair_of, *numbers)
 
 
 def inner(left: Array, right: Array) -> float:
@@ -117,35 +137,30 @@ def inner(left: Array, right: Array) -> float:
     return float((left * right).sum())
 
 
-def usable_arcs(problem: Problem, kind: Relaxed) -> Array:
-    usable: Array = (problem.capacity[problem.row] > 0) | (kind == "total-overload")
-    return usable
+def closed_rows(problem: Problem, kind: Relaxed) -> Array:
+    closed: Array = (problem.capacity == 0) & (kind != "total-overload")
+    return closed
 
 
-def _graph_of(problem: Problem, usable: Array) -> Graph:
-    arcs = np.flatnonzero(usable).astype(np.int32)
-    ends = problem.tail[arcs], problem.head[arcs]
-    (tail, head, out), number, order = renumbered(problem.node_count, *ends, problem.origins)
-    arcs = arcs[order[out.items]]
-    return Graph(number, out.start, tail[out.items], head[out.items], arcs, problem.row[arcs])
-
-
-def _paired(
-    problem: Problem, value: Array | None, wanted: Array | None
-) -> tuple[Pairs, Array, Array]:
-    """The pairs, each piece's pair, and each pair's value."""
-    value = np.zeros(len(problem.demands)) if value is None else value
-    pieces = np.arange(len(value)) if wanted is None else np.flatnonzero(wanted)
-    ends = problem.origins.astype(np.int64) * problem.node_count + problem.terminals
-    pieces = pieces[np.lexsort((value[pieces], ends[pieces]))]
-    leads = np.ones(len(pieces), bool)
-    leads[1:] = (np.diff(ends[pieces]) != 0) | (np.diff(value[pieces]) > 1e-13 * value[pieces[1:]])
+def _paired(problem: Problem, value: Array, wanted: Array | None) -> tuple[Pairs, Array, Array]:
+    """The pairs, each piece's pair, and a piece of each pair."""
+    rules, pieces = problem.commodities, np.arange(len(value))
+    pieces = pieces if wanted is None else pieces[wanted]
+    demands = problem.owner[pieces]
+    keys = [rules.terminal[demands], rules.commodity(demands)]
+    if not rules.are_free:
+        keys[:0] = np.where(problem.is_pinned[pieces], demands, -1), rules.protect[demands]
+        keys[:0] = rules.limits.most[:, demands] if rules.limits.most.size else ()
+    order = np.lexsort((value[pieces], *keys))
+    pieces, leads = pieces[order], np.ones(len(pieces), bool)
+    leads[1:] = np.diff(value[pieces]) > 1e-13 * value[pieces[1:]]
+    for key in keys:
+        leads[1:] |= np.diff(key[order]) != 0
     pair_of = np.full(len(value), -1, np.int32)
     pair_of[pieces] = np.cumsum(leads) - 1
-    leaders = pieces[leads]
-    origins, first = np.unique(problem.origins[leaders], return_index=True)
-    pairs = Pairs(origins, np.append(first, len(leaders)), problem.terminals[leaders])
-    return pairs, pair_of, value[leaders]
+    leaders, first = pieces[leads], np.unique(keys[-1][order][leads], return_index=True)[1]
+    origins, first = problem.origins[leaders[first]], np.append(first, len(leaders))
+    return Pairs(origins, first, problem.terminals[leaders]), pair_of, leaders
 
 
 def _capacity_ratios(problem: Problem) -> Array:

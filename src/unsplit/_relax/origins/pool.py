@@ -1,4 +1,4 @@
-"""The paths found so far, and the flow on each."""
+"""The paths found so far, the flow on each, and the rows in which each pair's paths differ."""
 
 from __future__ import annotations
 
@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._graph.loads import path_loads
+from unsplit._graph.adjacency import group_by, path_loads
 from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
+from unsplit._model.problem.resources import Kind
 from unsplit._relax.origins.pairs import PathProblem, inner
 from unsplit._runtime.jit import kernel
 
@@ -37,11 +38,12 @@ class Pool(NamedTuple):
         return inner(self.flow[empty], model.value[self.pair[empty]])
 
     def with_leaving_out(self, model: PathProblem) -> Pool:
-        """Under `unserved`, each pair gets the empty path, with what the others do not carry."""
+        """Under `unserved`, each optional pair gets the empty path, with what it does not send."""
         if model.kind != "unserved":
             return self
-        pairs = np.arange(len(model.demand), dtype=np.int32)
-        rest = np.maximum(model.demand - np.bincount(self.pair, self.flow, len(pairs)), 0)
+        pairs = np.flatnonzero(model.optional).astype(np.int32)
+        rest = np.maximum(model.demand - np.bincount(self.pair, self.flow, len(model.demand)), 0)
+        rest = rest[pairs]
         start, stop = (np.append(end, 0 * pairs) for end in self.paths[1:])
         paths = Paths(self.paths.arcs, start, stop)
         return Pool(paths, np.append(self.pair, pairs), np.append(self.flow, rest))
@@ -50,6 +52,13 @@ class Pool(NamedTuple):
         """By pair: the path with most flow."""
         order = np.lexsort((-self.flow, self.pair))
         return order[np.diff(self.pair[order], prepend=-1) > 0]
+
+
+def shortest_paths(model: PathProblem, length: Array, to_beat: Array | bool) -> tuple[Array, Pool]:
+    """Each pair's distance, and with no flow its path if that is shorter. `length` is by row."""
+    distance, _, paths, *_ = model.oracle.cheapest(model.tied(length), to_beat)
+    found = np.flatnonzero(paths.lengths).astype(np.int32)
+    return distance, Pool(paths.select(found), found, np.zeros(len(found)))
 
 
 def row_loads(model: PathProblem, pool: Pool) -> Array:
@@ -89,3 +98,69 @@ def _add_lengths(paths: Paths, length: Array, sums: Array) -> None:
         for arc in paths.arcs[paths.start[path] : paths.stop[path]]:
             along += length[arc]
         sums[path] = along
+
+
+class Choices(NamedTuple):
+    """Pair `k` has the paths `first[k]:first[k + 1]`, which are several.
+
+    Path `i` has `rows[start[i]:start[i + 1]]`: those that can bind and that not all of them share.
+    """
+
+    first: Array
+    start: Array
+    rows: Array
+    flow: Array
+
+
+def choices_of(model: PathProblem, pool: Pool) -> tuple[Choices, Array]:
+    """The choices, and the place in the pool of each of their paths."""
+    start, places = group_by(pool.pair, len(model.demand))
+    counts, row = np.diff(start), model.problem.row
+    places = places[np.repeat(counts > 1, counts)]
+    first, paths = np.append(0, np.cumsum(counts[counts > 1])), pool.paths.select(places)
+    steps = int(paths.lengths.sum())
+    rows = np.zeros(len(places) + 1, np.int64), np.empty(steps, np.int32)
+    choices = Choices(first, *rows, pool.flow[places])
+    binding = np.where(np.isfinite(model.capacity)[row], row, np.int32(-1))
+    uses = np.zeros(len(model.capacity) + 1, np.int32)
+    if model.problem.commodities.protect.any():  # a pair may pass a hub twice, so all are kept
+        uses[model.problem.resources.rows(Kind.HUB)] = -(1 << 30)
+    _keep_differences.sized(3 * steps)(paths, binding, uses, choices)
+    return choices, places
+
+
+@kernel
+def _keep_differences(paths: Paths, row: Array, uses: Array, choices: Choices) -> None:
+    used = 0
+    for pair in range(len(choices.first) - 1):
+        first, last = choices.first[pair], choices.first[pair + 1]
+        lead, trail = _shared_ends(paths, first, last)
+        for path in range(first, last):
+            for arc in paths.arcs[paths.start[path] + lead : paths.stop[path] - trail]:
+                uses[row[arc]] += 1
+        for path in range(first, last):
+            for arc in paths.arcs[paths.start[path] + lead : paths.stop[path] - trail]:
+                choices.rows[used] = row[arc]
+                used += (row[arc] >= 0) & (uses[row[arc]] < last - first)
+            choices.start[path + 1] = used
+        for path in range(first, last):
+            for arc in paths.arcs[paths.start[path] + lead : paths.stop[path] - trail]:
+                uses[row[arc]] -= 1
+
+
+def _shared_ends(paths: Paths, first: int, last: int) -> tuple[int, int]:
+    """How many arcs at the start, and at the end, these paths all have alike."""
+    one = paths.arcs[paths.start[first] : paths.stop[first]]
+    lead = trail = shortest = len(one)
+    for path in range(first + 1, last):
+        other = paths.arcs[paths.start[path] : paths.stop[path]]
+        shortest, same = min(shortest, len(other)), 0
+        while same < min(lead, shortest) and one[same] == other[same]:
+            same += 1
+        lead, same = same, 0
+        while (
+            same < min(trail, shortest) and one[len(one) - 1 - same] == other[len(other) - 1 - same]
+        ):
+            same += 1
+        trail = same
+    return lead, min(trail, shortest - lead)

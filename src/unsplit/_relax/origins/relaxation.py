@@ -1,64 +1,62 @@
-"""The fractional flow that `solve` rounds, for several origins."""
+"""The fractional flow that `solve` rounds, for several commodities."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
-from unsplit._model.numbers import Array, Rationals, dot
+from unsplit._graph.adjacency import each_group
+from unsplit._graph.shortest import digraph, shortest_tree
+from unsplit._model.numbers import Array, Rationals, compact, dot, sized_for, total
+from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
 from unsplit._model.problem.goal import Relaxed
 from unsplit._model.problem.relaxation import Relaxation
-from unsplit._relax.origins.allowance import Allowance
 from unsplit._relax.origins.amounts import exact_flow
-from unsplit._relax.origins.distances import with_empty_rows
-from unsplit._relax.origins.estimate import Estimate
+from unsplit._relax.origins.flows import Estimate
 from unsplit._relax.origins.hint import paths_near
 from unsplit._relax.origins.optimum import optimal_flow
-from unsplit._relax.origins.pairs import PathProblem, path_problem
+from unsplit._relax.origins.pairs import Budget, PathProblem, path_problem
 from unsplit._relax.origins.pool import Pool
-from unsplit._relax.origins.pricing import shortest_paths
-from unsplit._relax.origins.reasons import too_small, unreachable
+from unsplit._relax.origins.reasons import too_small
+from unsplit._relax.parameters import FLOW
 from unsplit._relax.values import exact_prices
 
-_STALLED = 0.01
-"""A gap that stays above this suggests that nothing fits."""
 
-
-def relax_origins(
-    problem: Problem, kind: Relaxed, allowance: Allowance, wanted: Array | None = None
-) -> Relaxation:
+def relax_origins(problem: Problem, kind: Relaxed, budget: Budget, cheapest: Paths) -> Relaxation:
     """The flow of the least level and then the least cost, or the nearest that time allows.
 
-    Under `unserved`, only the pieces that are `wanted` may be served, and each must have a path.
+    `cheapest` is by piece. Under `unserved` it is empty for those that are not to be served.
     Raises InfeasibleError only with a proof.
     """
-    model = path_problem(problem, kind, wanted)
-    estimate = optimal_flow(model, _cheapest_paths(model), allowance)
-    has_stalled = (estimate.gap or 0) > _STALLED and allowance.remaining() > 0
+    model = path_problem(problem, kind, cheapest.lengths > 0)
+    estimate = optimal_flow(model, _by_pair(model, cheapest), budget)
+    has_stalled = (estimate.gap or 0) > FLOW.stalled and budget.remaining() > 0
     if kind == "capacity" and (estimate.level_price is not None or has_stalled):
         # An error ends the solve, so it may have the search's time too.
-        until = max(allowance.until, 0.8 * allowance.clock.limit)
-        _refute(problem, estimate.level_price, replace(allowance, until=until))
-    return _exact(model, estimate)
+        until = max(budget.until, 0.8 * budget.clock.limit)
+        _refute(problem, cheapest, estimate.level_price, replace(budget, until=until))
+    return _exact(model, estimate, budget)
 
 
-def _cheapest_paths(model: PathProblem) -> Pool:
-    distance, pool = shortest_paths(model, model.cost, np.full(len(model.demand), np.inf))
-    if np.isfinite(distance).all():
-        return pool._replace(flow=model.demand.copy())
-    if model.kind != "total-overload":  # which raises for those that no arc at all leads to
-        _cheapest_paths(path_problem(model.problem, "total-overload"))
-    lost = np.flatnonzero(np.isinf(distance)[model.pair_of])
-    raise unreachable(model.problem, lost, by_capacity=model.kind != "total-overload")
+def _by_pair(model: PathProblem, paths: Paths) -> Pool:
+    pairs, piece = (
+        np.arange(len(model.demand), dtype=np.int32),
+        np.zeros(len(model.demand) + 1, int),
+    )
+    piece[model.pair_of] = np.arange(len(model.pair_of))
+    return Pool(paths.select(piece[:-1]).packed(), pairs, model.demand.copy())
 
 
-def _refute(problem: Problem, overload_price: Array | None, allowance: Allowance) -> None:
+def _refute(
+    problem: Problem, cheapest: Paths, overload_price: Array | None, budget: Budget
+) -> None:
     """Raise if the prices of the least congestion, or else those given, prove that nothing fits."""
     model = path_problem(problem, "congestion")
-    least = optimal_flow(model, _cheapest_paths(model), allowance, level_only=True)
+    least = optimal_flow(model, _by_pair(model, cheapest), budget, level_only=True)
     prices = [price for price in (least.level_price, overload_price) if price is not None]
     errors = [too_small(problem, _in_ratio(price).ints) for price in prices]
     if proved := [error for error in errors if error]:
@@ -69,13 +67,11 @@ def _in_ratio(price: Array) -> Rationals:
     return exact_prices(price / max(price.max(), 1e-300))
 
 
-def _exact(model: PathProblem, estimate: Estimate) -> Relaxation:
-    problem, flows, delivered = exact_flow(model, estimate)
-    flow = np.zeros(len(problem.row), flows.flow.dtype)
-    np.add.at(flow, flows.arcs, flows.flow)
+def _exact(model: PathProblem, estimate: Estimate, budget: Budget) -> Relaxation:
+    problem, flow, flows, delivered, cheapest = exact_flow(model, estimate)
     price = exact_prices(estimate.price, model.cost_unit)
     if model.kind != "total-overload":
-        price = with_empty_rows(problem, price, problem.row_cost)
+        price = _with_empty_rows(problem, price, problem.row_cost, budget)
     congested = model.kind == "congestion"
     return Relaxation(
         problem,
@@ -84,14 +80,15 @@ def _exact(model: PathProblem, estimate: Estimate) -> Relaxation:
         dot(flow, problem.cost),
         congestion=Fraction(problem.congestion(problem.by_row(flow))) if congested else None,
         notes=_notes(model, estimate),
-        level_price=_level_price(model, estimate.level_price),
+        level_price=_level_price(model, estimate.level_price, budget),
         by_origin=flows,
         served=_served(model, problem, delivered) if model.kind == "unserved" else None,
         hint=paths_near(model, estimate),
+        cheapest=cheapest.select(model.pair_of) if cheapest and len(model.demand) else None,
     )
 
 
-def _level_price(model: PathProblem, price: Array | None) -> Rationals | None:
+def _level_price(model: PathProblem, price: Array | None, budget: Budget) -> Rationals | None:
     if price is None or model.kind == "capacity":
         return None
     if model.kind == "total-overload":
@@ -99,7 +96,7 @@ def _level_price(model: PathProblem, price: Array | None) -> Rationals | None:
     if model.kind == "congestion":
         return _in_ratio(price)
     exact = exact_prices(price, model.value_unit)
-    return with_empty_rows(model.problem, exact, np.zeros(len(price), np.int64))
+    return _with_empty_rows(model.problem, exact, np.zeros(len(price), np.int64), budget)
 
 
 def _served(model: PathProblem, problem: Problem, delivered: Array) -> Array:
@@ -119,7 +116,33 @@ def _notes(model: PathProblem, estimate: Estimate) -> tuple[str, ...]:
         return ("the fractional flow passes some capacities, and none was found that does not",)
     if estimate.gap is None:
         return ()
+    if estimate.gap == math.inf and not estimate.price.any():
+        return ("the fractional flow is on plain shortest paths, as there was no time for more",)
     if estimate.gap >= 1:
         return ("the fractional flow was stopped far from its optimum",)
     share = np.format_float_positional(max(100 * estimate.gap, 1e-4), 1, fractional=False, trim="-")
     return (f"the fractional flow was stopped short of its optimum, by about {share}% or less",)
+
+
+def _with_empty_rows(problem: Problem, price: Rationals, cost: Array, budget: Budget) -> Rationals:
+    """Price each row of no capacity just so high that it shortens no path. `cost` is by row."""
+    arcs = np.flatnonzero(problem.capacity[problem.row] == 0)
+    if not len(arcs):
+        return price
+    cost = cost.astype(object) * price.scale
+    length = compact(cost + price.ints)
+    gain = sized_for(np.zeros(len(arcs), np.int64), 2 * total(length))
+    usable = problem.capacity[problem.row] > 0
+    graph = digraph(problem.node_count, problem.tail[usable], problem.head[usable])
+    length = length[problem.row[usable]]
+    for origin, own in each_group(problem.origins, problem.node_count):
+        if budget.remaining() < 0 and gain.any():  # a lower price only makes a bound weaker
+            break
+        tree = shortest_tree(graph, origin, length)
+        farthest = tree.distance[problem.terminals[own]].max()
+        reach = np.where(tree.parent < 0, farthest, np.minimum(tree.distance, farthest))
+        reach[origin] = 0
+        gain = np.maximum(gain, reach[problem.head[arcs]] - reach[problem.tail[arcs]])
+    ints, rows = price.ints.astype(object), problem.row[arcs]
+    np.maximum.at(ints, rows, gain - cost[rows])
+    return Rationals(compact(ints), price.scale)

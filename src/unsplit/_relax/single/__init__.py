@@ -2,9 +2,8 @@
 
 from unsplit._relax.single.cheapest import CheapestFlow, Cut, cheapest_flow
 from unsplit._relax.single.clean import CleanFlow, clean_flow
-from unsplit._relax.single.congestion import least_congestion
 from unsplit._relax.single.cycles import cancel_cycles
-from unsplit._relax.single.relaxation import relax, relax_with_leeway
+from unsplit._relax.single.relaxation import least_congestion, relax, relax_with_slack
 
 __all__ = [
     "CheapestFlow",
@@ -15,5 +14,5 @@ __all__ = [
     "clean_flow",
     "least_congestion",
     "relax",
-    "relax_with_leeway",
+    "relax_with_slack",
 ]

@@ -12,6 +12,7 @@ from unsplit._model.network import Network, arrays_of, counted
 from unsplit._model.network.values import check_length
 from unsplit._model.numbers import Array, Rationals, magnitude, short_text, sized_for, total
 from unsplit._model.problem import Problem
+from unsplit._model.problem.resources import Kind
 from unsplit._relax.single.repair import Noise, imbalance, repaired
 
 NOISE = Fraction(1, 10**6)
@@ -114,7 +115,7 @@ def _check_nodes(problem: Problem, flow: Array, error: Array, noise: Noise) -> N
     node = int(beyond.argmax())
     if beyond[node] <= 0:
         return
-    real = problem.row < len(data.tail)
+    real = problem.resources.kind[problem.row] == Kind.ARC
     enters, leaves = (total(flow[real & (ends == node)]) for ends in (problem.head, problem.tail))
     amounts = enters, leaves, problem.need[node], abs(error[node])
     into, out, need, gap = (short_text(problem.amount(amount)) for amount in amounts)

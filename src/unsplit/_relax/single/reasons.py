@@ -109,7 +109,7 @@ def _surplus(problem: Problem, behind: Array) -> tuple[str, dict[str, Any]]:
     need, lower = total(problem.need[~behind]), total(problem.lower[forced])
     onward = total(problem.true_capacity[rows])
     fields = cut_fields(problem, rows, _terminals_in(problem, ~behind), lower, need + onward)
-    nodes = [arrays_of(problem.network).labels[node] for node in np.flatnonzero(~behind)]
+    nodes = [arrays_of(problem.network).labels[node] for node in np.unique(problem.node[~behind])]
     way_out = "no arc leads on"
     if len(rows):
         most = amount_text(problem, onward)

@@ -14,6 +14,7 @@ from unsplit._model.errors import InputError
 from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array, magnitude, short_text, sized_for, total
 from unsplit._model.problem import Problem
+from unsplit._model.problem.resources import Kind
 from unsplit._relax.single.transport import net_inflow
 from unsplit._runtime.clock import Clock
 
@@ -70,7 +71,7 @@ def _on_grid(problem: Problem, flow: Array, near: int) -> Array | None:
     step = problem.scale // Problem.of(problem.network).scale
     flow = sized_for(flow, magnitude(flow) + step)
     rounded: Array = (flow + step // 2) // step * step
-    change = (rounded - flow)[problem.row < len(arrays_of(problem.network).tail)]
+    change = (rounded - flow)[problem.resources.kind[problem.row] == Kind.ARC]
     return None if magnitude(change) > near or imbalance(problem, rounded).any() else rounded
 
 

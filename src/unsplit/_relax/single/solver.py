@@ -1,4 +1,4 @@
-"""The choice of solver for a transport problem."""
+"""The choice of solver for a transport problem, and LEMON's network simplex for the small ones."""
 
 from __future__ import annotations
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from unsplit._model.numbers import Array, compact, times
 from unsplit._relax.single.dual.simplex import WideCuts, dual_simplex, sketch_of
-from unsplit._relax.single.lemon import lemon_takes, network_simplex
 from unsplit._relax.single.path_tree import path_tree
 from unsplit._relax.single.transport import Optimum, Transport
 from unsplit._runtime.clock import Clock
@@ -41,7 +40,8 @@ def solve_transport(transport: Transport, clock: Clock) -> Optimum | None:
 def _solve(transport: Transport, clock: Clock) -> Optimum | None:
     size, in_a_word = len(transport.excess) * len(transport.tail), lemon_takes(transport)
     if in_a_word and size <= SMALL:
-        in_time = size * _WORST_SECONDS < clock.remaining() + 1
+        worst = size * _WORST_SECONDS - 0.5
+        in_time = worst < 0 or worst < min(clock.remaining(), _longest_wait(transport))
         return network_simplex(transport) if in_time else _in_a_child(transport, clock)
     sketch = sketch_of(transport)
     tree = path_tree(sketch)
@@ -51,6 +51,12 @@ def _solve(transport: Transport, clock: Clock) -> Optimum | None:
         return tree.optimum(transport) or dual_simplex(transport, sketch, tree, clock, in_a_word)
     except WideCuts:
         return tree.restored(_in_a_child(tree.renumbered(transport), clock))
+
+
+def _longest_wait(transport: Transport) -> float:
+    """Ctrl-C waits for LEMON, whose worst case needs many parallel arcs."""
+    ends = np.unique(transport.tail.astype(np.int64) << 32 | transport.head)
+    return 0.5 if 10 * len(ends) < 9 * len(transport.tail) else np.inf
 
 
 def _in_a_child(transport: Transport, clock: Clock) -> Optimum | None:
@@ -75,3 +81,39 @@ def _in_lowest_terms(transport: Transport) -> tuple[Transport, int, int]:
 
 def _common_factor(ints: Array) -> int:
     return int(np.gcd.reduce(ints, initial=0)) or 1
+
+
+_LIMIT = 1 << 60
+"""LEMON checks no overflow, and adds path costs to an artificial cost of 2^62."""
+
+
+def lemon_takes(transport: Transport) -> bool:
+    return transport.volume < _LIMIT and transport.path_bound < _LIMIT
+
+
+def network_simplex(transport: Transport) -> Optimum | None:
+    """The cheapest flow, or None if there is none. Holds the GIL until it is done.
+
+    The library's supplies are inequalities; they hold with equality because they sum to 0. Its
+    total cost may overflow, and is never read.
+    """
+    import pylmcf
+
+    node_count = len(transport.excess)
+    order = np.argsort(transport.tail.astype(np.int64) * node_count + transport.head, kind="stable")
+    _, *columns = transport.on(order)
+    tail, head, capacity, cost, excess = (np.asarray(column, np.int64) for column in columns)
+    graph = pylmcf.Graph(node_count, edge_starts=tail, edge_ends=head)
+    graph.set_node_supply(excess)
+    graph.set_edge_capacities(capacity)
+    graph.set_edge_costs(cost)
+    graph.set_pivot_rule("block_search")
+    try:
+        graph.solve()
+    except RuntimeError as error:
+        if "INFEASIBLE" in str(error):
+            return None
+        raise
+    flow = np.empty(len(order), np.int64)
+    flow[order] = graph.result()
+    return Optimum(flow, graph.potentials())

@@ -1,4 +1,4 @@
-"""The moves. Each is one function in a file of its own, which changes routes in the state.
+"""The moves. Each is one function, which changes routes in the state.
 
 A move touches or lifts each piece before it changes it, and leaves all of them laid. The annealer
 then accepts the change or undoes it, and counts both.
@@ -10,15 +10,10 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from unsplit._model.problem.incumbent import Incumbent
-from unsplit._search.moves.bypass import bypass
-from unsplit._search.moves.crossing import crossing
-from unsplit._search.moves.detour import detour
-from unsplit._search.moves.ejection_chain import ejection_chain
+from unsplit._search.moves.chains import detour, ejection_chain, reshare
 from unsplit._search.moves.homing import homing
-from unsplit._search.moves.insertion import insertion
-from unsplit._search.moves.refill import refill
-from unsplit._search.moves.reshare import reshare
-from unsplit._search.moves.resplit import resplit
+from unsplit._search.moves.resplitting import bypass, crossing, resplit
+from unsplit._search.moves.serving import insertion, refill
 from unsplit._search.state import State
 
 
@@ -28,11 +23,20 @@ class Move(NamedTuple):
     """Its weight in the sharing of the work; 0 where it does not apply."""
 
 
+def _spliced(run: Incumbent) -> float:
+    """The share of the pieces that can change ways in an exchange."""
+    problem = run.goal.problem
+    return 1 - float((problem.is_pinned | (problem.commodities.protect[problem.owner] > 0)).mean())
+
+
 MOVES = (
     Move(ejection_chain, lambda run: 1.0),
-    Move(resplit, lambda run: 2.0),
-    Move(bypass, lambda run: 0.3),
-    Move(crossing, lambda run: 0.5 if run.goal.problem.has_one_source else 4.0),
+    Move(resplit, lambda run: 2.0 * _spliced(run)),
+    Move(bypass, lambda run: 0.3 * _spliced(run)),
+    Move(
+        crossing,
+        lambda run: (0.5 if run.goal.problem.commodity_count == 1 else 4.0) * _spliced(run),
+    ),
     Move(detour, lambda run: 0.7 * run.goal.reference.low.any()),
     Move(reshare, lambda run: 2.0 * (run.goal.problem.max_paths > 1)),
     Move(insertion, lambda run: 1.0 * run.goal.may_leave_out),

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from unsplit._search.chance import member
 from unsplit._search.loads import common_ends, is_touched, set_route, touch
 from unsplit._search.state import MOST_TOUCHED, State
+from unsplit._search.users import member
 
 
 def homing(state: State) -> None:

@@ -1,26 +1,30 @@
-"""The stages of a solve that has a start."""
+"""A solve that has a start: where it begins, and the guarantee that it ends with."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 from typing import NamedTuple
 
-from unsplit._model.errors import InfeasibleError
-from unsplit._model.network import Network
+import numpy as np
+
+from unsplit._model.errors import InfeasibleError, InputError
+from unsplit._model.guarantee import Guarantee
+from unsplit._model.network import Network, arrays_of, counted
+from unsplit._model.numbers import Array, Number, total
+from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.problem.goal import Goal
+from unsplit._model.problem.goal import Goal, Solution, Window, within_limits
+from unsplit._model.problem.incumbent import Home
 from unsplit._model.routing import Routing
-from unsplit._stages.first import first_routing
-from unsplit._stages.improve import improve_solution
-from unsplit._stages.monitor import Monitor
+from unsplit._model.routing.start import Standing, Start
+from unsplit._stages.first import First, first_routing, still_held
+from unsplit._stages.plain import idle_paths
 from unsplit._stages.replanning.changes import with_changes
 from unsplit._stages.replanning.matching import match
-from unsplit._stages.replanning.outset import guarantee_after, outset, spare_changes
+from unsplit._stages.replanning.mending import mended
+from unsplit._stages.replanning.reverting import without_idle_changes
 from unsplit._stages.result import assemble
-from unsplit._stages.run import Effort
-
-_FLOW_SHARE = 0.15
-"""Of the time limit, where changes are limited: the flow then serves only the bounds."""
+from unsplit._stages.scheduler import TIME, Effort, Monitor, improve_first
 
 
 class Request(NamedTuple):
@@ -35,20 +39,169 @@ def replan(
 ) -> tuple[Routing, bool]:
     """The routing, and whether Ctrl-C cut it short."""
     objective, max_paths, earlier, limit = request
-    start = match(net, earlier, max_paths, bars_zero=objective.measure == "congestion")
+    start = match(net, earlier, max_paths, bars_zero=objective.stretches)
     scale = start.routes.amounts.reduced().scale if max_paths > 1 else 1
     problem = Problem.of(net, scale=scale, max_paths=max_paths)
-    spare_changes(problem, start, objective.may_leave_out, limit)  # refuse before the work starts
-    flow_seconds = None if limit is None else _FLOW_SHARE * monitor.clock.limit
+    start, idle = _with_rules(problem, start), idle_paths(problem)
+    _spare_changes(problem, start, objective.may_leave_out, limit)  # refuse before the work starts
+    flow_seconds = None if limit is None else TIME.replanning_share * monitor.clock.limit
     try:
         first = first_routing(problem, objective, monitor, flow_seconds)
     except InfeasibleError as error:
         if limit is not None:
             error.args = (f"{error}; no number of changes to the start can make it fit",)
         raise
-    began = outset(first, start, limit)
+    began = _warm_start(first, start, limit)
     effort = replace(effort, hint=began.mended, home=began.home)
-    best, bounds, interrupted = improve_solution(began.goal, first.relaxed, began.incumbent, effort)
-    method, guarantee = guarantee_after(first, began, best)
-    routing = assemble(began.goal, first.relaxed, best, bounds, method=method, guarantee=guarantee)
+    best, bounds, interrupted = improve_first(
+        began.goal, first.relaxed, began.incumbent, effort, monitor
+    )
+    best = without_idle_changes(began.goal, began.home, best)
+    method, guarantee = _guarantee_after(first, began, best)
+    routing = assemble(
+        began.goal, first.relaxed, best, bounds, method=method, guarantee=guarantee, idle=idle
+    )
     return with_changes(routing, start, limit), interrupted
+
+
+class WarmStart(NamedTuple):
+    goal: Goal
+    incumbent: Solution
+    mended: Solution
+    home: Home
+
+
+def _spare_changes(problem: Problem, start: Start, serves: bool, limit: int | None) -> int | None:
+    """How many changes are left once those that cannot be helped are made."""
+    if limit is None:
+        return None
+    left_out = start.standing == Standing.LEFT_OUT
+    if serves:
+        left_out[problem.owner[~problem.is_pinned]] = False
+    gone, unserved = int((start.standing == Standing.BROKEN).sum()), int(left_out.sum())
+    if gone + unserved <= limit:
+        return limit - gone - unserved
+    causes = [f"{gone:,} can no longer take the path of the start"] * bool(gone)
+    causes += [f"the start leaves out {unserved:,} that must be served"] * bool(unserved)
+    raise InputError(
+        f"{counted(gone + unserved, 'route')} must change, but at most {limit:,} may: "
+        + ", and ".join(causes)
+    )
+
+
+def _warm_start(first: First, start: Start, limit: int | None) -> WarmStart:
+    """The mended start is the incumbent if changes are limited, or if the rounding is no better."""
+    goal, problem = first.goal, first.goal.problem
+    standing, (path, amounts) = start.standing[problem.owner], _shares(problem, start)
+    counts = (standing == Standing.INTACT) | (standing == Standing.LEFT_OUT) & goal.optional
+    spare = _spare_changes(problem, start, goal.may_leave_out, limit)
+    home = Home(_home_paths(problem, start, path), counts, spare)
+    solution = mended(goal, home, amounts, first.solution)
+    if limit is not None and spare is not None and not home.admits(solution.paths):
+        needed = limit - spare + int(home.changed(solution.paths).sum())
+        raise InputError(
+            f"the start overloads this network, which `serve` may not: the fewest changes found "
+            f"to end that are {needed:,}, but at most {limit:,} may be made"
+        )
+    if limit is None and _rank(goal, solution) > _rank(goal, first.solution):
+        return WarmStart(goal, first.solution, solution, home)
+    goal = goal.of(problem, first.promise, solution.load, first.relaxed.cost)
+    return WarmStart(_admitting(goal, solution), solution, solution, home)
+
+
+def _guarantee_after(first: First, began: WarmStart, best: Solution) -> tuple[str, Guarantee]:
+    """The rounding's method and promise if the result keeps it, and else what the start gives."""
+    goal, promise = began.goal, first.promise
+    if began.incumbent is first.solution or (promise.statements() and _keeps(first, promise, best)):
+        return first.method, still_held(first, best)
+    held = goal.promise(goal.problem, began.mended.load)
+    if not _keeps(first, held, best):  # an overload grew where that lessened a shortfall
+        held = goal.promise(goal.problem, best.load)
+    reason = "the routes come from the start, so the rounding's bound does not apply"
+    return "start", replace(held, largest_demand=promise.largest_demand, reason=reason)
+
+
+def _keeps(first: First, promise: Guarantee, solution: Solution) -> bool:
+    problem, budget, most = first.goal.problem, first.goal.budget, promise.total_overload
+    return (
+        within_limits(problem, promise).holds(solution.load)
+        and (most is None or problem.amount(problem.total_overload(solution.load)) <= most)
+        and (budget is None or not promise.keeps_cost or solution.cost <= budget)
+    )
+
+
+def _rank(goal: Goal, solution: Solution) -> tuple[Number, ...]:
+    """The goal's rank, after what it takes for granted: the budget, or the least shortfall."""
+    too_dear = goal.budget is not None and solution.cost > goal.budget
+    shortfall = goal.problem.shortfall(solution.load) if goal.stretches else 0
+    return too_dear, shortfall, *goal.rank(solution)
+
+
+def _admitting(goal: Goal, solution: Solution) -> Goal:
+    """The goal, wide enough for all that is no worse than the solution."""
+    if goal.admits(solution):
+        return goal
+    (low, high), wider = goal.allowed, goal.window(solution.level)
+    allowed = Window(np.minimum(low, wider.low), np.maximum(high, wider.high))
+    budget = None if goal.budget is None else max(goal.budget, solution.cost)
+    return replace(goal, allowed=allowed, budget=budget)
+
+
+def _shares(problem: Problem, start: Start) -> tuple[Array, Array]:
+    """By piece: which of the start's paths it takes, or −1, and its amount."""
+    routes, count = start.routes, problem.max_paths
+    path_counts = np.diff(routes.first)[problem.owner]
+    path, amounts = np.where(path_counts, routes.first[problem.owner], -1), problem.demands.copy()
+    for piece in np.flatnonzero(path_counts > 1)[::count].tolist():
+        own, whole = (
+            range(path[piece], path[piece] + path_counts[piece]),
+            int(amounts[piece]) * count,
+        )
+        earlier = routes.amounts.ints[own.start : own.stop]
+        shares = [int(amount) * whole // total(earlier) for amount in earlier]
+        shares[0] += whole - sum(shares)
+        paths = list(own)
+        while len(paths) < count:
+            largest = shares.index(max(shares))
+            paths.append(paths[largest])
+            shares.append(shares[largest] // 2)
+            shares[largest] -= shares[-1]
+        path[piece : piece + count], amounts[piece : piece + count] = paths, shares
+    return path, amounts
+
+
+def _home_paths(problem: Problem, start: Start, path: Array) -> Paths:
+    """The start's paths on the problem's arcs, one for each piece."""
+    ends, routes = arrays_of(problem.network).terminals, start.routes
+    own = problem.paths_from(routes.paths, np.repeat(ends, np.diff(routes.first)))
+    paths = Paths(own.arcs, np.append(own.start, 0), np.append(own.stop, 0)).select(path)
+    if routes.backups is None:
+        return paths.packed()
+    backups = problem.paths_from(routes.backups, ends).select(problem.owner)
+    return paths.followed_by(
+        backups.only((path >= 0) & (routes.backups.lengths[problem.owner] > 0))
+    )
+
+
+def _with_rules(problem: Problem, start: Start) -> Start:
+    """A route that now breaks a rule is broken. A backup that is no longer wanted is dropped."""
+    rules, routes, standing = problem.commodities, start.routes, start.standing.copy()
+    if routes.backups is not None:
+        routes = routes._replace(backups=routes.backups.only(rules.protect > 0))
+    if rules.are_free:
+        return start._replace(routes=routes)
+    ends, owner = (
+        arrays_of(problem.network).terminals,
+        np.repeat(np.arange(len(standing)), np.diff(routes.first)),
+    )
+    paths = problem.paths_from(routes.paths, ends[owner])
+    if routes.backups is not None:
+        backups = problem.paths_from(routes.backups, ends).only(routes.backups.lengths > 0)
+        paths = paths.followed_by(backups.select(owner))
+    standing[owner[~rules.allows(owner, paths) & (routes.paths.lengths > 0)]] = Standing.BROKEN
+    kept = standing[owner] == Standing.INTACT
+    first = np.searchsorted(owner[kept], np.arange(len(standing) + 1))
+    paths, amounts = routes.paths.select(kept).packed(), routes.amounts.take(kept)
+    return start._replace(
+        routes=routes._replace(first=first, paths=paths, amounts=amounts), standing=standing
+    )

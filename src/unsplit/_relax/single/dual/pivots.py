@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from unsplit._graph.heap import Heap, pop, push
+from unsplit._graph.adjacency import Heap, pop, push
 from unsplit._model.numbers import Array
 from unsplit._relax.single.dual.basis import (
     IN,

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._graph.heap import new_heap
+from unsplit._graph.adjacency import new_heap
 from unsplit._graph.maxflow import Slots, slots_of
 from unsplit._graph.preorder import Preorder, parents, path_sums, preorder, subtree_sums
 from unsplit._model.numbers import Array, sized_for, total

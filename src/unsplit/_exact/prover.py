@@ -1,0 +1,119 @@
+"""The worker that runs HiGHS: briefly in this process, or to the end in a child."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from concurrent import futures
+from functools import partial
+from typing import NamedTuple
+
+from unsplit._exact.descent import Solver, TooLarge, settle
+from unsplit._exact.highs import Answer, HighsFailed, solve_programme
+from unsplit._exact.programme import Programme
+from unsplit._model.numbers import Array, Number
+from unsplit._model.problem.incumbent import Incumbent
+from unsplit._runtime.child import Child
+from unsplit._runtime.clock import POLL_SECONDS, Clock, Slices, checkpoint
+
+
+class ProvingParameters(NamedTuple):
+    """Sizes are arcs times pieces."""
+
+    most: int = 1_000_000
+    """A larger model takes gigabytes to build, and HiGHS gets nowhere on it."""
+    hopeful: int = 40_000
+    """Up to here HiGHS runs beside the search, though `exact` was not asked for."""
+    tiny: tuple[int, int] = (600, 600)
+    """A size, and the steps that HiGHS gets on it before any kernel is needed."""
+    small: tuple[int, int] = (2500, 22)
+    """HiGHS often settles these at the root, but not if they are bare packings."""
+    small_seconds: float = 3
+    """Under a shorter limit, the search has better use for that time."""
+    brief_share: float = 0.25
+    """Of the time that is left."""
+
+
+PROVING = ProvingParameters()
+UsefulPairs = Callable[[int, Number, int | None], Array | None]
+"""The pieces' arcs within a level and a cost, or None if they are more than so many."""
+
+
+class Prover:
+    stage = "proving"
+
+    def __init__(self, run: Incumbent, pairs: UsefulPairs, clock: Clock, briefly: bool) -> None:
+        self._run, self._pairs, self._clock = run, pairs, clock
+        problem = run.goal.problem
+        self._size = len(problem.tail) * len(problem.demands)
+        self._steps = self._brief_steps() if briefly else 0
+        self._end = clock.elapsed() + PROVING.brief_share * clock.remaining()
+        self._child: Child | None = None
+        self.is_done = briefly and not self._steps
+        self._slices = self._settle(self._briefly if briefly else self._in_a_child)
+
+    @property
+    def is_hopeful(self) -> bool:
+        return self._size <= PROVING.hopeful
+
+    def step(self) -> int:
+        return next(self._slices, 0)
+
+    def finish(self) -> None:
+        while self.step():
+            checkpoint()
+
+    def close(self) -> None:
+        if self._child:
+            self._child.close()
+
+    def _brief_steps(self) -> int:
+        goal, (tiny, tiny_steps), (small, steps) = self._run.goal, PROVING.tiny, PROVING.small
+        if self._size <= tiny:
+            return tiny_steps
+        has_time = self._clock.remaining() >= PROVING.small_seconds
+        is_hopeful = not goal.stretches and goal.problem.cost.any()
+        return steps if self._size <= small and has_time and is_hopeful else 0
+
+    def _briefly(self, programme: Programme, _: object) -> Slices[Answer]:
+        if self._steps <= 0 or (seconds := self._end - self._clock.elapsed()) <= 0:
+            return Answer(None)
+        answer = solve_programme(programme, self._steps, seconds)
+        self._steps -= answer.steps + 1
+        yield 1
+        return answer
+
+    def _in_a_child(self, programme: Programme, take: Callable[[Answer], bool]) -> Slices[Answer]:
+        checkpoint()
+        child = self._child = self._child or Child()
+        call = child.submit(solve_programme, programme)
+        while not futures.wait([call], POLL_SECONDS).done:
+            while child.reports:
+                take(child.reports.pop(0))
+            if self._clock.limit < math.inf and take(Answer(None)):
+                self._child = None
+                child.close()
+                return Answer(None)
+            yield 1
+        while child.reports:  # all are taken in turn, so that timing does not choose among equals
+            take(child.reports.pop(0))
+        answer: Answer = call.result()
+        return answer
+
+    def _settle(self, solver: Solver) -> Slices[None]:
+        run, note = self._run, ""
+        pairs = partial(self._pairs, PROVING.most // min(run.goal.problem.max_paths, 2))
+        try:
+            yield from settle(run, pairs, solver)
+        except TooLarge:
+            note = f"the exact model needs over {PROVING.most:,} binaries, so it was not built"
+        except MemoryError:
+            note = "HiGHS ran out of memory"
+        except (HighsFailed, ChildProcessError, ImportError) as error:
+            checkpoint()  # a child that was closed at the limit has not failed
+            note = f"HiGHS failed: {error}"
+        finally:
+            self.close()
+        if note:
+            run.learn(lambda bounds: bounds.with_note(note))
+        self.is_done = True

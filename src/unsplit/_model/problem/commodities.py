@@ -1,0 +1,198 @@
+"""Which paths a demand may take, and the one test of whether a path is allowed.
+
+A protected demand's *path* is its route and then its backup, end to end. So loads, costs and
+lengths count both, and whatever keeps or drops a path keeps or drops the pair.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from unsplit._model.network import NetworkArrays
+from unsplit._model.numbers import Array, compact, sized_for, times, total
+from unsplit._model.paths import Paths
+
+UNPROTECTED, BY_LINK, BY_NODE = range(3)
+DELAY, HOPS = range(2)
+
+
+class PathLimits(NamedTuple):
+    """By `DELAY` and `HOPS`. Both arrays have no columns if no demand has a limit."""
+
+    usage: Array
+    """What each arc uses up."""
+    most: Array
+    """What each demand may use up; −1 where there is no limit."""
+
+
+class FailureGroups(NamedTuple):
+    """The arcs that fail together: those of a link, of a risk, and those into a node."""
+
+    of_arc: Paths
+    arcs: Paths
+    first_node: int
+    """Group `first_node + v` is node `v`. It counts only for `BY_NODE`, and not at the terminal."""
+
+
+@dataclass(frozen=True, eq=False)
+class Commodities:
+    """By the network's demand, on the problem's nodes and arcs.
+
+    The demands with one origin and one set of open arcs are a *commodity*, and share a tree.
+    """
+
+    origin: Array
+    terminal: Array
+    arc_set: Array
+    """Its row in `barred`."""
+    barred: Array
+    """By set, and by class of arc."""
+    arc_class: Array
+    """By arc; empty if nothing is barred."""
+    limits: PathLimits
+    pins: Paths
+    """Empty for a demand that has none."""
+    protect: Array
+    groups: FailureGroups
+    """Empty if no demand is protected."""
+    head: Array
+    are_free: bool
+    """Every path is allowed."""
+
+    def commodity(self, demands: Array) -> Array:
+        """A key that is equal for those of one commodity, and sorts by the set of arcs first."""
+        key: Array = self.arc_set[demands].astype(np.int64) << 32 | self.origin[demands]
+        return key
+
+    def open_arcs(self, arc_set: int) -> Array:
+        if not len(self.arc_class):
+            return np.ones(len(self.head), bool)
+        is_open: Array = ~self.barred[arc_set][self.arc_class]
+        return is_open
+
+    def without(self, *rules: str) -> Commodities:
+        """With no `avoid`, `limits`, `delay`, `pins` or `protect`: to tell which is in the way."""
+        most = self.limits.most.copy()
+        most[: 2 if "limits" in rules else "delay" in rules] = -1
+        return replace(
+            self,
+            arc_set=self.arc_set * ("avoid" not in rules),
+            limits=self.limits._replace(most=most),
+            pins=self.pins.only(np.array("pins" not in rules)),
+            protect=self.protect * ("protect" not in rules),
+        )
+
+    def halves(self, demands: Array, paths: Paths) -> tuple[Paths, Paths]:
+        """The routes, and the backups, which are empty for demands that are not protected."""
+        middle, protected = paths.stop.copy(), np.flatnonzero(self.protect[demands])
+        own = paths.select(protected).packed()
+        arrives = self.head[own.arcs] == np.repeat(self.terminal[demands[protected]], own.lengths)
+        after = np.append(np.flatnonzero(arrives), len(arrives)) + 1
+        first = np.minimum(after[np.searchsorted(after, own.start, side="right")], own.stop)
+        middle[protected] = paths.start[protected] + first - own.start
+        return paths._replace(stop=middle), paths._replace(start=middle)
+
+    def allows(self, demands: Array, paths: Paths) -> Array:
+        """For each of these demands, whether its path keeps every rule. An empty one does not."""
+        allowed: Array = paths.lengths > 0
+        if self.are_free:
+            return allowed
+        paths = paths.packed()
+        if len(self.arc_class):
+            index = np.repeat(np.arange(len(demands)), paths.lengths)
+            allowed[
+                index[self.barred[self.arc_set[demands[index]], self.arc_class[paths.arcs]]]
+            ] = 0
+        route, backup = self.halves(demands, paths)
+        for usage, most in zip(*self.limits, strict=True) if self.limits.most.size else ():
+            longer = np.maximum(route.sums(usage), backup.sums(usage))
+            allowed &= (most[demands] < 0) | (longer <= most[demands])
+        pins = self.pins.select(demands)
+        allowed &= ~route.differ_from(pins, pins.lengths > 0)
+        allowed &= (backup.lengths > 0) == (self.protect[demands] > 0)
+        if len(backup.arcs) and self.protect.any():
+            shared = np.intersect1d(self.groups_on(demands, route), self.groups_on(demands, backup))
+            allowed[shared >> 32] = False
+        return allowed
+
+    def groups_on(self, demands: Array, paths: Paths) -> Array:
+        """Each path's place in the high bits, and a group that counts for it in the low ones."""
+        paths, first_node = paths.packed(), self.groups.first_node
+        groups = self.groups.of_arc.select(paths.arcs).packed()
+        index = np.repeat(np.repeat(np.arange(len(demands)), paths.lengths), groups.lengths)
+        node, demand = groups.arcs - first_node, demands[index]
+        counts = (node < 0) | (self.protect[demand] == BY_NODE) & (node != self.terminal[demand])
+        pairs: Array = (index << 32 | groups.arcs)[counts]
+        return pairs
+
+
+def commodities_of(
+    data: NetworkArrays, origin: Array, head: Array, position: Array, pins: Paths
+) -> Commodities:
+    """`position` is by arc: that in the network, or −1 for a depot's or a hub's."""
+    count = len(data.terminals)
+    arc_set, barred, arc_class = np.zeros(count, np.int32), np.zeros((1, 1), bool), head[:0]
+    if data.avoid is not None and data.tags is not None and data.avoid.which.any():
+        barred = np.array(
+            [[bool(own & tags) for tags in data.tags.sets] for own in data.avoid.sets]
+        )
+        arc_set = data.avoid.which.astype(np.int32)
+        arc_class = np.append(data.tags.which, 0).astype(np.int32)[position]
+    protect = np.zeros(count, np.int8) if data.protect is None else data.protect
+    return Commodities(
+        origin=origin,
+        terminal=data.terminals,
+        arc_set=arc_set,
+        barred=barred,
+        arc_class=arc_class,
+        limits=_limits(data, position),
+        pins=pins,
+        protect=np.where(data.demands.ints > 0, protect, np.int8(UNPROTECTED)),
+        groups=_failure_groups(data, *((head, position) if protect.any() else (head[:0],) * 2)),
+        head=head,
+        are_free=not data.has_route_rules,
+    )
+
+
+def risk_names(data: NetworkArrays) -> list[str]:
+    """In the order of their groups, which follow those of the links."""
+    return [] if data.risks is None else sorted(set().union(*data.risks.sets))
+
+
+def _limits(data: NetworkArrays, position: Array) -> PathLimits:
+    limits = {DELAY: data.max_delay, HOPS: data.max_hops}
+    if not any(limit is not None and limit.limited.any() for limit in limits.values()):
+        return PathLimits(np.zeros((2, 0), np.int64), np.zeros((2, 0), np.int64))
+    usage = np.zeros((2, len(position)), object)
+    most = np.full((2, len(data.terminals)), -1, object)
+    usage[HOPS] = (position >= 0).astype(np.int64)
+    scales = {DELAY: 1, HOPS: 1}
+    if data.delay is not None and data.max_delay is not None:
+        usage[DELAY], scales[DELAY] = np.append(data.delay.ints, 0)[position], data.delay.scale
+    for kind, limit in limits.items():
+        if limit is not None:
+            whole = times(limit.values.ints, scales[kind]).astype(object) // limit.values.scale
+            most[kind] = np.where(limit.limited, np.minimum(whole, usage[kind].sum()), -1)
+    reach = 4 * total(compact(usage.ravel()))
+    return PathLimits(sized_for(usage, reach), sized_for(most, reach))
+
+
+def _failure_groups(data: NetworkArrays, head: Array, position: Array) -> FailureGroups:
+    arcs = np.flatnonzero(position >= 0)
+    members, groups, count = [arcs], [arcs], 0
+    if len(arcs):
+        groups, count = [data.links[position[arcs]]], len(data.tail)
+    if data.risks is not None:
+        number = {risk: count + i for i, risk in enumerate(risk_names(data))}
+        sets = Paths.from_lists([sorted(map(number.__getitem__, own)) for own in data.risks.sets])
+        own = sets.select(data.risks.which[position[arcs]]).packed()
+        members, groups = [*members, np.repeat(arcs, own.lengths)], [*groups, own.arcs]
+        count += len(number)
+    member = np.concatenate([*members, np.arange(len(head))], dtype=np.int32)
+    group = np.concatenate([*groups, count + head], dtype=np.int32)
+    of_arc = Paths.from_lengths(group[np.argsort(member, kind="stable")], np.bincount(member))
+    by_group = Paths.from_lengths(member[np.argsort(group, kind="stable")], np.bincount(group))
+    return FailureGroups(of_arc, by_group, count)

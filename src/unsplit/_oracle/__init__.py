@@ -1,0 +1,326 @@
+"""The path oracle: each demand's cheapest allowed path under given lengths.
+
+Lengths are floats, to guide, or integers of any size, to prove. `Commodities.allows` is the other
+half of the job, and says whether a given path is allowed.
+"""
+
+from __future__ import annotations
+
+import weakref
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from unsplit._graph.adjacency import each_group, group_by, new_heap
+from unsplit._graph.preorder import ranks
+from unsplit._graph.shortest import (
+    SCANS,
+    VISITS,
+    Star,
+    digraph,
+    new_tree,
+    star_of,
+    tree_numbers,
+    widest_tree,
+)
+from unsplit._model.numbers import WORD, Array, total
+from unsplit._model.paths import Paths
+from unsplit._model.problem import Problem
+from unsplit._model.problem.commodities import Commodities, FailureGroups
+from unsplit._oracle.disjoint import Pair, Protection, price_pairs
+from unsplit._oracle.single import (
+    FAILED,
+    LABELS,
+    USED,
+    Found,
+    Graph,
+    Labels,
+    Lengths,
+    Pricing,
+    Trips,
+    price_singles,
+)
+from unsplit._runtime.clock import checkpoint, side_by_side, thread_count
+
+T = TypeVar("T")
+
+
+class _Parameters(NamedTuple):
+    cached_nodes: int = 20_000
+    """A larger graph is renumbered, if it is to have at least three trees."""
+    worth_a_thread: int = 300_000
+    """Trees times arcs."""
+    slice: int = 4_000_000
+    """Arcs scanned between two checkpoints."""
+    labels: int = 200_000
+    """For one search, beyond one for each arc. Searches that need more are given up."""
+    tries: tuple[int, int] = (20_000, 12)
+    """As in `Protection`."""
+
+
+ORACLE = _Parameters()
+_NONE = np.zeros(0, np.int64)
+_GRAPHS: weakref.WeakKeyDictionary[Problem, Graph] = weakref.WeakKeyDictionary()
+
+
+class Surcharges(NamedTuple):
+    """Trip `piece[i]` has `amount[i]` more length on `row[i]`. They are in the trips' order."""
+
+    piece: Array = _NONE
+    row: Array = _NONE
+    amount: Array = _NONE
+
+
+class Barring(NamedTuple):
+    """A trip may use the rows that open at its rank or before."""
+
+    rank: Array
+    opens: Array
+
+
+class Cheapest(NamedTuple):
+    """By trip."""
+
+    distance: Array
+    """No allowed path is shorter. Only a pair with limits or risks may have to be longer."""
+    lost: Array
+    """True where the distance is infinite."""
+    paths: Paths
+    """Empty where none was asked for, and where none was found."""
+    is_open: Array
+    """True where a search gave up: the distance may be too low, and a path may yet exist."""
+    visits: int
+    labels: int
+    work: int
+
+
+class TooLong(Exception):
+    """The trees took more visits than were allowed, as they do round a negative cycle."""
+
+
+class Oracle:
+    """For these demands of the network, the *trips*. A demand may occur more than once."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        demands: Array,
+        barring: Barring | None = None,
+        rules: Commodities | None = None,
+    ) -> None:
+        self.problem, self.graph, self._demands = problem, graph_of(problem), demands
+        self._rules = rules = rules or problem.commodities
+        no_bars = Barring(
+            np.zeros(len(demands), np.int32), np.zeros(len(problem.capacity), np.int32)
+        )
+        self._barring = barring or no_bars
+        commodity, is_pair = rules.commodity(demands), rules.protect[demands] > 0
+        is_fixed = (rules.pins.lengths[demands] > 0) & ~is_pair
+        self._fixed, self._order = np.flatnonzero(is_fixed), np.flatnonzero(~is_fixed)
+        keys = (key[self._order] for key in (self._barring.rank, commodity, is_pair))
+        order = self._order = self._order[np.lexsort(tuple(keys))]
+        self._trees = np.flatnonzero(np.diff(commodity[order] * 2 + is_pair[order], prepend=-1))
+        self._kinds = is_pair[order].astype(np.int64) << 32 | rules.arc_set[demands[order]]
+        opens = self._barring.opens[self.graph.row]
+        self._late = np.flatnonzero(opens)[np.argsort(opens[opens > 0], kind="stable")]
+        self._opens = opens[self._late]
+        ends = (self.graph.number[end[demands[order]]] for end in (rules.origin, rules.terminal))
+        usage, most = rules.limits
+        self._usage = np.ascontiguousarray(usage[:, self.graph.arc]) if most.size else usage
+        most = np.ascontiguousarray(most[:, demands[order]]) if most.size else most
+        rank = self._barring.rank[order]
+        self._trips = Trips(next(ends), next(ends), rank, most, _NONE, Paths.empty(len(order)))
+        self.steps = len(self._trees) * len(problem.tail) + len(demands)
+        """About how many arcs one call scans."""
+
+    @property
+    def tree_count(self) -> int:
+        return len(self._trees)
+
+    def cheapest(
+        self,
+        length: Array,
+        to_beat: Array | bool = True,
+        *,
+        closed: Array | None = None,
+        surcharges: Surcharges = Surcharges(),  # noqa: B008
+        most_visits: int = 1 << 62,
+        repeats: int = 1,
+    ) -> Cheapest:
+        """`length` and `closed` are by row. Paths are given where they are shorter than `to_beat`.
+
+        `repeats` is how many such calls to expect, which decides whether the kernel is compiled.
+        """
+        far: Any = np.inf
+        if length.dtype.kind != "f":
+            far = 2 * total(np.abs(length)) + total(surcharges.amount) + 1
+            length = length.astype(np.int64 if 4 * far < WORD else object)
+        if closed is not None:
+            length = np.where(closed, np.array(2 * far, length.dtype), length)
+        count, order = len(self._demands), self._order
+        if isinstance(to_beat, bool):
+            to_beat = np.full(count, far if to_beat else -far, length.dtype)
+        first = np.searchsorted(surcharges.piece, np.arange(count + 1))
+        own = Paths(np.arange(len(surcharges.piece)), first[:-1][order], first[1:][order])
+        trips = self._trips._replace(to_beat=to_beat[order], surcharges=own)
+        found = Found(*(np.zeros(len(order), kind) for kind in (length.dtype, int, bool, np.int32)))
+        job = _Job(trips, length, surcharges, far, found, most_visits, repeats)
+        pages, counts = zip(
+            *in_parallel(self._trees, len(order), self.steps, partial(self._price, job)),
+            strict=True,
+        )
+        visits, labels, work = map(int, np.sum(counts, axis=0))
+        if visits > most_visits:
+            raise TooLong
+        distance, is_open = np.full(count, far, length.dtype), np.zeros(count, bool)
+        distance[order], is_open[order] = found.distance, found.is_open
+        written = Paths.from_lengths(np.concatenate(pages), found.size)
+        paths = Paths.empty(count).replaced(order, written)
+        if len(self._fixed):
+            pins, distance[self._fixed] = self._pins(job)
+            paths = paths.replaced(
+                self._fixed, pins.only(distance[self._fixed] < to_beat[self._fixed])
+            )
+        return Cheapest(distance, np.asarray(distance >= far), paths, is_open, visits, labels, work)
+
+    def _pins(self, job: _Job) -> tuple[Paths, Array]:
+        """The pins of the trips that have no choice, and their lengths."""
+        pins, own = self._rules.pins.select(self._demands[self._fixed]).packed(), job.surcharges
+        rows, trip = self.problem.row[pins.arcs], np.repeat(self._fixed, pins.lengths)
+        length, barred = job.length[rows], self._barring.opens[rows] > self._barring.rank[trip]
+        steps, charged = trip << 32 | rows, own.piece.astype(np.int64) << 32 | own.row
+        _, at, place = np.intersect1d(steps, charged, return_indices=True)
+        length[at] += own.amount[place].astype(length.dtype)
+        barred |= np.asarray(length >= job.far)
+        sums = np.add.reduceat(np.where(barred, 0, length), pins.start)
+        sums[np.logical_or.reduceat(barred, pins.start)] = job.far
+        return pins, sums
+
+    def _price(self, job: _Job, first: int, last: int) -> tuple[Array, Array]:
+        """For these trips: the arcs of their paths; and the visits, labels and work."""
+        pages, counts = [np.zeros(0, np.int32)], np.zeros(3, np.int64)
+        while first < last:
+            stop = min(int(np.searchsorted(self._kinds, self._kinds[first], "right")), last)
+            is_pair, arc_set = divmod(int(self._kinds[first]), 1 << 32)
+            pricing = self._pricing(job, arc_set, bool(is_pair))
+            whole: Any = (pricing, self._protection(job)) if is_pair else pricing
+            price = (price_pairs if is_pair else price_singles).sized(4 * job.repeats * self.steps)
+            while first < stop:
+                checkpoint()
+                first = int(price(whole, first, stop, pricing.tree.counts[SCANS] + ORACLE.slice))
+                if pricing.cursor[FAILED]:
+                    raise TooLong
+                pages.append(pricing.found.page[: pricing.cursor[USED]].copy())
+                pricing.cursor[USED] = 0
+            counts += (
+                pricing.tree.counts[VISITS],
+                pricing.cursor[LABELS],
+                pricing.tree.counts[SCANS],
+            )
+        return np.concatenate(pages), counts
+
+    def _pricing(self, job: _Job, arc_set: int, is_pair: bool) -> Pricing:
+        graph, dtype, own = self.graph, job.length.dtype, job.surcharges
+        by_slot, nodes = job.length[graph.row], len(graph.number)
+        if arc_set:
+            by_slot[~self._rules.open_arcs(arc_set)[graph.arc]] = 2 * job.far
+        late_length, has_negative = by_slot[self._late], bool(by_slot.min(initial=0) < 0)
+        by_slot[self._late] = 2 * job.far
+        charges = own.row.astype(np.int32), own.amount.astype(dtype), np.zeros_like(job.length)
+        late = self._late, self._opens, late_length
+        lengths = Lengths(by_slot, *late, *charges, self._usage, job.far, has_negative)
+        # What is never written takes no memory.
+        has_limits, none = bool(self._usage.size), Star(graph.star.start[:1], _NONE, _NONE)
+        least = (new_tree(graph.star if has_limits else none, self._usage.dtype) for _ in range(2))
+        room = len(by_slot) + 2 + ORACLE.labels * has_limits
+        slot, onward, rival = np.empty((3, room), np.int32)
+        by_label = np.empty(room, dtype), np.empty((room, 2), self._usage.dtype)
+        at_node, heap = np.zeros((nodes, 3), np.int64), new_heap(room, dtype)
+        page = np.empty(2 * nodes + min(64 * len(self._order), 1 << 21), np.int32)
+        return Pricing(
+            graph,
+            job.trips,
+            lengths,
+            new_tree(graph.star, dtype, 3),
+            next(least),
+            next(least),
+            Labels(slot, onward, *by_label, rival, at_node, heap),
+            np.zeros((2 * is_pair, len(by_slot)), np.int32),
+            job.found._replace(page=page),
+            np.array([-1, 0, -1, 0, 0, 0, 0]),
+            job.most_visits,
+        )
+
+    def _protection(self, job: _Job) -> Protection:
+        graph, rules, demands = self.graph, self._rules, self._demands[self._order]
+        (of_arc, arcs, first_node), nodes = rules.groups, len(graph.number)
+        slot = ranks(graph.arc)
+        pins, members = (p._replace(arcs=slot[p.arcs]) for p in (rules.pins.select(demands), arcs))
+        states = Star(np.zeros(2 * nodes + 1), _NONE, np.zeros(len(slot) + 3 * nodes))
+        now, best = (Pair(np.zeros((2, nodes + 1), np.int32), np.zeros(2, int)) for _ in range(2))
+        return Protection(
+            FailureGroups(of_arc.select(graph.arc), members, first_node),
+            rules.protect[demands],
+            first_node + rules.terminal[demands].astype(np.int64),
+            pins,
+            new_tree(states, job.length.dtype),
+            np.full(nodes, -1, np.int32),
+            np.zeros(len(slot), np.int8),
+            np.zeros(len(arcs.start), np.int64),
+            now,
+            best,
+            np.zeros((2 * len(arcs.start), 2), np.int64),
+            ORACLE.tries,
+        )
+
+
+class _Job(NamedTuple):
+    trips: Trips
+    length: Array
+    surcharges: Surcharges
+    far: Any
+    found: Found
+    most_visits: int
+    repeats: int
+
+
+def tied(length: Array, closed: Array) -> Array:
+    """Float lengths by row under which, of equal paths, that of fewer arcs is the shortest."""
+    tie = 1e-13 * (length.mean() if length.any() else 1e-100)
+    return np.where(closed, np.inf, length + tie)
+
+
+def graph_of(problem: Problem) -> Graph:
+    if problem not in _GRAPHS:
+        count, number = problem.node_count, np.arange(problem.node_count, dtype=np.int32)
+        graph = digraph(count, problem.tail, problem.head)
+        if count > ORACLE.cached_nodes and len(np.unique(problem.origins)) >= 3:
+            number = tree_numbers(graph, int(problem.origins[0]), np.ones(len(problem.tail)))
+            graph = digraph(count, number[problem.tail], number[problem.head])
+        star, arc = star_of(graph), graph.out.items
+        _GRAPHS[problem] = Graph(star, group_by(star.head, count), arc, problem.row[arc], number)
+    return _GRAPHS[problem]
+
+
+def in_parallel(starts: Array, stop: int, steps: int, work: Callable[[int, int], T]) -> list[T]:
+    """What `work(first, last)` gives for ranges up to `stop`, which begin at some of `starts`."""
+    parts = min(thread_count(), len(starts)) if steps >= ORACLE.worth_a_thread else 1
+    if parts <= 1:
+        return [work(0, stop)]
+    ends = [*starts[np.arange(parts) * len(starts) // parts].tolist(), stop]
+    return side_by_side([partial(work, *pair) for pair in zip(ends, ends[1:], strict=False)])
+
+
+def widest(problem: Problem, width: Array, most: int) -> Array:
+    """By piece, whatever the rules: its widest path's width, up to `most`; −1 with no path."""
+    graph = graph_of(problem)
+    slots = digraph(problem.node_count, graph.star.tail, graph.star.head)
+    starts, stops = graph.number[problem.origins], graph.number[problem.terminals]
+    width, widths = width[graph.row], np.zeros(len(starts), width.dtype)
+    for start, own in each_group(starts, problem.node_count):
+        checkpoint()
+        tree = widest_tree(slots, start, width, most)
+        widths[own] = np.where(tree.parent[stops[own]] < 0, -1, tree.distance[stops[own]])
+    return widths

@@ -1,0 +1,142 @@
+"""The search's constants. They were set by comparisons on generated networks."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from unsplit._search.state import Schedule
+
+
+class EffortParameters(NamedTuple):
+    """A unit of work takes about 40 ns compiled."""
+
+    usual: int = 40_000_000
+    """The most for a search with no time limit."""
+    per_second: float = 25e6
+    slice: int = 1_000_000
+    slowdown: int = 300
+    """Of interpreted work."""
+    tiny: int = 600
+    """Arcs times pieces. Up to here the search is over before Numba would have loaded."""
+    fit_wait: int = 3
+    """Times the usual work, while a fit is hoped for; and while the repair still gains."""
+    repair_wait: int = 10
+    patience: int = 30
+    """Stop once this many times the usual work has brought nothing."""
+    greedy_steps: int = 100_000_000
+    """Arcs times pieces for the greedy routing: this, or eight times the work so far."""
+
+
+class AnnealingParameters(NamedTuple):
+    ticks: int = 400
+    """Changes of temperature and penalties in one cooling."""
+    steepest_rise: float = 0.4
+    decaying_share: float = 0.7
+    """Of a cooling, in which penalties may fall."""
+    least_penalty: tuple[float, float] = (0.85, 0.2)
+    """These shares of its row's price and of a typical cost, together."""
+    heaviest: float = 1e7
+    """A penalty's most, over its least."""
+    rushed_penalty: float = 10
+    hopeless: float = 16.0
+    """How much more a violation counts where one piece is wider than the row."""
+    change_cost: float = 0.3
+    """What a piece away from home adds to the energy, in temperatures."""
+    path_cost: float = 0.003
+    """What stands in for the cost of a typical path, where costs are set aside."""
+    temperature_spread: float = 3.5
+    cautions: tuple[float, float] = (0.0, 250.0)
+    """A short cooling that violates more than it can mend gains nothing, so some hold back."""
+    shortest_stride: float = 0.01
+    """Of the way from the best level to its bound."""
+    reheating: float = 4
+    cool_down_odds: float = 0.15
+    restart_odds: float = 0.25
+    adapting_work: int = 500_000
+    """Between changes of the moves' shares, which remember this share of what went before."""
+    memory: float = 0.7
+    least_merit: float = 0.04
+
+
+class PathParameters(NamedTuple):
+    visits: int = 20_000
+    """The most for a whole path; for a stretch, the more of the next two."""
+    local_visits: int = 400
+    visits_per_arc: int = 20
+    far_odds: float = 0.17
+    """How often a search reaches `far` arcs either way; twice as far, half as often."""
+    far: float = 50.0
+    short: int = 40
+    """A path of fewer arcs is never replaced in haste."""
+    haste: float = 0.005
+    """A* overrates the way still to go by this share: to break ties, or to get far at once."""
+    whole_path_haste: float = 0.15
+    guide_odds: tuple[float, float] = (0.38, 0.9)
+    """Cumulative, for the guides with none and with half of the prices."""
+    guide_work: int = 1_500_000
+    """Landmarks times arcs."""
+    shun: float = 20.0
+    """The violation for each unit on a row that is to be kept off."""
+    first_arc_odds: float = 0.8
+    laxest: float = 3.0
+    """Penalties may count for as little as e to minus this."""
+    labels: int = 40_000
+    """For one search within limits."""
+    keep_half_odds: float = 0.5
+    """How often a route or a backup stays while the other is replaced."""
+    pair_tries: int = 3
+
+
+class MoveParameters(NamedTuple):
+    move_the_content: float = 0.1
+    """How often a piece on its cheapest path is drawn all the same."""
+    first_pushes: float = 0.6
+    """How often a chain's first piece may take a path that is too full; and the others."""
+    others_push: float = 0.16
+    shun_a_row: float = 0.15
+    longest_chain: int = 7
+    pushed: int = 2
+    """The most pieces that one pushes off; that a move pulls in; and that it lifts in all."""
+    pulled: int = 2
+    lifted: int = 16
+    tries: int = 4
+    """For another way between the same nodes, within this much work."""
+    tournament_work: int = 30
+    junction: float = 0.4
+    neighbour: float = 0.4
+    """How often the other arc of a crossing shares an end with the first."""
+    longest_walk: int = 200
+    refilled: int = 5
+    """The most pieces on an arc, and left out, in a refill; and the most draws for the latter."""
+    left_out_draws: int = 100
+    reroute: float = 0.1
+    """How often the pieces that give way in a refill look for other paths."""
+
+
+EFFORT, ANNEALING = EffortParameters(), AnnealingParameters()
+PATHS, ODDS = PathParameters(), MoveParameters()
+
+# The coolings. Each use scales the temperature.
+REPAIR = Schedule(1e-4, 1.0, rise=0.08, urgency=1.0, stops_on_target=True, whole_path_odds=0.7)
+RUSH = REPAIR._replace(rise=0.3, step=0.1)
+"""The repair of an interpreted search, which has no work to spare for cheap routes."""
+TIGHTEN = Schedule(
+    0.06, 0.2, 0.01, urgency=0.8, stops_on_target=True, decay=0.05, whole_path_odds=0.2, step=0.04
+)
+SPREAD = TIGHTEN._replace(temperature=0.006, cooling=0.01, rise=0.0, step=0.0, is_uniform=True)
+COOL = Schedule(0.28, 0.01, rise=0.05, urgency=0.65, stops_on_target=False, decay=0.8)
+COOL_WITHIN_A_SUM = COOL._replace(step=0.0, is_uniform=True)
+SERVE = COOL._replace(temperature=2.0, rise=0.04, decay=0.7, may_shed=True)
+
+
+def shedding(cooling: Schedule) -> Schedule:
+    """Under `serve`: all penalties rise, until pieces are left out rather than rows violated."""
+    return settling(cooling)._replace(rise=0.04, decay=-1.0, urgency=0.6, stops_on_target=False)
+
+
+def settling(cooling: Schedule) -> Schedule:
+    """The repair that follows a cooling, from its last temperature."""
+    last = cooling.temperature * cooling.cooling
+    return REPAIR._replace(
+        temperature=last, cooling=0.1, whole_path_odds=0.0, may_shed=cooling.may_shed
+    )

@@ -1,0 +1,78 @@
+"""Undoing the changes from a start that gain nothing."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+import numpy as np
+
+from unsplit._model.numbers import Array, total
+from unsplit._model.paths import Paths
+from unsplit._model.problem.goal import Goal, Solution
+from unsplit._model.problem.incumbent import Home
+
+
+def without_idle_changes(goal: Goal, home: Home, solution: Solution) -> Solution:
+    """As good a solution, in which no one piece can go back home at no loss."""
+    problem, amounts, load = goal.problem, solution.amounts.copy(), solution.load.copy()
+    away = np.flatnonzero(home.changed(solution.paths)).tolist()
+    if not away or problem.max_paths > 1:
+        return solution
+    paths = [solution.paths.path(piece) for piece in range(len(amounts))]
+    if problem.commodities.are_free:
+        _exchange_twins(goal, home, away, paths, amounts)
+    low, high = goal.held(solution.level)
+    low, high = np.maximum(low, goal.allowed.low), np.minimum(high, goal.allowed.high)
+
+    def excess(rows: Array) -> int:
+        return total(np.maximum(np.maximum(load[rows] - high[rows], low[rows] - load[rows]), 0))
+
+    def try_home(piece: int) -> bool:
+        old, new, size = paths[piece], home.paths.path(piece), problem.demands[piece]
+        is_needed = problem.values.ints[piece] > 0 or not goal.optional[piece]
+        serves_less = not len(new) and len(old) and is_needed
+        serves_more = len(new) and not len(old) and problem.values.ints[piece] > 0
+        if serves_less or (total(problem.cost[new]) > total(problem.cost[old]) and not serves_more):
+            return False
+        left, entered = problem.row[old], problem.row[new]
+        rows = np.union1d(left, entered)
+        before, loads = excess(rows), load[rows]
+        np.subtract.at(load, left, size)
+        np.add.at(load, entered, size)
+        if excess(rows) > before:
+            load[rows] = loads
+            return False
+        paths[piece], amounts[piece] = new, size if len(new) else 0
+        return True
+
+    while len(staying := [piece for piece in away if not try_home(piece)]) < len(away):
+        away = staying
+    reverted = goal.solution(Paths.from_lists(paths), amounts)
+    return (
+        reverted
+        if goal.rank(reverted) <= goal.rank(solution) and goal.admits(reverted)
+        else solution
+    )
+
+
+def _exchange_twins(
+    goal: Goal, home: Home, away: list[int], paths: list[Array], amounts: Array
+) -> None:
+    """Pieces that are alike may have taken each other's paths, which changes nothing."""
+    problem = goal.problem
+    columns = problem.origins, problem.terminals, problem.demands, problem.values.ints
+    kind = dict(
+        zip(away, zip(*(column[away].tolist() for column in columns), strict=True), strict=True)
+    )
+    on_path: defaultdict[object, set[int]] = defaultdict(set)
+    for piece in away:
+        on_path[kind[piece], tuple(paths[piece].tolist())].add(piece)
+    for piece in away:
+        own = on_path[kind[piece], tuple(paths[piece].tolist())]
+        twins = on_path[kind[piece], tuple(home.paths.path(piece).tolist())]
+        own.discard(piece)
+        if twins and twins is not own:
+            twin = twins.pop()
+            own.add(twin)
+            paths[piece], paths[twin] = paths[twin], paths[piece]
+            amounts[[piece, twin]] = amounts[[twin, piece]]

@@ -1,0 +1,266 @@
+"""Rules on routes and backups in every mix, against brute force."""
+
+import itertools
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from verify.mixes import Mix
+
+import unsplit
+from unsplit._exact.prover import Prover
+from unsplit._model.problem import Problem
+from unsplit._oracle import Oracle
+
+OBJECTIVES = ["fit", "cost", "congestion", "total-overload", "serve"]
+
+
+def mixes(seeds, **shape):
+    """All but those with a depot that is a hub and has a demand, which is refused."""
+    for mix in (Mix(seed, **shape) for seed in seeds):
+        if not set(mix.depots) & set(mix.hubs) & set(mix.terminals):
+            yield mix
+
+
+def rank(mix, objective, load, unserved):
+    """The level and the cost; None where the objective does not admit these loads."""
+    over, cost = mix.overloads(load), sum(map(math.prod, zip(load, mix.cost, strict=False)))
+    used = [(x, most) for x, most in zip(load, mix.limits, strict=True) if x and most is not None]
+    if objective == "congestion":
+        is_barred = any(not most for _, most in used)
+        return None if is_barred else (max([0, *(Fraction(*pair) for pair in used)]), cost)
+    if objective == "serve":
+        return None if any(over) else (unserved, cost)
+    return (sum if objective == "total-overload" else max)(over), cost
+
+
+def every_rank(mix, objective):
+    options = [mix.choices(i) for i in range(len(mix.sizes))]
+    if objective == "serve":
+        options = [own + [()] * (not pin) for own, pin in zip(options, mix.pins, strict=True)]
+    if math.prod(map(len, options)) > 20_000:
+        return None
+    ranks = []
+    for chosen in itertools.product(*options):
+        unserved = sum(size for size, paths in zip(mix.sizes, chosen, strict=True) if not paths)
+        ranks.append(rank(mix, objective, mix.load(chosen), unserved))
+    return [found for found in ranks if found]
+
+
+def rank_of(mix, routing):
+    """By the test's own reckoning, which also finds each demand's paths among those allowed."""
+    chosen = []
+    for i in range(len(mix.sizes)):
+        taken = [tuple(routing.arcs(i))] * bool(routing.served[i])
+        taken += [tuple(routing.backup(i).arcs)] if taken and mix.needs_backup(i) else []
+        own = [paths for paths in mix.choices(i) if [path.arcs for path in paths] == taken]
+        own = [paths for paths in own if list(paths[0].nodes) == routing.nodes(i)]
+        assert own or not taken
+        chosen.append(own[0] if taken else ())
+    unserved = sum(size for size, paths in zip(mix.sizes, chosen, strict=True) if not paths)
+    return rank(mix, routing.objective, mix.load(chosen), unserved)
+
+
+def solved(mix, objective, ranks, **options):
+    """The routing's rank and the best, or None where a proof shows that nothing is feasible."""
+    try:
+        routing = unsplit.solve(mix.net, objective, **options)
+    except unsplit.InfeasibleError as error:
+        unsplit.verify_proof(mix.net, error)
+        assert not ranks or (objective in ("fit", "cost") and min(ranks)[0] > 0)
+        return None
+    except unsplit.UnsplitError as error:
+        assert (ranks, "no backups were found" in str(error)) == ([], True)
+        return None
+    unsplit.verify(mix.net, routing)
+    ours = rank_of(mix, routing)
+    if objective == "cost":
+        ranks = [found for found in ranks if found[1] <= routing.fractional_cost]
+    assert routing.cost == ours[1]
+    assert routing.lower_bound <= min(ranks)[routing.bound_on == "cost"]
+    assert routing.cost_bound <= min(cost for level, cost in ranks if level <= ours[0])
+    assert routing.status != "optimal" or ours == min(ranks)
+    return ours, min(ranks)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_exact_finds_the_optimum_and_no_bound_is_false(objective):
+    count = 0
+    for mix in mixes(range(120)):
+        if (ranks := every_rank(mix, objective)) is not None:
+            solved(mix, objective, ranks, improve=False)
+            if found := solved(mix, objective, ranks, exact=True):
+                assert found[0] == found[1]
+                count += 1
+    assert count > 25
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_the_search_alone_keeps_the_rules_and_mostly_finds_the_best(objective, monkeypatch):
+    monkeypatch.setattr(Prover, "_brief_steps", lambda _: 0)
+    monkeypatch.setenv("UNSPLIT_JIT", "always")
+    results = []
+    for mix in mixes(range(200, 300), arcs=10, count=4):
+        if (ranks := every_rank(mix, objective)) is not None:
+            results.append(solved(mix, objective, ranks))
+    missed = [ours != best for ours, best in filter(None, results)]
+    assert len(missed) > 10
+    assert sum(missed) <= len(missed) // 10
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_split_demands_keep_the_rules_and_do_no_worse(objective):
+    count = 0
+    for mix in mixes(range(40), protect=0):
+        ranks = every_rank(mix, objective)
+        try:
+            routing = unsplit.solve(mix.net, objective, max_paths=2, exact=True)
+        except unsplit.InfeasibleError as error:
+            unsplit.verify_proof(mix.net, error)
+            continue
+        unsplit.verify(mix.net, routing)
+        for i in range(len(mix.sizes)):
+            allowed = [list(route.arcs) for (route,) in mix.choices(i)]
+            assert all(path.arcs in allowed for path in routing.paths(i))
+            assert sum(path.amount for path in routing.paths(i)) == mix.sizes[i] * routing.served[i]
+        if ranks and objective == "serve":
+            assert sum(mix.sizes) - routing.served_value <= min(ranks)[0]
+        elif ranks and objective != "cost" and routing.bound_on != "cost":
+            assert routing.lower_bound <= min(ranks)[0]
+        count += 1
+    assert count > 10
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_a_start_that_breaks_the_rules_is_mended(objective):
+    rules, mended = ("avoid", "max_delay", "max_hops", "pinned", "protect"), 0
+    for mix in mixes(range(50)):
+        try:
+            start = unsplit.solve(mix.net.replace(**dict.fromkeys(rules)), "total-overload")
+            routing = unsplit.solve(mix.net, objective, start=start)
+        except unsplit.InfeasibleError:
+            continue
+        unsplit.verify(mix.net, routing)
+        rank_of(mix, routing)
+        again = unsplit.solve(mix.net, objective, start=routing, max_changes=0)
+        assert (again.changes.count, rank_of(mix, again)) == (0, rank_of(mix, routing))
+        mended += len(routing.changes.mended)
+    assert mended > 5
+
+
+@pytest.mark.parametrize("unit", [1, 10**30])
+def test_the_oracle_finds_the_cheapest_allowed_path_or_pair(jit, unit):
+    for mix in mixes(range(40), nodes=6, arcs=11, protect=0.6, delay_unit=unit):
+        problem = Problem.of(mix.net)
+        length = np.random.default_rng(0).integers(0, 6, len(problem.capacity))
+        found = Oracle(problem, problem.owner).cheapest(length)
+        is_found = found.paths.lengths > 0
+        assert (problem.commodities.allows(problem.owner, found.paths) == is_found).all()
+        for trip, demand in enumerate(problem.owner.tolist()):
+            rows = (itertools.chain(*map(mix.rows, paths)) for paths in mix.choices(demand))
+            least = min((sum(length[list(own)]) for own in rows), default=None)
+            assert is_found[trip] == (least is not None)
+            if least is not None:
+                assert (
+                    found.distance[trip]
+                    <= least
+                    == length[problem.row[found.paths.path(trip)]].sum()
+                )
+
+
+def lanes(**columns):
+    """From s to t: by a in two slow steps, or by b and c in three quick ones."""
+    arcs = {"cost": [1, 1, 2, 2, 2], "delay": [5, 5, 1, 1, 1], "tags": ["sea", "", "air", "", ""]}
+    trips = {"source": "s", "terminals": ["t"], "demands": [4]}
+    return unsplit.Network(list("sasbc"), list("atbct"), **arcs | trips | columns)
+
+
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [
+        ({"max_delay": 2}, "its max_delay is 2, and its least delay is 3"),
+        ({"max_hops": 1}, "its max_hops is 1, and it needs at least 2"),
+        ({"max_hops": 2, "max_delay": 9}, "its least delay within its max_hops of 2 is 10"),
+        ({"avoid": ["sea air"]}, r"must avoid \(air, sea\)"),
+        ({"protect": "link", "max_hops": 2}, r"share the link of arc 0 \(s -> a\)"),
+        ({"protect": "link", "risks": ["", "duct", "", "duct", ""]}, "share the risk duct"),
+    ],
+)
+def test_a_demand_with_no_allowed_path_names_its_rule(columns, words):
+    net = lanes(**columns)
+    with pytest.raises(unsplit.InfeasibleError, match=words) as failure:
+        unsplit.solve(net)
+    unsplit.verify_proof(net, failure.value)
+    assert not unsplit.solve(net, "serve").served.any()
+
+
+def test_a_cut_node_is_named():
+    net = unsplit.Network(
+        list("ssmm"), list("mmtt"), source="s", terminals=["t"], demands=[1], protect="node"
+    )
+    with pytest.raises(unsplit.InfeasibleError, match="share the node m"):
+        unsplit.solve(net)
+    assert unsplit.solve(net.replace(protect="link")).load.tolist() == [1] * 4
+
+
+def test_a_pair_is_found_where_the_cheapest_path_leaves_no_second():
+    ends, cost = (list("sabsa"), list("abtbt")), [1, 1, 1, 5, 6]
+    net = unsplit.Network(
+        *ends, cost=cost, source="s", terminals=["t"], demands=[1], protect="node"
+    )
+    routing = unsplit.solve(net)
+    assert (routing.nodes(0), routing.backup(0).nodes) == (list("sbt"), list("sat"))
+    assert (routing.status, routing.proved_bound) == ("optimal", 13)
+
+
+def test_pins_that_overload_an_arc_are_named():
+    net = lanes(pinned=["s > a > t"], capacity=[9, 3, 9, 9, 9])
+    for objective in ("fit", "serve"):
+        with pytest.raises(unsplit.InfeasibleError, match=r"alone overload arc 1 \(a -> t\)"):
+            unsplit.solve(net, objective)
+    assert "alone overload arc 1" in " ".join(unsplit.solve(net, "total-overload").notes)
+
+
+def test_serve_takes_an_order_that_no_one_ship_holds():
+    arcs = {"tail": ["s"] * 2, "head": ["t"] * 2, "capacity": [450, 10]}
+    net = unsplit.Network(**arcs, source="s", terminals=["t", "t"], demands=[456, 9])
+    assert unsplit.solve(net, "serve").served.tolist() == [False, True]
+    routing = unsplit.solve(net, "serve", max_paths=2)
+    assert (routing.served.tolist(), routing.status) == ([True, False], "optimal")
+    unsplit.verify(net, routing)
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "words"),
+    [
+        ({"protect": "link"}, {"max_paths": 2}, "protect: cannot be combined with max_paths"),
+        ({"protect": "link", "source": {"s": 9, "b": 9}}, {}, "protect: .* several depots"),
+        ({"max_hops": 3, "lower": [1, 0, 0, 0, 0]}, {}, "lower: .* rules on routes"),
+        ({"source": {"s": 9, "t": 9}, "transit_capacity": {"t": 1}}, {}, "one of several depots"),
+    ],
+)
+def test_what_cannot_be_combined_is_refused_by_name(columns, options, words):
+    with pytest.raises(unsplit.InputError, match=words):
+        unsplit.solve(lanes(**columns), **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("max_delay", 9), ("max_hops", 2), ("avoid", ["sea"]), ("pinned", ["s > b > c > t"])],
+)
+def test_round_obeys_a_rule_that_the_whole_flow_keeps(name, value):
+    net, by_a = lanes(**{name: value}), name == "max_hops"
+    with pytest.raises(unsplit.InputError, match=f"{name}: a rounding of this flow cannot"):
+        unsplit.round_flow(net, [2] * 5)
+    unsplit.verify(net, unsplit.round_flow(net, [4 * by_a] * 2 + [4 * (not by_a)] * 3))
+
+
+def test_round_counts_a_hub_as_it_does_a_capacity():
+    net = lanes(transit_capacity={"a": 1}, demands=[4, 4], terminals=["t", "t"])
+    routing = unsplit.round_flow(net, [5, 5, 3, 3, 3])
+    assert (routing.max_overload, unsplit.verify(net, routing).fits) == (7, False)
