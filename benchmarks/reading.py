@@ -6,6 +6,7 @@ Times are processor seconds, and every result is compared with what was written.
 import argparse
 import tempfile
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -49,6 +50,15 @@ def quoted_csv(folder, net, arcs, demands):
     return csv_folder(folder, net, arcs, demands, '"{}","{}",{},{}')
 
 
+def csv_with_rules(folder, net, arcs, demands):
+    """An id, a delay and a tag for each arc, and a limit for each demand."""
+    rows = ((*arc, index, index % 7) for index, arc in enumerate(arcs))
+    body = lines("{0},{1},{2},{3},L{4},{3},tag{5}", rows)
+    save(folder / "arcs.csv", f"{NAMES},link_id,delay (ms),tags\n{body}")
+    save(folder / "demands.csv", "node,demand,max_delay (s)\n" + lines("{},{},5", demands))
+    return folder
+
+
 def json_file(folder, net, arcs, demands):
     unsplit.write(net, folder / "net.json")
     return folder / "net.json"
@@ -65,8 +75,8 @@ def tntp(folder, net, arcs, demands):
 
 
 def sndlib(folder, net, arcs, demands):
-    links = lines("L ( {} {} ) {} 0 {} 0 ( )", arcs)
-    wanted = lines("D ( 1 {} ) 1 {} UNLIMITED", demands)
+    links = lines("L{} ( {} {} ) {} 0 {} 0 ( )", ((i, *arc) for i, arc in enumerate(arcs)))
+    wanted = lines("D{0} ( 1 {0} ) 1 {1} UNLIMITED", demands)
     return save(folder / "net.txt", f"?SNDlib\nLINKS (\n{links})\nDEMANDS (\n{wanted})\n")
 
 
@@ -95,6 +105,7 @@ def xlsx(folder, net, arcs, demands):
 WRITERS = {
     "csv": csv_folder,
     "quoted-csv": quoted_csv,
+    "csv-with-rules": csv_with_rules,
     "json": json_file,
     "dimacs": dimacs,
     "tntp": tntp,
@@ -137,6 +148,7 @@ def main():
     choices = [*WRITERS, "routing"]
     parser.add_argument("--formats", nargs="+", choices=choices, default=choices)
     options = parser.parse_args()
+    warnings.simplefilter("ignore", unsplit.UnsplitWarning)
 
     def show(name, cells):
         print(f"| {name} | {' | '.join(cells)} |", flush=True)

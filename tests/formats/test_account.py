@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from cli.running import cli  # noqa: F401
 from formats.helpers import DEMANDS, folder, put, quietly, refusal, said, workbook, zipped
 
 import unsplit
@@ -134,3 +135,17 @@ def test_what_is_not_ours_is_named(tmp_path, text, title):
 def test_two_lines_of_settings_are_a_title(tmp_path):
     folder(tmp_path, "Author,Year,Version\nplanning,2024,3\n\nu,v,cap,cost\ns,t,9,1\n")
     assert quietly(tmp_path).capacity.tolist() == [9]
+
+
+def test_describe_prints_the_account_and_strict_stops(cli, tmp_path):  # noqa: F811
+    folder(tmp_path, "From,To,Capacity (t),km\ns,t,9,4\n", "o,d,Weight (kg)\ns,t,5\n")
+    ran = cli("describe", tmp_path)
+    rows = [" ".join(line.split()) for line in ran.out.splitlines()]
+    assert ran.status == 0
+    assert "arcs capacity Capacity (t) t arcs.csv" in rows
+    assert "column km arcs.csv" in rows
+    assert "Hollow: all routes cost 0, while 'km' is not used" in rows
+    assert "is converted from t to kg" in ran.out
+    strict = cli("describe --strict", tmp_path)
+    assert (strict.status, "km (arcs.csv); see --ignore" in strict.err) == (2, True)
+    assert cli("describe --strict --ignore km", tmp_path).status == 0

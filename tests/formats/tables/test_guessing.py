@@ -22,6 +22,7 @@ def lane(path, arcs, demands, **options):
     ("capacity", "demand", "expected"),
     [
         (("Capacity [Gbit/s]", 2), "demand_mbps", 2000),
+        (("Capacity （t）", 2), "Weight (kg)", 2000),
         (("capacity_t", 2), "Weight (kg)", 2000),
         (("cap (MB/s)", 2), "Traffic (Mbps)", 16),
         (("Capacity (t/week)", 14), "Demand (t/day)", 2),
@@ -111,6 +112,7 @@ def test_supplies_among_the_nodes(tmp_path, nodes):
         "# made by hand, in May\n# src dst cap\ns t 3\n# old\n",
         "#\tsrc\tdst\tcap\ns\tt\t3\n",
         "% src dst cap\ns t 3\n",
+        "```csv\nsrc,dst,cap\ns,t,3\n```\n",
         "#,src,dst,cap\n1,s,t,3\n",
         "#src,dst,cap\n# t,s,1\ns,t,3\n",
     ],

@@ -21,7 +21,7 @@ from unsplit._model.errors import InputError
 
 _DELIMITERS = "\t;|,"
 _HEAD = 1 << 16
-_DOUBTFUL = (0xC2, 0xE2, 0xE3, *b"#%/")
+_DOUBTFUL = (0xC2, 0xE2, 0xE3, *b"#%/`")
 """The first bytes of wide spaces and of comments."""
 
 

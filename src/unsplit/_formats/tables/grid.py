@@ -19,7 +19,7 @@ from unsplit._model.errors import InputError
 from unsplit._model.network.values import is_blank
 
 TITLE_ROWS = 50
-COMMENT_SIGNS = ("#", "%", "//")
+COMMENT_SIGNS = ("#", "%", "//", "```")
 _NO_UNIT = ("", "-", "–", "—")
 _LABELS, _AMOUNTS = ("tail", "head", "origin", "node", "id"), ("capacity", "cost", "demand")
 _SEVERAL = "so it holds several tables: give each a file or a sheet of its own"
@@ -55,15 +55,15 @@ class Grid(NamedTuple):
         ahead = list(islice(rows, TITLE_ROWS))
         if header[0] in COMMENT_SIGNS and ahead and all(len(own) < len(header) for _, own in ahead):
             header = header[1:]
-        units = _units(header, ahead[0][1], schema) if ahead else {}
-        if units:
+        units = _units(header, ahead[0][1], schema) if ahead else None
+        if units is not None:
             line, _ = ahead.pop(0)
             note(f"{self.name}, {self.unit} {line}: gives the columns' units", warns=False)
         columns, place = self.regular_body(line, list(header)) or _body(
             self.name, header, chain(ahead, rows), self.unit
         )
         by_name = _by_name(self.name, header, columns)
-        return Table(self.name, by_name, place, decimal=self.decimal, units=units)
+        return Table(self.name, by_name, place, decimal=self.decimal, units=units or {})
 
     def line_of_words(self) -> int | None:
         """The first of full width, if it has no number and so may be a header of unknown names."""
@@ -153,10 +153,10 @@ def _is_other_header(cells: Sequence[Any]) -> bool:
     )
 
 
-def _units(header: Sequence[Any], cells: Sequence[Any], schema: Schema) -> dict[Any, str]:
+def _units(header: Sequence[Any], cells: Sequence[Any], schema: Schema) -> dict[Any, str] | None:
     """The unit of each column, if this row under the header gives them."""
     if any(not isinstance(cell, str) or is_number(cell) for cell in cells):
-        return {}
+        return None
     given = {str(name): cell for name, cell in zip(header, cells, strict=False)}
     units = {name: cell.strip("()[] ") for name, cell in given.items() if not is_blank(cell)}
     units = {name: unit for name, unit in units.items() if unit not in _NO_UNIT}
@@ -165,7 +165,7 @@ def _units(header: Sequence[Any], cells: Sequence[Any], schema: Schema) -> dict[
     if labels and all(given.get(name, "").strip("()[]") in _NO_UNIT for name in labels):
         return units  # no node is named, so it is no row of data
     amounts = [units[name] for name in units if meanings[name] in _AMOUNTS]
-    return units if any(map(is_unit_word, amounts)) else {}
+    return units if any(map(is_unit_word, amounts)) else None
 
 
 def _is_comment(cells: Sequence[Any]) -> bool:
@@ -186,7 +186,7 @@ def _body(
     last = 0
     for line, cells in rows:
         is_apart, last = line > last + 1 > 1 or len(cells) != width, line
-        if str(cells[0])[:1] in "#%/" and cells != header and width > 1 and _is_comment(cells):
+        if str(cells[0])[:1] in "#%/`" and cells != header and width > 1 and _is_comment(cells):
             unused(unit, f"{unit} {line}", name, "a comment", matters=False)
             last = 1
             continue

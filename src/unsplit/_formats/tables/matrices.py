@@ -42,14 +42,16 @@ def without_totals(matrix: Matrix, foot: int = -1, side: int = -1) -> tuple[list
     """The rows and columns that stand for nodes."""
     kept, unit = [], matrix.grid.unit
     empty = [
-        line for line, cells in zip(matrix.lines, matrix.cells, strict=True) if not _filled(cells)
+        line
+        for line, label, cells in zip(matrix.lines, matrix.down, matrix.cells, strict=True)
+        if not _filled(cells) or all(cell in NOTHING for cell in (label, *cells))
     ]
     for line in [line for line, _ in matrix.titles] + empty:
         unused(unit, f"{unit} {line}", matrix.grid.name, "it holds no amounts", matters=False)
     for labels, margin, what in ((matrix.down, foot, "row"), (matrix.across, side, "column")):
         inner = [index for index in range(len(labels)) if index != margin]
         if what == "row":  # a footnote, or an origin that sends nothing
-            inner = [index for index in inner if _filled(matrix.cells[index])]
+            inner = [index for index in inner if matrix.lines[index] not in empty]
         is_pivot = matrix.down[-1] == matrix.across[-1] == "All"  # the margins of pandas
         if len(inner) > 1 and (is_total(labels[inner[-1]]) or is_pivot):
             label = labels[inner.pop()]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any, NamedTuple
 
-from unsplit._formats.text.units import parse_unit, split_unit
+from unsplit._formats.text.units import narrow, parse_unit, split_unit
 from unsplit._model.network.columns import Column, Table, columns_of
 
 
@@ -51,12 +51,12 @@ class Schema(NamedTuple):
 
 def squeezed(name: Any) -> str:
     """`Unit cost (EUR)` as `unitcosteur`."""
-    return re.sub(r"^%|^//|[\s_.:#()\[\]-]+", "", str(name)).casefold()
+    return re.sub(r"^%|^//|[\s_.:#()\[\]-]+", "", narrow(name)).casefold()
 
 
 def simplified(name: Any) -> str:
     """`Unit cost (EUR)` as `unitcost`."""
-    return squeezed(re.split(r"[(\[]", str(name), maxsplit=1)[0])
+    return squeezed(re.split(r"[(\[]", narrow(name), maxsplit=1)[0])
 
 
 def without_unit(name: Any) -> str:

@@ -19,7 +19,7 @@ _FROM = ("from", "origin", "origins", "o", "source", "src", "orig")
 _TO = ("to", "destination", "destinations", "dest", "d", "target", "dst")
 _BLANK_CORNERS = (*NOTHING, "Unnamed: 0")
 _CORNERS = ("od", "zone", "taz", "zoneid", "zones", "tazid", "rowlabels")
-_NUMBER = re.compile(r"[-+−]?[0-9.,]")
+_NUMBER = re.compile(r"[-+−]?[\d.,]")
 
 
 def demand_table(grid: Grid, schema: Schema) -> Table:
@@ -71,7 +71,8 @@ def _is_of_demands(matrix: Matrix) -> bool:
     has_numbers = all(map(_is_amount, matrix.cells[0]))
     if 2 * len(across & down) > min(len(across), len(down)):
         return says_so or has_numbers
-    return has_numbers and (says_so or corner[0] in _FROM)
+    has_some = any(_is_amount(cell) for cell in matrix.cells[0] if cell != "")
+    return (has_numbers and corner[0] in _FROM) or (says_so and (has_numbers or has_some))
 
 
 def _is_amount(cell: Any) -> bool:

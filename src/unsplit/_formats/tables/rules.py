@@ -17,6 +17,7 @@ from unsplit._formats.tables.fields import Fields, word_of
 from unsplit._formats.tables.matching import Renaming
 from unsplit._formats.tables.names import MODULES, without_unit
 from unsplit._formats.tables.table import Table
+from unsplit._formats.tables.totals import drop_totals
 from unsplit._formats.text.cells import picked, text_label
 from unsplit._model.errors import InputError
 from unsplit._model.network.columns import Column
@@ -124,6 +125,7 @@ def renamed_pins(pins: list[Any], renaming: Renaming) -> list[Any]:
 def module_fields(table: Table) -> Fields:
     fields = Fields(table, MODULES)
     fields.require()
+    drop_totals(fields, ["arc"])
     if "arc" not in fields:  # the kinds would be for every arc
         for name in fields.unused:
             if without_unit(name) in ("tail", "from", "source") and fields.is_filled(name):

@@ -24,7 +24,7 @@ from unsplit._formats.tables.nodes import Nodes, demands_of_nodes, read_nodes
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.tables.trips import Trips, trips_of
 from unsplit._formats.tables.zones import join_zones, through_zones
-from unsplit._formats.text.cells import as_list, picked
+from unsplit._formats.text.cells import as_list, composed, picked
 from unsplit._formats.text.messages import shown
 from unsplit._formats.text.units import parse_unit
 from unsplit._model.errors import InputError
@@ -50,7 +50,7 @@ def to_network(draft: Draft, options: ReadOptions) -> Network:
         "arcs": _arc_columns(arcs, needs, options.mark),
         "demands": _demand_columns(demands, trips, options.mark),
     }
-    if nodes is not None:
+    if nodes is not None and len(nodes.ids):
         tables["nodes"] = nodes.fields
         columns["nodes"] = rules.read_optional(nodes.fields, needs, options.mark)
     if draft.modules is not None and len(draft.modules):
@@ -97,7 +97,10 @@ def _demand_columns(demands: Demands, trips: Trips, mark: str | None) -> dict[st
     optional = rules.read_optional(demands.fields, set(), mark)
     columns = {key: rules.rows_of(cells, demands.rows) for key, cells in optional.items()}
     if "pinned" in columns:
-        columns["pinned"] = rules.renamed_pins(columns["pinned"], trips.renaming)
+        pins = columns["pinned"]
+        if not demands.fields.table.typed:  # as the nodes' labels are
+            pins = [composed(pin) if isinstance(pin, str) else pin for pin in pins]
+        columns["pinned"] = rules.renamed_pins(pins, trips.renaming)
     return columns | {"demand": demands.amounts, "value": demands.values}
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -90,9 +91,15 @@ def is_unit_word(text: str) -> bool:
     return is_clear and parse_unit(text) is not None
 
 
+def narrow(name: Any) -> str:
+    """A heading with full-width letters and brackets as the usual ones."""
+    text = str(name)
+    return text if text.isascii() else unicodedata.normalize("NFKC", text)
+
+
 def split_unit(name: Any) -> tuple[str, str]:
     """`Capacity (t)` and `capacity_t` as the name and the unit, which may be ""."""
-    text = str(name)[:200]
+    text = narrow(name)[:200]
     if inside := _BRACKETS.findall(text):
         return text, next(filter(parse_unit, inside), inside[0])
     parts = _SUFFIX.fullmatch(text)
