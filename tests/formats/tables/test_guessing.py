@@ -114,11 +114,16 @@ def test_supplies_among_the_nodes(tmp_path, nodes):
         "% src dst cap\ns t 3\n",
         "```csv\nsrc,dst,cap\ns,t,3\n```\n",
         "#,src,dst,cap\n1,s,t,3\n",
-        "#src,dst,cap\n# t,s,1\ns,t,3\n",
+        "#src,dst,cap\n# no t,s\ns,t,3\n",
     ],
 )
 def test_comment_signs(tmp_path, arcs):
     assert arcs_of(quietly(folder(tmp_path, arcs))) == [("s", "t", 3, 0)]
+
+
+def test_a_row_that_is_commented_out_is_listed(tmp_path):
+    net = warned("line 3: is ignored as a comment", folder(tmp_path, "u,v,cap\ns,t,3\n# t,s,1\n"))
+    assert (len(net.tail), net.account.line()) == (1, "line 3 (arcs.csv)")
 
 
 @pytest.mark.parametrize("header", ["Node ID", "Town"])
@@ -170,6 +175,7 @@ def test_directions_by_side(tmp_path):
     folder(tmp_path, "u,v,Dir,AB_Cap,BA_Cap,AB_Time,BA_Time\ns,t,0,1,2,3,4\ns,t,-1,,5,,6\n")
     net, _ = said(tmp_path, cost="AB_Time")
     assert arcs_of(net) == [("s", "t", 1, 3), ("t", "s", 5, 6), ("t", "s", 2, 4)]
+    assert "line 2, cap_ba: 'x'" in refusal(folder(tmp_path, "u,v,cap_ab,cap_ba\ns,t,1,x\n"))
     net, _ = said(folder(tmp_path, "u,v,direction\ns,t,0\nt,s,1\n"))
     assert [u + v for u, v, *_ in arcs_of(net)] == ["st", "ts"]
     mixed = "u,v,direction\ns,t,forward\nt,s,backward\nt,a,backward\n"

@@ -290,6 +290,7 @@ def _as_arcs(fields: Fields, ways: Array, both: Array) -> Turning:
     count = len(ways)
     fields.table = fields.table.take(np.concatenate([np.arange(count), both]))
     turned = (*np.flatnonzero(ways == BACKWARD).tolist(), *range(count, len(fields.table)))
+    fields.turned = turned
     turning = Turning(tuple(both.tolist()), turned, np.flatnonzero(ways == 0))
     own = {key: picked(fields.table.columns[name]) for key, name in fields.names.items()}
     for row in turned:

@@ -57,6 +57,7 @@ class Fields:
         names: The column of each field.
         fixed: Those that the format or the user has named.
         unused: The columns that are still free to be claimed.
+        turned: The rows whose cells come from the reverse columns.
     """
 
     def __init__(
@@ -73,6 +74,7 @@ class Fields:
         self.fixed = fixed = {**aliases, **named, **(chosen or {})}
         self.names = {key: name for key, name in fixed.items() if name in table.columns}
         self.unused: list[Any] = []
+        self.turned: Sequence[int | None] = ()
         self._labels: dict[str, tuple[Cells, LabelColumn]] = {}
         rivals: dict[str, list[Any]] = {}
         for name in table.columns:
@@ -248,6 +250,7 @@ class Fields:
         place = self.table.name if row is None else self.table.place(row)
         if key is None:
             return place
+        key = f"reverse {key}" if f"reverse {key}" in self and row in self.turned else key
         name = str(self.names.get(key, key))
         return f"{place}, {name if name.isprintable() else shown(name)}"
 

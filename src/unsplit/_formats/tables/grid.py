@@ -187,7 +187,9 @@ def _body(
     for line, cells in rows:
         is_apart, last = line > last + 1 > 1 or len(cells) != width, line
         if str(cells[0])[:1] in "#%/`" and cells != header and width > 1 and _is_comment(cells):
-            unused(unit, f"{unit} {line}", name, "a comment", matters=False)
+            is_like_data = len(cells) == width and any(map(is_number, cells))
+            if unused(unit, f"{unit} {line}", name, "a comment", matters=is_like_data):
+                warn(f"{name}, {unit} {line}: is ignored as a comment")
             last = 1
             continue
         if is_apart and cells != header and _is_other_header(cells):
