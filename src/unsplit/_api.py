@@ -28,6 +28,8 @@ def solve(
     callback: Callback | None = None,
     start: Routing | str | os.PathLike[str] | Iterable[Any] | None = None,
     max_changes: int | None = None,
+    gap: float | None = None,
+    threads: int | None = None,
 ) -> Routing:
     """Give every demand one path, with a proven bound on overload and on distance from the best.
 
@@ -38,7 +40,7 @@ def solve(
             `total-overload`: least sum of the loads above capacity, then least cost. `serve`: no
             overload and the most value served, then least cost.
         time_limit: Seconds for the whole solve. With none, the search stops by a count of work,
-            and the same seed gives the same routing.
+            and the same seed and threads give the same routing.
         seed: Seeds the search.
         exact: Go on with HiGHS until the optimum is proved or the time is up.
         improve: False gives the rounding theorem's own result, or the start as it was mended.
@@ -47,6 +49,8 @@ def solve(
         start: Routes of this network or of an earlier version of it: a `Routing`, its file, a
             table of routes, or whatever `evaluate` takes.
         max_changes: At most this many of the start's demands get another path.
+        gap: Stop once the gap is at most this share, such as 0.01.
+        threads: By default the cores that the process may use, up to 8.
 
     Raises:
         InfeasibleError: Not even a fractional flow exists.
@@ -84,6 +88,8 @@ def solve(
         callback=callback,
         earlier=start,
         max_changes=max_changes,
+        gap=gap,
+        threads=threads,
     )
 
 

@@ -11,6 +11,7 @@ import pytest
 from cli.running import in_process_of_its_own, network
 
 import unsplit
+from unsplit._stages import solve as stages
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
@@ -124,3 +125,11 @@ def test_strict_reading_refuses_what_the_objective_does_not_use(cli):
     assert ran.status == 2 and "design" in ran.err and "--ignore" in ran.err
     with pytest.raises(unsplit.InputError, match="ignore="):
         unsplit.solve(unsplit.read("net.json", strict=True))
+
+
+def test_gap_and_threads_reach_the_solver(cli, net, monkeypatch):
+    solve, given = stages.solve, {}
+    monkeypatch.setattr(stages, "solve", lambda *a, **k: given.update(k) or solve(*a, **k))
+    assert cli("solve net.json --gap 50% --threads 1").status == 0
+    assert (given["gap"], given["threads"]) == (0.5, 1)
+    assert [cli(f"solve net.json {bad}").status for bad in ("--gap 5", "--threads 0")] == [2, 2]

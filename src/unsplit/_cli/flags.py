@@ -17,6 +17,16 @@ def _seconds(value: float | None) -> float | None:
     return value
 
 
+def _share(text: str) -> float:
+    try:
+        share = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        share = -1
+    if not 0 <= share <= 1:
+        raise typer.BadParameter(f"{text} is not a share from 0 to 1, such as 0.01 or 1%.")
+    return share
+
+
 Objective = Annotated[
     Goal,
     typer.Option(
@@ -30,6 +40,14 @@ TimeLimit = Annotated[
         callback=_seconds,
         help="Stop by then, reading included. With none, the same seed gives the same routing.",
     ),
+]
+Gap = Annotated[
+    float | None,
+    typer.Option(metavar="G", parser=_share, help="Stop once the gap is at most G: 0.01, or 1%."),
+]
+Threads = Annotated[
+    int | None,
+    typer.Option(min=1, metavar="N", help="Use N threads; by default one a core, up to 8."),
 ]
 Seed = Annotated[int, typer.Option(metavar="N", help="The search's random seed.")]
 Exact = Annotated[bool, typer.Option("--exact", help="Go on to prove the optimum with HiGHS.")]

@@ -77,6 +77,8 @@ def solve(
     max_paths: flags.MaxPaths = 1,
     start: Start = None,
     max_changes: MaxChanges = None,
+    gap: flags.Gap = None,
+    threads: flags.Threads = None,
 ) -> None:
     """Find one path for each demand of a network."""
 
@@ -93,6 +95,8 @@ def solve(
             callback=show,
             start=start,
             max_changes=max_changes,
+            gap=gap,
+            threads=threads,
         )
 
     if max_changes is not None and start is None:

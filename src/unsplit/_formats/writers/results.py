@@ -106,7 +106,7 @@ def _paths(routing: Record, paths: Paths, ends: Array, amounts: Rationals) -> Co
 
 def _backups(routing: Record) -> Columns:
     data, backups = arrays_of(routing.network), routes_of(routing).backups
-    backups = backups or Paths.from_lists([[]] * len(data.terminals))
+    backups = backups or Paths.empty(len(data.terminals))
     has = (backups.lengths > 0).tolist()
     return {
         f"backup_{title}": [cell if own else "" for cell, own in zip(cells, has, strict=True)]

@@ -4,7 +4,8 @@ A demand reaches some nodes over arcs that still have room for it. Its *obstacle
 of those nodes from which its terminal can be reached without coming back. None has room for it,
 and each of its paths crosses one.
 
-All demands are searched at once: each is one bit of the integer that a node holds.
+All demands are searched at once: each is one bit of the integer that a node holds. Those that
+have rules are searched one by one, in `ruled_obstacles`.
 """
 
 from __future__ import annotations
@@ -15,11 +16,12 @@ from functools import cached_property
 
 import numpy as np
 
-from unsplit._model.network import arrays_of
+from unsplit._model.network import NetworkArrays, arrays_of
 from unsplit._model.numbers import Array, sized_for
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
 from unsplit._model.routing.record import Record, depot_load_of, load_of, transit_load_of
+from unsplit._model.routing.ruled_obstacles import RuledSearch
 
 _MOST_BITS = 1 << 30
 """Nodes times the demands of one search."""
@@ -31,9 +33,11 @@ class Obstacles:
     demands: Array
     """Those left out, the most valuable first."""
     rows: Paths
-    """For each of them its obstacles, as rows of the problem: arcs, and then depots."""
+    """For each of them its obstacles, as rows of the problem: arcs, depots and hubs."""
     has_room: Array
-    """For each of them. One with neither room nor obstacles has no path at all."""
+    """For each of them. One with no room, obstacle or rule has no path at all."""
+    rules: dict[int, str]
+    """By place in `demands`, where a rule is in the way: its column, a colon, and why."""
 
     @classmethod
     def of(cls, routing: Record, most: int | None = None) -> Obstacles:
@@ -42,15 +46,24 @@ class Obstacles:
         left_out = np.flatnonzero(~routing.served)
         demands = left_out[np.argsort(-data.worth.ints[left_out], kind="stable")][:most]
         has_room, pairs = np.zeros(len(demands), bool), [np.zeros(0, np.int64)]
-        if len(demands):
-            search, sizes = _Search(problem, load), data.demands.over(problem.scale)[demands]
-            blocks = math.ceil(len(demands) * problem.node_count / _MOST_BITS)
-            for block in np.array_split(np.argsort(sizes, kind="stable"), blocks):
+        sizes, is_ruled = data.demands.over(problem.scale)[demands], _are_ruled(data)[demands]
+        rules: dict[int, str] = {}
+        if len(ruled := np.flatnonzero(is_ruled)):
+            one_by_one = RuledSearch(problem, (problem.capacity - load)[problem.row])
+            for i in ruled[np.argsort(data.terminals[demands[ruled]], kind="stable")].tolist():
+                has_room[i], arcs, rule = one_by_one.run(int(demands[i]), int(sizes[i]))
+                pairs.append(i * len(load) + problem.row[list(arcs)].astype(np.int64))
+                if rule:
+                    rules[i] = rule
+        if len(free := np.flatnonzero(~is_ruled)):
+            search = _Search(problem, load)
+            blocks = math.ceil(len(free) * problem.node_count / _MOST_BITS)
+            for block in np.array_split(free[np.argsort(sizes[free], kind="stable")], blocks):
                 has_room[block], blocked, rows = search.run(demands[block], sizes[block])
                 pairs.append(block[blocked] * len(load) + rows)
-        owner, rows = np.divmod(np.sort(np.concatenate(pairs)), max(len(load), 1))
+        owner, rows = np.divmod(np.unique(np.concatenate(pairs)), max(len(load), 1))
         lengths = np.bincount(owner, minlength=len(demands))
-        return cls(problem, demands, Paths.from_lengths(rows, lengths), has_room)
+        return cls(problem, demands, Paths.from_lengths(rows, lengths), has_room, rules)
 
     @cached_property
     def counts(self) -> Array:
@@ -60,9 +73,19 @@ class Obstacles:
     def words(self, index: int, most: int) -> str:
         """What stands in the way of `demands[index]`, naming up to `most` obstacles."""
         rows = self.rows.path(index)
+        if index in self.rules:
+            return f"the rule {self.rules[index]}"
         if not len(rows):
             return "nothing: there is room" if self.has_room[index] else "no path leads there"
         return listing([self.problem.row_name(row) for row in rows[:most].tolist()], len(rows))
+
+
+def _are_ruled(data: NetworkArrays) -> Array:
+    """By demand. One that is pinned is never left out."""
+    ruled = np.zeros(len(data.terminals), bool) if data.protect is None else data.protect > 0
+    for limit in filter(None, (data.max_delay, data.max_hops)):
+        ruled |= limit.limited
+    return ruled if data.avoid is None else ruled | (data.avoid.which > 0)
 
 
 def listing(first: list[str], count: int) -> str:

@@ -88,15 +88,8 @@ def path_nodes(network: Network, arcs: Array, end: int) -> Array:
 
 def nodes_along(network: Network, packed: Paths, ends: Array) -> Paths:
     """`path_nodes` for many paths, which lie end to end."""
-    data, arcs = arrays_of(network), packed.arcs
-    steps = data.tail[arcs] ^ data.head[arcs] if data.two_way else data.tail[arcs]
-    nodes = Paths.from_lengths(np.insert(steps, packed.stop, ends), packed.lengths + 1)
-    if not data.two_way:
-        return nodes
-    so_far = np.bitwise_xor.accumulate(nodes.arcs)
-    return nodes._replace(
-        arcs=np.repeat(so_far[nodes.stop - 1], nodes.lengths) ^ so_far ^ nodes.arcs
-    )
+    data = arrays_of(network)
+    return packed.nodes(data.tail, data.head if data.two_way else None, ends)
 
 
 def arc_loads(network: Network, routes: Routes) -> Rationals:

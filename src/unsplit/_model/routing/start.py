@@ -29,6 +29,8 @@ class Start(NamedTuple):
 
     A backup that is gone, or that is no longer asked for, is empty.
     """
+    matched: Routes
+    """The same, but with the routes that break a rule."""
     standing: Array
     dropped: int
     """How many of its demands this network lacks."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -39,6 +40,8 @@ _NAMED = 3
 """How many demands or arcs a line names."""
 _OBSTACLE_WORK = 300_000_000
 """Arcs times the left-out demands whose obstacles are looked for."""
+_RULED_WORK = 1_000_000
+"""The same under rules on routes, where each demand takes a search of its own."""
 _NOT_ROUNDED = ("start", "shortest-paths")
 
 
@@ -121,8 +124,8 @@ def start_words(routing: Record) -> str:
         (now := congestion_of(routing)) or changes.congestion_before
     ):
         words += f"; worst load {percent(changes.congestion_before)} before, {percent(now)} after"
-    lacking = len(changes.mended) + len(changes.new)
-    return words + f" (before: without {counted(lacking, 'demand')} mended or new)" * bool(lacking)
+    is_partial = bool(changes.mended or changes.new)
+    return words + " (before: without new demands, and paths that are gone)" * is_partial
 
 
 def built_words(routing: Record) -> str:
@@ -278,7 +281,8 @@ def _service(routing: Record) -> list[tuple[str, str]]:
     served = f"a value of {short_text(value)} out of {short_text(whole)}"
     if not left_out:
         return [("Served", served)]
-    obstacles = Obstacles.of(routing, max(_NAMED, _OBSTACLE_WORK // max(len(data.tail), 1)))
+    work = _RULED_WORK if data.has_route_rules else _OBSTACLE_WORK
+    obstacles = Obstacles.of(routing, max(_NAMED, work // max(len(data.tail), 1)))
     names = [_demand(routing, demand) for demand in obstacles.demands[:_NAMED].tolist()]
     return [
         ("Served", served),
@@ -301,7 +305,10 @@ def _in_the_way(obstacles: Obstacles, left_out: int) -> str:
         name = obstacles.problem.row_name
         blocking = [f"{name(row)} blocks {counts[row]:,}" for row in rows[:_NAMED].tolist()]
         parts.append(f"too full: {listing(blocking, len(rows))}")
-    if pathless := int((~obstacles.has_room & (obstacles.rows.lengths == 0)).sum()):
+    by_rule = Counter(words.partition(":")[0] for words in obstacles.rules.values())
+    parts += [f"the rule {rule} bars {counted(n, 'demand')}" for rule, n in by_rule.most_common()]
+    unblocked = int((~obstacles.has_room & (obstacles.rows.lengths == 0)).sum())
+    if pathless := unblocked - len(obstacles.rules):
         parts.append(f"no path leads to {counted(pathless, 'demand')}")
     if roomy := int(obstacles.has_room.sum()):
         parts.append(f"there is room for {counted(roomy, 'demand')}")

@@ -11,7 +11,6 @@ from unsplit._model.network import Network, arrays_of
 from unsplit._model.network.floats import column_of
 from unsplit._model.numbers import Array, simplest
 from unsplit._model.paths import Paths
-from unsplit._model.problem.incumbent import Home
 from unsplit._model.routing import Routing
 from unsplit._model.routing.given import given_routing
 from unsplit._model.routing.limits import largest_use
@@ -28,7 +27,7 @@ def with_changes(routing: Routing, start: Start, limit: int | None) -> Routing:
     moved = intact & _differ(before, routes) | (standing == Standing.LEFT_OUT) & routing.served
     mended, new = standing == Standing.BROKEN, standing == Standing.NEW
     ends = np.append(before.paths.start, len(before.paths.arcs))[before.first]
-    today = given_routing(routing.network, _at_todays_sizes(routing.network, before))
+    today = given_routing(routing.network, _at_todays_sizes(routing.network, start.matched))
     changes = Changes(
         kept=int((~(moved | mended | new)).sum()),
         mended=_positions(mended),
@@ -80,12 +79,12 @@ def _differ(before: Routes, after: Routes) -> Array:
     counts = np.diff(before.first)
     differs: Array = counts != np.diff(after.first)
     single = np.flatnonzero(~differs & (counts == 1))
-    home = Home(before.paths.select(before.first[single]), np.ones(len(single), bool), None)
-    differs[single] = home.changed(after.paths.select(after.first[single]))
+    old, new = (own.paths.select(own.first[single]) for own in (before, after))
+    differs[single] = old.differ_from(new, np.ones(len(single), bool))
     for demand in np.flatnonzero(~differs & (counts > 1)).tolist():
         differs[demand] = _path_set(before, demand) != _path_set(after, demand)
     if before.backups is not None and after.backups is not None:
-        differs |= Home(before.backups, before.backups.lengths > 0, None).changed(after.backups)
+        differs |= before.backups.differ_from(after.backups, before.backups.lengths > 0)
     return differs
 
 

@@ -70,7 +70,7 @@ def match(network: Network, earlier: Routing, max_paths: int, bars_zero: bool) -
         lengths[wanted[sound]] = backups.lengths[sound]
         flat = backups.select(sound).packed().arcs
         intact = intact._replace(backups=Paths.from_lengths(flat, lengths))
-    return Start(intact, standing, int((demand < 0).sum()), (_GUESSED,) * found.guessed)
+    return Start(intact, intact, standing, int((demand < 0).sum()), (_GUESSED,) * found.guessed)
 
 
 def _joined(one: Paths, other: Paths) -> Paths:
@@ -180,7 +180,8 @@ def _are_routes(
     else:
         sound = first == data.origins[demand]
     sound &= nodes.arcs[nodes.stop - 1] == data.terminals[demand]
-    sound |= ~loaded & (paths.lengths == 0)
+    is_idle = ~loaded if data.pinned is None else ~loaded & ~data.pinned.is_pinned[demand]
+    sound |= is_idle & (paths.lengths == 0)
 
     by_arc, by_node = np.repeat(each, paths.lengths), np.repeat(each, nodes.lengths)
     sound[by_arc[np.append(data.closed, True)[paths.arcs]]] = False
