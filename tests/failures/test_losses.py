@@ -41,6 +41,8 @@ class Case:
         self.max_hops = column("rules", count, [None, 2, 3])
         self.avoid = column("rules", count, [None, None, "far"])
         self.hubs = dict(zip(NODES, column("hubs", len(NODES), [None, 2, 4, 5]), strict=True))
+        # The solver refuses a hub that is both a depot and a terminal.
+        self.hubs |= dict.fromkeys(self.supply.keys() & self.terminals)
         self.options = [list(self.allowed_paths(demand)) for demand in range(count)]
         self.routes = [rng.choice(paths) if paths else None for paths in self.options]
         self.backups = [self.backup(d) if "backups" in features else None for d in range(count)]
@@ -144,7 +146,7 @@ class Case:
         assert (row.fullest_use or 0) == pytest.approx(float(max(uses, default=0)))
 
 
-MIXES = ["", "depots", "backups pins"]
+MIXES = ["", "depots", "backups pins", "hubs depots", "rules", "rules hubs backups pins"]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -189,3 +191,17 @@ def test_a_tight_packing_is_found_or_proved_not_to_exist(sizes, spare, lost):
     )  # fmt: skip
     row = rows_of(unsplit.solve(net))[0]
     assert (row.hit, row.lost, row.status) == (20, lost, "exact")
+
+
+@pytest.mark.slow
+def test_a_split_demand_is_hit_whole_and_may_be_split_again():
+    def lost(spare):
+        net = Network(
+            [0] * 3, [1] * 3, source=0, terminals=[1], demands=[6], capacity=[3, 3, spare],
+            cost=[1, 1, 5],
+        )  # fmt: skip
+        row = rows_of(unsplit.solve(net, max_paths=2))[0]
+        return row.hit, row.lost, sorted(row.new_paths().get(0, []))
+
+    assert lost(3) == (6, 0, [(3, [1]), (3, [2])])
+    assert lost(2) == (6, 6, [])

@@ -28,6 +28,7 @@ from unsplit._model.routing.summary import (
     hub_words,
     percent,
     start_words,
+    worst_case,
     worst_words,
 )
 
@@ -227,7 +228,8 @@ def _guarantee(routing: Routing) -> str:
     largest = f"D, the largest demand{share}, is {_grouped(routing.guarantee.largest_demand)}"
     # Beside "The routes fit", a bare limit on the overload would read as a contradiction.
     title = "Guarantee" if routing.objective is None else "The method’s worst case"
-    aside = "The routes may be far better than this" * (routing.objective is not None)
+    could_harm = routing.objective is not None and worst_case(routing)
+    aside = "The routes may be far better than this" if could_harm else ""
     return _tile("guarantee", title, _sentences(claims, "claim") + _sentences([aside, largest]))
 
 

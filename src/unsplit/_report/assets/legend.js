@@ -19,7 +19,7 @@ function showLegend() {
       stroke(context, shades[shade].colour, shade === UNUSED ? 1.5 : 5);
       if (shade === OVERLOADED) paintFault(context, 11, 9, 1, 5);
     });
-  const hasLimits = arcs.limited.includes(1);
+  const hasLimits = arcs.limited.includes(1) || allHubs.length > 0;
   const measure = layer.name === "load" ? "Load" : "Flow";
   const items = [
     element(
