@@ -5,7 +5,6 @@ python -m benchmarks.cheapest_flow [--arcs N] [--kind KIND ...] [--only NAME ...
 
 import argparse
 import os
-import resource
 import time
 
 import numpy as np
@@ -92,6 +91,8 @@ def _cpu_seconds():
 
 def measure(name, net, limit):
     """In a child, which the system ends at the limit: CPU seconds, and the checked flow's cost."""
+    import resource  # Windows has none, and tests import this file
+
     METHODS["unsplit"](triangulation(60_000, "tight"))  # load the kernels
     start = _cpu_seconds()
     resource.setrlimit(resource.RLIMIT_CPU, (int(start) + limit + 1,) * 2)

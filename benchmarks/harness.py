@@ -5,7 +5,6 @@ import dataclasses
 import functools
 import itertools
 import multiprocessing
-import resource
 import sys
 import tempfile
 import time
@@ -116,7 +115,7 @@ def profiled(net, objective, limit):
         size = path.stat().st_size
         unsplit.write(dataclasses.replace(routing, certificate=None, proved_bound=None), path)
         figures |= {"file": size, "certificate": 1 - path.stat().st_size / size}
-    return result, figures | {"memory": _peak_bytes(), "bound": routing.lower_bound}
+    return result, figures | {"memory": peak_bytes(), "bound": routing.lower_bound}
 
 
 def file_cells(figures):
@@ -125,8 +124,10 @@ def file_cells(figures):
     return [*sizes, f"{figures['certificate']:.1%}"]
 
 
-def _peak_bytes():
+def peak_bytes():
     if sys.platform != "linux":
+        import resource  # Windows has none, and tests import this file
+
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     # There `ru_maxrss` starts from the parent's.
     status = Path("/proc/self/status").read_text()
@@ -155,6 +156,8 @@ def theirs(peer, net, objective, limit):
     arcs = problem.tail, problem.head, problem.cost, problem.row, capacity
     demands = problem.origins, problem.terminals, problem.demands, problem.values.ints
     case = peers.Case(objective, problem.node_count, *(c.astype(int) for c in (*arcs, *demands)))
+    if (limits := problem.commodities.limits).most.size:
+        case = case._replace(usage=limits.usage, most=limits.most[:, problem.owner])
     try:
         attempt = _worker(peer).apply_async(peer, (case, limit)).get(2 * limit + 20)
     except multiprocessing.TimeoutError:

@@ -26,6 +26,10 @@ class Case(NamedTuple):
     terminals: np.ndarray
     demands: np.ndarray
     values: np.ndarray
+    usage: np.ndarray = np.zeros((2, 0), int)
+    """Each arc's delay and hops, if any demand has a limit on them."""
+    most: np.ndarray = np.zeros((2, 0), int)
+    """Each demand's limits, or −1."""
 
 
 class Attempt(NamedTuple):
@@ -75,6 +79,12 @@ class ArcModel:
         self.most = np.append(np.ones(self.binaries, int), np.full(len(weights), most))
         self.low = np.append(balance, self.matrix[-rows:].minimum(0) @ self.most)
         self.high = np.append(balance, limit)
+        for usage, most in zip(case.usage, case.most, strict=True) if case.most.size else ():
+            used = sparse.kron(sparse.eye_array(count, dtype=int), usage[None, :], "csr")[most >= 0]
+            used.resize((used.shape[0], len(self.most)))
+            self.matrix = sparse.vstack([self.matrix, used], "csr")
+            self.low = np.append(self.low, 0 * most[most >= 0])
+            self.high = np.append(self.high, most[most >= 0])
         cost = np.kron(case.demands, case.cost) * (case.objective == "fit")
         self.weights = np.append(cost, weights).astype(int)
 

@@ -6,11 +6,13 @@ import warnings
 
 import numpy as np
 
-from unsplit import Network, UnsplitWarning, round_flow, solve
+from unsplit import Network, UnsplitWarning, round_flow, solve, verify
 from unsplit._model.objectives import OBJECTIVES
+from unsplit._model.problem import Problem
 from unsplit._runtime.clock import side_by_side
 from unsplit._runtime.jit import EAGER
 from unsplit._stages.methods import METHODS
+from unsplit._stages.plain import hasty_paths
 
 _SMALL_SIDE = 8
 _LARGE_SIDE = 120
@@ -32,13 +34,22 @@ def _search() -> None:
     for origins in (1, 5):
         for objective in OBJECTIVES:
             solve(_grid(_SMALL_SIDE, origins), objective, time_limit=_SECONDS)
-    solve(_grid(_SMALL_SIDE, 1))
+    net = _grid(_SMALL_SIDE, 1)
+    verify(net, solve(net))
+    solve(net.replace(cost=None), "congestion")  # which tries the greedy routing
+    hasty_paths(problem := Problem.of(net), problem.capacity == 0)
+    for rules in ({"max_hops": 4 * _SMALL_SIDE}, {"protect": "link"}):
+        for objective in ("congestion", "serve"):
+            net = _grid(2 * _SMALL_SIDE, 9).replace(**rules)
+            verify(net, solve(net, objective, time_limit=_SECONDS))
 
 
 def _relax_and_round() -> None:
     for objective in ("fit", "congestion"):
         solve(_grid(_LARGE_SIDE, 1), objective, improve=False)
         solve(_grid(3 * _SMALL_SIDE, 60), objective, improve=False)
+    net = _grid(_LARGE_SIDE + 25, 3).replace(capacity=None)  # its nodes are renumbered
+    verify(net, solve(net, improve=False))
     for drawn in (True, False):
         net = _grid(_SMALL_SIDE, 1, drawn)
         flow = solve(net, "congestion", improve=False).flow

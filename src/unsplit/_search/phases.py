@@ -95,8 +95,7 @@ class Search:
         is_due = self._has_greedy and not run.level_is_least and (is_late or not problem.cost.any())
         steps = len(problem.demands) * len(problem.tail)
         if is_due and steps <= max(EFFORT.greedy_steps, 8 * pace.work):
-            self._has_greedy = False
-            run.offer((yield from largest_first(run.goal)))
+            self._has_greedy = not (yield from largest_first(run))
 
     def _lower_level(self, work: int) -> Slices[None]:
         team = yield from self._level_team()

@@ -83,11 +83,11 @@ def _join(trees: _Trees, trips: tuple[Array, Array], found: Paths) -> None:
         node = trips[0][trip]
         while mark[node] < trip * len(mark) and toward[node] >= 0:
             found.arcs[stop], node, stop = toward[node], head[toward[node]], stop + 1
-        if (steps := mark[node] - trip * len(mark)) >= 0:
-            node = trips[1][trip]
-            for slot in range(stop + steps - 1, stop - 1, -1):
-                found.arcs[slot], node = reached_by[node], tail[reached_by[node]]
-            found.start[trip], found.stop[trip], used = used, stop + steps, stop + steps
+        last, node = stop + mark[node] - trip * len(mark), trips[1][trip]
+        for slot in range(last - 1, stop - 1, -1):
+            found.arcs[slot], node = reached_by[node], tail[reached_by[node]]
+        if last >= stop:
+            found.start[trip], found.stop[trip], used = used, last, last
 
 
 def trimmed_and_filled(problem: Problem, hint: Paths, clock: Clock) -> Paths:
