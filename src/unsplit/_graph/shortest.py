@@ -11,6 +11,7 @@ from unsplit._graph.preorder import parents, preorder, ranks
 from unsplit._runtime.jit import kernel, no_negative_indices
 
 SIZE, VISITS, SCANS = range(3)
+_HUB = 16
 
 
 class Digraph(NamedTuple):
@@ -86,12 +87,16 @@ def settle(
         visits, scans = visits + 1, scans + stop - first
         if visits > most_visits or size + stop - first >= len(heap.items):
             return False
+        is_hub = stop - first > _HUB and target >= 0
         for slot in range(first, stop):
             head = star.head[slot]
             further = max(key, length[slot]) if bottleneck else key + length[slot]
             if further < distance[head]:
                 distance[head], parent[head] = further, slot
-                size = push(heap, size, further, head)
+                # A hub's leaves lead nowhere, and would only fill the heap.
+                is_leaf = is_hub and star.start[head + 1] - star.start[head] == 1
+                if not (is_leaf and star.head[star.start[head]] == node):
+                    size = push(heap, size, further, head)
     counts[SIZE], counts[VISITS], counts[SCANS] = size, visits, scans
     return True
 

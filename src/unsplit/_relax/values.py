@@ -14,7 +14,7 @@ _NOISE = 1e-13
 """The error of a basic solution, relative to its largest number."""
 _DIGITS = 6
 """Kept of a typical number that is no simple fraction."""
-_MOST_VALUE = 1e9
+_MOST_VALUE, _MOST_PRICE = 1e9, 1e18
 
 
 def unit_values(problem: Problem) -> tuple[Array, Fraction]:
@@ -28,6 +28,7 @@ def unit_values(problem: Problem) -> tuple[Array, Fraction]:
 
 def exact_prices(price: Array, unit: Number = 1) -> Rationals:
     """The prices times `unit`."""
+    price = np.minimum(price, _MOST_PRICE)
     size = float(price.max(initial=0))
     if not (size > 1e-200 and unit):
         return Rationals(np.zeros(len(price), np.int64))

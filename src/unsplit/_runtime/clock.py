@@ -108,11 +108,14 @@ class Clock:
         clock.limit, clock._floor = max(self.limit, seconds), seconds
         return clock
 
+    def less(self, seconds: float) -> Clock:
+        clock = copy.copy(self)
+        clock.limit -= seconds
+        return clock
+
     def with_share(self, share: float) -> Clock:
         """The same clock, but that it allows only this share of what remains."""
-        clock = copy.copy(self)
-        clock.limit = min(self.limit, self.elapsed() + share * self.remaining())
-        return clock
+        return self.less((1 - share) * max(self.remaining(), 0) if self.limit < math.inf else 0)
 
     @contextlib.contextmanager
     def applied(self, threads: int | None = None) -> Iterator[None]:

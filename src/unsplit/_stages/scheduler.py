@@ -47,6 +47,8 @@ class TimeParameters(NamedTuple):
     """Of what is left. After that the search no longer waits for them."""
     bounds_share: float = 1 / 3
     """Of the search's work, where they take turns."""
+    seconds_per_arc: float = 1e-8
+    """Kept back for each arc of the routes, to hand them over."""
     report_seconds: float = 0.1
     idle_seconds: float = 0.002
     largest_amount: int = 10**150
@@ -143,7 +145,8 @@ class _Scheduler:
         self, run: Incumbent, relaxed: Relaxation | None, effort: Effort, monitor: Monitor
     ) -> None:
         self.run, self._relaxed, self._effort, self._monitor = run, relaxed, effort, monitor
-        self._clock, self._bounder, self._stage = monitor.clock, Bounder(run, relaxed), "improving"
+        self._bounder, self._stage = Bounder(run, relaxed), "improving"
+        self._clock = monitor.clock.less(len(run.best.paths.arcs) * TIME.seconds_per_arc)
         self._busy: dict[Worker, bool] = {}
 
     def go(self) -> None:
