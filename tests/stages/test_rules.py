@@ -9,9 +9,11 @@ import pytest
 from verify.mixes import Mix
 
 import unsplit
+from benchmarks.origin_families import planar
 from unsplit._exact.prover import Prover
 from unsplit._model.problem import Problem
 from unsplit._oracle import Oracle
+from unsplit._relax.origins import optimum
 
 OBJECTIVES = ["fit", "cost", "congestion", "total-overload", "serve"]
 
@@ -264,3 +266,20 @@ def test_round_counts_a_hub_as_it_does_a_capacity():
     net = lanes(transit_capacity={"a": 1}, demands=[4, 4], terminals=["t", "t"])
     routing = unsplit.round_flow(net, [5, 5, 3, 3, 3])
     assert (routing.max_overload, unsplit.verify(net, routing).fits) == (7, False)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("objective", ["fit", "congestion", "total-overload", "serve"])
+@pytest.mark.parametrize("rules", [{"max_hops": 9}, {"protect": "link"}], ids=str)
+def test_the_flow_on_allowed_paths_is_near_the_simplex_methods(objective, rules, monkeypatch):
+    net = planar(40, seed=5)
+    room = {"fit": 4, "congestion": 1}.get(objective, 0.5) * (1 if "protect" in rules else 0.3)
+    net, found = net.replace(capacity=(net.capacity * room).astype(int) + 1, **rules), []
+    for small in (0, math.inf):
+        parameters = optimum.FLOW._replace(small=small, finishing=(-1, 0, 0))
+        monkeypatch.setattr(optimum, "FLOW", parameters)
+        found.append(unsplit.solve(net, objective, improve=False))
+        unsplit.verify(net, found[-1])
+    ours, best = (r.cost_bound if objective == "fit" else r.lower_bound for r in found)
+    assert best > 0
+    assert ours == pytest.approx(best, rel=0.02)

@@ -122,7 +122,7 @@ class Problem:
         pins = Paths.empty(len(data.terminals))
         if data.pinned is not None:
             pins = self.paths_from(data.pinned.paths, data.terminals).only(data.pinned.is_pinned)
-        return commodities_of(data, self.departure, self.head, position, pins)
+        return commodities_of(data, self.departure, (self.tail, self.head), position, pins)
 
     @property
     def is_one_commodity(self) -> bool:

@@ -58,6 +58,7 @@ class Commodities:
     protect: Array
     groups: FailureGroups
     """Empty if no demand is protected."""
+    tail: Array
     head: Array
     are_free: bool
     """Every path is allowed."""
@@ -107,6 +108,8 @@ class Commodities:
                 index[self.barred[self.arc_set[demands[index]], self.arc_class[paths.arcs]]]
             ] = 0
         route, backup = self.halves(demands, paths)
+        for half in (route, backup) if self.protect.any() else (route,):
+            allowed &= self._are_joined(demands, half.packed())
         for usage, most in zip(*self.limits, strict=True) if self.limits.most.size else ():
             longer = np.maximum(route.sums(usage), backup.sums(usage))
             allowed &= (most[demands] < 0) | (longer <= most[demands])
@@ -117,6 +120,14 @@ class Commodities:
             shared = np.intersect1d(self.groups_on(demands, route), self.groups_on(demands, backup))
             allowed[shared >> 32] = False
         return allowed
+
+    def _are_joined(self, demands: Array, paths: Paths) -> Array:
+        """Each arc starts where the one before it ends, from the origin to the terminal."""
+        left = np.insert(self.tail[paths.arcs], paths.stop, self.terminal[demands])
+        reached = np.insert(self.head[paths.arcs], paths.start, self.origin[demands])
+        gaps = Paths.from_lengths(np.arange(len(left)), paths.lengths + 1).sums(left != reached)
+        joined: Array = (gaps == 0) | (paths.lengths == 0)
+        return joined
 
     def groups_on(self, demands: Array, paths: Paths) -> Array:
         """Each path's place in the high bits, and a group that counts for it in the low ones."""
@@ -130,10 +141,10 @@ class Commodities:
 
 
 def commodities_of(
-    data: NetworkArrays, origin: Array, head: Array, position: Array, pins: Paths
+    data: NetworkArrays, origin: Array, ends: tuple[Array, Array], position: Array, pins: Paths
 ) -> Commodities:
     """`position` is by arc: that in the network, or −1 for a depot's or a hub's."""
-    count = len(data.terminals)
+    count, (tail, head) = len(data.terminals), ends
     arc_set, barred, arc_class = np.zeros(count, np.int32), np.zeros((1, 1), bool), head[:0]
     if data.avoid is not None and data.tags is not None and data.avoid.which.any():
         barred = np.array(
@@ -152,6 +163,7 @@ def commodities_of(
         pins=pins,
         protect=np.where(data.demands.ints > 0, protect, np.int8(UNPROTECTED)),
         groups=_failure_groups(data, *((head, position) if protect.any() else (head[:0],) * 2)),
+        tail=tail,
         head=head,
         are_free=not data.has_route_rules,
     )

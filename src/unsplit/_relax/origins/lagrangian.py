@@ -68,7 +68,7 @@ def optimality_of(
             stretch = inner(price, load) / revenue
     excess = np.where(np.isfinite(model.capacity), load - stretch * capacity, 0)
     over = np.maximum(excess, 0)
-    if model.kind == "unserved":
+    if model.kind == "unserved" and aim.level < math.inf:
         level = flow.left_out(model)
     elif ceiling < math.inf:
         level = float(over.sum())
