@@ -2,7 +2,7 @@
 
 import unsplit
 
-net = unsplit.example("backbone")
+net = unsplit.example("backbone").replace(protect=None)  # a circuit with a backup is not split
 single = unsplit.solve(net)
 double = unsplit.solve(net, max_paths=2)
 

@@ -214,6 +214,7 @@ def test_a_folder_of_release_0_2_resumes_unless_it_ignored_a_rule(tmp_path):
     inputs = {"extra": home / "extra", "late": home / "late", "read": unsplit.read(home / "extra")}
     results = unsplit.batch(inputs, home / "out", workers=1, seed=3)
     assert [result.resumed for result in results] == [True, True, False, True, True]
+    assert [result.cost for result in results] == [6, 2, 12, 6, 2]
 
 
 @pytest.mark.slow
@@ -225,12 +226,12 @@ def test_rules_hold_for_files_and_networks_and_a_new_rule_is_a_new_problem(tmp_p
 
     def run(network, **reading):
         results = unsplit.batch([network, tmp_path / "net.json"], tmp_path / "out", **reading)
-        return [result.resumed for result in results]
+        return [(result.cost, result.resumed) for result in results]
 
-    assert run(net) == [False, False]
-    assert run(net.replace(delay=1, arc_ids=list("abc")), max_hops=None) == [True, True]
-    assert run(net.replace(max_hops=1)) == [False, True]
-    assert run(net, max_hops=1) == [False, False]
+    assert run(net) == [(2, False), (2, False)]
+    assert run(net.replace(delay=1, arc_ids=list("abc")), max_hops=None) == [(2, True), (2, True)]
+    assert run(net.replace(max_hops=1)) == [(5, False), (2, True)]
+    assert run(net, max_hops=1) == [(5, False), (5, False)]
 
 
 @pytest.mark.slow

@@ -32,6 +32,23 @@ def test_the_city_is_planar_and_too_tight_for_plain_rounding():
     assert (routing.method, routing.fits) == ("planar", False)
 
 
+@pytest.mark.slow
+def test_the_due_times_and_hubs_of_freight_bind():
+    net = unsplit.example("freight")
+    costs = [
+        unsplit.solve(own).cost
+        for own in (net, net.replace(max_delay=None), net.replace(transit_capacity=None))
+    ]
+    assert costs[0] > max(costs[1:])
+
+
+@pytest.mark.slow
+def test_the_backbone_has_circuits_with_a_backup():
+    net = unsplit.example("backbone")
+    routing = unsplit.solve(net)
+    assert [bool(routing.backup(i)) for i in range(16)] == [False] * 13 + [True] * 3
+
+
 def test_an_edited_example_is_replaced_only_on_request(cli):
     assert cli("example goemans").status == cli("example goemans").status == 0
     path = Path("goemans.json")

@@ -21,7 +21,9 @@ class Example(NamedTuple):
 EXAMPLES = {
     "city": Example(city, "Deliveries from one warehouse across a town with a river"),
     "depots": Example(small.depots, "Shops served from three depots with limited stock"),
-    "backbone": Example(small.backbone, "Circuits from one data centre over two-way links"),
+    "backbone": Example(
+        small.backbone, "Circuits from one data centre over two-way links, some with a backup"
+    ),
     "traffic": Example(small.traffic, "Circuits between all cities, which share the same links"),
     "freight": Example(small.freight, "Shipments with due times, through hubs and on trucks"),
     "machines": Example(

@@ -43,7 +43,10 @@ def depots() -> Network:
 
 
 def backbone() -> Network:
-    """Circuits in Gbit/s; costs are kilometres, and positions longitude and latitude."""
+    """Circuits in Gbit/s; costs are kilometres, and positions longitude and latitude.
+
+    Three small circuits, for payments, have a backup.
+    """
     places = {
         "Frankfurt": (8.7, 50.1), "Amsterdam": (4.9, 52.4), "London": (-0.1, 51.5),
         "Paris": (2.4, 48.9), "Zurich": (8.5, 47.4), "Milan": (9.2, 45.5),
@@ -70,7 +73,12 @@ def backbone() -> Network:
         "Warsaw": 55, "Hamburg": 35, "Copenhagen": 75,
     }  # fmt: skip
     more = {"source": "Frankfurt", "positions": places, "two_way": True}
-    return _network(links, "capacity cost", circuits, **more)
+    payments = {"Amsterdam": "link", "Paris": "link", "Milan": "node"}
+    return _network(links, "capacity cost", circuits, **more).replace(
+        terminals=[*circuits, *payments],
+        demands=[*circuits.values(), *[10] * len(payments)],
+        protect=[*[None] * len(circuits), *payments.values()],
+    )
 
 
 def traffic() -> Network:
@@ -117,7 +125,7 @@ def freight() -> Network:
         ("Northport", "Colton", 11, 9), ("Northport", "Dunmore", 17, 12),
         ("Ashby", "Eastwick", 12, 13), ("Ashby", "Dunmore", 8, 10), ("Ashby", "Farley", 15, 16),
         ("Ashby", "Birchfield", 6, 12), ("Birchfield", "Colton", 13, 10),
-        ("Birchfield", "Farley", 10, 16), ("Birchfield", "Eastwick", 7, 16),
+        ("Birchfield", "Farley", 10, 13), ("Birchfield", "Eastwick", 7, 16),
         ("Colton", "Dunmore", 16, 12), ("Colton", "Birchfield", 9, 16),
         ("Colton", "Eastwick", 5, 12), ("Dunmore", "Ashby", 12, 12), ("Dunmore", "Farley", 8, 9),
         ("Eastwick", "Northport", 18, 16), ("Eastwick", "Ashby", 7, 16),
