@@ -10,6 +10,7 @@ import pytest
 from cli.running import network
 
 import unsplit
+from unsplit._batch import _share_of_cores
 
 pytestmark = pytest.mark.usefixtures("cli")
 
@@ -232,6 +233,31 @@ def test_rules_hold_for_files_and_networks_and_a_new_rule_is_a_new_problem(tmp_p
     assert run(net.replace(delay=1, arc_ids=list("abc")), max_hops=None) == [(2, True), (2, True)]
     assert run(net.replace(max_hops=1)) == [(5, False), (2, True)]
     assert run(net, max_hops=1) == [(5, False), (5, False)]
+
+
+@pytest.mark.slow
+def test_effort_reaches_each_solve_and_only_the_gap_makes_a_new_problem(tmp_path, monkeypatch):
+    asked = []
+
+    def solve(network, **options):
+        asked.append((options.get("gap"), options["threads"]))
+        return unsplit.solve(network, **options)
+
+    monkeypatch.setattr("unsplit._batch.task.solve", solve)
+    with ThreadPoolExecutor(1) as executor:
+        for effort in ({}, {"threads": 3}, {"gap": 0.5, "threads": 2}):
+            [result] = unsplit.batch(unsplit.example("goemans"), tmp_path, executor, **effort)
+            assert result.fits
+    assert asked == [(None, 1), (0.5, 2)]
+
+
+@pytest.mark.parametrize(
+    ("workers", "jobs", "threads"),
+    [(None, 99, 1), (None, 3, 4), (2, 99, 6), (30, 99, 1), (5, 1, 8)],
+)
+def test_local_workers_share_the_cores(monkeypatch, workers, jobs, threads):
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(12), raising=False)
+    assert _share_of_cores(workers, jobs) == threads
 
 
 @pytest.mark.slow

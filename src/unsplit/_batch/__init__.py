@@ -18,11 +18,13 @@ from unsplit._batch.journal import Journal
 from unsplit._batch.results import BatchResult
 from unsplit._batch.table import write_summary
 from unsplit._batch.task import Outcome, Stored, Task, failure, run_task
+from unsplit._batch.workers import usable_cores
 from unsplit._formats import read
 from unsplit._formats.ledger import names_flags
 from unsplit._formats.read_options import ReadOptions
 from unsplit._model.arguments import seconds, whole_number
 from unsplit._model.errors import InputError
+from unsplit._runtime.clock import thread_count
 from unsplit._version import __version__
 
 __all__ = ["BatchResult", "batch"]
@@ -51,6 +53,8 @@ def batch(
     exact: bool = False,
     improve: bool = True,
     max_paths: int = 1,
+    gap: float | None = None,
+    threads: int | None = None,
     callback: Report | None = None,
     **reading: Any,
 ) -> list[BatchResult]:
@@ -64,7 +68,8 @@ def batch(
         inputs: Paths or Networks, or a mapping to those from the names of their routings.
         executor: Any `concurrent.futures.Executor`; its workers need not share this disk.
         workers: With no executor, how many local processes; by default one a core.
-        objective, time_limit, seed, exact, improve, max_paths: As for `solve`, for each network.
+        objective, time_limit, seed, exact, improve, max_paths, gap: As for `solve`, for each.
+        threads: For each network. By default local workers share the cores, and others have one.
         callback: Gets each result as it comes, how many are done, and how many there are.
         reading: The keyword arguments of `read`.
 
@@ -79,15 +84,26 @@ def batch(
         "improve": bool(improve),
         "max_paths": whole_number(max_paths, "max_paths", 1),
     }
+    if gap is not None:  # only then, so that it is not in every fingerprint
+        solving["gap"] = gap
     if workers is not None:
         workers = whole_number(workers, "workers", 1)
     reading = _given(reading)
-    run = _Run(list_jobs(inputs, Path(out), reading), Path(out), reading, solving, callback)
+    jobs = list_jobs(inputs, Path(out), reading)
+    if threads is None:
+        threads = 1 if executor is not None else _share_of_cores(workers, len(jobs))
+    solving["threads"] = whole_number(threads, "threads", 1)
+    run = _Run(jobs, Path(out), reading, solving, callback)
     try:
         dispatch(run.orders(), executor, workers)
     finally:
         write_summary(run.results.values(), Path(out))
     return list(run.results.values())
+
+
+def _share_of_cores(workers: int | None, jobs: int) -> int:
+    cores = usable_cores()
+    return max(1, min(cores // min(workers or cores, jobs), thread_count()))
 
 
 def _given(reading: dict[str, Any]) -> dict[str, Any]:
@@ -151,7 +167,8 @@ class _Run:
         return None
 
     def _fingerprint(self, version: str, packed: Packed, reading: Any) -> str:
-        facts = version, packed.digest, reading, self._solving
+        solving = {name: value for name, value in self._solving.items() if name != "threads"}
+        facts = version, packed.digest, reading, solving
         return hashlib.sha256(repr(facts).encode()).hexdigest()
 
     def _keep(self, job: Job, fingerprint: str, outcome: Outcome) -> None:

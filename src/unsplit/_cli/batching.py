@@ -49,6 +49,13 @@ def batch(
     exact: flags.Exact = False,
     no_improve: flags.NoImprove = False,
     max_paths: flags.MaxPaths = 1,
+    gap: flags.Gap = None,
+    threads: Annotated[
+        int | None,
+        typer.Option(
+            min=1, metavar="N", help="For each network; by default its share of the cores."
+        ),
+    ] = None,
 ) -> Exit:
     """Solve many networks, or each origin of one. Run it again to resume.
 
@@ -83,6 +90,8 @@ def batch(
             exact=exact,
             improve=not no_improve,
             max_paths=max_paths,
+            gap=gap,
+            threads=threads,
             callback=show,
             **reading.keywords(),
         )
