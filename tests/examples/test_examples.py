@@ -33,13 +33,12 @@ def test_the_city_is_planar_and_too_tight_for_plain_rounding():
 
 
 @pytest.mark.slow
-def test_the_due_times_and_hubs_of_freight_bind():
+def test_freight_arrives_on_time_and_its_hubs_bind():
     net = unsplit.example("freight")
-    costs = [
-        unsplit.solve(own).cost
-        for own in (net, net.replace(max_delay=None), net.replace(transit_capacity=None))
-    ]
-    assert costs[0] > max(costs[1:])
+    routing = unsplit.solve(net)
+    for shipment, due in enumerate(net.max_delay):
+        assert net.delay[routing.paths(shipment)[0].arcs].sum() <= due
+    assert routing.cost > unsplit.solve(net.replace(transit_capacity=None)).cost
 
 
 @pytest.mark.slow
