@@ -260,6 +260,16 @@ def test_local_workers_share_the_cores(monkeypatch, workers, jobs, threads):
     assert _share_of_cores(workers, jobs) == threads
 
 
+def test_a_refusal_names_the_users_file_and_not_the_workers_copy(tmp_path):
+    path = tmp_path / "net.txt"
+    path.write_text(
+        "?SNDlib\nLINKS ( L ( A B ) 0 0 0 0 ( 9 1 ) )\nDEMANDS ( D ( A B ) 1 1 UNLIMITED )"
+    )
+    with ThreadPoolExecutor(1) as executor:
+        [result] = unsplit.batch(path, tmp_path / "out", executor)
+    assert result.error.startswith(f"{path}: no link has pre-installed capacity")
+
+
 @pytest.mark.slow
 def test_a_model_goes_to_the_workers_and_counts_by_its_content(tmp_path):
     net = Path(__file__).parents[1] / "formats/inputs/sndlib-two-models/net.txt"

@@ -91,7 +91,6 @@ def run_task(task: Task) -> Outcome:
             if (limit := solving["time_limit"]) is not None:
                 solving["time_limit"] = max(0.0, limit - (time.monotonic() - began))
             file = scratch / "routing.json"
-            check_account(network, solving["objective"])
             routing = kept = _still_right(task.stored, network, file)
             if routing is None:
                 routing = solve(network, **solving)
@@ -165,7 +164,9 @@ def _network(task: Task, scratch: Path, said: list[str]) -> Network:
     with _catching_warnings, wording, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UnsplitWarning)
         try:
-            return read(folder if files.is_folder else folder / files.name, **reading)
+            network = read(folder if files.is_folder else folder / files.name, **reading)
+            check_account(network, task.solving["objective"])
+            return network
         except InputError as error:
             raise InputError(reworded(error)) from None
         finally:
