@@ -9,7 +9,7 @@ import numpy as np
 from unsplit._graph.shortest import SCANS, GrowingTree, new_tree, plant, settle
 from unsplit._model.numbers import Array, Rationals
 from unsplit._model.paths import Paths
-from unsplit._model.problem.incumbent import Incumbent
+from unsplit._model.problem.goal import Goal, Solution
 from unsplit._oracle import ORACLE, graph_of
 from unsplit._oracle.single import Graph
 from unsplit._runtime.clock import Slices
@@ -31,12 +31,12 @@ class _Greedy(NamedTuple):
     found: Paths
 
 
-def largest_first(run: Incumbent) -> Slices[bool]:
-    """Offer it, where it applies. False if it must wait for its kernel to be compiled."""
-    goal, problem, graph = run.goal, run.goal.problem, graph_of(run.goal.problem)
+def largest_first(goal: Goal) -> Slices[list[Solution] | None]:
+    """The routing, or none where it does not apply. None while its kernel is being compiled."""
+    problem, graph = goal.problem, graph_of(goal.problem)
     is_plain = problem.commodities.are_free and problem.max_paths == 1
     if not is_plain or goal.optional.any() or goal.usable is not None:
-        return True
+        return []
     order, (_, top, unit) = np.argsort(-problem.demands, kind="stable"), goal.gauge()
     load = np.where(problem.limited, -Rationals(top).floats(), -np.inf)
     load[goal.allowed.high == 0], unit = np.inf, np.where(np.isfinite(unit), unit, 1)
@@ -47,13 +47,12 @@ def largest_first(run: Incumbent) -> Slices[bool]:
     greedy = _Greedy(graph, next(ends), next(ends), *by_row, new_tree(graph.star, float), found)
     steps, done = len(order) * len(graph.row), 0
     if steps > INTERPRETED_STEPS and not _place.is_compiled_for(greedy, 0):
-        return False
+        return None
     while 0 <= done < len(order):
         done = _place.sized(steps)(greedy, done)
         yield 1
-    if done > 0:
-        run.offer(goal.solution(found.select(np.argsort(order) + 1).packed(), problem.demands))
-    return True
+    paths = found.select(np.argsort(order) + 1)
+    return [goal.solution(paths.packed(), problem.demands)] if done > 0 else []
 
 
 @kernel

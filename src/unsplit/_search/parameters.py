@@ -24,7 +24,10 @@ class EffortParameters(NamedTuple):
     patience: int = 30
     """Stop once this many times the usual work has brought nothing."""
     greedy_steps: int = 100_000_000
-    """Arcs times pieces for the greedy routing: this, or eight times the work so far."""
+    """Arcs scanned by the greedy routing: this many, or `greedy_share` times the work so far."""
+    greedy_share: int = 12
+    greedy_visit: int = 10
+    """What a visit of a node counts for, in arcs."""
 
 
 class AnnealingParameters(NamedTuple):

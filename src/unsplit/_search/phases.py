@@ -41,7 +41,8 @@ class Search:
         self._stride, self._reheating = Fraction(1, 1 if run.goal.aims_at_zero else 8), 1.0
         self._round = min(110 * self.pace.size, self.pace.usual // 4)
         self._teams: dict[str, Team] = {}
-        self._has_greedy, self._slices = True, self._rounds()
+        self._greedy: list[Solution] | None = None
+        self._slices = self._rounds()
 
     def step(self) -> int:
         return 0 if self.is_spent else next(self._slices, 0)
@@ -89,13 +90,21 @@ class Search:
         return self.pace.affordable(int(work))
 
     def _try_greedy(self) -> Slices[None]:
-        """Once. It ignores costs, so where there are any it is a last resort and no start."""
+        """It ignores costs, so with any it is a last resort, unless it meets the bound."""
         run, pace, problem = self._run, self.pace, self._run.goal.problem
-        is_late = self.usual_work_left() <= pace.usual or pace.is_half_over
-        is_due = self._has_greedy and not run.level_is_least and (is_late or not problem.cost.any())
-        steps = len(problem.demands) * len(problem.tail)
-        if is_due and steps <= max(EFFORT.greedy_steps, 8 * pace.work):
-            self._has_greedy = not (yield from largest_first(run))
+        is_late = (
+            self.usual_work_left() <= pace.usual or pace.is_half_over or not problem.cost.any()
+        )
+        steps = len(problem.demands) * (
+            len(problem.tail) + EFFORT.greedy_visit * problem.node_count
+        )
+        is_cheap = steps <= max(EFFORT.greedy_share * pace.work, EFFORT.greedy_steps * is_late)
+        is_stuck = not run.level_is_least and (is_late or not self.repairing)
+        if self._greedy is None and is_cheap and is_stuck:
+            self._greedy = yield from largest_first(run.goal)
+        for solution in self._greedy or ():
+            if is_late or solution.level <= run.bounds.level:
+                run.offer(solution)
 
     def _lower_level(self, work: int) -> Slices[None]:
         team = yield from self._level_team()

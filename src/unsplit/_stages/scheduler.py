@@ -50,7 +50,7 @@ class TimeParameters(NamedTuple):
     seconds_per_arc: float = 1e-8
     """Kept back for each arc of the routes, to hand them over."""
     report_seconds: float = 0.1
-    idle_seconds: float = 0.002
+    idle_seconds: float = 0.005
     largest_amount: int = 10**150
     """Past this the search's floats would overflow."""
 
