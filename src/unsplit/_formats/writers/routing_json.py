@@ -87,11 +87,21 @@ def _format(routing: Routing) -> str:
     data = arrays_of(routing.network)
     splits = routing.objective == "serve" and routing.max_paths > 1
     is_new = routing.objective == "design" or routing.method in ("paths", GIVEN) or splits
-    if is_new or data.has_route_rules or len(hubs_of(data)):
+    if is_new or _is_new_rounding(routing) or data.has_route_rules or len(hubs_of(data)):
         return FORMATS[2]
     has_origins = data.origins is not None
     is_known = routing.objective in (None, "fit", "cost", "congestion")
     return FORMATS[has_origins or not is_known or routing.method == "start"]
+
+
+def _is_new_rounding(routing: Routing) -> bool:
+    """Earlier readers know no proof by cases, and take a bound on deviation to be for any cost."""
+    if routing.objective is not None:
+        return False
+    certificate = routing.certificate or {}
+    by_cases = any("cases" in proof for proof in certificate.get("proofs", ()))
+    within_cost = routing.guarantee.keeps_cost and bool(certificate.get("rests_on_highs"))
+    return by_cases or within_cost or routing.method == "exact"
 
 
 def _claims(routing: Routing) -> dict[str, Any]:

@@ -34,7 +34,8 @@ def bound_words(routing: Record, bound: Number) -> str:
     if routing.upper_bound is not None:
         most = simplest(arrays_of(routing.network).worth.sum() - bound)
         return f"no routing that fits serves a value above {short_text(most)}"
-    return f"the {goal_of(routing).noun} cannot be below {figure(bound)}"
+    among = " within the flow's cost" * (not routing.objective and routing.guarantee.keeps_cost)
+    return f"the {goal_of(routing).noun} cannot be below {figure(bound)}{among}"
 
 
 def is_certified(routing: Record) -> bool:
