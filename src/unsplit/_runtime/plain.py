@@ -21,21 +21,24 @@ import numba
 from unsplit._runtime.machine_code import example_of
 from unsplit._runtime.source import bound_to_callees, by_reference
 
-# Numba cannot return a tuple that holds a record.
-_callees: dict[Any, Any] = {by_reference: numba.njit(inline="always")(by_reference)}
 _loaded: list[Any] = []
 """A dispatcher owns its machine code."""
 
 
 def compile_plainly(function: Any, kinds: Any, digest: str) -> bytes:
-    with _cached(function, digest) as (dispatcher, folder):
-        dispatcher.compile(_signature(kinds))
-        return pickle.dumps({path.name: path.read_bytes() for path in folder.iterdir()})
+    def compiled(callees: dict[Any, Any]) -> bytes:
+        with _cached(function, digest, callees) as (dispatcher, folder):
+            dispatcher.compile(_signature(kinds))
+            return pickle.dumps({path.name: path.read_bytes() for path in folder.iterdir()})
+
+    with contextlib.suppress(Exception):  # an error in the kernel itself comes again
+        return compiled(_passing_pointers())
+    return compiled(_passing_values())
 
 
 def load_plainly(function: Any, kinds: Any, digest: str, content: bytes) -> Callable[..., Any]:
     """For these kinds alone: a dispatcher would compile again for, say, a read-only array."""
-    with _cached(function, digest) as (dispatcher, folder):
+    with _cached(function, digest, _passing_values()) as (dispatcher, folder):
         for name, stored in pickle.loads(content).items():
             (folder / name).write_bytes(stored)
         entry: Callable[..., Any] = dispatcher.compile(_signature(kinds))
@@ -43,14 +46,28 @@ def load_plainly(function: Any, kinds: Any, digest: str, content: bytes) -> Call
     return entry
 
 
+@functools.cache
+def _passing_pointers() -> dict[Any, Any]:
+    """Callees so far. This extends Numba without changing it, and compiles several times sooner."""
+    from unsplit._runtime.intrinsics import compiled_by_reference
+
+    return {by_reference: compiled_by_reference}
+
+
+@functools.cache
+def _passing_values() -> dict[Any, Any]:
+    # Inlined, since Numba cannot return a tuple that holds a record.
+    return {by_reference: numba.njit(inline="always")(by_reference)}
+
+
 def _signature(kinds: Any) -> tuple[Any, ...]:
     return tuple(map(numba.typeof, example_of(kinds)))
 
 
 @contextlib.contextmanager
-def _cached(function: Any, digest: str) -> Iterator[tuple[Any, Path]]:
+def _cached(function: Any, digest: str, callees: dict[Any, Any]) -> Iterator[tuple[Any, Path]]:
     """A dispatcher, and the empty folder that is its cache."""
-    twin = bound_to_callees(function, _callees, _callee)
+    twin = bound_to_callees(function, callees, _callee)
     twin.__qualname__ += f"_{digest[:12]}"
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as name:
         # Numba knows an entry by the name, line and age of its source, which the digest replaces.
