@@ -1,4 +1,4 @@
-"""Each room imports only what docs/internals/architecture.md allows, and no imports run in a circle."""
+"""Each room imports only what the page on the architecture allows, and none in a circle."""
 
 import ast
 import graphlib
