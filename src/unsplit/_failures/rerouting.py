@@ -1,6 +1,6 @@
 """The demands that a failure hits, routed by the solver into the room that is left.
 
-This is all that a worker runs.
+This is all that a worker runs. It keeps to one thread, since the other cores have other failures.
 """
 
 from __future__ import annotations
@@ -54,7 +54,9 @@ def is_small(demand_count: int, arc_count: int) -> bool:
 
 def first_rerouting(residual: Network, max_paths: int, seconds: float) -> Rerouting:
     """With no search. It is proved best if all fits, or if the rest has no room at all."""
-    return Rerouting.of(solve(residual, "serve", seconds, improve=False, max_paths=max_paths))
+    return Rerouting.of(
+        solve(residual, "serve", seconds, improve=False, max_paths=max_paths, threads=1)
+    )
 
 
 def search_again(residual: Network, max_paths: int, seconds: float, first: Rerouting) -> Rerouting:
@@ -65,6 +67,8 @@ def search_again(residual: Network, max_paths: int, seconds: float, first: Rerou
         seconds = _SECONDS_IF_SMALL if exact else _SECONDS_IF_LARGE
     # With no costs, the solver stops as soon as the value is proved.
     free = with_arrays(residual, replace(data, cost=Rationals(np.zeros(len(data.tail), np.int64))))
-    second = Rerouting.of(solve(free, "serve", seconds, exact=exact, max_paths=max_paths))
+    second = Rerouting.of(
+        solve(free, "serve", seconds, exact=exact, max_paths=max_paths, threads=1)
+    )
     best = second if second.lost < first.lost else first
     return best._replace(lost_bound=max(first.lost_bound, second.lost_bound))
