@@ -54,7 +54,7 @@ class Ledger:
             return self.overload.sum_above_zero()
         if measure == "unserved":
             return self.whole_value - self.served_value
-        return abs(self.load - self.flow).peak()
+        return abs(self.load - self.flow).take(slice(self.rows.first_hub)).peak()
 
     def congestion(self, amounts: Exact) -> Fraction | None:
         """The largest amount/capacity; None where an amount meets a capacity of 0."""

@@ -24,7 +24,7 @@ _UNROUNDED = ("shortest-paths", "start", "paths", GIVEN)
 def check_labels(rows: Rows, routing: Routing, found: Findings) -> None:
     objective, method, has_rules = routing.objective, routing.method, rows.data.has_route_rules
     if objective is None:
-        methods, result = [*ROUNDINGS, "sample"], "a rounded flow"
+        methods, result = [*ROUNDINGS, "sample", "exact"], "a rounded flow"
     elif has_rules:
         methods, result = [*_UNROUNDED, "greedy"], "a network with rules on routes"
     else:
@@ -92,6 +92,7 @@ def _of_method(method: str, d: Fraction, keeps_cost: bool) -> Guarantee:
         "scaling": Guarantee(d, upper=Band(2, d), keeps_cost=True),
         "two-sided": Guarantee(d, Band(2, d), Band(Fraction(1, 2), d)),
         "sample": Guarantee(d, wide, wide),
+        "exact": Guarantee(d),
     }[method]
 
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from unsplit._model.network import Network
 from unsplit._model.numbers import Number, exact_text
 from unsplit._model.routing.record import Record
-from unsplit._verify.certificates import cuts, pairs, prices
+from unsplit._verify.certificates import cases, cuts, pairs, prices
 from unsplit._verify.certificates.fields import Fields, Unproved, shown
 from unsplit._verify.certificates.premise import Figures, Premise, premise_of
 from unsplit._verify.certificates.setting import Setting
@@ -26,6 +26,7 @@ _KINDS: dict[str, Callable[[Fields, Premise], None]] = {
     "narrow": cuts.refute_by_width,
     "packing": cuts.refute_by_packing,
     "grain": cuts.refute_by_grain,
+    "cases": cases.refute,
 }
 """Each raises `Unproved` unless it shows that no routing meets the premise."""
 _FLOW_KINDS = {"prices": prices.refute, "no-pair": pairs.refute}
@@ -141,6 +142,8 @@ def _derive(
     if not bound:
         raise Unproved("its bound is 0")
     premise = premise_of(setting, bound_on, bound, routing.max_paths, figures, below=True)
+    if bound_on == "deviation" and routing.guarantee.keeps_cost:
+        premise = replace(premise, most_cost=figures.fractional_cost)
     if kind == "prices" and "unit" in fields and routing.objective == "cost":
         if prices.least_cost(fields, premise) <= figures.fractional_cost:
             raise Unproved("it leaves room for a routing that is no dearer than the flow")

@@ -44,6 +44,8 @@ class Premise:
     """The most by which the loads together pass the capacities."""
     left_out: Fraction | None
     """The most value that is not served; None if all must be."""
+    most_cost: Fraction | None = None
+    """A rounding that keeps the cost is compared only with others that do."""
 
     @property
     def whole(self) -> bool:
@@ -75,8 +77,8 @@ def premise_of(
     elif measure == "deviation":
         assert figures
         scale = math.lcm(scale, figures.flow.denominator)
-        base = lower = abs(figures.flow).over(scale)
-        limited = np.ones_like(limited)
+        limited = np.arange(len(limited)) < setting.rows.first_hub
+        base = lower = abs(figures.flow).where(limited).over(scale)
     elif measure == "unserved":
         worth = setting.data.worth
         step = Fraction(math.gcd(*worth.ints[setting.sizes > 0].tolist()), worth.scale)
