@@ -26,10 +26,12 @@ def useful_pairs(
     None if more than `room` pairs are left.
     """
     pricing = Pricing(limits := Limits(run.goal, level))
+    high = limits.high
     if (known := run.duals) and known[0] == level:
         duals: Multipliers = known[1]
+    elif relaxed is None:  # a user's flow has no prices, and its capacities play no part
+        duals, high = Multipliers(np.zeros(len(high), np.int64)), run.goal.window(level).high
     else:
-        assert relaxed is not None
         duals = cost_multipliers(limits, relaxed)
         duals = duals._replace(price=np.maximum(duals.price, 0))
     problem, own = pricing.problem, duals.surcharges
@@ -44,7 +46,7 @@ def useful_pairs(
         length, demand, mine = by_row.copy(), int(problem.demands[piece]), own.piece == piece
         length[own.row[mine]] += own.amount[mine]
         ends, pin = (int(rules.origin[owner]), int(rules.terminal[owner])), rules.pins.path(owner)
-        fits = limits.high[problem.row] >= (demand if limits.whole else 1)
+        fits = high[problem.row] >= (demand if limits.whole else 1)
         fits &= rules.open_arcs(rules.arc_set[owner])
         if len(pin) and not rules.protect[owner]:
             fits &= np.isin(np.arange(len(fits)), pin)

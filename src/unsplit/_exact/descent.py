@@ -36,7 +36,7 @@ class TooLarge(Exception):
 def settle(incumbent: Incumbent, pairs_within: PairsWithin, solver: Solver) -> Slices[None]:
     """Bounds are about all routings. So what limits the routes has a descent of its own."""
     is_limited = bool(incumbent.home and incumbent.home.limit is not None)
-    for for_level in (True, False):
+    for for_level in (True, False) if incumbent.goal.lowers_cost else (True,):
         if incumbent.is_optimal or (for_level and incumbent.level_is_least):
             continue
         best = incumbent.best

@@ -240,6 +240,11 @@ def side_by_side(
     return _Crew(tasks, thread_count(), threading.Event()).results(while_waiting)
 
 
+def side_by_side_if_large(count: int, tasks: Sequence[Callable[[], R]]) -> list[R]:
+    """On few elements the tasks take less time than a thread does to start."""
+    return [task() for task in tasks] if count < _WORTH_A_THREAD else side_by_side(tasks)
+
+
 def on_both_cores(work: Callable[[int, int], R], count: int) -> list[R]:
     """Call `work(first, last)` on the halves of `range(count)`, or on all of a short one."""
     if count < _WORTH_A_THREAD:

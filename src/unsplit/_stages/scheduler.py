@@ -180,7 +180,8 @@ class _Scheduler:
     def _improve(self) -> None:
         from unsplit._search.phases import Search  # spares a plain rounding these imports
 
-        if self._relaxed and not (brief := self._prover(briefly=True)).is_done:
+        may_prove = self._relaxed or self._effort.exact
+        if may_prove and not (brief := self._prover(briefly=True)).is_done:
             self._supervise(brief.finish)
         if self._is_done():
             return
