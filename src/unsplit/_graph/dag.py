@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from unsplit._graph.adjacency import Array
-from unsplit._runtime.clock import side_by_side
+from unsplit._runtime.clock import side_by_side_if_large
 from unsplit._runtime.jit import kernel, no_negative_indices, prefetch
 
 
@@ -68,13 +68,13 @@ def support_dag(
         return [np.full(size, 0, np.int32) for size in (node_count + 1, node_count, *[count] * 3)]
 
     tasks: list[Callable[[], Any]] = [count_and_allocate, partial(_link, *ends, used, scratch)]
-    out_start, node, tail, head, arc = side_by_side(tasks)[0]
+    out_start, node, tail, head, arc = side_by_side_if_large(len(flow), tasks)[0]
     scratch.nodes[:, WAITING] = waiting
     reached = _sort(source, scratch, (out_start, node), (tail, head, arc))
     if not reached or out_start[reached] != count:
         return None
     rank = scratch.nodes[:, RANK].copy()
-    head, flow = side_by_side([partial(rank.take, head), partial(flow.take, arc)])
+    head, flow = side_by_side_if_large(count, [partial(rank.take, head), partial(flow.take, arc)])
     parts = out_start[: reached + 1], tail, head, flow, arc, node[:reached]
     return Dag(*parts, rank[terminals], demands)
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +31,8 @@ from unsplit._runtime.jit import kernel
 
 METHODS = ("auto", "divisible", "planar", "upper", "lower", "scaling", "two-sided")
 _KEEPING_COST = ("auto", "divisible", "planar", "scaling")
+_CYCLES_OF_K33 = 4
+"""A graph that is not planar has at least this many independent cycles."""
 
 # The factor on the fractional flow in each method's (upper, lower) bound.
 _FACTORS: dict[str, tuple[Number | None, Number | None]] = {
@@ -96,23 +100,14 @@ def round_support(
     last_resort: str = "upper",
 ) -> Rounded:
     """Round by `method`. With no cost to keep, `auto` may fall back on `last_resort`."""
-    reason, planar = "as asked", None
-    if method == "auto" and (not len(dag.demands) or general.divide_one_another(dag.demands)):
-        method, reason = "divisible", "the demands divide one another"
-    elif method == "auto":
-        planar = _wired(problem, dag)
-        if planar:
-            method, reason = "planar", "the flow's support is planar"
-        else:
-            method, reason = "scaling" if keep_cost else last_resort, _not_planar(problem, dag)[0]
-    elif method == "divisible" and len(dag.demands):
-        _check_divisible(problem, dag)
-
+    planar = cache(lambda: _wired(problem, dag))
+    method, reason = _chosen(problem, dag, method, planar, "scaling" if keep_cost else last_resort)
     load = None
     if not len(dag.demands):
         paths = Paths.from_lists([])
     elif method == "planar":
-        wired = planar or planar_flow(problem, dag)
+        wired = planar()
+        assert wired
         paths, load = wired.round_keeping_cost() if keep_cost else wired.round()
     elif method in ("divisible", "scaling"):
         costed = general.round_divisible if method == "divisible" else general.round_scaling
@@ -127,6 +122,35 @@ def round_support(
         load = path_loads(paths, problem.demands, len(problem.tail))
     guarantee = guarantee_of(problem, method, keep_cost, reason)
     return Rounded(method, guarantee, paths, problem.by_row(load))
+
+
+def promise_of(problem: Problem, dag: Dag, method: str, keep_cost: bool) -> tuple[str, Guarantee]:
+    """The method that `round_support` would use and its guarantee, with no rounding."""
+
+    def has_planar_support() -> bool:
+        has_few_cycles = len(dag.tail) - dag.node_count + 1 < _CYCLES_OF_K33
+        return has_few_cycles or is_planar(dag.node_count, dag.tail, dag.head)
+
+    other = "scaling" if keep_cost else "upper"
+    method, reason = _chosen(problem, dag, method, has_planar_support, other)
+    return method, guarantee_of(problem, method, keep_cost, reason)
+
+
+def _chosen(
+    problem: Problem, dag: Dag, method: str, planar: Callable[[], object], other: str
+) -> tuple[str, str]:
+    """The method, which applies, and the reason for it. `other` is for a support not `planar`."""
+    if method != "auto":
+        if method == "divisible":
+            _check_divisible(problem, dag)
+        elif method == "planar" and len(dag.demands) and not planar():
+            raise _obstruction(problem, dag, 'method "auto" needs none')
+        return method, "as asked"
+    if not len(dag.demands) or general.divide_one_another(dag.demands):
+        return "divisible", "the demands divide one another"
+    if planar():
+        return "planar", "the flow's support is planar"
+    return other, _not_planar(problem, dag)[0]
 
 
 def guarantee_of(problem: Problem, method: str, keep_cost: bool, reason: str) -> Guarantee:
@@ -144,11 +168,15 @@ def planar_flow(problem: Problem, dag: Dag, hint: str = 'method "auto" needs non
     """The wired flow; NotPlanarError shows the obstruction."""
     if wired := _wired(problem, dag):
         return wired
+    raise _obstruction(problem, dag, hint)
+
+
+def _obstruction(problem: Problem, dag: Dag, hint: str) -> NotPlanarError:
     reason, at_fault = _not_planar(problem, dag)
     edges = at_fault[kuratowski_edges(dag.node_count, dag.tail[at_fault], dag.head[at_fault])]
     arcs = sorted(problem.resources.owners(Kind.ARC, problem.row[dag.arc[edges]]))
     shown = ", ".join(map(problem.network.arc_name, arcs[:4]))
-    raise NotPlanarError(
+    return NotPlanarError(
         f"{reason}: {counted(len(arcs), 'arc')} form an obstruction, among them {shown}; this "
         f"needs a planar support, and {hint}",
         arcs,

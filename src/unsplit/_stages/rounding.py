@@ -9,35 +9,44 @@ from typing import Any
 
 import numpy as np
 
+from unsplit._bounds.first import first_steps
+from unsplit._bounds.limits import level_proof
 from unsplit._graph.dag import Dag
 from unsplit._model.arguments import check_network, whole_number
 from unsplit._model.errors import InputError
+from unsplit._model.guarantee import Band, Guarantee
 from unsplit._model.network import Network, arrays_of, with_arrays
 from unsplit._model.network.values import check_length, read_column
 from unsplit._model.numbers import Array, Rationals
 from unsplit._model.objectives.deviation import Deviation
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.problem.goal import Goal
+from unsplit._model.problem.bounds import Bounds
+from unsplit._model.problem.goal import Goal, Solution
+from unsplit._model.problem.incumbent import Incumbent
 from unsplit._model.problem.relaxation import Relaxation
 from unsplit._model.progress import Callback
 from unsplit._model.routing import Interrupted, Routing
 from unsplit._model.routing.flow_dicts import from_flow_dict
 from unsplit._model.routing.obstacles import loaded_rows
 from unsplit._relax.single import clean_flow
+from unsplit._rounding.enumeration import ENUMERATION, enumerate_routings, is_small
 from unsplit._runtime.clock import Clock
 from unsplit._runtime.jit import kernel
 from unsplit._stages.methods import (
-    Rounded,
     Support,
     acyclic_support,
     check_method,
     guarantee_of,
     planar_flow,
+    promise_of,
     round_support,
 )
 from unsplit._stages.result import assemble
-from unsplit._stages.scheduler import Effort, Monitor, improve_first
+from unsplit._stages.scheduler import Effort, Monitor, Outcome, improve_first
+
+_SECONDS_FOR_A_PROOF = 10
+"""The longer enumeration does not watch the clock."""
 
 
 def round_flow(
@@ -47,6 +56,7 @@ def round_flow(
     method: str = "auto",
     improve: bool = True,
     *,
+    exact: bool = False,
     time_limit: float | None = None,
     seed: int = 0,
     callback: Callback | None = None,
@@ -61,6 +71,9 @@ def round_flow(
         method: `divisible`, `planar`, `upper`, `lower`, `scaling`, `two-sided`, or `auto` for
             the strongest that applies.
         improve: Lower the largest deviation from the flow, within the guarantee.
+        exact: Find the least largest deviation and prove it, over all of the network's paths and,
+            with `keep_cost`, the routings that cost no more than the flow. `gap` is then 0, and
+            `status` is `optimal` if the routes fit. Small flows often get that unasked.
         time_limit: Seconds, after which the improvement ends. The rounding always finishes.
         seed: Seeds the improvement.
         callback: Gets a `Progress` now and then; returning True ends the improvement.
@@ -68,11 +81,14 @@ def round_flow(
     >>> net = Network(["s", "s"], ["t", "t"], source="s", terminals=["t", "t"], demands=[2, 3])
     >>> round_flow(net, [2.5, 2.5]).load.tolist() in ([2, 3], [3, 2])
     True
+    >>> best = round_flow(net, [1, 4], exact=True)
+    >>> best.status, best.lower_bound
+    ('optimal', 1)
     """
     check_method(method, keep_cost)
     monitor, seed = Monitor(time_limit, callback), whole_number(seed, "seed")
     with monitor.clock.applied():
-        return _round(net, flow, keep_cost, method, Effort(improve, False, seed), monitor)
+        return _round(net, flow, keep_cost, method, Effort(improve, exact, seed), monitor)
 
 
 def _round(
@@ -81,14 +97,55 @@ def _round(
     monitor.stage("rounding")
     monitor.report_stages()
     problem, support = users_flow(net, flow)
+    first = None
+    if (effort.search or effort.exact) and is_small(problem):
+        method_used, guarantee = promise_of(problem, support.dag, method, keep_cost)
+        goal = Deviation.from_flow(problem, support.flow, guarantee)
+        first, is_settled = _enumerated(goal, keep_cost, effort, monitor.clock)
+        if first and is_settled:
+            return _finish(net, goal, support, method_used, guarantee, first, effort.exact)
     rounded = round_support(problem, support.dag, method, keep_cost, Clock())
     goal = Deviation.from_flow(problem, support.flow, rounded.guarantee)
+    start = goal.solution(rounded.paths, problem.demands, rounded.load)
     if effort.search and keep_cost and rounded.method == "planar":
         # Cheapening the plain rounding is far easier than halving this one's deviations.
         plain = round_support(problem, support.dag, "planar", False, Clock())
-        if goal.level(plain.load, problem.demands) < goal.level(rounded.load, problem.demands):
+        if goal.level(plain.load, problem.demands) < start.level:
             effort = replace(effort, hint=goal.solution(plain.paths, problem.demands, plain.load))
-    return _finish(net, goal, support, rounded, effort, monitor)
+    if first and first.best.level < start.level:
+        start = first.best
+    aim = goal.unbanded(keep_cost) if effort.exact else goal
+    outcome = improve_first(aim, None, start, effort, monitor)
+    return _finish(net, goal, support, rounded.method, rounded.guarantee, outcome, effort.exact)
+
+
+def _enumerated(
+    goal: Deviation, keep_cost: bool, effort: Effort, clock: Clock
+) -> tuple[Outcome | None, bool]:
+    """The best routing that enumeration finds, and whether the scheduler could add nothing.
+
+    The theorem's routings come first, so they win a tie. The bound is over all routings.
+    """
+    problem, has_time = goal.problem, effort.exact and clock.remaining() > _SECONDS_FOR_A_PROOF
+    work = ENUMERATION.exact_work if has_time else ENUMERATION.work
+    best, cases = enumerate_routings(goal, problem.total_demand, work)
+    if best is None or cases is None:
+        return best and Outcome(best, Bounds(), False), False
+    anywhere = replace(goal.unbanded(keep_cost), usable=np.ones(len(problem.tail), bool))
+    run = Incumbent(anywhere, best)
+    for step in first_steps(run, None):
+        step()
+    if not run.is_optimal:
+        least = best
+        if goal.excludes_any(anywhere, best.level - 1):
+            better, cases = enumerate_routings(anywhere, int(best.level) - 1, work)
+            least = better or best
+        if effort.exact:
+            run.offer(least)
+        if cases and least.level > run.bounds.level:
+            proof = level_proof(goal, least.level, "cases", cases=cases)
+            run.learn(lambda bounds: bounds.with_level_proof(proof))
+    return Outcome(run.best, run.bounds, False), run.is_optimal or not effort.exact
 
 
 def sample(net: Network, flow: Any = None, count: int = 100, seed: int = 0) -> list[Routing]:
@@ -105,9 +162,9 @@ def sample(net: Network, flow: Any = None, count: int = 100, seed: int = 0) -> l
     draws: Any = repeat((Paths.from_lists([]), support.flow))
     if len(problem.demands):
         draws = planar_flow(problem, support.dag, "round_flow does not").draws(seed)
-    rounded = (Rounded("sample", guarantee, p, problem.by_row(load)) for p, load in draws)
-    quiet = Effort(), Monitor(None, None)
-    return [_finish(net, goal, support, one, *quiet) for one in islice(rounded, count)]
+    drawn = (goal.solution(p, problem.demands, problem.by_row(load)) for p, load in draws)
+    outcomes = (improve_first(goal, None, one, Effort(), Monitor(None, None)) for one in drawn)
+    return [_finish(net, goal, support, "sample", guarantee, o) for o in islice(outcomes, count)]
 
 
 def users_flow(net: Network, flow: Any) -> tuple[Problem, Support]:
@@ -168,21 +225,24 @@ def _longest(tail: Array, head: Array, length: Array, most: Array) -> None:
 
 
 def _finish(
-    net: Network, goal: Goal, support: Support, rounded: Rounded, effort: Effort, monitor: Monitor
+    net: Network,
+    goal: Goal,
+    support: Support,
+    method: str,
+    guarantee: Guarantee,
+    outcome: Outcome,
+    exact: bool = False,
 ) -> Routing:
-    start = goal.solution(rounded.paths, goal.problem.demands, rounded.load)
-    outcome = improve_first(goal, None, start, effort, monitor)
-    given = Relaxation(
-        goal.problem, support.flow, Rationals(support.flow[:0]), 0, notes=support.notes
-    )
-    routing = assemble(
-        goal,
-        given,
-        outcome.best,
-        outcome.bounds,
-        method=rounded.method,
-        guarantee=rounded.guarantee,
-    )
+    """With `exact`, the routes may have left `goal`, which is the method's own."""
+    problem, best = goal.problem, outcome.best
+    if exact and (left := _departure(goal, best)):
+        band = Band(1, goal.in_units(best.level))
+        reason = f"the routes nearest to the flow {left}, which {method} would not"
+        keeps_cost = goal.budget is not None and best.cost <= goal.budget
+        method = "exact"
+        guarantee = Guarantee(guarantee.largest_demand, band, band, keeps_cost, reason=reason)
+    given = Relaxation(problem, support.flow, Rationals(support.flow[:0]), 0, notes=support.notes)
+    routing = assemble(goal, given, best, outcome.bounds, method=method, guarantee=guarantee)
     if routing.network is not net:
         problem, load = loaded_rows(routing := replace(routing, network=net))
         if overload := problem.amount(problem.overload(load)):
@@ -190,3 +250,13 @@ def _finish(
     if outcome.interrupted:
         raise Interrupted(routing)
     return routing
+
+
+def _departure(goal: Goal, solution: Solution) -> str | None:
+    """How the solution breaks the method's promise, if it does."""
+    assert goal.usable is not None
+    if goal.budget is not None and solution.cost > goal.budget:
+        return "cost more than it"
+    if not goal.usable.all() and not goal.usable[solution.paths.packed().arcs].all():
+        return "go where it does not"
+    return None if goal.allowed.holds(solution.load) else "leave the band"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from unsplit._model.guarantee import Guarantee
 from unsplit._model.numbers import Array, Number, dot
 from unsplit._model.problem import Problem
-from unsplit._model.problem.goal import Goal, Solution, Window, within_band
+from unsplit._model.problem.goal import Goal, Solution, Window, any_load, within_band
 
 
 class Deviation(Goal):
@@ -27,8 +28,21 @@ class Deviation(Goal):
         allowed = Window(low, np.where(by_row > 0, high, 0))
         return cls(problem, Window(by_row, by_row), allowed, budget, flow > 0)
 
+    def unbanded(self, keep_cost: bool) -> Self:
+        """With no theorem's limits, but for the cost if the user asked to keep it."""
+        return replace(
+            self, allowed=any_load(self.problem), budget=self.budget if keep_cost else None
+        )
+
+    def excludes_any(self, wider: Deviation, level: Number) -> bool:
+        """Whether this goal may bar a routing, at or under the level, that `wider` admits."""
+        assert self.usable is not None
+        if self.budget != wider.budget or not self.usable.all():
+            return True
+        return not all(map(self.allowed.holds, self.window(level)))
+
     def round_up(self, bound: Number) -> Number:
-        return bound
+        return -(-bound // 1)
 
     def misfit_follows(self, bound: Number) -> bool:
         return False

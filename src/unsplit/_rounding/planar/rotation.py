@@ -11,7 +11,7 @@ from unsplit._graph.adjacency import Array
 from unsplit._graph.dag import Dag
 from unsplit._graph.embedding import Rotation, any_rotation, drawn_rotation, is_plane
 from unsplit._graph.planarity import planar_rotation
-from unsplit._runtime.clock import side_by_side
+from unsplit._runtime.clock import side_by_side_if_large
 
 T = TypeVar("T")
 
@@ -30,7 +30,7 @@ def with_rotation(dag: Dag, positions: Array | None, use: Callable[[Rotation], T
         drawn = drawn_rotation(rotation, node_at, positions)
         tasks: list[Callable[[], Any]] = [lambda: is_plane(drawn), lambda: use(drawn)]
         made: T
-        fits, made = side_by_side(tasks)
+        fits, made = side_by_side_if_large(len(dag.tail), tasks)
         if fits:
             return made
     planar = planar_rotation(rotation, node_at)

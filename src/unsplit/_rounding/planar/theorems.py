@@ -19,7 +19,7 @@ from unsplit._rounding.planar.sweep import Strips, find_lanes, find_runs
 from unsplit._rounding.planar.tracing import Points, Room, room_for, trace
 from unsplit._rounding.planar.wiring import wire
 from unsplit._rounding.selection import Line, draw_selections, select_cheaply, select_points
-from unsplit._runtime.clock import side_by_side
+from unsplit._runtime.clock import side_by_side_if_large
 
 
 class PlanarFlow:
@@ -66,7 +66,8 @@ class PlanarFlow:
 
     def _beside_room(self, find: Callable[[], Strips]) -> list[Any]:
         """The strips, and room for a path to each terminal."""
-        return side_by_side([find, partial(self._room, len(self._demands))])
+        count = len(self._demands)
+        return side_by_side_if_large(len(self._cost) + count, [find, partial(self._room, count)])
 
     def _trace_chosen(
         self, strips: Strips, chosen: Array, room: Room, offset: Array | int = 0
