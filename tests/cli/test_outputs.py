@@ -133,3 +133,10 @@ def test_gap_and_threads_reach_the_solver(cli, net, monkeypatch):
     assert cli("solve net.json --gap 50% --threads 1").status == 0
     assert (given["gap"], given["threads"]) == (0.5, 1)
     assert [cli(f"solve net.json {bad}").status for bad in ("--gap 5", "--threads 0")] == [2, 2]
+
+
+def test_round_exact_proves_the_least_deviation(cli):
+    cli("example goemans")
+    assert cli("round goemans.json --exact --keep-cost -o r.json").status == 0
+    assert json.loads(Path("r.json").read_text())["status"] == "optimal"
+    assert cli("check goemans.json r.json").status == 0

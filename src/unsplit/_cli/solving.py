@@ -125,6 +125,9 @@ def round_flow(
             "or auto for the strongest that applies.",
         ),
     ] = Method.AUTO,
+    exact: Annotated[
+        bool, typer.Option("--exact", help="Find and prove the least deviation from the flow.")
+    ] = False,
     no_improve: flags.NoImprove = False,
     time_limit: flags.TimeLimit = None,
     seed: flags.Seed = 0,
@@ -141,6 +144,7 @@ def round_flow(
             network,
             keep_cost=keep_cost,
             method=method.value,
+            exact=exact,
             improve=not no_improve,
             time_limit=seconds,
             seed=seed,

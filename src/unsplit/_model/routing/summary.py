@@ -177,7 +177,8 @@ def worst_case(routing: Record) -> str:
     guarantee, harms = routing.guarantee, []
     if guarantee.total_overload:
         harms.append(f"overloaded the arcs by {short_text(guarantee.total_overload)} in total")
-    if (band := guarantee.capacity) and band != Band(1, 0):
+    has_limits = any(own.limited.any() for own in loads_of(routing))
+    if (band := guarantee.capacity) and band != Band(1, 0) and has_limits:
         slack = short_text(band.slack)
         times = f"loaded an arc to {percent(band.factor)}" + f" plus {slack}" * bool(band.slack)
         harms.append(f"overloaded an arc by {slack}" if band.factor == 1 else times)
