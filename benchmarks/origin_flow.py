@@ -14,8 +14,6 @@ from fractions import Fraction
 from pathlib import Path
 from unittest import mock
 
-import numpy as np
-
 from benchmarks import harness, origin_families
 from benchmarks.origins import GENERATED, OPTIMA, instance
 from unsplit._model.numbers import dot, times
@@ -41,7 +39,7 @@ def value_and_bound(relaxed):
 
 
 def flow_of(problem, kind, until=math.inf):
-    cheapest = cheapest_paths(problem, np.arange(len(problem.owner)), closed_rows(problem, kind))
+    cheapest = cheapest_paths(problem, problem.owner, closed_rows(problem, kind))
     return relax_origins(problem, kind, Budget(until=until), cheapest)
 
 

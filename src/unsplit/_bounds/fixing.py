@@ -57,7 +57,7 @@ def useful_pairs(
                 arcs = arcs[least <= most[owner]]
         arcs, least = _through(problem, arcs, ends, length[problem.row[arcs]])
         if cheapest and spare is not None:
-            arcs = arcs[least - cheapest.distance[piece] <= spare // demand]
+            arcs = arcs[least <= int(cheapest.distance[piece]) + spare // demand]
         pairs.append(piece * len(problem.tail) + arcs)
         room -= len(pairs[-1]) * (1 + bool(rules.protect[owner]))
         if room < 0:

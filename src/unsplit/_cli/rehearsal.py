@@ -37,7 +37,7 @@ def _search() -> None:
     net = _grid(_SMALL_SIDE, 1)
     verify(net, solve(net))
     solve(net.replace(cost=None), "congestion")  # which tries the greedy routing
-    hasty_paths(problem := Problem.of(net), problem.capacity == 0)
+    hasty_paths(problem := Problem.of(net), problem.owner, problem.capacity == 0)
     for rules in ({"max_hops": 4 * _SMALL_SIDE}, {"protect": "link"}):
         for objective in ("congestion", "serve"):
             net = _grid(2 * _SMALL_SIDE, 9).replace(**rules)

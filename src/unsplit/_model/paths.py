@@ -46,15 +46,18 @@ class Paths(NamedTuple):
     def packed(self) -> Paths:
         """The same paths, laid end to end in their order."""
         lengths = self.lengths
-        shift = np.repeat(self.start - (np.cumsum(lengths) - lengths), lengths)
+        shifts = self.start - (np.cumsum(lengths) - lengths)
+        if not shifts.any():
+            return Paths.from_lengths(self.arcs[: lengths.sum()].copy(), lengths)
+        shift = np.repeat(shifts, lengths)
         return Paths.from_lengths(self.arcs[np.arange(len(shift)) + shift], lengths)
 
     def replaced(self, which: Array, others: Paths) -> Paths:
         """With other paths in these places."""
         start, stop = self.start.copy(), self.stop.copy()
         start[which], stop[which] = others.start + len(self.arcs), others.stop + len(self.arcs)
-        arcs = np.concatenate([self.arcs, others.arcs]) if len(others.arcs) else self.arcs
-        return Paths(arcs, start, stop)
+        parts = [part for part in (self.arcs, others.arcs) if len(part)] or [self.arcs]
+        return Paths(np.concatenate(parts) if len(parts) > 1 else parts[0], start, stop)
 
     def only(self, kept: Array) -> Paths:
         """The paths that are not kept become empty."""

@@ -110,7 +110,7 @@ class Clock:
 
     def less(self, seconds: float) -> Clock:
         clock = copy.copy(self)
-        clock.limit -= seconds
+        clock.limit, clock._floor = self.limit - seconds, max(self._floor - seconds, 0)
         return clock
 
     def with_share(self, share: float) -> Clock:

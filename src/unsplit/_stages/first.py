@@ -12,7 +12,7 @@ from unsplit._graph.dag import support_dag
 from unsplit._model.errors import UnsplitError
 from unsplit._model.guarantee import Band, Guarantee
 from unsplit._model.network import arrays_of, with_arrays
-from unsplit._model.numbers import Array, Number, Rationals, simplest
+from unsplit._model.numbers import Array, Number, Rationals, magnitude, simplest
 from unsplit._model.objectives.fit import Fit
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
@@ -33,7 +33,7 @@ from unsplit._stages.methods import (
     round_paths,
     round_support,
 )
-from unsplit._stages.plain import cheapest_paths, hasty_paths, trimmed_and_filled
+from unsplit._stages.plain import cheapest_paths, hasty_paths, trimmed_and_filled, with_room
 from unsplit._stages.scheduler import TIME, Effort, Monitor, improve_first
 
 _LATE = "the time limit passed before a fractional flow was rounded"
@@ -58,7 +58,7 @@ def first_routing(
     monitor.stage("fractional flow")
     monitor.report_stages()
     try:
-        return monitor.first_clock.supervise([stages.by_the_flow], monitor.report_stages)[0]
+        return stages.clock.supervise([stages.by_the_flow], monitor.report_stages)[0]
     except OutOfTime:
         return Clock().supervise([stages.by_shortest_paths], monitor.report_stages)[0]
     finally:
@@ -85,10 +85,17 @@ class _Stages:
         self, problem: Problem, objective: type[Goal], monitor: Monitor, seconds: float | None
     ) -> None:
         self._problem, self._objective, self._monitor = problem, objective, monitor
-        self._clock, self._closed = monitor.first_clock, closed_rows(problem, objective.relaxed)
+        self._closed = closed_rows(problem, objective.relaxed)
+        routed = len(problem.demands) * problem.node_count**0.5
+        plain = routed * TIME.plain_seconds[not problem.is_one_commodity] - TIME.overtime
+        self.clock = monitor.first_clock.less(
+            max(plain + len(problem.tail) * TIME.plain_seconds[1], 0)
+        )
         is_crowd = len(problem.demands) > TIME.crowd * len(problem.capacity)
         share = TIME.flow_share[bool(problem.cost.any()) * (1 + is_crowd)]
-        usual = max(share * monitor.clock.limit, 0.8 * min(self._clock.limit, TIME.least_seconds))
+        usual = max(
+            share * monitor.clock.limit, 0.8 * min(monitor.first_clock.limit, TIME.least_seconds)
+        )
         self._budget = Budget(monitor.clock, usual if seconds is None else seconds)
         self._cheapest: Paths | None = None
         self._notes = self._check_pins()
@@ -96,16 +103,13 @@ class _Stages:
         self._pairs = self._pinned_pairs() if objective.may_leave_out and has_choice else None
 
     def by_the_flow(self) -> First:
-        problem, objective, clock = self._problem, self._objective, self._clock
-        wanted = np.ones(len(problem.demands), bool)
-        if objective.may_leave_out:
-            widths = widest(problem, problem.capacity, problem.total_demand)
-            wanted = (widths >= problem.demands) & (problem.values.ints > 0) | problem.is_pinned
+        problem, objective, clock = self._problem, self._objective, self.clock
         if not problem.is_one_commodity:
-            found = cheapest_paths(problem, pieces := np.flatnonzero(wanted), self._closed)
-            self._cheapest = self._checked(Paths.empty(len(wanted)).replaced(pieces, found))
+            self._cheapest = self._checked(self._cheapest_paths())
             relaxed = relax_origins(problem, objective.relaxed, self._budget, self._cheapest)
         elif objective.may_leave_out:
+            widths = widest(problem, problem.capacity, problem.total_demand)
+            wanted = (widths >= problem.demands) & (problem.values.ints > 0)
             relaxed = relax_with_slack(problem, wanted, clock)
             relaxed = relaxed._replace(hint=_paths_of_served(relaxed, clock))
         elif objective.sums_rows:
@@ -119,11 +123,12 @@ class _Stages:
         """Whatever they overload."""
         problem, paths, reason = self._problem, self._cheapest, _LATE
         if paths is None and problem.commodity_count > 2:
-            paths, reason = self._checked(hasty_paths(problem, self._closed)), _TOO_LATE
-        elif paths is None:
-            paths = self._checked(
-                cheapest_paths(problem, np.arange(len(problem.owner)), self._closed)
+            paths, reason = (
+                self._checked(hasty_paths(problem, problem.owner, self._closed)),
+                _TOO_LATE,
             )
+        elif paths is None:
+            paths = self._checked(cheapest_paths(problem, problem.owner, self._closed))
         amounts = problem.demands * (paths.lengths > 0)
         if problem.is_one_commodity:
             price = Rationals(np.zeros(len(problem.capacity), np.int64))
@@ -137,6 +142,18 @@ class _Stages:
         guarantee = guarantee_of(problem, "shortest-paths", False, reason)
         rounded = Rounded("shortest-paths", guarantee, paths, load)
         return self._first(relaxed._replace(served=None, hint=None, notes=()), rounded, guarantee)
+
+    def _cheapest_paths(self) -> Paths:
+        """None for those that are left out in any case: of no value, or wider than every path."""
+        problem = self._problem
+        if not self._objective.may_leave_out:
+            return cheapest_paths(problem, problem.owner, self._closed)
+        pieces = np.flatnonzero((problem.values.ints > 0) | problem.is_pinned)
+        found = with_room(problem, pieces, problem.demands[pieces], problem.capacity)
+        if (problem.capacity[~self._closed] < magnitude(problem.demands)).any():
+            pieces = pieces[found.lengths > 0]  # their flow may take the narrow arcs too
+            found = cheapest_paths(problem, problem.owner[pieces], self._closed)
+        return Paths.empty(len(problem.owner)).replaced(pieces, found)
 
     def _check_pins(self) -> tuple[str, ...]:
         problem = self._problem
@@ -184,7 +201,7 @@ class _Stages:
             dag = acyclic_support(problem, relaxed.flow).dag
             # With nothing to overload, the bound that is worth having is the one from below.
             other = "lower" if problem.lower.any() and not problem.limited.any() else "upper"
-            rounded = round_support(problem, dag, "auto", objective.keeps_cost, self._clock, other)
+            rounded = round_support(problem, dag, "auto", objective.keeps_cost, self.clock, other)
             return self._first(relaxed, rounded, _promise(objective, relaxed, rounded.guarantee))
         rounding = round_origins if problem.commodities.are_free else round_paths
         rounded, most = rounding(relaxed, objective.keeps_cost)
@@ -207,7 +224,7 @@ class _Stages:
         hint = relaxed.hint
         if self._pairs is not None:
             hint = hint.replaced(np.flatnonzero(problem.is_pinned), self._pairs)
-        paths = trimmed_and_filled(problem, hint, self._clock)
+        paths = trimmed_and_filled(problem, hint, self.clock)
         reason = "whole demands near the fractional flow, for as long as they fit"
         guarantee = guarantee_of(problem, "greedy", False, reason)
         promise = _with_level(objective, problem, problem.capacity, guarantee)

@@ -13,7 +13,7 @@ from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
 from unsplit._oracle import Barring, Oracle, tied
 from unsplit._relax.values import unit_values
-from unsplit._runtime.clock import Clock
+from unsplit._runtime.clock import Clock, OutOfTime
 from unsplit._runtime.jit import kernel
 
 _FILLING_STEPS, _STEPS_TO_START = 10_000_000, 100_000
@@ -36,37 +36,45 @@ def unit_costs(problem: Problem) -> Array:
     return Rationals(problem.row_cost, magnitude(problem.row_cost) or 1).floats()
 
 
-def cheapest_paths(problem: Problem, pieces: Array, closed: Array) -> Paths:
-    """For these pieces, off the closed rows; empty where no allowed path leads."""
-    return Oracle(problem, problem.owner[pieces]).cheapest(tied(unit_costs(problem), closed)).paths
+def cheapest_paths(problem: Problem, demands: Array, closed: Array) -> Paths:
+    """For these of the network's demands, off the closed rows; empty where no allowed path leads."""
+    return Oracle(problem, demands).cheapest(tied(unit_costs(problem), closed)).paths
 
 
-def idle_paths(problem: Problem) -> tuple[Array, Paths]:
-    """The demands of zero and those that end where they start, and a cheapest path for each."""
-    ends = arrays_of(problem.network).terminals
+def idle_paths(problem: Problem, clock: Clock | None = None) -> tuple[Array, Paths]:
+    """The demands of zero and those that end where they start, and a path for each.
+
+    It is the cheapest, if the clock allows.
+    """
+    ends, closed = arrays_of(problem.network).terminals, np.zeros(len(problem.capacity), bool)
     idle = np.flatnonzero(np.bincount(problem.owner, minlength=len(ends)) == 0)
     apart = np.flatnonzero(problem.node[problem.departure[idle]] != ends[idle])
     if not len(apart):
         return idle, Paths.empty(len(idle))
-    found = Oracle(problem, idle[apart]).cheapest(problem.row_cost).paths
+    try:
+        oracle = Oracle(problem, idle[apart])
+        found = (clock or Clock()).supervise([lambda: oracle.cheapest(problem.row_cost).paths])[0]
+    except OutOfTime:
+        found = hasty_paths(problem, idle[apart], closed)
     return idle, Paths.empty(len(idle)).replaced(apart, found)
 
 
-def hasty_paths(problem: Problem, closed: Array) -> Paths:
-    """By piece, from two trees in all: toward one node, until the way from there is met."""
+def hasty_paths(problem: Problem, demands: Array, closed: Array) -> Paths:
+    """From two trees in all: toward one node, until the way from there is met."""
+    rules = problem.commodities
+    trips = rules.origin[demands], rules.terminal[demands]
     arcs = np.flatnonzero(~closed[problem.row]).astype(np.int32)
-    ends, root = (problem.tail[arcs], problem.head[arcs]), int(np.median(problem.origins))
+    ends, root = (problem.tail[arcs], problem.head[arcs]), int(np.median(trips[0]))
     length = tied(unit_costs(problem), closed)[problem.row[arcs]]
     graphs = (digraph(problem.node_count, *pair) for pair in (ends[::-1], ends))
     toward, reached_by = (shortest_tree(graph, root, length).parent for graph in graphs)
     trees = _Trees(*ends, toward, reached_by, np.full(problem.node_count, -1))
-    room = min(2 * len(problem.origins) * problem.node_count, _MOST_ROUTED)
-    found = Paths.empty(len(problem.origins))._replace(arcs=np.empty(room, np.int32))
-    _join.sized(100 * len(found.start))(trees, (problem.origins, problem.terminals), found)
+    room = min(2 * len(demands) * problem.node_count, _MOST_ROUTED)
+    found = Paths.empty(len(demands))._replace(arcs=np.empty(room, np.int32))
+    _join.sized(100 * len(demands))(trees, trips, found)
     found = found._replace(arcs=arcs[found.arcs[: found.stop.max(initial=0)]])
-    found = found.only(problem.commodities.allows(problem.owner, found))
-    others = np.flatnonzero(found.lengths == 0)
-    return found.replaced(others, cheapest_paths(problem, others, closed))
+    others = np.flatnonzero(~rules.allows(demands, found))
+    return found.replaced(others, cheapest_paths(problem, demands[others], closed))
 
 
 @kernel
@@ -91,18 +99,13 @@ def _join(trees: _Trees, trips: tuple[Array, Array], found: Paths) -> None:
 
 
 def trimmed_and_filled(problem: Problem, hint: Paths, clock: Clock) -> Paths:
-    """The hint's paths while they fit, and then the cheapest with room; empty where none has.
-
-    Pinned pieces come first, and the others by their value for each unit and then by their size.
-    """
-    sizes = Rationals(problem.demands, problem.total_demand or 1).floats()
-    order = np.lexsort((-sizes, -unit_values(problem)[0].astype(np.float32), ~problem.is_pinned))
+    """The hint's paths while they fit, and then the cheapest with room; empty where none has."""
+    order = by_value(problem)
     waiting = order[((problem.values.ints > 0) | problem.is_pinned)[order]]
     room, paths, steps = problem.capacity.copy(), Paths.empty(len(order)), _FILLING_STEPS
     pieces, offered = waiting, hint.select(waiting)
     while len(pieces):
-        kept, keep = np.zeros(len(pieces), bool), _keep_what_fits.sized(2 * offered.lengths.sum())
-        keep(offered, problem.demands[pieces], problem.row, room, kept)
+        kept = kept_while_they_fit(problem, offered, problem.demands[pieces], room)
         paths = paths.replaced(pieces[kept], offered.select(kept).packed())
         is_hopeless = (offered.lengths == 0) & (pieces is not waiting)
         waiting = np.append(pieces[~kept & ~is_hopeless], waiting[len(pieces) :])
@@ -111,6 +114,19 @@ def trimmed_and_filled(problem: Problem, hint: Paths, clock: Clock) -> Paths:
         steps -= len(pieces) * len(problem.row) // 4 + _STEPS_TO_START
     is_whole = (paths.lengths > 0).reshape(-1, problem.max_paths).all(axis=1)
     return paths.only(is_whole.repeat(problem.max_paths))
+
+
+def by_value(problem: Problem) -> Array:
+    """The pinned pieces, and then the others by their value for each unit and by their size."""
+    sizes = Rationals(problem.demands, problem.total_demand or 1).floats()
+    return np.lexsort((-sizes, -unit_values(problem)[0].astype(np.float32), ~problem.is_pinned))
+
+
+def kept_while_they_fit(problem: Problem, paths: Paths, amounts: Array, room: Array) -> Array:
+    """By path, in their order. What is kept is taken out of `room`."""
+    kept = np.zeros(len(amounts), bool)
+    _keep_what_fits.sized(2 * int(paths.lengths.sum()))(paths, amounts, problem.row, room, kept)
+    return kept
 
 
 def with_room(problem: Problem, pieces: Array, amounts: Array, room: Array) -> Paths:

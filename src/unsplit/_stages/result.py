@@ -156,11 +156,14 @@ def _routes(goal: Goal, solution: Solution, idle: tuple[Array, Paths]) -> Routes
 
 def _merge_pieces(owner: Array, paths: Paths, amounts: Array) -> tuple[Array, Paths, Array]:
     """One path for the pieces of a demand that go the same way."""
-    leaders: dict[tuple[int, bytes], int] = {}
-    merged = np.zeros_like(amounts)
-    for piece in np.flatnonzero(amounts).tolist():
-        leader = leaders.setdefault((owner[piece], paths.path(piece).tobytes()), piece)
-        merged[leader] += amounts[piece]
+    used, merged = np.flatnonzero(amounts), np.zeros_like(amounts)
+    own = paths.select(used)
+    marks = np.random.default_rng(0).integers(1 << 32, size=int(own.arcs.max(initial=0)) + 1)
+    digests = np.stack([owner[used], own.sums(marks).astype(np.int64)], axis=1)
+    _, first, alike = np.unique(digests, axis=0, return_index=True, return_inverse=True)
+    leader = used[first[alike.ravel()]]
+    only_looks_alike = own.differ_from(paths.select(leader), leader != used)
+    np.add.at(merged, np.where(only_looks_alike, used, leader), amounts[used])
     kept = np.flatnonzero(merged)
     return owner[kept], paths.select(kept), merged[kept]
 

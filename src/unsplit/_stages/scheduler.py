@@ -43,10 +43,14 @@ class TimeParameters(NamedTuple):
     """With more pieces than this for each row, the flow is nearly the routing."""
     replanning_share: float = 0.15
     """The same where changes are limited, and the flow serves only the bounds."""
+    idle_share: float = 0.2
+    """For the cheapest paths of the demands of zero."""
     first_bounds_share: float = 0.3
     """Of what is left. After that the search no longer waits for them."""
     bounds_share: float = 1 / 3
     """Of the search's work, where they take turns."""
+    plain_seconds: tuple[float, float] = (4e-8, 4e-7)
+    """Kept back for each arc of plain routes, in case of need: for one commodity, and for more."""
     seconds_per_arc: float = 1e-8
     """Kept back for each arc of the routes, to hand them over."""
     report_seconds: float = 0.1
@@ -96,6 +100,11 @@ class Monitor:
     def first_clock(self) -> Clock:
         """For what every result has: a routing, and a bound."""
         return self.clock.with_at_least(min(TIME.least_seconds, self.clock.limit + TIME.overtime))
+
+    def share_of_first(self, share: float) -> Clock:
+        """That share of what is left, but no less than the short limits' least."""
+        least = min(TIME.least_seconds, self.first_clock.limit)
+        return self.clock.with_share(share).with_at_least(least)
 
     def quiet(self) -> Monitor:
         """For a run within this one, whose figures would mislead."""
@@ -173,9 +182,8 @@ class _Scheduler:
                 checkpoint()
                 self._bounder.step()
 
-        least = min(TIME.least_seconds, self._monitor.first_clock.limit)
         with contextlib.suppress(OutOfTime):
-            self._clock.with_share(share).with_at_least(least).supervise([bound])
+            self._monitor.share_of_first(share).supervise([bound])
 
     def _improve(self) -> None:
         from unsplit._search.phases import Search  # spares a plain rounding these imports

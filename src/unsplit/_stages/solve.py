@@ -17,7 +17,7 @@ from unsplit._runtime.jit import noting_uncompiled
 from unsplit._stages.first import first_routing, still_held
 from unsplit._stages.plain import idle_paths
 from unsplit._stages.result import assemble, with_cheaper_routes
-from unsplit._stages.scheduler import Effort, Monitor, improve_first
+from unsplit._stages.scheduler import TIME, Effort, Monitor, improve_first
 
 _MOST_PIECES, _MOST_THREADS = 20_000_000, 256
 
@@ -63,7 +63,7 @@ def _afresh(
     problem: Problem, objective: type[Goal], monitor: Monitor, effort: Effort
 ) -> tuple[Routing, bool]:
     """The routing, and whether Ctrl-C cut it short."""
-    idle = idle_paths(problem)
+    idle = idle_paths(problem, monitor.share_of_first(TIME.idle_share))
     goal, relaxed, solution, method, *_ = first = first_routing(problem, objective, monitor)
     best, bounds, interrupted = improve_first(goal, relaxed, solution, effort, monitor)
     best, guarantee = with_cheaper_routes(goal.problem, best), still_held(first, best)

@@ -123,10 +123,12 @@ class Commodities:
 
     def _are_joined(self, demands: Array, paths: Paths) -> Array:
         """Each arc starts where the one before it ends, from the origin to the terminal."""
-        left = np.insert(self.tail[paths.arcs], paths.stop, self.terminal[demands])
-        reached = np.insert(self.head[paths.arcs], paths.start, self.origin[demands])
-        gaps = Paths.from_lengths(np.arange(len(left)), paths.lengths + 1).sums(left != reached)
-        joined: Array = (gaps == 0) | (paths.lengths == 0)
+        some, reached = np.flatnonzero(paths.lengths), np.roll(self.head.take(paths.arcs), 1)
+        joined = np.ones(len(demands), bool)
+        joined[some] = self.head[paths.arcs[paths.stop[some] - 1]] == self.terminal[demands[some]]
+        reached[paths.start[some]] = self.origin[demands[some]]
+        gaps = np.flatnonzero(reached != self.tail.take(paths.arcs))
+        joined[np.searchsorted(paths.stop, gaps, side="right")] = False
         return joined
 
     def groups_on(self, demands: Array, paths: Paths) -> Array:

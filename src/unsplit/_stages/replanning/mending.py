@@ -12,9 +12,11 @@ from unsplit._model.problem import Problem
 from unsplit._model.problem.goal import Goal, Solution
 from unsplit._model.problem.incumbent import Home
 from unsplit._oracle import Oracle
-from unsplit._stages.plain import unit_costs
+from unsplit._stages.plain import by_value, kept_while_they_fit, unit_costs
 
 _MOST_TRIALS = 20_000
+_ONE_BY_ONE = 3_000
+"""More pieces than this are taken in bulk, with less care, so that the time limit holds."""
 _ARCS_SCANNED = 300_000
 _LEAST_TREES = 8
 """Shortest paths are sought within both of these; the rest take the rounding's paths."""
@@ -58,7 +60,7 @@ def mended(goal: Goal, home: Home, amounts: Array, rounding: Solution) -> Soluti
         load = goal.load(paths, np.where(waiting, 0, amounts).astype(amounts.dtype))
     pieces = np.flatnonzero(waiting)
     pieces = pieces[np.argsort(-amounts[pieces], kind="stable")]
-    paths = _with(paths, _placed(goal, pieces, amounts, load, rounding))
+    paths = _placed(goal, paths, pieces, amounts, load, rounding)
     paths = paths.only((paths.lengths > 0).reshape(-1, count).all(axis=1).repeat(count)).packed()
     solution = goal.solution(paths, np.where(paths.lengths > 0, amounts, 0).astype(amounts.dtype))
     if goal.may_leave_out and not goal.admits(
@@ -76,12 +78,12 @@ def _with(paths: Paths, others: dict[int, Array]) -> Paths:
 
 
 def _placed(
-    goal: Goal, pieces: Array, amounts: Array, load: Array, rounding: Solution
-) -> dict[int, Array]:
+    goal: Goal, paths: Paths, pieces: Array, amounts: Array, load: Array, rounding: Solution
+) -> Paths:
     problem, stretches = goal.problem, goal.stretches
     room = _Room(problem, goal.window(rounding.level if stretches else 0).high - load)
     barred, placed = stretches & problem.limited & (problem.true_capacity == 0), {}
-    for done, piece in enumerate(pieces.tolist()):
+    for done, piece in enumerate(pieces[:_ONE_BY_ONE].tolist()):
         path, amount = rounding.paths.path(piece), amounts[piece]
         if room.trees and (room.trees >= len(pieces) - done or not room.holds(path, amount)):
             found = room.cheapest(piece, amount)
@@ -90,7 +92,10 @@ def _placed(
             path = path[:0]
         room.take(path, amount)
         placed[piece] = path
-    return placed
+    rest, others = pieces[_ONE_BY_ONE:], rounding.paths.select(pieces[_ONE_BY_ONE:])
+    if goal.may_leave_out:
+        others = others.only(kept_while_they_fit(problem, others, amounts[rest], room.left))
+    return _with(paths.replaced(rest, others), placed)
 
 
 def _detours(problem: Problem, home: Home, solution: Solution) -> dict[int, Array]:
@@ -125,6 +130,12 @@ def _giving_way(goal: Goal, home: Home, amounts: Array, load: Array) -> list[int
     excess = load - problem.capacity
     crosses = (excess[problem.row[paths.arcs]] > 0) & np.repeat(goal.optional, paths.lengths)
     pieces = np.unique(np.repeat(np.arange(len(amounts)), paths.lengths)[crosses]).tolist()
+    if len(pieces) > _ONE_BY_ONE:
+        order = by_value(problem)
+        kept = kept_while_they_fit(
+            problem, paths.select(order), amounts[order], problem.capacity.copy()
+        )
+        return list(order[~kept & (paths.lengths[order] > 0)])
     rows = {piece: problem.row[paths.path(piece)] for piece in pieces}
     rows = {piece: own[excess[own] > 0] for piece, own in rows.items()}
     leaving = _greedily(problem, rows, amounts, excess.copy(), home.limit is None)
@@ -134,14 +145,14 @@ def _giving_way(goal: Goal, home: Home, amounts: Array, load: Array) -> list[int
 
 
 def _greedily(
-    problem: Problem, rows: dict[int, Array], amounts: Array, excess: Array, by_value: bool
+    problem: Problem, rows: dict[int, Array], amounts: Array, excess: Array, for_value: bool
 ) -> list[int]:
     """Each time the piece that relieves most; then those that turn out to fit stay after all."""
     values, leaving = problem.values.ints.tolist(), []
 
     def rank(piece: int) -> tuple[int, int, int]:
         relief = total(np.clip(excess[rows[piece]], 0, amounts[piece]))
-        if by_value and relief:
+        if for_value and relief:
             return -((relief << 64) // (values[piece] + 1) + 1), 0, piece
         return -relief, values[piece], piece
 

@@ -42,7 +42,10 @@ def replan(
     start = match(net, earlier, max_paths, bars_zero=objective.stretches)
     scale = start.routes.amounts.reduced().scale if max_paths > 1 else 1
     problem = Problem.of(net, scale=scale, max_paths=max_paths)
-    start, idle = _with_rules(problem, start), idle_paths(problem)
+    start, idle = (
+        _with_rules(problem, start),
+        idle_paths(problem, monitor.share_of_first(TIME.idle_share)),
+    )
     _spare_changes(problem, start, objective.may_leave_out, limit)  # refuse before the work starts
     flow_seconds = None if limit is None else TIME.replanning_share * monitor.clock.limit
     try:
@@ -56,7 +59,8 @@ def replan(
     best, bounds, interrupted = improve_first(
         began.goal, first.relaxed, began.incumbent, effort, monitor
     )
-    best = without_idle_changes(began.goal, began.home, best)
+    clock = monitor.clock.with_at_least(monitor.clock.elapsed() + TIME.overtime / 2)
+    best = without_idle_changes(began.goal, began.home, best, clock)
     method, guarantee = _guarantee_after(first, began, best)
     routing = assemble(
         began.goal, first.relaxed, best, bounds, method=method, guarantee=guarantee, idle=idle

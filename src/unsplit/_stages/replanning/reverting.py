@@ -10,16 +10,19 @@ from unsplit._model.numbers import Array, total
 from unsplit._model.paths import Paths
 from unsplit._model.problem.goal import Goal, Solution
 from unsplit._model.problem.incumbent import Home
+from unsplit._runtime.clock import Clock
+
+_MOST_TWINS = 30_000
 
 
-def without_idle_changes(goal: Goal, home: Home, solution: Solution) -> Solution:
-    """As good a solution, in which no one piece can go back home at no loss."""
+def without_idle_changes(goal: Goal, home: Home, solution: Solution, clock: Clock) -> Solution:
+    """As good a solution, in which no one piece can go back home at no loss, if time allows."""
     problem, amounts, load = goal.problem, solution.amounts.copy(), solution.load.copy()
     away = np.flatnonzero(home.changed(solution.paths)).tolist()
     if not away or problem.max_paths > 1:
         return solution
     paths = [solution.paths.path(piece) for piece in range(len(amounts))]
-    if problem.commodities.are_free:
+    if problem.commodities.are_free and len(away) < _MOST_TWINS:
         _exchange_twins(goal, home, away, paths, amounts)
     low, high = goal.held(solution.level)
     low, high = np.maximum(low, goal.allowed.low), np.minimum(high, goal.allowed.high)
@@ -28,6 +31,8 @@ def without_idle_changes(goal: Goal, home: Home, solution: Solution) -> Solution
         return total(np.maximum(np.maximum(load[rows] - high[rows], low[rows] - load[rows]), 0))
 
     def try_home(piece: int) -> bool:
+        if clock.remaining() < 0:
+            return False
         old, new, size = paths[piece], home.paths.path(piece), problem.demands[piece]
         is_needed = problem.values.ints[piece] > 0 or not goal.optional[piece]
         serves_less = not len(new) and len(old) and is_needed
