@@ -86,11 +86,12 @@ class _Stages:
     ) -> None:
         self._problem, self._objective, self._monitor = problem, objective, monitor
         self._closed = closed_rows(problem, objective.relaxed)
+        one, several = TIME.plain_seconds
         routed = len(problem.demands) * problem.node_count**0.5
-        plain = routed * TIME.plain_seconds[not problem.is_one_commodity] - TIME.overtime
-        self.clock = monitor.first_clock.less(
-            max(plain + len(problem.tail) * TIME.plain_seconds[1], 0)
+        plain = (
+            routed * (one if problem.is_one_commodity else several) + len(problem.tail) * several
         )
+        self.clock = monitor.leaving(plain)
         is_crowd = len(problem.demands) > TIME.crowd * len(problem.capacity)
         share = TIME.flow_share[bool(problem.cost.any()) * (1 + is_crowd)]
         usual = max(

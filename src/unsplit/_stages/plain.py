@@ -37,7 +37,7 @@ def unit_costs(problem: Problem) -> Array:
 
 
 def cheapest_paths(problem: Problem, demands: Array, closed: Array) -> Paths:
-    """For these of the network's demands, off the closed rows; empty where no allowed path leads."""
+    """For these demands, off the closed rows; empty where no allowed path leads."""
     return Oracle(problem, demands).cheapest(tied(unit_costs(problem), closed)).paths
 
 

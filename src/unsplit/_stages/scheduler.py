@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 class TimeParameters(NamedTuple):
     least_seconds: float = 2.0
     """Under a shorter limit, the first routing and its bounds may have up to `overtime` more."""
-    overtime: float = 0.4
+    overtime: float = 0.6
     flow_share: tuple[float, float, float] = (0.15, 0.3, 0.5)
     """Of the limit, for several commodities' flow: with no costs, as usual, and for a crowd."""
     crowd: int = 10
@@ -100,6 +100,11 @@ class Monitor:
     def first_clock(self) -> Clock:
         """For what every result has: a routing, and a bound."""
         return self.clock.with_at_least(min(TIME.least_seconds, self.clock.limit + TIME.overtime))
+
+    def leaving(self, seconds: float) -> Clock:
+        """The first clock, but that so much more work still ends within the overtime."""
+        is_short = self.clock.limit < TIME.least_seconds
+        return self.first_clock.less(seconds if is_short else max(seconds - TIME.overtime, 0))
 
     def share_of_first(self, share: float) -> Clock:
         """That share of what is left, but no less than the short limits' least."""

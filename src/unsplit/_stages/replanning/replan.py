@@ -59,7 +59,7 @@ def replan(
     best, bounds, interrupted = improve_first(
         began.goal, first.relaxed, began.incumbent, effort, monitor
     )
-    clock = monitor.clock.with_at_least(monitor.clock.elapsed() + TIME.overtime / 2)
+    clock = monitor.clock.with_at_least(monitor.clock.elapsed() + TIME.overtime / 4)
     best = without_idle_changes(began.goal, began.home, best, clock)
     method, guarantee = _guarantee_after(first, began, best)
     routing = assemble(
