@@ -113,7 +113,7 @@ for keep_cost, ax in zip((False, True), axes, strict=True):
     first, *others = (f"{float(score[0]):.3f}" for score in found)
     print(f"{title}. From Rybin's flow {first}, and from random ones {', '.join(others)}.")
     labels = ["flow", "load", "cost"] if keep_cost else ["flow", "load"]
-    unsplit.plot.routing(routing, ax, labels=labels).set_title(title)
+    unsplit.plot.routing(routing, ax, labels=labels).set_title(title, loc="left")
 figure.savefig(arguments.output)
 plt.close(figure)
 print(f"Drawn in {arguments.output}.")

@@ -110,7 +110,7 @@ def test_highs_finds_the_same(monkeypatch, shape, count=6):
     monkeypatch.setattr(rounding, "is_small", lambda _: False)
     for net, least in cases(shape, count):
         for keep_cost in (False, True):
-            routing = unsplit.round_flow(net, None, keep_cost, improve=False, exact=True)
+            routing = unsplit.round_flow(net, None, keep_cost, improve=keep_cost, exact=True)
             assert_least(net, routing, least[keep_cost], keep_cost)
 
 
@@ -136,6 +136,29 @@ def test_the_search_goes_on_where_enumeration_stops(monkeypatch):
         routing = unsplit.round_flow(net, exact=True)
         unsplit.verify(net, routing)
         assert (routing.status, routing.lower_bound) == ("optimal", least)
+
+
+def test_only_exact_leaves_the_support():
+    """Within the cost, the second demand is best sent over a free arc that carries nothing."""
+    net = unsplit.Network(
+        [0, 0, 0, 0], [1, 1, 2, 2], source=0, terminals=[1, 2], demands=[10, 2], cost=[1, 0, 1, 0]
+    )
+    close, least = (unsplit.round_flow(net, [9, 1, 2, 0], True, exact=on) for on in (False, True))
+    assert (close.load.tolist(), close.status, close.method) == ([0, 10, 2, 0], "fits", "divisible")
+    assert (least.load.tolist(), least.status, least.method) == ([10, 0, 0, 2], "optimal", "exact")
+    assert close.lower_bound == least.lower_bound == 2
+    assert "go where the flow does not" in least.guarantee.reason
+    assert unsplit.verify(net, least).proved_optimal
+
+
+@pytest.mark.slow
+def test_a_time_limit_ends_a_proof_that_is_out_of_reach():
+    sizes = [random.Random(seed).randint(10**8, 10**9) for seed in range(40)]
+    net = unsplit.Network([0] * 3, [1] * 3, source=0, terminals=[1] * 40, demands=sizes)
+    routing = unsplit.round_flow(net, [Fraction(sum(sizes), 3)] * 3, exact=True, time_limit=0.3)
+    unsplit.verify(net, routing)
+    assert routing.status == "fits"
+    assert routing.gap > 0
 
 
 def test_the_least_deviation_may_overload():

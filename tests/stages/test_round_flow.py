@@ -7,6 +7,7 @@ from support.brute import deviation, every_routing
 from support.random_cases import random_flow
 
 import unsplit
+from unsplit._stages import rounding
 
 # The design's table: (factor, slack in D) above and below the flow, and whether cost is kept.
 PROMISES = {
@@ -21,8 +22,12 @@ PROMISES = {
 
 
 @pytest.mark.parametrize(("method", "keep_cost"), PROMISES)
+@pytest.mark.parametrize("enumerated", [False, True])
 @pytest.mark.slow
-def test_every_method_keeps_its_promise_when_improved(jit, method, keep_cost):
+def test_every_method_keeps_its_promise_when_improved(
+    jit, monkeypatch, method, keep_cost, enumerated
+):
+    monkeypatch.setattr(rounding, "is_small", lambda _: enumerated)
     upper, lower, cheap = PROMISES[method, keep_cost]
     gained = 0
     for seed in range(12):
@@ -44,7 +49,8 @@ def test_every_method_keeps_its_promise_when_improved(jit, method, keep_cost):
     assert gained
 
 
-def test_the_bound_on_deviation_is_true_and_mostly_met():
+def test_the_bound_on_deviation_is_true_and_mostly_met_by_annealing(monkeypatch):
+    monkeypatch.setattr(rounding, "is_small", lambda _: False)
     met = 0
     for seed in range(30):
         net = random_flow(seed, nodes=5, terminals=3)

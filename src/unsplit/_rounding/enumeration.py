@@ -16,7 +16,7 @@ from unsplit._model.problem.goal import Goal, Solution
 
 
 class EnumerationParameters(NamedTuple):
-    pieces: int = 20
+    pieces: int = 32
     size: int = 10_000
     """Arcs times pieces."""
     work: int = 300_000

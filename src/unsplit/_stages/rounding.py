@@ -17,11 +17,10 @@ from unsplit._model.errors import InputError
 from unsplit._model.guarantee import Band, Guarantee
 from unsplit._model.network import Network, arrays_of, with_arrays
 from unsplit._model.network.values import check_length, read_column
-from unsplit._model.numbers import Array, Rationals
+from unsplit._model.numbers import Array, Number, Rationals
 from unsplit._model.objectives.deviation import Deviation
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.problem.bounds import Bounds
 from unsplit._model.problem.goal import Goal, Solution
 from unsplit._model.problem.incumbent import Incumbent
 from unsplit._model.problem.relaxation import Relaxation
@@ -97,26 +96,30 @@ def _round(
     monitor.stage("rounding")
     monitor.report_stages()
     problem, support = users_flow(net, flow)
-    first = None
+    outcome, is_settled = None, False
     if (effort.search or effort.exact) and is_small(problem):
-        method_used, guarantee = promise_of(problem, support.dag, method, keep_cost)
+        chosen, guarantee = promise_of(problem, support.dag, method, keep_cost)
         goal = Deviation.from_flow(problem, support.flow, guarantee)
-        first, is_settled = _enumerated(goal, keep_cost, effort, monitor.clock)
-        if first and is_settled:
-            return _finish(net, goal, support, method_used, guarantee, first, effort.exact)
-    rounded = round_support(problem, support.dag, method, keep_cost, Clock())
-    goal = Deviation.from_flow(problem, support.flow, rounded.guarantee)
-    start = goal.solution(rounded.paths, problem.demands, rounded.load)
-    if effort.search and keep_cost and rounded.method == "planar":
-        # Cheapening the plain rounding is far easier than halving this one's deviations.
-        plain = round_support(problem, support.dag, "planar", False, Clock())
-        if goal.level(plain.load, problem.demands) < start.level:
-            effort = replace(effort, hint=goal.solution(plain.paths, problem.demands, plain.load))
-    if first and first.best.level < start.level:
-        start = first.best
-    aim = goal.unbanded(keep_cost) if effort.exact else goal
-    outcome = improve_first(aim, None, start, effort, monitor)
-    return _finish(net, goal, support, rounded.method, rounded.guarantee, outcome, effort.exact)
+        outcome, is_settled = _enumerated(goal, keep_cost, effort, monitor.clock)
+    if not (outcome and is_settled):
+        chosen, guarantee, paths, load = round_support(
+            problem, support.dag, method, keep_cost, Clock()
+        )
+        goal = Deviation.from_flow(problem, support.flow, guarantee)
+        start = goal.solution(paths, problem.demands, load)
+        if outcome and outcome.best.level < start.level:
+            start = outcome.best
+        if effort.search and keep_cost and chosen == "planar":
+            # Cheapening the plain rounding is far easier than halving this one's deviations.
+            *_, paths, load = round_support(problem, support.dag, "planar", False, Clock())
+            if goal.level(load, problem.demands) < start.level:
+                effort = replace(effort, hint=goal.solution(paths, problem.demands, load))
+        aim = goal.widened(keep_cost) if effort.exact else goal
+        outcome = improve_first(aim, None, start, effort, monitor)
+    if effort.exact and (breach := goal.breach(outcome.best)):
+        reason = f"the promise of {chosen} is given up, as these routes {breach}"
+        chosen, guarantee = "exact", _as_found(goal, outcome.best, guarantee.largest_demand, reason)
+    return _finish(net, goal, support, chosen, guarantee, outcome)
 
 
 def _enumerated(
@@ -126,26 +129,33 @@ def _enumerated(
 
     The theorem's routings come first, so they win a tie. The bound is over all routings.
     """
-    problem, has_time = goal.problem, effort.exact and clock.remaining() > _SECONDS_FOR_A_PROOF
+    has_time = effort.exact and clock.remaining() > _SECONDS_FOR_A_PROOF
     work = ENUMERATION.exact_work if has_time else ENUMERATION.work
-    best, cases = enumerate_routings(goal, problem.total_demand, work)
-    if best is None or cases is None:
-        return best and Outcome(best, Bounds(), False), False
-    anywhere = replace(goal.unbanded(keep_cost), usable=np.ones(len(problem.tail), bool))
-    run = Incumbent(anywhere, best)
+    best, cases = enumerate_routings(goal, goal.problem.total_demand, work)
+    if best is None:
+        return None, False
+    run = Incumbent(anywhere := goal.widened(keep_cost), best)
     for step in first_steps(run, None):
         step()
-    if not run.is_optimal:
-        least = best
+    is_best_allowed = cases is not None
+    if is_best_allowed and not run.is_optimal:
         if goal.excludes_any(anywhere, best.level - 1):
             better, cases = enumerate_routings(anywhere, int(best.level) - 1, work)
-            least = better or best
+            best = better or best
         if effort.exact:
-            run.offer(least)
-        if cases and least.level > run.bounds.level:
-            proof = level_proof(goal, least.level, "cases", cases=cases)
+            run.offer(best)
+        if cases:
+            proof = level_proof(goal, best.level, "cases", cases=cases)
             run.learn(lambda bounds: bounds.with_level_proof(proof))
-    return Outcome(run.best, run.bounds, False), run.is_optimal or not effort.exact
+    is_settled = run.is_optimal or (is_best_allowed and not effort.exact)
+    return Outcome(run.best, run.bounds, False), is_settled
+
+
+def _as_found(goal: Goal, best: Solution, largest: Number, reason: str) -> Guarantee:
+    """Only what is true of these routes."""
+    band = Band(1, goal.in_units(best.level))
+    keeps_cost = goal.budget is not None and best.cost <= goal.budget
+    return Guarantee(largest, band, band, keeps_cost, reason=reason)
 
 
 def sample(net: Network, flow: Any = None, count: int = 100, seed: int = 0) -> list[Routing]:
@@ -225,24 +235,14 @@ def _longest(tail: Array, head: Array, length: Array, most: Array) -> None:
 
 
 def _finish(
-    net: Network,
-    goal: Goal,
-    support: Support,
-    method: str,
-    guarantee: Guarantee,
-    outcome: Outcome,
-    exact: bool = False,
+    net: Network, goal: Goal, support: Support, method: str, guarantee: Guarantee, outcome: Outcome
 ) -> Routing:
-    """With `exact`, the routes may have left `goal`, which is the method's own."""
-    problem, best = goal.problem, outcome.best
-    if exact and (left := _departure(goal, best)):
-        band = Band(1, goal.in_units(best.level))
-        reason = f"the routes nearest to the flow {left}, which {method} would not"
-        keeps_cost = goal.budget is not None and best.cost <= goal.budget
-        method = "exact"
-        guarantee = Guarantee(guarantee.largest_demand, band, band, keeps_cost, reason=reason)
-    given = Relaxation(problem, support.flow, Rationals(support.flow[:0]), 0, notes=support.notes)
-    routing = assemble(goal, given, best, outcome.bounds, method=method, guarantee=guarantee)
+    given = Relaxation(
+        goal.problem, support.flow, Rationals(support.flow[:0]), 0, notes=support.notes
+    )
+    routing = assemble(
+        goal, given, outcome.best, outcome.bounds, method=method, guarantee=guarantee
+    )
     if routing.network is not net:
         problem, load = loaded_rows(routing := replace(routing, network=net))
         if overload := problem.amount(problem.overload(load)):
@@ -250,13 +250,3 @@ def _finish(
     if outcome.interrupted:
         raise Interrupted(routing)
     return routing
-
-
-def _departure(goal: Goal, solution: Solution) -> str | None:
-    """How the solution breaks the method's promise, if it does."""
-    assert goal.usable is not None
-    if goal.budget is not None and solution.cost > goal.budget:
-        return "cost more than it"
-    if not goal.usable.all() and not goal.usable[solution.paths.packed().arcs].all():
-        return "go where it does not"
-    return None if goal.allowed.holds(solution.load) else "leave the band"

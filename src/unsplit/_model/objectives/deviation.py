@@ -28,11 +28,11 @@ class Deviation(Goal):
         allowed = Window(low, np.where(by_row > 0, high, 0))
         return cls(problem, Window(by_row, by_row), allowed, budget, flow > 0)
 
-    def unbanded(self, keep_cost: bool) -> Self:
-        """With no theorem's limits, but for the cost if the user asked to keep it."""
-        return replace(
-            self, allowed=any_load(self.problem), budget=self.budget if keep_cost else None
-        )
+    def widened(self, keep_cost: bool) -> Self:
+        """Over all routings, or those within the flow's cost if the user asked to keep it."""
+        problem, budget = self.problem, self.budget if keep_cost else None
+        every_arc = np.ones(len(problem.tail), bool)
+        return replace(self, allowed=any_load(problem), budget=budget, usable=every_arc)
 
     def excludes_any(self, wider: Deviation, level: Number) -> bool:
         """Whether this goal may bar a routing, at or under the level, that `wider` admits."""
@@ -40,6 +40,15 @@ class Deviation(Goal):
         if self.budget != wider.budget or not self.usable.all():
             return True
         return not all(map(self.allowed.holds, self.window(level)))
+
+    def breach(self, solution: Solution) -> str | None:
+        """What routes that only the widened goal admits do, in words."""
+        assert self.usable is not None
+        if self.budget is not None and solution.cost > self.budget:
+            return "cost more than the flow"
+        if not self.usable[solution.paths.packed().arcs].all():
+            return "go where the flow does not"
+        return None if self.allowed.holds(solution.load) else "leave its band"
 
     def round_up(self, bound: Number) -> Number:
         return -(-bound // 1)
