@@ -1,5 +1,6 @@
 """Rules on routes and backups in every mix, against brute force."""
 
+import dataclasses
 import itertools
 import math
 from fractions import Fraction
@@ -283,3 +284,14 @@ def test_the_flow_on_allowed_paths_is_near_the_simplex_methods(objective, rules,
     ours, best = (r.cost_bound if objective == "fit" else r.lower_bound for r in found)
     assert best > 0
     assert ours == pytest.approx(best, rel=0.02)
+
+
+def test_the_bound_knows_of_a_demand_whose_paths_all_share_a_risk():
+    net = lanes(protect="link", risks=["", "duct", "", "duct", ""])
+    routing = unsplit.solve(net, "serve", improve=False)
+    assert (routing.status, routing.proved_bound) == ("optimal", 4)
+    unsplit.verify(net, routing)
+    with pytest.raises(unsplit.VerificationError, match="a route and a backup that are apart"):
+        unsplit.verify(
+            other := net.replace(risks=None), dataclasses.replace(routing, network=other)
+        )

@@ -19,6 +19,9 @@ class ProofLimits(NamedTuple):
     arcs_for_widths: int = 8_000_000
     surcharges: int = 30_000
     token_prices: int = 40_000
+    unpaired: int = 20_000
+    """Demands that are named as having no pair; and the most of them times the arcs."""
+    arcs_for_unpaired: int = 4_000_000
 
 
 class PackingLimits(NamedTuple):

@@ -8,6 +8,7 @@ which the row earns only what demands that fit it together pay: a knapsack.
 
 from __future__ import annotations
 
+import weakref
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -28,11 +29,14 @@ from unsplit._model.numbers import (
     times,
     total,
 )
+from unsplit._model.problem import Problem
 from unsplit._model.problem.bounds import Proof
-from unsplit._oracle import Barring, Cheapest, Oracle, Surcharges, TooLong
+from unsplit._model.problem.goal import Goal
+from unsplit._oracle import Barring, Cheapest, Oracle, Surcharges, TooLong, tied
 
 _BLOCKS = 1 << 20
 _NONE = np.zeros(0, np.int64)
+_UNPAIRED: weakref.WeakKeyDictionary[Problem, Array] = weakref.WeakKeyDictionary()
 
 
 class Multipliers(NamedTuple):
@@ -84,6 +88,7 @@ class Pricing:
             )
         except TooLong:
             return None
+        found.lost[_unpaired(self.limits.goal)] = True
         return None if found.labels > PROOFS.labels or found.is_open.any() else found
 
     def paid(self, duals: Multipliers, cheapest: Cheapest) -> Number | None:
@@ -127,6 +132,8 @@ class Pricing:
             value_price = Fraction(duals.value_price * problem.values.scale, problem.scale)
             fields["forfeit"] = exact_text(value_price)
         fields |= {"rows": rows, "prices": duals.price[rows]}
+        if len(unpaired := _unpaired(self.limits.goal)):
+            fields["unpaired"] = problem.owner[unpaired]
         if len(self._barring):
             fields["barring"] = problem.owner[self._barring]
         if len(own.piece):
@@ -172,3 +179,21 @@ def revenue(limits: Limits, duals: Multipliers) -> Number:
     """The most that the prices and the value_price can bring in."""
     rows = np.flatnonzero(duals.price)
     return limits.revenue(rows, duals.price[rows]) + duals.value_price * limits.spare
+
+
+def _unpaired(goal: Goal) -> Array:
+    """The optional pieces that have no allowed pair, though their bound on one is finite.
+
+    The checker searches for each, so only the most valuable are named.
+    """
+    problem = goal.problem
+    if problem not in _UNPAIRED:
+        pieces = np.flatnonzero(goal.optional & (problem.commodities.protect[problem.owner] > 0))
+        if not len(pieces):
+            return pieces
+        length = tied(np.ones(len(problem.capacity)), problem.capacity == 0)
+        found = Oracle(problem, problem.owner[pieces]).cheapest(length)
+        pieces = pieces[(found.paths.lengths == 0) & ~found.is_open & ~found.lost]
+        most = min(PROOFS.unpaired, PROOFS.arcs_for_unpaired // len(problem.tail))
+        _UNPAIRED[problem] = pieces[np.argsort(-problem.values.ints[pieces], kind="stable")[:most]]
+    return _UNPAIRED[problem]

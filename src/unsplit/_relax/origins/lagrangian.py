@@ -16,7 +16,6 @@ import numpy as np
 from unsplit._model.numbers import Array
 from unsplit._relax.origins.flows import Flow
 from unsplit._relax.origins.pairs import Budget, PathProblem, inner
-from unsplit._relax.origins.pool import shortest_paths
 from unsplit._relax.origins.sweeps import DAMPING, Pressures, sweep
 from unsplit._relax.parameters import FLOW
 
@@ -121,7 +120,7 @@ def minimise(model: PathProblem, aim: Aim, flow: Flow, price: Array, budget: Bud
         if best.gap <= aim.tolerance(work) or turn == FLOW.rounds or is_late:
             return best._replace(price=best_price)
         is_suspect = math.isinf(aim.level) and turn % 4 == 3 and now.bound > now.value
-        if is_suspect and _cannot_fit(model, load, price):
+        if is_suspect and _cannot_fit(model, flow, price):
             return Iterate(flow, price, now.level, math.inf, cannot_fit=True)
 
         step = step or _typical_length(model, aim, load)
@@ -187,11 +186,10 @@ def _live_rows(model: PathProblem, flow: Flow, price: Array) -> tuple[Array, Arr
     return live, number
 
 
-def _cannot_fit(model: PathProblem, load: Array, price: Array) -> bool:
+def _cannot_fit(model: PathProblem, flow: Flow, price: Array) -> bool:
     """The demands' cheapest paths by price alone cost more than all capacity is worth."""
     revenue = inner(price, model.finite_capacity) * (1 + 1e-7)
     revenue += 1e-9 * price.mean() * model.total_demand
-    if inner(price, load) <= revenue:
+    if inner(price, flow.load(model)) <= revenue:
         return False
-    distance = shortest_paths(model, price, False)[0]
-    return inner(distance, model.demand) > revenue
+    return inner(flow.regrown(model, price)[1], model.demand) > revenue

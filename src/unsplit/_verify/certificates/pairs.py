@@ -18,17 +18,20 @@ _MOST_STEPS = 100_000_000
 
 
 def refute(fields: Fields, premise: Premise) -> None:
+    confirm(premise, [fields.position("demand", len(premise.setting.ends))])
+
+
+def confirm(premise: Premise, demands: list[int]) -> None:
+    """That none of these has an allowed pair on the rows that may hold anything."""
     setting = premise.setting
-    demand = fields.position("demand", len(setting.ends))
-    if not setting.rows.protect[demand]:
-        raise Unproved(f"{setting.name(demand)} needs no backup")
+    if needless := [demand for demand in demands if not setting.rows.protect[demand]]:
+        raise Unproved(f"{setting.name(needless[0])} needs no backup")
     is_shut, rank = np.asarray(premise.high == 0), np.zeros(len(setting.ends), np.int32)
     lengths = Lengths(setting, np.zeros(len(is_shut), np.int64), is_shut, rank, {})
-    if lengths.of_demands(np.array([demand]))[0] == math.inf:
-        return
-    is_open = (lengths.opens == 0) & ~setting.avoided(demand)
-    if setting.is_pinned[demand] or _PairSearch(setting, demand, is_open).finds_one():
-        raise Unproved(f"{setting.name(demand)} has a route and a backup that are apart")
+    for demand in np.array(demands)[lengths.of_demands(np.array(demands)) < math.inf].tolist():
+        is_open = (lengths.opens == 0) & ~setting.avoided(demand)
+        if setting.is_pinned[demand] or _PairSearch(setting, demand, is_open).finds_one():
+            raise Unproved(f"{setting.name(demand)} has a route and a backup that are apart")
 
 
 class _PairSearch:

@@ -8,11 +8,12 @@ from fractions import Fraction
 import numpy as np
 
 from unsplit._model.numbers import Array
+from unsplit._verify.certificates import pairs
 from unsplit._verify.certificates.fields import Fields, Unproved, shown
 from unsplit._verify.certificates.lengths import Lengths
 from unsplit._verify.certificates.premise import Premise
 
-_MOST_WIDTHS, _MOST_SURCHARGES = 512, 100_000
+_MOST_WIDTHS, _MOST_SURCHARGES, _MOST_UNPAIRED = 512, 100_000, 20_000
 _CELLS, _BLOCKS, _DEAREST = 1 << 11, 1 << 20, 1 << 40
 
 Surcharges = dict[int, dict[int, int]]
@@ -56,7 +57,9 @@ def _dual_value(
     by_demand, by_row = _surcharges(fields, premise)
     penalty = Fraction(0) if premise.left_out is None else fields.number("forfeit")
     stated = fields.number("value") if "value" in fields else None
-    paid = _paid(premise, length, _widths(fields, premise), by_demand, penalty)
+    if unpaired := fields.positions("unpaired", len(setting.ends), _MOST_UNPAIRED):
+        pairs.confirm(premise, unpaired)
+    paid = _paid(premise, length, _widths(fields, premise), by_demand, penalty, unpaired)
     if isinstance(paid, float):
         return paid, True
     value = paid - _earned_by_prices(premise, rows, price) - _earned_by_surcharges(premise, by_row)
@@ -96,7 +99,12 @@ def _surcharges(fields: Fields, premise: Premise) -> tuple[Surcharges, Surcharge
 
 
 def _paid(
-    premise: Premise, length: Array, widths: list[int], surcharges: Surcharges, penalty: Fraction
+    premise: Premise,
+    length: Array,
+    widths: list[int],
+    surcharges: Surcharges,
+    penalty: Fraction,
+    unpaired: list[int],
 ) -> Fraction | float:
     """Each demand pays for its shortest path, or, if it may be left out, perhaps the penalty."""
     setting, steps = premise.setting, np.array(widths, object)
@@ -104,7 +112,7 @@ def _paid(
     opens = len(widths) - np.searchsorted(steps, premise.high, side="right")
     demands = np.flatnonzero(setting.rows.loading)
     found = Lengths(setting, length, opens, rank, surcharges).of_demands(demands)
-    is_lost = found == math.inf
+    is_lost = (found == math.inf) | np.isin(demands, unpaired)
     is_optional = ~setting.is_pinned[demands] & (premise.left_out is not None)
     if (is_lost & ~is_optional).any():
         return math.inf
