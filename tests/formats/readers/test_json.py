@@ -228,3 +228,15 @@ def test_long_routes_are_read_as_strictly(tmp_path, max_paths):
 def test_long_fractions_are_read_exactly(tmp_path):
     cost = Fraction(10**3999 + 1, 3**8000)
     assert changed_routing(tmp_path, lambda claims: claims.update(cost=str(cost))).cost == cost
+
+
+@pytest.mark.parametrize("modules", ["sales", 3, {"capacity": 1}, ["sales"], [{"name": "sales"}]])
+def test_modules_of_another_meaning_are_an_error_only_in_version_3(tmp_path, modules):
+    arcs, demands = [{"tail": "s", "head": "t"}], [{"node": "t", "demand": 1}]
+    content = {"modules": modules, "source": "s", "arcs": arcs, "demands": demands}
+    old = put(tmp_path / "old.json", json.dumps(content | {"format": "unsplit-network/2"}))
+    net = warned("the key 'modules' is ignored", old)
+    assert not net.modules and "modules" in net.account.line()
+    new = put(tmp_path / "new.json", json.dumps(content | {"format": "unsplit-network/3"}))
+    with pytest.raises(unsplit.InputError, match="capacity"):
+        unsplit.read(new)

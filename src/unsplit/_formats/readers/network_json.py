@@ -7,9 +7,10 @@ import io
 from pathlib import Path
 from typing import Any
 
+from unsplit._formats.ledger import left_out
 from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables.names import DEPOTS, MODULES, NODES
-from unsplit._formats.tables.records import read_labels, records_table
+from unsplit._formats.tables.records import read_labels, records_table, table_of
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.text.cells import picked
 from unsplit._formats.text.json_stream import JsonStream, json_label
@@ -17,14 +18,14 @@ from unsplit._formats.text.messages import shown, warn_unknown
 from unsplit._model.errors import InputError
 
 FORMATS = ("unsplit-network/1", "unsplit-network/2", "unsplit-network/3")
-_TABLES = ("arcs", "demands", "nodes", "depots", "modules")
-_KEYS = {key: key for key in ("format", "source", "two_way", *_TABLES)}
+_TABLES = ("arcs", "demands", "nodes", "depots")
+_KEYS = {key: key for key in ("format", "source", "two_way", "modules", *_TABLES)}
 _LABELS = ("tail", "head", "key", "origin", "node", "id")
 
 
 def parse(path: Path, text: str, options: ReadOptions) -> Draft:
     stream = JsonStream(path, io.StringIO(text))
-    every = options.arc_schema, options.demand_schema, NODES, DEPOTS, MODULES
+    every = options.arc_schema, options.demand_schema, NODES, DEPOTS
     schemas = {own.kind: own for own in every}
     tables: dict[str, Table] = {}
     values: dict[str, Any] = {}
@@ -35,7 +36,7 @@ def parse(path: Path, text: str, options: ReadOptions) -> Draft:
             table = tables[key] = records_table(stream, key)
             read_labels(table, [n for n in table.columns if schemas[key].meaning(n) in _LABELS])
             continue
-        line, values[key] = stream.line, stream.value()
+        line, values[key] = stream.line, stream.items() if key == "modules" else stream.value()
         try:
             values[key] = _checked(key, values[key])
         except ValueError as error:
@@ -43,15 +44,35 @@ def parse(path: Path, text: str, options: ReadOptions) -> Draft:
     warn_unknown(str(path), "key", [key for key in values if key not in _KEYS], _KEYS)
     if "arcs" not in tables:
         raise InputError(f"{path}: has no 'arcs', so it is not a network in {FORMATS[0]}")
+    if "modules" in values and (offer := _modules(path, values)) is not None:
+        tables["modules"] = offer
     for table in tables.values():
         table.explicit = "format" in values
     if "format" in values and "NaN" in text:
         _refuse_nan(tables["arcs"])
-    _, demands, nodes, depots, modules = map(tables.get, _TABLES)
+    _, demands, nodes, depots, modules = map(tables.get, (*_TABLES, "modules"))
     if demands is not None and "pinned" in demands.columns:
         _read_pins(demands)
     source, two_way = values.get("source"), values.get("two_way", False)
     return Draft(tables["arcs"], demands, nodes, depots, source, two_way, modules=modules)
+
+
+def _modules(path: Path, values: dict[str, Any]) -> Table | None:
+    """Before `/3` the key had no meaning, so a file may have it for another end."""
+    items, is_meant = values["modules"], values.get("format") == FORMATS[2]
+    if items is not None and all(isinstance(item, dict) for _, item in items):
+        table = table_of(path, "modules", items)
+        if (
+            is_meant
+            or not items
+            or set(MODULES.required) <= set(map(MODULES.meaning, table.columns))
+        ):
+            return table
+    why = "it is no list of objects with 'capacity' and 'cost'"
+    if is_meant:
+        raise InputError(f"{path}: 'modules' cannot be read, since {why}")
+    left_out("key", "modules", path, f"{path}: the key 'modules' is ignored, since {why}", why)
+    return None
 
 
 def _read_pins(table: Table) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from unsplit._formats.tables.table import Table, columns_of
@@ -13,16 +14,21 @@ from unsplit._model.errors import InputError
 
 def records_table(stream: JsonStream, key: str) -> Table:
     """The list that the stream has come to, which is the value of `key`."""
+    return table_of(stream.path, key, stream.records(key))
+
+
+def table_of(path: Path, key: str, objects: Iterable[tuple[int, dict[str, Any]]]) -> Table:
+    """Each object comes with its line."""
     lines, records = [], []
-    for line, record in stream.records(key):
+    for line, record in objects:
         lines.append(line)
         records.append(record)
 
     def place(row: int) -> str:
-        return f"{stream.path}, line {lines[row]}, {key}[{row}]"
+        return f"{path}, line {lines[row]}, {key}[{row}]"
 
-    columns = columns_of(f"{stream.path}, {key}", records)
-    return Table(str(stream.path), columns, place, noun="key", typed=True)
+    columns = columns_of(f"{path}, {key}", records)
+    return Table(str(path), columns, place, noun="key", typed=True)
 
 
 def read_labels(table: Table, names: Iterable[Any]) -> None:

@@ -88,6 +88,13 @@ class JsonStream:
                 raise self.error(f"each of {key!r} is an object, not {shown(record)}", line)
             yield line, record
 
+    def items(self) -> list[tuple[int, Any]] | None:
+        """A list's values, each with its line. Any other value is passed over, and gives None."""
+        if self._peek() != "[":
+            self.value()
+            return None
+        return [(self.line, self.value()) for _ in self._sequence("[", "]", "a list")]
+
     def _route(self, depth: int) -> Any:
         """Like `value`, but in a long object, `arcs` and `nodes` may come as arrays."""
         if self._peek() != "{" or self._text.find("}", self._at, self._at + _LONG) >= 0:
