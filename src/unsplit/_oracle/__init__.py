@@ -112,10 +112,8 @@ class Oracle:
     ) -> None:
         self.problem, self.graph, self._demands = problem, graph_of(problem), demands
         self._rules = rules = rules or problem.commodities
-        no_bars = Barring(
-            np.zeros(len(demands), np.int32), np.zeros(len(problem.capacity), np.int32)
-        )
-        self._barring = barring or no_bars
+        sizes = len(demands), len(problem.capacity)
+        self._barring = barring or Barring(*(np.zeros(size, np.int32) for size in sizes))
         commodity, is_pair = rules.commodity(demands), rules.protect[demands] > 0
         is_fixed = (rules.pins.lengths[demands] > 0) & ~is_pair
         self._fixed, self._order = np.flatnonzero(is_fixed), np.flatnonzero(~is_fixed)
@@ -167,10 +165,8 @@ class Oracle:
         trips = self._trips._replace(to_beat=to_beat[order], surcharges=own)
         found = Found(*(np.zeros(len(order), kind) for kind in (length.dtype, int, bool, np.int32)))
         job = _Job(trips, length, surcharges, far, found, most_visits, repeats)
-        pages, counts = zip(
-            *in_parallel(self._trees, len(order), self.steps, partial(self._price, job)),
-            strict=True,
-        )
+        parts = in_parallel(self._trees, len(order), self.steps, partial(self._price, job))
+        pages, counts = zip(*parts, strict=True)
         visits, labels, work = map(int, np.sum(counts, axis=0))
         if visits > most_visits:
             raise TooLong
@@ -180,9 +176,7 @@ class Oracle:
         paths = Paths.empty(count).replaced(order, written)
         if len(self._fixed):
             pins, distance[self._fixed] = self._pins(job)
-            paths = paths.replaced(
-                self._fixed, pins.only(distance[self._fixed] < to_beat[self._fixed])
-            )
+            paths = paths.replaced(self._fixed, pins.only((distance < to_beat)[self._fixed]))
         return Cheapest(distance, np.asarray(distance >= far), paths, is_open, visits, labels, work)
 
     def _pins(self, job: _Job) -> tuple[Paths, Array]:
@@ -214,11 +208,8 @@ class Oracle:
                     raise TooLong
                 pages.append(pricing.found.page[: pricing.cursor[USED]].copy())
                 pricing.cursor[USED] = 0
-            counts += (
-                pricing.tree.counts[VISITS],
-                pricing.cursor[LABELS],
-                pricing.tree.counts[SCANS],
-            )
+            done = pricing.tree.counts
+            counts += done[VISITS], pricing.cursor[LABELS], done[SCANS]
         return np.concatenate(pages), counts
 
     def _pricing(self, job: _Job, arc_set: int, is_pair: bool) -> Pricing:

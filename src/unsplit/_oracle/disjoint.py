@@ -137,9 +137,8 @@ def _second_path(pricing: Pricing, own: Protection, trip: int) -> bool:
     nodes, end, of_slot = len(own.entered_by), pricing.trips.terminal[trip], own.groups.of_arc
     for state in range(2 * nodes):
         distance[state] = lengths.far
-    size = _improve(
-        own, 0, pricing.trips.origin[trip], pricing.tree.distance[pricing.trips.origin[trip]], -1
-    )
+    origin = pricing.trips.origin[trip]
+    size = _improve(own, 0, origin, pricing.tree.distance[origin], -1)
     pricing.tree.counts[SCANS] += nodes // 4
     while size and heap.items[0] != nodes + end:
         key, state = heap.keys[0], heap.items[0]
@@ -159,10 +158,8 @@ def _second_path(pricing: Pricing, own: Protection, trip: int) -> bool:
             if not is_spent and lengths.by_slot[slot] < lengths.far:
                 head = star.head[slot]
                 reduced = lengths.by_slot[slot] + guide(pricing, node) - guide(pricing, head)
-                further = key + max(reduced, 0 * key)
-                size = _improve(
-                    own, size, head + nodes * (own.entered_by[head] >= 0), further, slot
-                )
+                entered = head + nodes * (own.entered_by[head] >= 0)
+                size = _improve(own, size, entered, key + max(reduced, 0 * key), slot)
     return bool(size > 0)
 
 

@@ -121,19 +121,20 @@ def price_singles(whole: Pricing, first: int, last: int, most_scans: int) -> int
         if has_own or not _tree_keeps_limits(pricing, trip):
             _price_by_labels(pricing, trip)
         elif tree.distance[node] < trips.to_beat[trip]:
-            while node != trips.origin[trip]:
-                node, found.size[trip] = (
-                    pricing.graph.star.tail[tree.parent[node]],
-                    found.size[trip] + 1,
-                )
-            node, pricing.cursor[USED] = (
-                trips.terminal[trip],
-                pricing.cursor[USED] + found.size[trip],
-            )
-            for step in range(found.size[trip]):
-                found.page[pricing.cursor[USED] - 1 - step] = pricing.graph.arc[tree.parent[node]]
-                node = pricing.graph.star.tail[tree.parent[node]]
+            _write_tree_path(pricing, trip)
     return last
+
+
+def _write_tree_path(pricing: Pricing, trip: int) -> None:
+    parent, tail, found = pricing.tree.parent, pricing.graph.star.tail, pricing.found
+    node = pricing.trips.terminal[trip]
+    while node != pricing.trips.origin[trip]:
+        node, found.size[trip] = tail[parent[node]], found.size[trip] + 1
+    node = pricing.trips.terminal[trip]
+    pricing.cursor[USED] += found.size[trip]
+    for step in range(found.size[trip]):
+        found.page[pricing.cursor[USED] - 1 - step] = pricing.graph.arc[parent[node]]
+        node = tail[parent[node]]
 
 
 def must_pause(pricing: Pricing, most_scans: int) -> bool:
@@ -246,10 +247,8 @@ def best_label(pricing: Pricing, trip: int, side: int) -> int:
             return GAVE_UP
         for slot in graph.into.items[first:stop]:
             tail = graph.star.tail[slot]
-            ahead, is_banned = (
-                guide(pricing, tail),
-                len(pricing.banned) and pricing.banned[side, slot],
-            )
+            ahead = guide(pricing, tail)
+            is_banned = len(pricing.banned) and pricing.banned[side, slot]
             if is_banned or lengths.by_slot[slot] >= lengths.far or ahead >= lengths.far:
                 continue
             labels.used[count, 0] = labels.used[count, 1] = 0
@@ -277,10 +276,8 @@ def _measure_from(pricing: Pricing, origin: int) -> None:
 def _can_keep_limits(pricing: Pricing, trip: int, label: int, slot: int, new: int) -> bool:
     used, tail = pricing.labels.used, pricing.graph.star.tail[slot]
     for kind in range(2):
-        most, least = (
-            pricing.trips.most[kind, trip],
-            pricing.least_hops if kind else pricing.least_delay,
-        )
+        most = pricing.trips.most[kind, trip]
+        least = pricing.least_hops if kind else pricing.least_delay
         if most >= 0:
             used[new, kind] = used[label, kind] + pricing.lengths.usage[kind, slot]
             if used[new, kind] + least.distance[tail] > most:

@@ -6,6 +6,7 @@ lengths count both, and whatever keeps or drops a path keeps or drops the pair.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -149,9 +150,13 @@ def commodities_of(
     count, (tail, head) = len(data.terminals), ends
     arc_set, barred, arc_class = np.zeros(count, np.int32), np.zeros((1, 1), bool), head[:0]
     if data.avoid is not None and data.tags is not None and data.avoid.which.any():
-        barred = np.array(
-            [[bool(own & tags) for tags in data.tags.sets] for own in data.avoid.sets]
-        )
+        barred = np.zeros((len(data.avoid.sets), len(data.tags.sets)), bool)
+        classes = defaultdict(list)
+        for index, tags in enumerate(data.tags.sets):
+            for tag in tags:
+                classes[tag].append(index)
+        for row, avoided in zip(barred, data.avoid.sets, strict=True):
+            row[[index for tag in avoided for index in classes[tag]]] = True
         arc_set = data.avoid.which.astype(np.int32)
         arc_class = np.append(data.tags.which, 0).astype(np.int32)[position]
     protect = np.zeros(count, np.int8) if data.protect is None else data.protect

@@ -234,12 +234,10 @@ def _place_up_to(growth: _Growth, terminal: int, used: int) -> int:
 
 def _add_place(growth: _Growth, item: int, parent: int, used: int) -> None:
     """With its arcs that have flow, and that of its shortest path, which comes from `parent`."""
-    new, support, place, shadow = (
-        growth.new,
-        growth.support,
-        growth.marks.place,
-        len(growth.tree.parent),
-    )
+    new = growth.new
+    support = growth.support
+    place = growth.marks.place
+    shadow = len(growth.tree.parent)
     node, slot = (item, support.first_in[item]) if item < shadow else (item - shadow, -1)
     shortest, count, is_new = growth.tree.parent[node], new.in_start[used], True
     while slot >= 0:

@@ -43,10 +43,8 @@ def relax_origins(problem: Problem, kind: Relaxed, budget: Budget, cheapest: Pat
 
 
 def _by_pair(model: PathProblem, paths: Paths) -> Pool:
-    pairs, piece = (
-        np.arange(len(model.demand), dtype=np.int32),
-        np.zeros(len(model.demand) + 1, int),
-    )
+    pairs = np.arange(len(model.demand), dtype=np.int32)
+    piece = np.zeros(len(model.demand) + 1, int)
     piece[model.pair_of] = np.arange(len(model.pair_of))
     return Pool(paths.select(piece[:-1]).packed(), pairs, model.demand.copy())
 

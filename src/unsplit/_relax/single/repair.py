@@ -56,10 +56,8 @@ def repaired(problem: Problem, flow: Array, error: Array, noise: Noise) -> Array
         if not error.any():
             return flow
     node = int(np.flatnonzero(error < 0)[0])
-    name, amount = (
-        arrays_of(problem.network).labels.text(node),
-        short_text(problem.amount(-error[node])),
-    )
+    name = arrays_of(problem.network).labels.text(node)
+    amount = short_text(problem.amount(-error[node]))
     raise InputError(f"node {name} lacks {amount}, and no path leads there to make it up", "flow")
 
 

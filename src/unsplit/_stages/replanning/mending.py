@@ -51,10 +51,8 @@ def mended(goal: Goal, home: Home, amounts: Array, rounding: Solution) -> Soluti
     paths, count = home.paths, goal.problem.max_paths
     if goal.may_leave_out:
         pinned = np.flatnonzero(waiting & ~goal.optional)  # these keep the room that they have
-        paths, waiting[pinned] = (
-            paths.replaced(pinned, rounding.paths.select(pinned)).packed(),
-            False,
-        )
+        paths = paths.replaced(pinned, rounding.paths.select(pinned)).packed()
+        waiting[pinned] = False
         leaving = _giving_way(goal, home._replace(paths=paths), amounts, goal.load(paths, amounts))
         waiting[leaving] = True
         load = goal.load(paths, np.where(waiting, 0, amounts).astype(amounts.dtype))
@@ -63,10 +61,8 @@ def mended(goal: Goal, home: Home, amounts: Array, rounding: Solution) -> Soluti
     paths = _placed(goal, paths, pieces, amounts, load, rounding)
     paths = paths.only((paths.lengths > 0).reshape(-1, count).all(axis=1).repeat(count)).packed()
     solution = goal.solution(paths, np.where(paths.lengths > 0, amounts, 0).astype(amounts.dtype))
-    if goal.may_leave_out and not goal.admits(
-        solution
-    ):  # the backups of pins are in each other's way
-        return rounding
+    if goal.may_leave_out and not goal.admits(solution):
+        return rounding  # the backups of pins are in each other's way
     if goal.aims_at_zero and (detours := _detours(goal.problem, home, solution)):
         return min(solution, goal.solution(_with(paths, detours), amounts), key=goal.rank)
     return solution

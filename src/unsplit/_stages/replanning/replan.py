@@ -42,10 +42,8 @@ def replan(
     start = match(net, earlier, max_paths, bars_zero=objective.stretches)
     scale = start.routes.amounts.reduced().scale if max_paths > 1 else 1
     problem = Problem.of(net, scale=scale, max_paths=max_paths)
-    start, idle = (
-        _with_rules(problem, start),
-        idle_paths(problem, monitor.share_of_first(TIME.idle_share)),
-    )
+    start = _with_rules(problem, start)
+    idle = idle_paths(problem, monitor.share_of_first(TIME.idle_share))
     _spare_changes(problem, start, objective.may_leave_out, limit)  # refuse before the work starts
     flow_seconds = None if limit is None else TIME.replanning_share * monitor.clock.limit
     try:
@@ -157,10 +155,8 @@ def _shares(problem: Problem, start: Start) -> tuple[Array, Array]:
     path_counts = np.diff(routes.first)[problem.owner]
     path, amounts = np.where(path_counts, routes.first[problem.owner], -1), problem.demands.copy()
     for piece in np.flatnonzero(path_counts > 1)[::count].tolist():
-        own, whole = (
-            range(path[piece], path[piece] + path_counts[piece]),
-            int(amounts[piece]) * count,
-        )
+        own = range(path[piece], path[piece] + path_counts[piece])
+        whole = int(amounts[piece]) * count
         earlier = routes.amounts.ints[own.start : own.stop]
         shares = [int(amount) * whole // total(earlier) for amount in earlier]
         shares[0] += whole - sum(shares)
@@ -194,10 +190,8 @@ def _with_rules(problem: Problem, start: Start) -> Start:
         routes = routes._replace(backups=routes.backups.only(rules.protect > 0))
     if rules.are_free:
         return start._replace(routes=routes)
-    ends, owner = (
-        arrays_of(problem.network).terminals,
-        np.repeat(np.arange(len(standing)), np.diff(routes.first)),
-    )
+    ends = arrays_of(problem.network).terminals
+    owner = np.repeat(np.arange(len(standing)), np.diff(routes.first))
     paths = problem.paths_from(routes.paths, ends[owner])
     if routes.backups is not None:
         backups = problem.paths_from(routes.backups, ends).only(routes.backups.lengths > 0)
