@@ -88,6 +88,14 @@ assert not any("total" in str(event.data["dispatcher"]) for _, event in seen.buf
 
 
 @pytest.mark.slow
+def test_under_a_limit_only_a_far_larger_call_waits_for_plain_numba(project):
+    script = """with Clock(60).applied():
+    for steps in (10**6, 10**9):
+        print(total.sized(steps)(values), "numba" in sys.modules)"""
+    assert printed(start(project, script, UNSPLIT_JIT="plain"))[0] == "6 False\n6 True"
+
+
+@pytest.mark.slow
 def test_with_no_child_a_limit_is_kept_by_interpreting(project):
     script = """with Clock(60).applied():
     print(total.is_compiled_for(values), total.sized(10**9)(values), "numba" in sys.modules)"""

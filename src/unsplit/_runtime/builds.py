@@ -186,7 +186,7 @@ class Build:
             cause = (str(error).strip() or type(error).__name__).splitlines()[0]
             message = (
                 f"the quick way to compile kernels failed ({cause}), so plain Numba compiles them, "
-                "which takes minutes, once; UNSPLIT_JIT=plain goes straight to that"
+                "which takes a minute or two, once; UNSPLIT_JIT=plain goes straight to that"
             )
             warnings.warn(message, RuntimeWarning, stacklevel=1)
 

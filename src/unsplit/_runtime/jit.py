@@ -49,6 +49,7 @@ _STEPS_PER_LOAD = 3_000
 """The same for loading one more kernel."""
 _STEPS_PER_COMPILE = 600_000
 """The same for waiting for the compiler."""
+_STEPS_PER_PLAIN_COMPILE = 6_000_000
 _STEPS_PER_ELEMENT = 20
 
 EAGER = contextvars.ContextVar("eager", default=False)
@@ -124,7 +125,8 @@ class Kernel(Generic[P, R]):
 
         build = self._builds.setdefault(kinds, Build(self.function, kinds))
         is_large = steps is None or steps > _STEPS_PER_COMPILE
-        if jit_mode() == "always" or (is_large and not (self._is_paced and HURRIED.get())):
+        can_go_on = self._is_paced or (build.is_plain and (steps or 0) < _STEPS_PER_PLAIN_COMPILE)
+        if jit_mode() == "always" or (is_large and not (can_go_on and HURRIED.get())):
             return build.wait()
         if is_large:
             compiled = build.poll(Urgency.ASKED_FOR)
