@@ -42,7 +42,7 @@ from unsplit._oracle.single import (
     Trips,
     price_singles,
 )
-from unsplit._runtime.clock import checkpoint, side_by_side, thread_count
+from unsplit._runtime.clock import HURRIED, checkpoint, side_by_side, thread_count
 
 T = TypeVar("T")
 
@@ -164,6 +164,7 @@ class Oracle:
         own = Paths(np.arange(len(surcharges.piece)), first[:-1][order], first[1:][order])
         trips = self._trips._replace(to_beat=to_beat[order], surcharges=own)
         found = Found(*(np.zeros(len(order), kind) for kind in (length.dtype, int, bool, np.int32)))
+        repeats = 1 if HURRIED.get() else repeats  # later calls are not worth a wait now
         job = _Job(trips, length, surcharges, far, found, most_visits, repeats)
         parts = in_parallel(self._trees, len(order), self.steps, partial(self._price, job))
         pages, counts = zip(*parts, strict=True)
