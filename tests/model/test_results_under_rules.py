@@ -30,7 +30,7 @@ def some_routes(mix, rng, left_out=0.0):
 @pytest.mark.slow
 def test_obstacles_agree_with_enumeration():
     seen = set()
-    for seed, mix in enumerate(mixes(range(400), count=4)):
+    for seed, mix in enumerate(mixes(range(600), count=4)):
         chosen, routing = some_routes(mix, random.Random(seed), 0.5)
         if routing is None or len(mix.depots) > 1:
             continue
@@ -42,14 +42,11 @@ def test_obstacles_agree_with_enumeration():
             fits = [all(room[row] >= size * own.count(row) for row in own) for own in crossed]
             rule = found.rules.get(i, "")
             seen.add(rule.partition(":")[0] or ("arcs" if rows else found.has_room[i]))
-            if "was found" in rule:
-                continue
+            assert bool(rule) == bool(mix.paths[demand] and not crossed)
             assert found.has_room[i] == any(fits)
-            if rule:
-                assert mix.paths[demand] and not crossed
-            elif rows:
+            if rows:
                 assert all(any(room[r] < size * own.count(r) for r in rows) for own in crossed)
-            elif not found.has_room[i]:
+            elif not (rule or found.has_room[i]):
                 assert not mix.paths[demand]
     assert seen >= {"avoid", "max_delay", "max_hops", "protect", "arcs", True, False}
 

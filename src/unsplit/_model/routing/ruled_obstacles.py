@@ -9,8 +9,9 @@ from __future__ import annotations
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from functools import cached_property, lru_cache
+from itertools import count, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +21,29 @@ from unsplit._model.numbers import Array, ratio, short_text
 from unsplit._model.problem import Problem
 from unsplit._model.problem.commodities import BY_NODE
 
-Labels = dict[int, list[tuple[int, int]]]
-"""By node, the (delay, hops) of the paths there that no other beats in both."""
+_MOST_BRANCHES = 200
+_GAVE_UP = "protect (not proved): the search for two paths apart gave up"
+
+
+class Label(NamedTuple):
+    """A path, as its last arc and the path before that."""
+
+    delay: int
+    hops: int
+    arc: int = -1
+    before: Label | None = None
+
+    def arcs(self) -> list[int]:
+        arcs, label = [], self
+        while label.before is not None:
+            arcs.append(label.arc)
+            label = label.before
+        return arcs
+
+
+Labels = dict[int, list[Label]]
+"""By node, the paths there that no other beats in both delay and hops."""
+_PathFinder = Callable[[int, set[int], Set[int]], list[int] | None]
 
 
 class Finding(NamedTuple):
@@ -56,32 +78,74 @@ class RuledSearch:
 
         def arrives(node: int, delay: int, hops: int) -> bool:
             rest = ahead.get(node, ())
-            return any(delay + d <= most_delay and hops + h <= most_hops for d, h in rest)
+            return any(delay + d <= most_delay and hops + h <= most_hops for d, h, *_ in rest)
+
+        def path(size: int, full: set[int], banned: Set[int] = frozenset()) -> list[int] | None:
+            """An allowed path with room, if there is one. The full arcs on the way are noted."""
+
+            def may_take(arc: int, delay: int, hops: int) -> bool:
+                if self.tail[arc] == end or arc in banned or not is_open[arc]:
+                    return False
+                if (is_allowed := arrives(self.head[arc], delay, hops)) and size > max(
+                    self.room[arc], 0
+                ):
+                    full.add(arc)
+                    return False
+                return is_allowed
+
+            last = self._labels(start, self.exits, self.head, may_take, own[1] >= 0).get(end)
+            return None if last is None else last[0].arcs()
 
         if not arrives(start, 0, 0):
             return Finding(rule=self._broken_rule(demand, ahead.get(start, []), most_delay))
-        if self.rules.protect[demand] and self._pair_cut(demand, is_open, 0) is not None:
+        is_protected, is_plain = self.rules.protect[demand], max(own) < 0 and not self.data.risks
+        full: set[int] = set()
+        if is_protected and self._pair_cut(demand, is_open, 0) is not None:
             return Finding(rule="protect: it has no two paths that are apart")
-        full = set()
-
-        def may_take(arc: int, delay: int, hops: int) -> bool:
-            if self.tail[arc] == end or not (is_open[arc] and arrives(self.head[arc], delay, hops)):
-                return False
-            if self.room[arc] < size:
-                full.add(arc)
-            return bool(self.room[arc] >= size)
-
-        if end not in self._labels(start, self.exits, self.head, may_take, own[1] >= 0):
+        if (
+            is_protected
+            and not is_plain
+            and not (has_pair := self._has_pair(demand, 0, path, full))
+        ):
+            verdict = "protect: it has no two allowed paths that are apart"
+            return Finding(rule=_GAVE_UP if has_pair is None else verdict)
+        if path(size, full) is None:
             return Finding(arcs=tuple(full))
-        if not self.rules.protect[demand]:
-            return Finding(has_room=True)
-        if (cut := self._pair_cut(demand, is_open, size)) is not None:
+        if is_protected and (cut := self._pair_cut(demand, is_open, size)) is not None:
             return Finding(arcs=tuple(arc for arc in cut if self.head[arc] in ahead))
-        if max(own) < 0 and self.data.risks is None:
+        if not is_protected or is_plain or (has_pair := self._has_pair(demand, size, path, full)):
             return Finding(has_room=True)
-        return Finding(rule="protect: no pair with room was found that keeps its limits and risks")
+        return Finding(rule=_GAVE_UP) if has_pair is None else Finding(arcs=tuple(full))
 
-    def _broken_rule(self, demand: int, paths: list[tuple[int, int]], most_delay: float) -> str:
+    def _has_pair(self, demand: int, size: int, path: _PathFinder, full: set[int]) -> bool | None:
+        """Where two paths share something, one or the other must do without it. None gives up."""
+        waiting = [(frozenset[int](), frozenset[int]())]
+        for bans in islice(waiting, _MOST_BRANCHES):
+            one, other = (path(size, full, own) for own in bans)
+            if one is None or other is None:
+                continue
+            if not (shared := self._shared(demand, one, other)):
+                tight = {arc for arc in {*one} & {*other} if 2 * size > max(self.room[arc], 0)}
+                if not tight:
+                    return True
+                full.update(shared := {min(tight)})
+            waiting.append((bans[0] | shared, bans[1]))
+            if bans[0] != bans[1]:
+                waiting.append((bans[0], bans[1] | shared))
+        return None if len(waiting) > _MOST_BRANCHES else False
+
+    def _shared(self, demand: int, one: list[int], other: list[int]) -> set[int]:
+        """The arcs of a risk, or else of a node or a link, that is on both paths."""
+        groups, by_node = self.rules.groups, self.rules.protect[demand] == BY_NODE
+        ours, theirs = (
+            {*groups.of_arc.select(np.array(own)).packed().arcs.tolist()} for own in (one, other)
+        )
+        common = ours & theirs - {groups.first_node + self.rules.terminal[demand]}
+        risks = {group for group in common if len(self.data.tail) <= group < groups.first_node}
+        counted_in = risks or {group for group in common if by_node or group < groups.first_node}
+        return set(groups.arcs.path(max(counted_in)).tolist()) if counted_in else set()
+
+    def _broken_rule(self, demand: int, paths: list[Label], most_delay: float) -> str:
         data = self.data
         if not paths:
             start, end = int(self.rules.origin[demand]), int(self.rules.terminal[demand])
@@ -90,7 +154,7 @@ class RuledSearch:
             return (
                 f"avoid: every path has one of the tags {', '.join(sorted(data.avoid.at(demand)))}"
             )
-        delay, hops = (min(column) for column in zip(*paths, strict=True))
+        delay, hops = paths[0].delay, paths[-1].hops
         if delay > most_delay and data.delay is not None:
             return f"max_delay: its least delay is {short_text(ratio(delay, data.delay.scale))}"
         if (
@@ -115,16 +179,17 @@ class RuledSearch:
     ) -> Labels:
         """Labels are settled by delay, so a later one is kept only if it has fewer hops."""
         labels: Labels = {}
-        heap = [(0, 0, root)]
+        heap, order = [(0, 0, 0, root, Label(0, 0))], count(1)
         while heap:
-            delay, hops, node = heapq.heappop(heap)
-            if node in labels and labels[node][-1][1] <= hops:
+            delay, hops, _, node, label = heapq.heappop(heap)
+            if node in labels and labels[node][-1].hops <= hops:
                 continue
-            labels.setdefault(node, []).append((delay, hops))
+            labels.setdefault(node, []).append(label)
             for arc in arcs_of.get(node, ()):
                 further = delay + self.delay[arc], hops + self.hops[arc] * counts_hops
                 if may_take(arc, *further):
-                    heapq.heappush(heap, (*further, other_end[arc]))
+                    longer = Label(*further, arc, label)
+                    heapq.heappush(heap, (*further, next(order), other_end[arc], longer))
         return labels
 
     @cached_property

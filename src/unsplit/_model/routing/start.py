@@ -49,7 +49,7 @@ class Changes:
         dropped: How many of the start's demands are gone.
         limit: The most changes that were allowed.
         before: For each of `moved`, the arcs that it used.
-        cost_before, congestion_before: The routing cost and the largest load/capacity of the
+        cost_before, congestion_before: The cost and the largest load/capacity of the
             start's paths that are still there, with this network's figures.
     """
 

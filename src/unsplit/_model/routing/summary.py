@@ -117,9 +117,7 @@ def start_words(routing: Record) -> str:
     changes = routing.changes
     if changes is None or changes.cost_before is None:
         return ""
-    noun = "cost" if built_of(routing) is None else "routing cost"
-    before, after = changes.cost_before, routing.routing_cost
-    words = f"{noun} {short_text(before)} before, {short_text(after)} after"
+    words = f"cost {short_text(changes.cost_before)} before, {short_text(routing.cost)} after"
     if changes.congestion_before is not None and (
         (now := congestion_of(routing)) or changes.congestion_before
     ):
