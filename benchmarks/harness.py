@@ -91,6 +91,7 @@ def ours(net, objective, limit, **options):
         stages[stage] += ended - begun
     level = {
         "fit": lambda: routing.max_overload,
+        "design": lambda: routing.max_overload,
         "total-overload": lambda: routing.total_overload,
         "congestion": lambda: congestion_of(routing),
         "serve": lambda: routing.served_value,
@@ -172,7 +173,7 @@ def theirs(peer, net, objective, limit):
         "congestion": lambda: problem.congestion(attempt.load),
         "serve": lambda: ratio(case.values[attempt.served].sum(), problem.values.scale),
     }[objective]()
-    cost = problem.price(dot(attempt.load, problem.row_cost))
+    cost = problem.price(dot(attempt.load, problem.row_cost.per_unit))
     return Result(level, cost, attempt.gap, attempt.seconds)
 
 

@@ -34,7 +34,7 @@ def value_and_bound(relaxed):
         need, room = priced_demand(problem, price), dot(price, problem.true_capacity)
         return relaxed.congestion, Fraction(need, room)
     price, scale = relaxed.price.ints, relaxed.price.scale
-    paid = priced_demand(problem, times(problem.row_cost, scale) + price)
+    paid = priced_demand(problem, times(problem.row_cost.per_unit, scale) + price)
     return relaxed.cost, Fraction(problem.price(paid - dot(price, problem.capacity)), scale)
 
 

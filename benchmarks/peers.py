@@ -103,10 +103,10 @@ def _matrix(values, places, shape):
     return sparse.csr_array((values, places), shape)
 
 
-def highs(case, limit):
+def highs(case, limit, model_of=ArcModel):
     import highspy
 
-    model, solver = ArcModel(case), highspy.Highs()
+    model, solver = model_of(case), highspy.Highs()
     matrix, count = model.matrix, len(model.most)
     for name, value in {"output_flag": False, "time_limit": limit, "mip_rel_gap": 0.0}.items():
         solver.setOptionValue(name, value)
@@ -123,10 +123,10 @@ def highs(case, limit):
     return model.attempt(solution, solver.getInfo().mip_dual_bound, seconds)
 
 
-def cp_sat(case, limit):
+def cp_sat(case, limit, model_of=ArcModel):
     from ortools.sat.python import cp_model
 
-    model, program = ArcModel(case), cp_model.CpModel()
+    model, program = model_of(case), cp_model.CpModel()
     matrix, weighted_sum = model.matrix, cp_model.LinearExpr.weighted_sum
     columns = np.array([program.new_int_var(0, most, "") for most in model.most.tolist()])
     for row, limits in enumerate(zip(model.low.tolist(), model.high.tolist(), strict=True)):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import time
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property, partial
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from unsplit._bounds import first
 from unsplit._bounds.ascent import Ascent
+from unsplit._bounds.design import DesignBound
 from unsplit._bounds.limits import Limits, NotCompiled, whole_cost
 from unsplit._bounds.parameters import ASCENT
 from unsplit._bounds.prices import Multipliers, Pricing
@@ -26,9 +28,14 @@ class Bounder:
 
     def __init__(self, incumbent: Incumbent, relaxed: Relaxation | None) -> None:
         self._incumbent, self._flow = incumbent, relaxed
-        self.first_steps = first.first_steps(incumbent, relaxed)
+        self.first_steps: list[Callable[[], object]] = [*first.first_steps(incumbent, relaxed)]
         """Those that are still to do."""
         self._cost: CostBound | None = None
+        self._design = (
+            DesignBound(incumbent) if DesignBound.applies(incumbent.goal.problem) else None
+        )
+        if self._design:
+            self.first_steps[-1] = self._design.step
         self._priced_at, self._lead = incumbent.best.level, 0
 
     def step(self) -> int:
@@ -96,8 +103,9 @@ class Bounder:
         # While a fit is hoped for, its cost is as likely to be the gap as the level is.
         hopes = incumbent.goal.hopes_to_fit(incumbent.bounds)
         level = 0 if hopes else best.level
-        if (hopes or incumbent.level_is_least) and self._can_raise_cost(level):
-            bound = self._cost_bound(level)
+        design = None if level else self._design
+        if design or ((hopes or incumbent.level_is_least) and self._can_raise_cost(level)):
+            bound = design or self._cost_bound(level)
             if bound.is_open() and not (for_level and self._lead > 0):
                 self._lead += (work := bound.step()) * for_level
                 return work

@@ -116,7 +116,9 @@ def cost_multipliers(limits: Limits, relaxed: Relaxation) -> Multipliers:
     goal, price = limits.goal, relaxed.price
     if relaxed.floor_price is not None:
         price = price.minus(relaxed.floor_price)
-    ints, scale = _whole_prices(goal, price, limits.binding, 2 * total(goal.problem.row_cost))
+    ints, scale = _whole_prices(
+        goal, price, limits.binding, 2 * total(goal.problem.row_cost.per_unit)
+    )
     return Multipliers(ints, 1 / scale)
 
 

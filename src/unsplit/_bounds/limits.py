@@ -123,5 +123,5 @@ def whole_cost(problem: Problem, cost: Number) -> int:
     """A bound on cost, raised to the next cost that whole demands can have, or else cut down."""
     if problem.max_paths > 1:
         return max(math.floor(cost), 0)
-    step = problem.grain * int(np.gcd.reduce(problem.row_cost, initial=0)) or 1
+    step = problem.row_cost.step(problem.grain)
     return max(math.ceil(ratio(cost.numerator, cost.denominator * step)) * step, 0)

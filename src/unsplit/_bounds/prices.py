@@ -67,7 +67,10 @@ class Pricing:
         """By row. Costs are rounded down to the multipliers' unit, so bounds stay true."""
         if duals.unit is None:
             return duals.price
-        cost, unit = times(self.problem.row_cost, duals.unit.denominator), duals.unit.numerator
+        cost, unit = (
+            times(self.problem.row_cost.per_unit, duals.unit.denominator),
+            duals.unit.numerator,
+        )
         lengths: Array = sized_for(cost, max(magnitude(cost), unit)) // unit + duals.price
         return lengths
 

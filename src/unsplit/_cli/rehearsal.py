@@ -38,6 +38,8 @@ def _search() -> None:
     verify(net, solve(net))
     solve(net.replace(cost=None), "congestion")  # which tries the greedy routing
     hasty_paths(problem := Problem.of(net), problem.owner, problem.capacity == 0)
+    buying = _grid(_SMALL_SIDE, 5).replace(capacity=None, module_capacity=40, module_cost=900)
+    verify(buying, solve(buying, "design"))
     for rules in ({"max_hops": 4 * _SMALL_SIDE}, {"protect": "link"}):
         for objective in ("congestion", "serve"):
             net = _grid(2 * _SMALL_SIDE, 9).replace(**rules)

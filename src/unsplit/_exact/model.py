@@ -10,6 +10,7 @@ import numpy as np
 
 from unsplit._exact.arcs import ArcChoices
 from unsplit._exact.programme import Builder, Terms
+from unsplit._exact.purchases import purchases
 from unsplit._exact.shares import Shares
 from unsplit._model.numbers import Array, Number
 from unsplit._model.problem.goal import Goal, Solution, Window
@@ -48,7 +49,12 @@ class Model:
         self._at_most(loads, window.high)
         self._at_most(loads.times(-1), -window.low)
         level, worth = self._level(question)
-        cost = _in_one_row(loads.times(problem.row_cost[loads.rows].astype(object)))
+        cost = _in_one_row(loads.times(problem.row_cost.per_unit[loads.rows].astype(object)))
+        if (stairs := problem.row_cost.stairs) is not None and question.cost is not None:
+            most = question.cost
+            cost = cost.plus(
+                purchases(self._model, stairs, loads, window.high, most, self._is_whole)
+            )
         if question.cost is not None and (question.for_level or question.insists):
             self._at_most(cost, [question.cost])
         if not question.for_level:

@@ -99,13 +99,14 @@ class Builder:
         )
         return np.arange(len(self._low) - count, len(self._low))
 
-    def numbers(self, count: int, most: int) -> Terms:
+    def numbers(self, count: int, most: Any) -> Terms:
         """For each of so many rows, columns that add up to a whole number from 0 to `most`."""
-        places = 1
-        while most // BASE ** (places - 1) > _LARGEST:
+        places, most = 1, np.broadcast_to(np.asarray(most, object), count)
+        while most.max(initial=0) // BASE ** (places - 1) > _LARGEST:
             places += 1
-        high = [BASE - 1] * (places - 1) + [most // BASE ** (places - 1)]
-        digits = self.columns(count * places, True, np.tile(high, count)).reshape(count, places)
+        high = np.stack([most // BASE**place for place in range(places)], axis=1)
+        high[:, :-1] = np.minimum(high[:, :-1], BASE - 1)
+        digits = self.columns(count * places, True, high.ravel()).reshape(count, places)
         return Terms.of(np.arange(count)[:, None], digits, [BASE**k for k in range(places)])
 
     def equal(self, terms: Terms, totals: Array) -> None:

@@ -72,7 +72,7 @@ class Prover:
         if self._size <= tiny:
             return tiny_steps
         has_time = self._clock.remaining() >= PROVING.small_seconds
-        is_hopeful = not goal.stretches and goal.problem.cost.any()
+        is_hopeful = not goal.stretches and (goal.buys or goal.problem.cost.any())
         return steps if self._size <= small and has_time and is_hopeful else 0
 
     def _briefly(self, programme: Programme, _: object) -> Slices[Answer]:

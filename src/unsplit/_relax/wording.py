@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Sequence
 from fractions import Fraction
 from typing import Any
 
+from unsplit._model.errors import InfeasibleError
 from unsplit._model.network import arrays_of, counted
 from unsplit._model.network.labels import label_text
 from unsplit._model.numbers import Array, Number, exact_text, short_text
@@ -17,6 +18,17 @@ _NAMED = 4
 OVERLOAD_ANYWAY = "the total-overload objective routes it anyway"
 ROUTE_ANYWAY = "the congestion objective routes it anyway, as does total-overload"
 SERVE = "the serve objective routes the demands that fit"
+
+
+def beyond_all_purchases(error: InfeasibleError) -> InfeasibleError:
+    """For a design, from the error of a network whose capacities are all that can be bought."""
+    if error.cut:
+        advice = (ROUTE_ANYWAY, OVERLOAD_ANYWAY, SERVE)
+        parts = (part for part in str(error).split("; ") if part not in advice)
+        error.args = (f"even with all that can be bought, {'; '.join(parts)}",)
+    for proof in error.certificate["proofs"] if error.certificate else ():
+        proof["objective"] = "design"
+    return error
 
 
 def factor_text(factor: Number) -> str:

@@ -11,6 +11,7 @@ from unsplit._search.moves.homing import homing, is_away, more_away
 from unsplit._search.moves.serving import leave_out_whole
 from unsplit._search.parameters import ANNEALING
 from unsplit._search.rules import has_rules, is_allowed
+from unsplit._search.stairs import buys, smooth_stairs
 from unsplit._search.state import State, include
 from unsplit._search.users import record_route, uniform
 
@@ -53,6 +54,7 @@ def _try_move(state: State, kind: int) -> bool:
     tally["move"], tally["touched"], tally["delta"] = tally["move"] + 1, 0, 0.0
     tally["tolerance"] = -tally["temperature"] * math.log(uniform(state))
     tally["work"] += 4
+    tally["spare"], tally["offered"], tally["withheld"] = math.inf, -1, -1
     propose(state, kind)
     rise, allowed, changed = 0.0, True, False
     if state.pieces.siblings > 1 and len(state.pieces.value):
@@ -69,6 +71,7 @@ def _try_move(state: State, kind: int) -> bool:
     if changed and allowed and (state.schedule.may_shed or tally["unserved"] == unserved):
         # Large pieces make large changes, and would freeze long before small ones.
         size = math.sqrt(state.touched.before.amount[0] / state.pieces.typical_size)
+        size = 1.0 if buys(state) else size  # but a step costs the same, whichever piece takes it
         if rise + energy(state) - (cost + unserved) <= tally["tolerance"] * size:
             state.counts.gain[kind] += max(cost + unserved - energy(state), 0.0)
             _commit(state)
@@ -99,6 +102,8 @@ def _tick(state: State) -> None:
     rows, tally, plan = state.rows, state.tally, state.schedule
     done = min((tally["work"] - plan.begin) / (plan.end - plan.begin), 1.0)
     tally["temperature"] = plan.temperature * plan.cooling**done
+    if buys(state):
+        smooth_stairs(state, done)
     rise, fall = (
         1 + plan.rise,
         1 - plan.rise * plan.decay * max(1 - done / ANNEALING.decaying_share, 0.0),

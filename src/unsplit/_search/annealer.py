@@ -18,6 +18,7 @@ from unsplit._search.anneal import anneal
 from unsplit._search.landscape import Landscape
 from unsplit._search.moves import MOVES
 from unsplit._search.parameters import ANNEALING, PATHS
+from unsplit._search.stairs import FLAT
 from unsplit._search.state import (
     MOST_TOUCHED,
     TALLY,
@@ -257,6 +258,8 @@ def _blank_state(run: Incumbent, landscape: Landscape) -> State:
     most, sums = exchange.MOST_AMOUNTS, exchange.ROOM
     rules, arcs = landscape.rules, len(landscape.graph.tail)
     labels, touched = PATHS.labels * bool(rules.most.size), MOST_TOUCHED * problem.max_paths
+    steps = len(landscape.stairs.menu)
+    touched = max(touched, pieces * bool(steps))
     heap, states = new_heap(arcs + labels + 1, np.float64), nodes + labels
     used = (np.zeros((count * bool(labels), 2)) for count in (states, nodes))
     return State(
@@ -295,6 +298,9 @@ def _blank_state(run: Incumbent, landscape: Landscape) -> State:
         subsets=Subsets(
             indices(most), amounts(most), np.zeros(most), amounts(3, sums), words(3, sums)
         ),
+        stairs=landscape.stairs,
+        treads=_padded(0, float, steps, FLAT + 1),
+        queue=new_heap(touched, np.float64),
         counts=Counts(tried, accepted, gain, work, share, debt),
         tally=np.zeros(3, TALLY)[1],
     )

@@ -12,6 +12,7 @@ from typing import Any
 from unsplit._search.loads import set_route, touch, violation
 from unsplit._search.rerouting import has_arena_room, new_stamp
 from unsplit._search.rules import may_switch
+from unsplit._search.stairs import added_cost, buys, room_in_step
 from unsplit._search.state import State
 from unsplit._search.users import below, slot_on, uniform
 from unsplit._search.ways import Ways
@@ -96,12 +97,12 @@ def best_exchange(state: State, ways: Ways, count: int, lowest: float) -> int:
 def _fitting_change(state: State, first: int, stop: int) -> tuple[Any, Any]:
     """The least and the most to add to a way for all its rows to be in their windows."""
     rows, row = state.rows, state.graph.row[state.arena[first]]
-    least, most = rows.low[row] - rows.load[row], rows.high[row] - rows.load[row]
+    least, most = rows.low[row] - rows.load[row], room_in_step(state, row)
     for slot in range(first + 1, stop):
         row = state.graph.row[state.arena[slot]]
         least, most = (
             max(least, rows.low[row] - rows.load[row]),
-            min(most, rows.high[row] - rows.load[row]),
+            min(most, room_in_step(state, row)),
         )
     return least, most
 
@@ -114,6 +115,9 @@ def _rise(state: State, first: int, stop: int, change: Any) -> float:
         load, low, high = rows.load[row], rows.low[row], rows.high[row]
         more = violation(load + change, low, high, step) - violation(load, low, high, step)
         rise += state.costs.cost[state.arena[slot]] * change + rows.penalty[row] * more
+        if buys(state):
+            rise += state.tally["blend"] * state.costs.price[state.arena[slot]] * change
+            rise += added_cost(state, row, float(load + change))
     state.tally["work"] += (stop - first) // 6
     return rise
 

@@ -18,8 +18,9 @@ from unsplit._model.problem import Problem
 from unsplit._model.problem.commodities import FailureGroups
 from unsplit._model.problem.goal import Goal, Solution, Window
 from unsplit._model.problem.incumbent import Incumbent
+from unsplit._model.problem.row_cost import NO_STAIRS, step_at
 from unsplit._runtime.clock import checkpoint
-from unsplit._search.parameters import ANNEALING, PATHS
+from unsplit._search.parameters import ANNEALING, DESIGN, PATHS
 from unsplit._search.state import Costs, Levels, Pieces, Rules, SearchGraph
 
 _COST_BITS = 200  # a product with an amount must stay a finite float
@@ -34,6 +35,16 @@ class Terms(NamedTuple):
     """What the true costs were divided by; None if `cost` only stands in for them."""
     value_scale: float = 1.0
     """The energy of a unit of value left out. A power of two, which keeps sums of values exact."""
+
+
+def design_terms(goal: Goal) -> Terms:
+    """The slope of a row's stairs is its price."""
+    costs = goal.problem.row_cost
+    assert costs.stairs is not None
+    dearest = max(map(magnitude, (costs.per_unit, costs.stairs.fixed, costs.stairs.kinds.cost)))
+    scale = 1 << max(dearest.bit_length() - _COST_BITS, 0)
+    price = Rationals(costs.envelope.ints, costs.envelope.scale * scale).floats()
+    return Terms(Rationals(goal.problem.cost, scale).floats(), price, scale)
 
 
 def cost_terms(goal: Goal, price: Rationals) -> Terms:
@@ -116,8 +127,10 @@ class Landscape:
         for start in (first, hint, run.home) if goal.usable is None else ():
             if start:  # it may lie outside the guarantee
                 usable[start.paths.packed().arcs] = True
-        in_use = terms.cost[usable & (first.load[problem.row] > 0)]
-        means = (float(cost.mean()) for cost in (in_use, terms.cost[usable]) if cost.any())
+        stairs = problem.row_cost.stairs
+        by_arc = terms.cost if stairs is None else terms.cost + terms.price[problem.row]
+        in_use = by_arc[usable & (first.load[problem.row] > 0)]
+        means = (float(cost.mean()) for cost in (in_use, by_arc[usable]) if cost.any())
         self.typical_cost = next(means, 1.0) if terms.cost_scale else 1.0
         hop = 1e-6 * self.typical_cost
 
@@ -125,6 +138,12 @@ class Landscape:
             problem, usable, terms.cost + hop + terms.price[problem.row]
         )
         self.graph = graph = _graph(goal, own)
+        self.stairs = (NO_STAIRS if stairs is None else stairs.of_rows(own.rows)).converted(
+            lambda amounts: amounts.astype(float),
+            lambda costs: (
+                Rationals(costs.ravel(), terms.cost_scale or 1).floats().reshape(costs.shape)
+            ),
+        )
         cost, price = terms.cost[own.arcs], terms.price[own.rows]
         self.least_penalty = (
             ANNEALING.least_penalty[0] * price + ANNEALING.least_penalty[1] * self.typical_cost
@@ -136,7 +155,7 @@ class Landscape:
             self.first_penalty *= 30
 
         origin, terminal = own.node_number[problem.origins], own.node_number[problem.terminals]
-        landmarks = _landmarks(graph, origin, has_one_origin)
+        landmarks = _landmarks(graph, origin, has_one_origin, stairs is not None)
         ways = Digraph(graph.tail, graph.head, graph.out)
         distance = _distances(ways, landmarks, cost + hop, price[graph.row])
         landmark, origins = np.full(problem.node_count, -1, np.int32), np.unique(origin)
@@ -165,6 +184,15 @@ class Landscape:
             goal.sums_rows, *(by_row[own.rows] for by_row in (*goal.gauge(), *goal.allowed))
         )
 
+    def typical_step(self, load: Array) -> float:
+        """What a row saves by going down a step, from these loads by the problem's row."""
+        load = load[self.numbering.rows]
+        rows = np.flatnonzero(load)
+        rows = rows[:: 1 + len(rows) // 200].tolist()
+        steps = (step_at(self.stairs, row, float(load[row])) for row in rows)
+        heights = [paid - saved for _, saved, _, paid in steps if paid > saved]
+        return float(np.mean(heights)) if heights else self.typical_cost * self.pieces.typical_size
+
 
 def _graph(goal: Goal, own: Numbering) -> SearchGraph:
     problem = goal.problem
@@ -177,10 +205,12 @@ def _graph(goal: Goal, own: Numbering) -> SearchGraph:
     )
 
 
-def _landmarks(graph: SearchGraph, origin: Array, has_one_origin: bool) -> Array:
+def _landmarks(graph: SearchGraph, origin: Array, has_one_origin: bool, buys: bool) -> Array:
     """The origins, or an even choice of them, and then the nodes that follow, as affordable."""
     nodes, most = np.unique(origin), max(PATHS.guide_work // max(len(graph.tail), 1), 8)
-    if len(nodes) > most:
+    if buys and len(graph.in_start) <= DESIGN.guides * most:  # an opening measures from any node
+        nodes = np.arange(len(graph.in_start) - 1)
+    elif len(nodes) > most:
         nodes = nodes[np.arange(most) * len(nodes) // most]
     elif not has_one_origin:
         after = np.setdiff1d(graph.head[np.isin(graph.tail, nodes)], nodes)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from unsplit._search.parameters import ANNEALING
+from unsplit._search.stairs import buy, buys
 from unsplit._search.state import State, include
 
 
@@ -44,6 +45,8 @@ def add_load(state: State, first: int, stop: int, amount: Any, sign: int) -> Non
     tally["delta"] += penalty
     tally["excess"] += excess
     tally["work"] += 1 + (stop - first) // 3
+    if buys(state):
+        buy(state, first, stop, change)
 
 
 def shift(state: State, piece: int, sign: int) -> None:

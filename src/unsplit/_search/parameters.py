@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from random import Random
 from typing import NamedTuple
 
 from unsplit._search.state import Schedule
@@ -116,6 +117,33 @@ class MoveParameters(NamedTuple):
     """How often the pieces that give way in a refill look for other paths."""
 
 
+class DesignParameters(NamedTuple):
+    fading: float = 1.5
+    """The blend falls as this power of the cooling that is left."""
+    steepening: float = 0.005
+    """The last ramp over the first."""
+    noise: float = 0.3
+    """The most on what a path search is asked for a step."""
+    guides: int = 4
+    """Every node is a landmark if that is at most so many times the usual work."""
+    reinserted: int = 6
+    bumped: int = 4
+    """Draws on each row that is too full."""
+    lifted: int = 400
+    """The most pieces that leave a row in a drop."""
+    emptying_odds: float = 0.15
+    busy_odds: float = 0.3
+    draws: int = 6
+    """For a row of the kind that a move needs."""
+    attracted: int = 30
+    """The most users of one arc that are weighed for an opening."""
+    attracting_slope: float = 0.2
+    """The share of its rows' slopes that a piece might save by leaving, beyond the blend."""
+    misses: int = 5
+    """Pieces that may turn an opening down."""
+
+
+DESIGN = DesignParameters()
 EFFORT, ANNEALING = EffortParameters(), AnnealingParameters()
 PATHS, ODDS = PathParameters(), MoveParameters()
 
@@ -129,7 +157,15 @@ TIGHTEN = Schedule(
 SPREAD = TIGHTEN._replace(temperature=0.006, cooling=0.01, rise=0.0, step=0.0, is_uniform=True)
 COOL = Schedule(0.28, 0.01, rise=0.05, urgency=0.65, stops_on_target=False, decay=0.8)
 COOL_WITHIN_A_SUM = COOL._replace(step=0.0, is_uniform=True)
+REDESIGN = COOL._replace(
+    temperature=0.2, cooling=0.08, urgency=0.2, decay=0.5, blend=0.75, ramp=8.0
+)
 SERVE = COOL._replace(temperature=2.0, rise=0.04, decay=0.7, may_shed=True)
+
+
+def redesign(random: Random, step: float) -> Schedule:
+    """`step` is what a typical step of the stairs costs."""
+    return REDESIGN._replace(temperature=REDESIGN.temperature * step)
 
 
 def shedding(cooling: Schedule) -> Schedule:

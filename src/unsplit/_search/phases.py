@@ -12,7 +12,7 @@ from unsplit._model.problem.incumbent import Incumbent
 from unsplit._model.problem.relaxation import Relaxation
 from unsplit._runtime.clock import Clock, Slices
 from unsplit._search import parameters
-from unsplit._search.landscape import Landscape, Terms, cost_terms, level_terms
+from unsplit._search.landscape import Landscape, Terms, cost_terms, design_terms, level_terms
 from unsplit._search.largest_first import largest_first
 from unsplit._search.parameters import ANNEALING, EFFORT
 from unsplit._search.state import Schedule
@@ -40,6 +40,7 @@ class Search:
         self.is_spent = False
         self._stride, self._reheating = Fraction(1, 1 if run.goal.aims_at_zero else 8), 1.0
         self._round = min(110 * self.pace.size, self.pace.usual // 4)
+        self._buys = run.goal.problem.row_cost.stairs is not None
         self._teams: dict[str, Team] = {}
         self._greedy: list[Solution] | None = None
         self._slices = self._rounds()
@@ -116,6 +117,9 @@ class Search:
         """One cooling from the best routing, at its level, and then repair."""
         assert self._relaxed is not None
         team = yield from self._cost_team()
+        if self._buys:
+            yield from self._redesign(team, work)
+            return
         best, goal, problem = self._run.best, self._run.goal, self._run.goal.problem
         least = int(self._relaxed.cost * problem.scale * problem.cost_scale)
         spare = max(abs(best.cost - least), best.cost // 10**6, 1)
@@ -131,6 +135,16 @@ class Search:
             team.ease_penalties(0.6)
             team.aim(best.level)
             yield from _cool_and_settle(team, team.varied(parameters.COOL, scale), work)
+
+    def _redesign(self, team: Team, work: int) -> Slices[None]:
+        """Each annealer draws a heat, from a touch on the best design to forgetting it."""
+        best = self._run.best
+        team.start_from(best, anew=True)
+        team.ease_penalties(1.0)
+        team.aim(best.level)
+        scale = team.landscape.typical_step(best.load)
+        coolings = [parameters.redesign(annealer.random, scale) for annealer in team.annealers]
+        yield from _cool_and_settle(team, coolings, work)
 
     def _tighten(self, team: Team, begin: Solution, work: int) -> Slices[None]:
         """For a level that is the worst row's, or that may still reach 0."""
@@ -198,6 +212,8 @@ class Search:
 
     def _cost_team(self) -> Slices[Team]:
         run = self._run
+        if "cost" not in self._teams and self._buys:
+            self._teams["cost"] = self._team(design_terms(run.goal))
         if "cost" not in self._teams:
             meets_bound = run.goal.budget is None and run.goal.relaxed == "capacity"
             run.priced_level = run.bounds.level if meets_bound else run.best.level
@@ -210,7 +226,7 @@ class Search:
         """Costs guide the level too, unless the fractional flow had to set them aside."""
         goal, price = self._run.goal, self._relaxed.level_price if self._relaxed else None
         by_cost = self._relaxed and price is None and not goal.may_leave_out
-        if goal.problem.cost.any() and (by_cost or goal.budget is not None):
+        if self._buys or (goal.problem.cost.any() and (by_cost or goal.budget is not None)):
             return (yield from self._cost_team())
         if "level" not in self._teams:
             self._teams["level"] = self._team(level_terms(goal, self._run.best, price))

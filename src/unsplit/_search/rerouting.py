@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from unsplit._graph.adjacency import pop, push
 from unsplit._search.loads import too_wide, violation
-from unsplit._search.parameters import PATHS
+from unsplit._search.parameters import DESIGN, PATHS
 from unsplit._search.rules import (
     ban_around,
     end_of_route,
@@ -22,6 +22,7 @@ from unsplit._search.rules import (
     is_plain,
     used_up,
 )
+from unsplit._search.stairs import FLAT, asking_price, buys
 from unsplit._search.state import State
 from unsplit._search.users import below, slot_on, uniform
 
@@ -80,7 +81,8 @@ def find_path(state: State, request: Request, focus: int, via: int) -> int:
         visits = max(visits, PATHS.visits)
     begin = state.pieces.origin[piece] if leave == first else graph.tail[arena[leave]]
     end = state.pieces.terminal[piece] if rejoin == stop else graph.tail[arena[rejoin]]
-    if via < 0 and len(state.costs.distance) > 1 and uniform(state) < PATHS.first_arc_odds:
+    has_guides = len(state.costs.distance) > 1 and not buys(state)
+    if via < 0 and has_guides and uniform(state) < PATHS.first_arc_odds:
         via = _first_arc(state, request, begin, end)
     if via >= 0 and has_rules(state) and is_barred(state, piece, via):
         return -1
@@ -231,6 +233,17 @@ def _landmark(state: State, piece: int, begin: int) -> int:
     return int(landmark[begin if landmark[begin] >= 0 else state.pieces.origin[piece]])
 
 
+def least_length(state: State, piece: int, begin: int, end: int) -> float:
+    """About the least that a unit pays between two nodes, under the blend of the stairs."""
+    depth, share = state.costs.distance[_landmark(state, piece, begin)], 2 * state.tally["blend"]
+    guide = min(int(share), 1)
+    low, high = (
+        depth[guide, end] - depth[guide, begin],
+        depth[guide + 1, end] - depth[guide + 1, begin],
+    )
+    return float(max(low + (share - guide) * (high - low), 0.0))
+
+
 def _search(
     state: State, request: Request, ends: tuple[int, int], most: int, haste: float, slot: int
 ) -> int:
@@ -245,8 +258,14 @@ def _search(
         return -1
     draw, is_ruled, limited = uniform(state), has_rules(state), is_limited(state, piece)
     guide = 0 if draw < PATHS.guide_odds[0] else 1 if draw < PATHS.guide_odds[1] else 2
-    depth = costs.distance[_landmark(state, piece, begin), guide]
-    priced, dearest = 0.5 * guide * below(state, 2), math.inf
+    priced, dearest, weight = 0.5 * guide * below(state, 2), math.inf, 1.0
+    landmark, is_buying, noise = _landmark(state, piece, begin), buys(state), 0.0
+    if is_buying:
+        priced, noise = state.tally["blend"], DESIGN.noise * draw
+        guide, dearest = int(2 * priced + 0.5), state.tally["spare"] * (1 + noise) / amount
+        whole = costs.distance[landmark, guide, end] - costs.distance[landmark, guide, begin]
+        weight = least_length(state, piece, begin, end) / whole if whole > 0 else 0.0
+    depth = costs.distance[landmark, guide]
     if state.schedule.may_shed and not (is_ruled and state.rules.pinned[piece]):
         dearest = state.pieces.value[piece] * 2 / state.pieces.size[piece]
     if limited:
@@ -277,14 +296,25 @@ def _search(
             further = distance[label] + costs.cost[arc] + costs.hop + priced * costs.price[arc]
             row = graph.row[arc]
             load = rows.load[row]
+            if is_buying:  # most arcs are empty and dear, so rule out what can be
+                to_beat = min(
+                    dearest - weight * max(depth[tail] - depth[begin], 0.0),
+                    distance[tail] if seen[tail] == stamp and not limited else math.inf,
+                )
+                if further < to_beat and load + amount > state.treads[row, FLAT]:
+                    price = asking_price(state, row, float(load + amount)) / amount
+                    further += price * (1 + noise * (uniform(state) - 0.5))
+                if further >= to_beat:
+                    continue
             if row == request.shun or load + amount > rows.high[row] or load < rows.low[row]:
                 further += _penalty(state, request, row)
             if (limited or seen[tail] < stamp or further < distance[tail]) and further < dearest:
                 distance[new], onward[new] = further, arc
                 if not limited:
                     seen[tail] = stamp
-                ahead = depth[tail] - depth[begin]  # past the goal, the way back counts too
+                ahead = weight * (depth[tail] - depth[begin])  # past the goal, the way back counts
                 size = push(heap, size, further + max((1 + haste) * ahead, -ahead), new)
+                dearest = further if is_buying and tail == begin else dearest
     state.tally["work"] += work
     if node != begin:
         return -1

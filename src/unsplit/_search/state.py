@@ -8,6 +8,7 @@ import numpy as np
 
 from unsplit._graph.adjacency import Array, Groups, Heap
 from unsplit._model.problem.commodities import FailureGroups
+from unsplit._model.problem.row_cost import Stairs
 
 
 class Subset(NamedTuple):
@@ -72,6 +73,13 @@ TALLY = np.dtype(
         ("aim", np.float64),  # the level that the windows stand for
         ("best_level", np.float64),
         ("best_cost", np.float64),
+        ("blend", np.float64),  # these two smooth the stairs
+        ("ramp", np.float64),
+        ("spare", np.float64),  # the most that the next path may add to the energy
+        ("offered", np.int64),  # a row that paths may fill for nothing in this move, or −1
+        ("offered_to", np.float64),
+        ("withheld", np.int64),  # a row that they may not fill
+        ("withheld_from", np.float64),
     ]
 )
 
@@ -268,6 +276,9 @@ class Schedule(NamedTuple):
     """All rows have one penalty, which rises while the sum of violations is above the best."""
     may_shed: bool = False
     """Under `serve`: the value left out may change."""
+    blend: float = 0.0
+    ramp: float = 0.0
+    """These smooth the stairs at first, as `stairs.py` says. The ramp is in typical pieces."""
     begin: int = 0
     end: int = 0
     tick: int = 0
@@ -297,6 +308,11 @@ class State(NamedTuple):
     frontier: Frontier
     touched: Touched
     subsets: Subsets
+    stairs: Stairs
+    treads: Array
+    """By row: its present step. Empty where nothing can be bought."""
+    queue: Heap
+    """Pieces that wait for their turn in a move."""
     counts: Counts
     tally: Any
     """A record of the kind `TALLY`."""

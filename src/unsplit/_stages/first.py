@@ -9,10 +9,11 @@ import numpy as np
 
 from unsplit._graph.adjacency import path_loads
 from unsplit._graph.dag import support_dag
-from unsplit._model.errors import UnsplitError
+from unsplit._model.errors import InfeasibleError, UnsplitError
 from unsplit._model.guarantee import Band, Guarantee
 from unsplit._model.network import arrays_of, with_arrays
 from unsplit._model.numbers import Array, Number, Rationals, magnitude, simplest
+from unsplit._model.objectives.design import linear_problem
 from unsplit._model.objectives.fit import Fit
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
@@ -23,6 +24,7 @@ from unsplit._relax.origins.pairs import Budget, closed_rows
 from unsplit._relax.origins.reasons import no_path, overloaded_by_pins, pins_overload
 from unsplit._relax.origins.relaxation import relax_origins
 from unsplit._relax.single import relax, relax_with_slack
+from unsplit._relax.wording import beyond_all_purchases
 from unsplit._rounding import general
 from unsplit._runtime.clock import Clock, OutOfTime
 from unsplit._stages.methods import (
@@ -54,6 +56,8 @@ def first_routing(
     problem: Problem, objective: type[Goal], monitor: Monitor, flow_seconds: float | None = None
 ) -> First:
     """`flow_seconds` replaces the usual share of the time limit for several commodities' flow."""
+    if problem.row_cost.stairs is not None:
+        return _first_design(problem, objective, monitor, flow_seconds)
     stages = _Stages(problem, objective, monitor, flow_seconds)
     monitor.stage("fractional flow")
     monitor.report_stages()
@@ -63,6 +67,26 @@ def first_routing(
         return Clock().supervise([stages.by_shortest_paths], monitor.report_stages)[0]
     finally:
         monitor.report_stages()
+
+
+def _first_design(
+    problem: Problem, objective: type[Goal], monitor: Monitor, flow_seconds: float | None
+) -> First:
+    """That of `fit` within all that can be bought, where a unit pays the slope of a row's cost."""
+    if flow_seconds is None:
+        flow_seconds = max(TIME.design_share * monitor.clock.limit, TIME.overtime)
+    try:
+        first = first_routing(linear_problem(problem), Fit, monitor, flow_seconds)
+    except InfeasibleError as error:
+        raise beyond_all_purchases(error) from None
+    fine = problem.finer(first.relaxed.problem.scale // problem.scale)
+    problem = fine if first.goal.problem.scale == fine.scale else problem
+    no_price = Rationals(np.zeros(len(problem.capacity), np.int64))
+    relaxed = first.relaxed._replace(problem=fine, price=no_price, optimum=0)
+    promise = replace(first.promise, keeps_cost=False)
+    goal = objective.of(problem, promise, first.solution.load, relaxed.cost)
+    solution = goal.solution(*first.solution[:3])
+    return first._replace(goal=goal, relaxed=relaxed, solution=solution, promise=promise)
 
 
 def still_held(first: First, best: Solution) -> Guarantee:

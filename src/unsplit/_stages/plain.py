@@ -33,7 +33,7 @@ class _Trees(NamedTuple):
 
 def unit_costs(problem: Problem) -> Array:
     """By row, as floats up to 1."""
-    return Rationals(problem.row_cost, magnitude(problem.row_cost) or 1).floats()
+    return Rationals(problem.row_cost.per_unit, magnitude(problem.row_cost.per_unit) or 1).floats()
 
 
 def cheapest_paths(problem: Problem, demands: Array, closed: Array) -> Paths:
@@ -53,7 +53,9 @@ def idle_paths(problem: Problem, clock: Clock | None = None) -> tuple[Array, Pat
         return idle, Paths.empty(len(idle))
     try:
         oracle = Oracle(problem, idle[apart])
-        found = (clock or Clock()).supervise([lambda: oracle.cheapest(problem.row_cost).paths])[0]
+        found = (clock or Clock()).supervise(
+            [lambda: oracle.cheapest(problem.row_cost.per_unit).paths]
+        )[0]
     except OutOfTime:
         found = hasty_paths(problem, idle[apart], closed)
     return idle, Paths.empty(len(idle)).replaced(apart, found)

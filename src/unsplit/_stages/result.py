@@ -16,6 +16,7 @@ from unsplit._model.problem.goal import Goal, Solution
 from unsplit._model.problem.relaxation import Relaxation
 from unsplit._model.problem.resources import Kind
 from unsplit._model.routing import Routing
+from unsplit._model.routing.purchases import FIXED, Built
 from unsplit._model.routing.record import Measure, Status
 from unsplit._model.routing.routes import FlowByOrigin, Prices, Routes
 from unsplit._stages.plain import idle_paths
@@ -63,7 +64,8 @@ def assemble(
         _routes=_routes(goal, solution, idle or idle_paths(problem)),
         _flow=_flow(relaxed, problem.is_one_commodity or goal.usable is not None),
         _by_origin=_by_origin(relaxed),
-        _prices=_prices(goal, relaxed) if goal.lowers_cost else None,
+        _prices=_prices(goal, relaxed) if goal.lowers_cost and not goal.buys else None,
+        _built=_built(problem, solution.load) if goal.buys else None,
     )
 
 
@@ -116,6 +118,16 @@ def _prices(goal: Goal, relaxed: Relaxation) -> Prices:
         per_unit = relaxed.congestion * problem.scale / revenue
         level_price = Rationals(times(level_price.ints, per_unit.numerator), per_unit.denominator)
     return Prices(goal.measure, level_price.take(arcs))
+
+
+def _built(problem: Problem, load: Array) -> Built:
+    """The cheapest purchases that hold these loads, which are by row."""
+    stairs, rows = problem.row_cost.stairs, []
+    if stairs is not None:
+        opened = np.flatnonzero((load > 0) & (stairs.fixed > 0)).tolist()
+        rows = sorted([*((arc, FIXED, 1) for arc in opened), *problem.row_cost.modules(load)])
+    arc, kind, count = np.array(rows, object).reshape(-1, 3).T
+    return Built(arc.astype(np.int64), kind.astype(np.int64), compact(count))
 
 
 def _by_network_arc(problem: Problem, by_row: Array) -> Rationals:

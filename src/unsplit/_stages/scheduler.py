@@ -45,6 +45,8 @@ class TimeParameters(NamedTuple):
     """The same where changes are limited, and the flow serves only the bounds."""
     idle_share: float = 0.2
     """For the cheapest paths of the demands of zero."""
+    design_share: float = 0.1
+    """The same for a design, whose flow is only a start."""
     first_bounds_share: float = 0.3
     """Of what is left. After that the search no longer waits for them."""
     bounds_share: float = 1 / 3

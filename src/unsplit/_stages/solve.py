@@ -45,7 +45,7 @@ def solve(
     threads = None if threads is None else min(whole_number(threads, "threads", 1), _MOST_THREADS)
     with noting_uncompiled() as uncompiled, monitor.clock.applied(threads):
         if earlier is None:
-            problem = Problem.of(net, max_paths=max_paths)
+            problem = Problem.of(net, max_paths=max_paths, buying=OBJECTIVES[objective].buys)
             routing, interrupted = _afresh(problem, OBJECTIVES[objective], monitor, effort)
         else:
             from unsplit._stages.replanning.replan import Request, replan

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
 from unsplit._model.arguments import check_network, check_routing
 from unsplit._model.network import Network
 from unsplit._model.numbers import Number
 from unsplit._model.routing import Routing
-from unsplit._model.routing.record import flow_of, routes_of
+from unsplit._model.routing.record import built_of, flow_of, routes_of
 from unsplit._verify.certificates import Figures, check_certificate
 from unsplit._verify.claims import check_changes, check_figures, check_kinds, check_loads
 from unsplit._verify.exact import Exact, plain
@@ -17,6 +18,7 @@ from unsplit._verify.findings import Findings
 from unsplit._verify.flow import check_descent, check_flow, read_given
 from unsplit._verify.ledger import Ledger, level_measure
 from unsplit._verify.promises import check_labels, check_promises
+from unsplit._verify.purchases import check_purchases
 from unsplit._verify.routes import check_routes
 from unsplit._verify.rows import Rows
 
@@ -50,7 +52,8 @@ def verify(net: Network, routing: Routing, flow: Any = None) -> Verification:
     """Check a routing against a network, in exact arithmetic.
 
     Every path and backup must keep its demand's rules. The loads, cost, overload and `fits` are
-    recomputed. The routing's fractional flow must be a flow, and the loads must keep both the
+    recomputed, and so is what a design must buy.
+    The routing's fractional flow must be a flow, and the loads must keep both the
     stated guarantee and whatever the routing's method or objective promises. `proved_bound` is
     derived again from the certificate. What rests on HiGHS, and the bounds of a routing with no
     certificate, need only agree with the routes.
@@ -67,16 +70,22 @@ def verify(net: Network, routing: Routing, flow: Any = None) -> Verification:
     check_network(net)
     check_routing(routing)
     given = None if flow is None else read_given(net, flow)
-    rows, found = Rows(net), Findings()
+    rows, found = Rows(net, routing.objective == "design"), Findings()
     check_kinds(routing, found)
     check_labels(rows, routing, found)
     found.raise_any()
 
     load = check_routes(rows, routing, found)
     fractional = check_flow(rows, routing, load, found)
+    found.raise_any()
+    build_cost = (
+        check_purchases(rows.data, built_of(routing), load.arcs, found)
+        if rows.catalogue
+        else Fraction(0)
+    )
     found.raise_any()  # figures from broken routes or a broken flow would only mislead
 
-    ledger = Ledger(rows, load, fractional, routes_of(routing).served)
+    ledger = Ledger(rows, load, fractional, routes_of(routing).served, build_cost)
     if given is not None:
         check_descent(net, Exact.of(flow_of(routing)), given, found)
     check_loads(routing, load.arcs, ledger, found)

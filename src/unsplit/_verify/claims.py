@@ -37,7 +37,7 @@ def check_kinds(routing: Routing, found: Findings) -> None:
             found.add(f"{name} is {number!r:.60}, which is not an exact number")
     if not isinstance(routing.max_paths, int) or routing.max_paths < 1:
         found.add(f"max_paths is {routing.max_paths!r:.60}, not a whole number from 1 up")
-    if (built := built_of(routing)) is not None and len(built.arc):
+    if (built := built_of(routing)) and len(built.arc) and routing.objective != "design":
         found.add(f"the routing buys capacity, but its objective is {routing.objective}")
     if routing.status not in tuple(_STATUS_FITS):
         found.add(f"the status {routing.status!r:.60} is unknown")
@@ -62,8 +62,8 @@ def check_figures(routing: Routing, ledger: Ledger, found: Findings) -> None:
     derived = {
         "total_overload": ledger.overload.sum_above_zero(),
         "served_value": ledger.served_value,
-        "routing_cost": ledger.cost,
-        "build_cost": Fraction(0),
+        "routing_cost": ledger.cost - ledger.build_cost,
+        "build_cost": ledger.build_cost,
         "upper_bound": ledger.whole_value - routing.lower_bound,
     }
     for name, figure in stated.figures.items() if stated else ():

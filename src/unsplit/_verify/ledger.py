@@ -21,17 +21,19 @@ class Flow(NamedTuple):
 
 def level_measure(objective: str | None) -> str:
     """What the objective lowers before the cost."""
-    if objective in ("fit", "cost"):
+    if objective in ("fit", "cost", "design"):
         return "overload"
     return "unserved" if objective == "serve" else objective or "deviation"
 
 
 class Ledger:
-    def __init__(self, rows: Rows, routes: Carried, flow: Flow, served: Array | None) -> None:
-        self.rows, self.name = rows, rows.name
+    def __init__(
+        self, rows: Rows, routes: Carried, flow: Flow, served: Array | None, build_cost: Fraction
+    ) -> None:
+        self.rows, self.name, self.build_cost = rows, rows.name, build_cost
         self.load, self.flow = rows.of(routes), rows.of(flow.carried)
         self.split = None if flow.split is None else rows.of(flow.split)
-        self.cost, self.fractional_cost = rows.cost(self.load), rows.cost(self.flow)
+        self.cost, self.fractional_cost = rows.cost(self.load) + build_cost, rows.cost(self.flow)
         worth = Exact.of(rows.data.worth)
         self.whole_value = worth.sum()
         self.served_value = self.whole_value if served is None else worth.take(served).sum()

@@ -16,7 +16,7 @@ from unsplit._verify.ledger import Ledger
 from unsplit._verify.rows import Rows
 
 ROUNDINGS = ("divisible", "planar", "upper", "lower", "scaling", "two-sided")
-OBJECTIVES = ("fit", "cost", "congestion", "total-overload", "serve")
+OBJECTIVES = ("fit", "cost", "congestion", "total-overload", "serve", "design")
 _UNROUNDED = ("shortest-paths", "start", "paths", GIVEN)
 """Methods that promise only what they state."""
 
@@ -72,8 +72,8 @@ def _check_per_origin(upper: Band, max_paths: int, ledger: Ledger, found: Findin
             f"the guarantee's upper slack is {exact_text(upper.slack)}, but the origins' D sum "
             f"to {exact_text(slack.peak())} on {ledger.name(int(slack.ints.argmax()))}"
         )
-    most = ledger.flow * upper.factor + slack
-    _within(_off_hubs(ledger.load - most, ledger), 0, 1, "the stated guarantee", ledger, found)
+    excess = _off_hubs(ledger.load - ledger.flow * upper.factor, ledger) - slack
+    _within(excess, 0, 1, "the stated guarantee", ledger, found)
 
 
 def _off_hubs(by_row: Exact, ledger: Ledger) -> Exact:
@@ -111,7 +111,7 @@ def _of_objective(routing: Routing, d: Fraction, ledger: Ledger, found: Findings
     if routing.objective == "cost":
         band = {"planar": Band(1, 2 * d), "divisible": Band(1, d)}.get(routing.method, Band(2, d))
         return Guarantee(d, keeps_cost=True, capacity=band)
-    return Guarantee(d, capacity=Band(1, d) if routing.objective == "fit" else None)
+    return Guarantee(d, capacity=Band(1, d) if routing.objective in ("fit", "design") else None)
 
 
 def _of_level(routing: Routing, d: Fraction, ledger: Ledger, found: Findings) -> Guarantee:

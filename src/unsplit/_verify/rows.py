@@ -12,6 +12,7 @@ import numpy as np
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.numbers import Array
 from unsplit._verify.exact import Exact
+from unsplit._verify.purchases import Catalogue
 
 BY_NODE = 2
 """In `protect`: the backup shares no node with the route."""
@@ -31,10 +32,11 @@ class Carried(NamedTuple):
 class Rows:
     """The arcs, then the depots, then the hubs.
 
-    One depot that covers the whole demand is a plain source, and has no row.
+    One depot that covers the whole demand is a plain source, and has no row. When `buying`, an
+    arc's capacity is the most that it can be given.
     """
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, buying: bool = False) -> None:
         self.network, self.data = network, arrays_of(network)
         data, supply = self.data, Exact.of(self.data.supply)
         is_scarce = data.supply_limited.any() and supply[0] < Exact.of(data.demands).sum()
@@ -46,9 +48,13 @@ class Rows:
         self.arc_count = len(data.tail)
         self.first_hub = self.arc_count + len(self.depots)
         self.count = self.first_hub + len(self.hubs)
-        self.capacity = self.of(Carried(Exact.of(data.capacity), supply, transit))
+        self.catalogue = Catalogue(data) if buying else None
+        capacity, limited = Exact.of(data.capacity), data.limited
+        if self.catalogue:
+            capacity, limited = self.catalogue.most_capacity()
+        self.capacity = self.of(Carried(capacity, supply, transit))
         self.limited = np.concatenate(
-            [data.limited, data.supply_limited[: len(self.depots)], np.ones(len(self.hubs), bool)]
+            [limited, data.supply_limited[: len(self.depots)], np.ones(len(self.hubs), bool)]
         )
         self.lower = self._padded(Exact.of(data.lower))
         self.unit_cost = self._padded(Exact.of(data.cost))
@@ -71,8 +77,11 @@ class Rows:
         return load.priced(self.unit_cost)
 
     def cost_step(self, grain: Fraction) -> Fraction:
-        """What `cost` is a multiple of, if every load is a multiple of `grain`."""
-        return grain * Fraction(math.gcd(*self.unit_cost.ints.tolist()), self.unit_cost.denominator)
+        """What the total cost is a multiple of, if every load is a multiple of `grain`."""
+        step = grain * Fraction(math.gcd(*self.unit_cost.ints.tolist()), self.unit_cost.denominator)
+        bought = self.catalogue.cost_step() if self.catalogue else Fraction(0)
+        common = step.denominator * bought.denominator
+        return Fraction(math.gcd(int(step * common), int(bought * common)), common)
 
     @cached_property
     def loading(self) -> Array:

@@ -2,11 +2,12 @@
 
 from unsplit._model.objectives.congestion import Congestion
 from unsplit._model.objectives.cost import Cost
+from unsplit._model.objectives.design import Design
 from unsplit._model.objectives.fit import Fit
 from unsplit._model.objectives.serve import Serve
 from unsplit._model.objectives.total_overload import TotalOverload
 from unsplit._model.problem.goal import Goal
 
 OBJECTIVES: dict[str, type[Goal]] = {
-    str(goal.name): goal for goal in (Fit, Cost, Congestion, TotalOverload, Serve)
+    str(goal.name): goal for goal in (Fit, Cost, Congestion, TotalOverload, Serve, Design)
 }

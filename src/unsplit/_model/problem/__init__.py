@@ -20,11 +20,13 @@ from unsplit._model.numbers import (
     ratio,
     simplest,
     sized_for,
+    times,
     total,
 )
 from unsplit._model.paths import Paths
 from unsplit._model.problem.commodities import Commodities, commodities_of
 from unsplit._model.problem.resources import Kind, Resources
+from unsplit._model.problem.row_cost import RowCost
 
 HEADROOM = 8
 """Amounts are int64 only if this many times their sum fits a word."""
@@ -69,13 +71,18 @@ class Problem:
     max_paths: int
 
     @classmethod
-    def of(cls, network: Network, *, scale: int = 1, max_paths: int = 1) -> Problem:
-        """The problem over a multiple of `scale`."""
-        data, resources = arrays_of(network), Resources.of(network)
+    def of(
+        cls, network: Network, *, scale: int = 1, max_paths: int = 1, buying: bool = False
+    ) -> Problem:
+        """The problem over a multiple of `scale`. With `buying`, fixed costs and modules count."""
+        data, resources = arrays_of(network), Resources.of(network, buying)
         scales = (column.scale for column in (data.lower, *resources.capacities))
         scale = math.lcm(scale, max_paths * data.demands.scale, *scales)
         capacity, lower = resources.capacity(scale), resources.from_arcs(data.lower.over(scale))
         arcs, node, departure = _directed(data, resources)
+        prices = (data.fixed_cost, data.modules and data.modules.cost) if buying else ()
+        cost_scale = math.lcm(data.cost.scale, *(column.scale for column in prices if column))
+        arcs = arcs._replace(cost=times(arcs.cost, cost_scale // data.cost.scale))
 
         routed = np.flatnonzero((data.demands.ints > 0) & (data.terminals != node[departure]))
         owner = np.repeat(routed, max_paths)
@@ -97,7 +104,7 @@ class Problem:
             demands=sized_for(demands, reach),
             owner=owner,
             scale=scale,
-            cost_scale=data.cost.scale,
+            cost_scale=cost_scale,
             max_paths=max_paths,
         )
 
@@ -105,7 +112,8 @@ class Problem:
         """The same problem, with each unit of amount cut into so many."""
         if factor == 1:
             return self
-        return Problem.of(self.network, scale=self.scale * factor, max_paths=self.max_paths)
+        scale, buying = self.scale * factor, self.resources.buying
+        return Problem.of(self.network, scale=scale, max_paths=self.max_paths, buying=buying)
 
     @property
     def node_count(self) -> int:
@@ -249,11 +257,16 @@ class Problem:
     @cached_property
     def cost_grain(self) -> int:
         """While pieces keep their amounts, every routing's cost is a multiple of this."""
-        return int(np.gcd.reduce(self.demands)) * int(np.gcd.reduce(self.cost)) or 1
+        return self.row_cost.step(int(np.gcd.reduce(self.demands, initial=0)))
 
     @cached_property
-    def row_cost(self) -> Array:
-        return self.resources.from_arcs(arrays_of(self.network).cost.ints)
+    def row_cost(self) -> RowCost:
+        data = arrays_of(self.network)
+        per_unit = self.resources.from_arcs(data.cost.over(self.cost_scale))
+        has_offers = data.fixed_cost is not None or data.modules is not None
+        if not (self.resources.buying and has_offers and len(self.demands)):
+            return RowCost(per_unit)
+        return RowCost.buying(data, per_unit, self.capacity, self.scale, self.cost_scale)
 
     def row_name(self, row: int) -> str:
         return self.resources.name(row)

@@ -16,7 +16,7 @@ from typing import ClassVar, Literal, NamedTuple, Self
 import numpy as np
 
 from unsplit._model.guarantee import Band, Guarantee
-from unsplit._model.numbers import Array, Number, dot, magnitude, simplest, sized_for
+from unsplit._model.numbers import Array, Number, magnitude, simplest, sized_for
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
 from unsplit._model.problem.bounds import Bounds
@@ -129,6 +129,8 @@ class Goal:
     stretches: ClassVar[bool] = False
     """The level is a factor on the capacities, so one of 0 holds nothing at any level."""
     may_leave_out: ClassVar[bool] = False
+    buys: ClassVar[bool] = False
+    """Its problem has the network's fixed costs and modules."""
     refuses: ClassVar[tuple[str, ...]] = ()
     """The options that it cannot honour: `lower`, `max_paths`."""
 
@@ -247,7 +249,7 @@ class Goal:
 
     def solution(self, paths: Paths, amounts: Array, load: Array | None = None) -> Solution:
         load = self.load(paths, amounts) if load is None else load
-        cost = dot(load, self.problem.row_cost)
+        cost = self.problem.row_cost.value(load)
         return Solution(paths, amounts, load, self.level(load, amounts), cost)
 
     def admits(self, solution: Solution) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.numbers import Array, Rationals
+from unsplit._model.problem.row_cost import most_capacity
 
 
 class Kind(IntEnum):
@@ -30,11 +31,14 @@ class Resources:
     capacities: tuple[Rationals, ...]
     """By kind, for those that occur; 0 where `limited` is False."""
     limited: Array
+    buying: bool
+    """An arc's capacity is the most that it can be given."""
 
     @classmethod
-    def of(cls, network: Network) -> Resources:
+    def of(cls, network: Network, buying: bool = False) -> Resources:
         data = arrays_of(network)
-        parts = {Kind.ARC: (np.arange(len(data.tail)), data.capacity, data.limited)}
+        of_arcs = most_capacity(data) if buying else (data.capacity, data.limited)
+        parts = {Kind.ARC: (np.arange(len(data.tail)), *of_arcs)}
         if data.supplies_matter:
             parts[Kind.DEPOT] = data.depots, data.supply, data.supply_limited
         if (transit := data.transit_capacity) is not None:
@@ -43,7 +47,7 @@ class Resources:
         owners, capacities, limited = zip(*parts.values(), strict=True)
         kind = np.repeat(np.array(list(parts), np.int8), list(map(len, owners)))
         owner = np.concatenate(owners, dtype=np.int32)
-        return cls(network, kind, owner, capacities, np.concatenate(limited))
+        return cls(network, kind, owner, capacities, np.concatenate(limited), buying)
 
     def rows(self, kind: Kind) -> slice:
         return slice(*np.searchsorted(self.kind, np.array([kind, kind + 1], np.int8)).tolist())

@@ -126,7 +126,9 @@ def path_problem(problem: Problem, kind: Relaxed, wanted: Array | None = None) -
     cost, cost_unit = np.ones(len(capacity)), 0
     if problem.cost.any():
         cost_unit = _coarser(_divisor(problem.cost), magnitude(problem.cost), _COST_DIGITS)
-        cost = np.minimum(Rationals(problem.row_cost, cost_unit).floats(), 10.0**_COST_DIGITS)
+        cost = np.minimum(
+            Rationals(problem.row_cost.per_unit, cost_unit).floats(), 10.0**_COST_DIGITS
+        )
     oracle = Oracle(problem, problem.owner[leaders])
     numbers = demand, value, optional, cost, capacity, unit, value_unit, cost_unit
     return PathProblem(problem, kind, oracle, pairs, pair_of, *numbers)

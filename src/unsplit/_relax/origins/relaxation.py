@@ -69,7 +69,7 @@ def _exact(model: PathProblem, estimate: Estimate, budget: Budget) -> Relaxation
     problem, flow, flows, delivered, cheapest = exact_flow(model, estimate)
     price = exact_prices(estimate.price, model.cost_unit)
     if model.kind != "total-overload":
-        price = _with_empty_rows(problem, price, problem.row_cost, budget)
+        price = _with_empty_rows(problem, price, problem.row_cost.per_unit, budget)
     congested = model.kind == "congestion"
     return Relaxation(
         problem,

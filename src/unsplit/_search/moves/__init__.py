@@ -7,9 +7,11 @@ then accepts the change or undoes it, and counts both.
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from unsplit._model.problem.incumbent import Incumbent
+from unsplit._search.moves.buying import bumping, drop, opening, reinsertion, swap
 from unsplit._search.moves.chains import detour, ejection_chain, reshare
 from unsplit._search.moves.homing import homing
 from unsplit._search.moves.resplitting import bypass, crossing, resplit
@@ -29,6 +31,10 @@ def _spliced(run: Incumbent) -> float:
     return 1 - float((problem.is_pinned | (problem.commodities.protect[problem.owner] > 0)).mean())
 
 
+def _if_buying(share: float, run: Incumbent) -> float:
+    return share * (run.goal.problem.row_cost.stairs is not None)
+
+
 MOVES = (
     Move(ejection_chain, lambda run: 1.0),
     Move(resplit, lambda run: 2.0 * _spliced(run)),
@@ -42,6 +48,11 @@ MOVES = (
     Move(insertion, lambda run: 1.0 * run.goal.may_leave_out),
     Move(refill, lambda run: 3.0 * run.goal.may_leave_out),
     Move(homing, lambda run: 0.02 * (run.home is not None)),
+    Move(reinsertion, partial(_if_buying, 3.0)),
+    Move(bumping, partial(_if_buying, 3.0)),
+    Move(drop, partial(_if_buying, 5.0)),
+    Move(swap, partial(_if_buying, 5.0)),
+    Move(opening, partial(_if_buying, 10.0)),
 )
 
 

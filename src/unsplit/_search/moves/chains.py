@@ -9,6 +9,7 @@ from __future__ import annotations
 from unsplit._search.loads import energy, is_touched, leave_out, lift, shift
 from unsplit._search.parameters import ODDS
 from unsplit._search.rerouting import Request, lax, reroute
+from unsplit._search.stairs import room_in_step
 from unsplit._search.state import WAITING, State
 from unsplit._search.users import (
     any_piece,
@@ -145,7 +146,7 @@ def _piece_beyond(state: State, arc: int) -> int:
 
 def reshare(state: State) -> None:
     """Of two pieces of a demand, one takes all that a new path has room for, and one the rest."""
-    rows, amount, siblings = state.rows, state.now.amount, state.pieces.siblings
+    amount, siblings = state.now.amount, state.pieces.siblings
     focus = urgent_row(state)
     sibling = user_to_move(state, focus) if focus >= 0 else -1
     if sibling < 0:
@@ -160,7 +161,7 @@ def reshare(state: State) -> None:
     reroute(state, Request(piece, wanted, 1.0, -1), focus, -1)
     for slot in range(state.now.span[piece, 0], state.now.span[piece, 1]):
         row = state.graph.row[state.arena[slot]]
-        room = min(room, max(rows.high[row] - rows.load[row], 0))
+        room = min(room, max(room_in_step(state, row), 0))
     amount[piece], amount[sibling] = room, both - room
     shift(state, piece, 1)
     lay_all(state, 1, -1, -1)

@@ -9,12 +9,13 @@ import numpy as np
 
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.network.floats import column_of
-from unsplit._model.numbers import Array, simplest
+from unsplit._model.numbers import Array, Number, simplest
 from unsplit._model.paths import Paths
+from unsplit._model.problem import Problem
 from unsplit._model.routing import Routing
 from unsplit._model.routing.given import given_routing
 from unsplit._model.routing.limits import largest_use
-from unsplit._model.routing.record import built_of, loads_of, routes_of
+from unsplit._model.routing.record import built_of, load_of, loads_of, routes_of
 from unsplit._model.routing.routes import Routes
 from unsplit._model.routing.start import Changes, Standing, Start
 
@@ -38,10 +39,17 @@ def with_changes(routing: Routing, start: Start, limit: int | None) -> Routing:
         before=tuple(
             tuple(before.paths.arcs[ends[i] : ends[i + 1]].tolist()) for i in _positions(moved)
         ),
-        cost_before=today.cost,
+        cost_before=today.cost if built_of(routing) is None else _cost_as_a_design(today),
         congestion_before=largest_use(loads_of(today)) if built_of(routing) is None else None,
     )
     return replace(routing, changes=changes, notes=(*routing.notes, *start.notes), _routes=routes)
+
+
+def _cost_as_a_design(routing: Routing) -> Number:
+    load = load_of(routing)
+    problem = Problem.of(routing.network, scale=load.scale, buying=True)
+    by_row = problem.resources.from_arcs(load.over(problem.scale))
+    return problem.price(problem.row_cost.value(by_row))
 
 
 def _at_todays_sizes(network: Network, routes: Routes) -> Routes:

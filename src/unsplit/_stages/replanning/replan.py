@@ -41,7 +41,7 @@ def replan(
     objective, max_paths, earlier, limit = request
     start = match(net, earlier, max_paths, bars_zero=objective.stretches)
     scale = start.routes.amounts.reduced().scale if max_paths > 1 else 1
-    problem = Problem.of(net, scale=scale, max_paths=max_paths)
+    problem = Problem.of(net, scale=scale, max_paths=max_paths, buying=objective.buys)
     start = _with_rules(problem, start)
     idle = idle_paths(problem, monitor.share_of_first(TIME.idle_share))
     _spare_changes(problem, start, objective.may_leave_out, limit)  # refuse before the work starts

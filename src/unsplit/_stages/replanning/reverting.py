@@ -37,14 +37,15 @@ def without_idle_changes(goal: Goal, home: Home, solution: Solution, clock: Cloc
         is_needed = problem.values.ints[piece] > 0 or not goal.optional[piece]
         serves_less = not len(new) and len(old) and is_needed
         serves_more = len(new) and not len(old) and problem.values.ints[piece] > 0
-        if serves_less or (total(problem.cost[new]) > total(problem.cost[old]) and not serves_more):
+        if serves_less:
             return False
         left, entered = problem.row[old], problem.row[new]
         rows = np.union1d(left, entered)
         before, loads = excess(rows), load[rows]
         np.subtract.at(load, left, size)
         np.add.at(load, entered, size)
-        if excess(rows) > before:
+        is_dearer = problem.row_cost.value(load[rows], rows) > problem.row_cost.value(loads, rows)
+        if (is_dearer and not serves_more) or excess(rows) > before:
             load[rows] = loads
             return False
         paths[piece], amounts[piece] = new, size if len(new) else 0

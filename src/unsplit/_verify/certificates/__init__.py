@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from unsplit._model.network import Network
 from unsplit._model.numbers import Number, exact_text
 from unsplit._model.routing.record import Record
-from unsplit._verify.certificates import cases, cuts, pairs, prices
+from unsplit._verify.certificates import cases, cuts, pairs, prices, purchases
 from unsplit._verify.certificates.fields import Fields, Unproved, shown
 from unsplit._verify.certificates.premise import Figures, Premise, premise_of
 from unsplit._verify.certificates.setting import Setting
@@ -29,6 +29,7 @@ _KINDS: dict[str, Callable[[Fields, Premise], None]] = {
     "cases": cases.refute,
 }
 """Each raises `Unproved` unless it shows that no routing meets the premise."""
+_COST_KINDS = {"prices": prices.least_cost, "purchases": purchases.least_cost}
 _FLOW_KINDS = {"prices": prices.refute, "no-pair": pairs.refute}
 
 _CLAIMS = ("lower_bound", "cost_bound", "cannot-fit")
@@ -64,7 +65,8 @@ def check_certificate(
         if stated is not None:
             found.add(f"proved_bound is {exact_text(stated)}, but there is no certificate")
         return None
-    derived, setting, faults = _Derived(), Setting(net), found.count
+    derived, faults = _Derived(), found.count
+    setting = Setting(net, routing.objective == "design")
     claimed = _each_proof(
         routing.certificate,
         lambda fields: _derive(fields, setting, routing, figures, derived),
@@ -93,7 +95,10 @@ def check_no_flow(net: Network, certificate: Any) -> None:
     def refute(fields: Fields) -> None:
         fields.choice("bound_on", ["flow"])
         kind = fields.choice("kind", _FLOW_KINDS)
-        _FLOW_KINDS[kind](fields, premise_of(Setting(net), "overload", Fraction(0), math.inf))
+        setting = Setting(
+            net, "objective" in fields and bool(fields.choice("objective", ["design"]))
+        )
+        _FLOW_KINDS[kind](fields, premise_of(setting, "overload", Fraction(0), math.inf))
 
     found = Findings()
     _each_proof(certificate, refute, found)
@@ -128,17 +133,19 @@ def _derive(
 ) -> None:
     measure = level_measure(routing.objective)
     bound_on = fields.choice("bound_on", dict.fromkeys([measure, "overload", "cost"]))
-    kind, bound = fields.choice("kind", _KINDS), fields.number("bound")
+    bound = fields.number("bound")
     if bound_on == "cost":
         level = fields.number("level")
         if figures.level is None or level < figures.level:
             raise Unproved(f"it holds only up to a lower {measure} than the routes have")
         premise = premise_of(setting, measure, level, routing.max_paths, figures)
-        fields.choice("kind", ["prices"])
-        if (least := prices.least_cost(fields, premise)) < bound:
+        buys = setting.rows.catalogue is not None and not level
+        kind = fields.choice("kind", ["prices", *["purchases"] * buys])
+        if (least := _COST_KINDS[kind](fields, premise)) < bound:
             raise Unproved(f"it proves a cost of {shown(Fraction(least))}, below its bound")
         derived.cost = max(derived.cost, bound)
         return
+    kind = fields.choice("kind", _KINDS)
     if not bound:
         raise Unproved("its bound is 0")
     premise = premise_of(setting, bound_on, bound, routing.max_paths, figures, below=True)

@@ -41,7 +41,17 @@ class Fields:
 
     def number(self, name: str) -> Fraction:
         """An exact number from 0 up, written as text."""
-        text = self._take(name)
+        return self._number(name, self._take(name))
+
+    def numbers(self, name: str, most: int) -> list[Fraction]:
+        """A list of at most `most`; an absent one is empty."""
+        texts = self._take(name) if name in self else []
+        if not isinstance(texts, list | tuple) or len(texts) > most:
+            raise Unproved(f"its {name} are not a list of at most {most:,}")
+        return [self._number(name, text) for text in texts]
+
+    @staticmethod
+    def _number(name: str, text: Any) -> Fraction:
         if not isinstance(text, str):
             raise Unproved(f'its {name} is not a number in quotes, such as "7/3"')
         try:

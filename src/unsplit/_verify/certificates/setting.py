@@ -26,8 +26,8 @@ class Setting:
     `rows.count`. Depots with rows are fed by one more node.
     """
 
-    def __init__(self, network: Network) -> None:
-        rows = self.rows = Rows(network)
+    def __init__(self, network: Network, buying: bool = False) -> None:
+        rows = self.rows = Rows(network, buying)
         data = self.data = rows.data
         amounts = Exact.of(data.demands).where(rows.loading), rows.capacity, rows.lower
         self.scale = math.lcm(data.supply.scale, *(column.denominator for column in amounts))

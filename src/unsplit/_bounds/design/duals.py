@@ -1,0 +1,171 @@
+"""Two Lagrangian relaxations of a design, which differ in what a demand pays to be on a row.
+
+With *potentials*, flow need not be conserved, and a demand pays the rise in its own potential
+(Crainic, Frangioni and Gendron, 2001). That is strong, but has a number for each demand and node.
+With *prices*, all pay the same on a row, and take their cheapest allowed paths.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from unsplit._bounds.design.knapsacks import Market, Pairs, gains_at_potentials, gains_at_prices
+from unsplit._bounds.limits import run_compiled
+from unsplit._graph.shortest import digraph, shortest_tree
+from unsplit._model.network import arrays_of
+from unsplit._model.numbers import Array, dot
+from unsplit._model.problem import Problem
+from unsplit._oracle import Oracle
+
+_MOST_PAIRS, _MOST_POTENTIALS = 2_000_000, 150_000
+
+
+class Dual(ABC):
+    """Its multipliers are lengths: so much for each unit of amount. `length` is the rows' own."""
+
+    floor: float
+    """The least that a multiplier may be."""
+    scaling: Array
+    """By multiplier: an amount, by which its subgradient is divided."""
+    work: int
+    """Of one evaluation."""
+    items: int
+
+    def __init__(self, problem: Problem, length: Array) -> None:
+        self.problem, self.length = problem, length
+        self.demands = problem.owner[:: problem.max_paths]
+        self.sizes = problem.demands[:: problem.max_paths] * problem.max_paths
+        protect = arrays_of(problem.network).protect
+        self.copies = 1 + (0 * self.demands if protect is None else protect[self.demands] > 0)
+
+    @abstractmethod
+    def start(self, slope: Array) -> Array:
+        """The multipliers that stand for these prices on the rows."""
+
+    @abstractmethod
+    def paid(self, market: Market, multipliers: Array) -> tuple[Any, Array]:
+        """What the demands pay, and the subgradient. The market gets what the rows gain.
+
+        Multipliers are floats, or integers for an exact result.
+        """
+
+    @abstractmethod
+    def fields(self, multipliers: Array) -> dict[str, Array]: ...
+
+
+class Potentials(Dual):
+    floor = -np.inf
+
+    def __init__(self, problem: Problem, length: Array, most: Array) -> None:
+        super().__init__(problem, length)
+        data, demands = arrays_of(problem.network), self.demands
+        depots, root = data.depots if data.supplies_matter else data.depots[:0], len(data.labels)
+        tail, head = np.append(data.tail, np.full_like(depots, root)), np.append(data.head, depots)
+        starts = data.depots[:1] if data.origins is None else data.origins[demands]
+        self._starts = np.broadcast_to(root if len(depots) else starts, len(demands))
+        self._ends, self._shape = data.terminals[demands], (root + bool(len(depots)), len(demands))
+        is_open = self._open_pairs(tail, head, most[: len(tail)])
+        self._pairs = Pairs(tail, head, length[: len(tail)], self.sizes, is_open)
+        self._rough = self._typed(float)
+        self.scaling = np.tile(self.sizes.astype(float), self._shape[0])
+        self.items, self.work = len(demands), is_open.size // 16 + len(self.scaling) // 8 + 2_000
+
+    @staticmethod
+    def are_affordable(problem: Problem) -> bool:
+        demands, data = len(problem.demands) // problem.max_paths, arrays_of(problem.network)
+        pairs = demands * len(data.tail) * (1 + data.two_way)
+        return pairs <= _MOST_PAIRS and demands * len(data.labels) <= _MOST_POTENTIALS
+
+    def start(self, slope: Array) -> Array:
+        """Midway between the distances from the start and those to the end."""
+        tail, head, length, _, is_open = self._rough
+        row, way = np.nonzero(is_open.any(axis=2))
+        ends = np.stack([tail, head]).astype(np.int32)
+        length, far = (length + slope[: len(tail)])[row], []
+        for side, roots in enumerate((self._starts, self._ends)):
+            graph = digraph(self._shape[0], ends[way ^ side, row], ends[1 - (way ^ side), row])
+            distinct, which = np.unique(roots, return_inverse=True)
+            trees = [shortest_tree(graph, root, length) for root in distinct.tolist()]
+            distance = np.array([np.where(last < 0, np.inf, reach) for reach, last in trees])
+            distance[np.arange(len(distinct)), distinct] = 0
+            far.append(distance[which].T)
+        whole = np.nan_to_num(far[0][self._ends, np.arange(self.items)], posinf=0)
+        potential: Array = (np.minimum(far[0], whole) + np.maximum(whole - far[1], 0)) / 2
+        return potential.ravel()
+
+    def paid(self, market: Market, multipliers: Array) -> tuple[Any, Array]:
+        potential, each = multipliers.reshape(self._shape), np.arange(self.items)
+        is_rough, inflow = multipliers.dtype == float, np.zeros_like(potential)
+        pairs = self._rough if is_rough else self._typed(multipliers.dtype)
+        sent, rise = (
+            pairs.size * self.copies,
+            potential[self._ends, each] - potential[self._starts, each],
+        )
+        inflow[self._ends, each], inflow[self._starts, each] = -sent, sent
+        if potential.dtype == object:
+            gains_at_potentials(market, pairs, potential, inflow)
+        else:
+            run_compiled(gains_at_potentials, market, pairs, potential, inflow)
+        return ((sent * rise).sum() if is_rough else dot(sent, rise)), -inflow.ravel()
+
+    def fields(self, multipliers: Array) -> dict[str, Array]:
+        return {"potentials": multipliers.reshape(self._shape).T.ravel()}
+
+    def _typed(self, dtype: Any) -> Pairs:
+        pairs = self._pairs
+        return pairs._replace(length=pairs.length.astype(dtype), size=pairs.size.astype(dtype))
+
+    def _open_pairs(self, tail: Array, head: Array, most: Array) -> Array:
+        data, demands = arrays_of(self.problem.network), self.demands
+        arcs, ways = len(data.tail), 1 + data.two_way
+        leaves, enters = (
+            np.stack(ends[:ways], 1)[..., None] for ends in ((tail, head), (head, tail))
+        )
+        passable = np.append(~data.closed_nodes, True)
+        passable[data.depots] = True
+        is_open = (passable[leaves] | (leaves == self._starts)) & (leaves != enters)
+        is_open &= (leaves != self._ends) & (enters != self._starts)
+        is_open[:arcs][data.closed] = is_open[arcs:, 1:] = False
+        is_open &= most[:, None, None] >= (self.sizes if self.problem.max_paths == 1 else 1)
+        if data.avoid is not None and data.tags is not None:
+            barred = np.array([data.tags.touching(words) for words in data.avoid.sets])
+            is_open[:arcs] &= ~barred[data.avoid.which[demands]].T[:, None]
+        if data.pinned is not None:
+            for at in np.flatnonzero(data.pinned.is_pinned[demands] & (self.copies == 1)).tolist():
+                is_open[
+                    np.setdiff1d(np.arange(arcs), data.pinned.paths.path(demands[at])), :, at
+                ] = 0
+        return np.ascontiguousarray(is_open, np.uint8)
+
+
+class Prices(Dual):
+    floor, items = 0.0, 1
+
+    def __init__(self, problem: Problem, length: Array, most: Array) -> None:
+        super().__init__(problem, length)
+        self._oracle, self._closed = Oracle(problem, self.demands), np.asarray(most == 0)
+        self.scaling = np.full(len(length), problem.total_demand / np.sqrt(len(length) + 1.0))
+        self.work = self._oracle.steps // 2 + len(length) + 10_000
+
+    def start(self, slope: Array) -> Array:
+        return slope
+
+    def paid(self, market: Market, multipliers: Array) -> tuple[Any, Array]:
+        problem, sold = self.problem, np.zeros_like(multipliers)
+        is_rough = multipliers.dtype == float
+        length = self.length.astype(multipliers.dtype) + multipliers
+        found = self._oracle.cheapest(length, is_rough, closed=self._closed, repeats=20)
+        gains_at_prices.sized(len(length) * (20 + 4 * market.listed))(market, multipliers, sold)
+        distance = np.where(found.lost, 0, found.distance)
+        if not is_rough:
+            return dot(self.sizes, distance), sold
+        sizes, paths = self.sizes.astype(float), found.paths.packed()
+        load = np.bincount(problem.row[paths.arcs], sizes.repeat(paths.lengths), len(length))
+        return (sizes * distance).sum(), load - sold
+
+    def fields(self, multipliers: Array) -> dict[str, Array]:
+        rows = np.flatnonzero(multipliers)
+        return {"rows": rows, "prices": multipliers[rows]}

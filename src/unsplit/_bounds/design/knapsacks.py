@@ -1,0 +1,272 @@
+"""What one row can gain: the demands that it carries pay, and it buys the capacity for them.
+
+The kernels run on floats to climb, and on integers to prove. docs/certificates.md has the terms.
+"""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from unsplit._model.numbers import Array
+from unsplit._model.problem.row_cost import Stairs
+from unsplit._runtime.jit import by_reference, kernel, no_negative_indices
+
+MOST_CELLS = 1024
+
+
+class Credits(NamedTuple):
+    """What the cut-sets pay. Row `r` has the entries `first[r]:first[r + 1]`.
+
+    An *option* is one of a row's listed steps, or after those one module of each kind.
+    """
+
+    first: Array
+    cut: Array
+    worth: Array
+    """By entry and option: the rounded capacity."""
+    price: Array
+    supplied: Array
+    """These two are by cut-set. The second adds up the rounded capacity that its rows buy."""
+
+
+class Items(NamedTuple):
+    """Room for the demands that would pay to be on one row."""
+
+    demand: Array
+    gain: Array
+    """For each unit."""
+    size: Array
+    taken: Array
+    table: Array
+    """By item and cell: the most that the earlier items pay within so many cells."""
+    credit: Array
+    value: Array
+    """These two are by option."""
+
+
+class Market(NamedTuple):
+    stairs: Stairs
+    listed: int
+    """How many steps of a row are tried one by one."""
+    credits: Credits
+    cell: Any
+    cells: int
+    """Up to so many cells of this amount, a step takes its demands whole."""
+    items: Items
+    gain: Array
+    bought: Array
+    """By row: the result, and what it buys: 1 of a step, and an amount of each kind."""
+
+
+class Pairs(NamedTuple):
+    """Each row against each demand. Nodes are the network's, and then one that feeds the depots."""
+
+    tail: Array
+    head: Array
+    length: Array
+    size: Array
+    is_open: Array
+    """By row, direction and demand."""
+
+
+@kernel
+def gains_at_potentials(whole: Market, pairs: Pairs, potential: Array, inflow: Array) -> None:
+    """`inflow` gets, by node and demand, what the rows carry in less what they carry out."""
+    no_negative_indices()
+    market = by_reference(whole)
+    items, demands = market.items, len(pairs.size)
+    for row in range(len(pairs.tail)):
+        count, length = 0, pairs.length[row]
+        for way in range(pairs.is_open.shape[1]):
+            behind = potential[pairs.head[row] if way else pairs.tail[row]]
+            ahead = potential[pairs.tail[row] if way else pairs.head[row]]
+            is_open = pairs.is_open[row, way]
+            for demand in range(demands):
+                gain = ahead[demand] - behind[demand] - length
+                items.demand[count], items.gain[count] = 2 * demand + way, gain
+                count += int(gain > 0) & int(is_open[demand])
+        for item in range(count):
+            items.size[item] = pairs.size[items.demand[item] >> 1]
+        if _choose(market, row, count):
+            for item in range(count):
+                demand, way = items.demand[item] >> 1, items.demand[item] & 1
+                carried = -items.taken[item] if way else items.taken[item]
+                inflow[pairs.head[row], demand] += carried
+                inflow[pairs.tail[row], demand] -= carried
+
+
+@kernel
+def gains_at_prices(whole: Market, price: Array, sold: Array) -> None:
+    """Every unit on a row pays the same. `sold` gets how many it takes."""
+    no_negative_indices()
+    market = by_reference(whole)
+    items = market.items
+    for row in range(len(price)):
+        items.gain[0], items.size[0] = price[row], market.stairs.most[row]
+        sold[row] = items.taken[0] if _choose(market, row, 1) else 0
+
+
+def _choose(market: Market, row: int, count: int) -> bool:
+    """Find the row's best option and the items that it then takes. False if it stays empty."""
+    stairs, items, credits, bought = market.stairs, market.items, market.credits, market.bought
+    menu, most = stairs.menu[row], stairs.most[row]
+    listed = min(market.listed, stairs.steps.count[menu])
+    options = market.listed + stairs.kinds.first[menu + 1] - stairs.kinds.first[menu]
+    for option in range(options):
+        items.credit[option] = bought[row, option] = 0
+    for entry in range(credits.first[row], credits.first[row + 1]):
+        price = credits.price[credits.cut[entry]]
+        for option in range(options if price > 0 else 0):
+            items.credit[option] += price * credits.worth[entry, option]
+    market.gain[row] = offered = 0 * most
+    for item in range(count):
+        offered += items.gain[item] * items.size[item]
+    if menu == 0 and offered + items.credit[0] <= stairs.fixed[row]:
+        return False
+    _sort(items, count)
+    _value_steps(market, row, listed, count)
+    least = 0 * offered
+    if _room(stairs, row, listed - 1) < most:
+        least = max(least, _beyond(market, row, listed, count))
+    step, packed = _best_step(market, row, listed, count, least)
+    market.gain[row] = items.value[step] if step >= 0 else least
+    is_beyond = step < 0 and least > 0
+    for option in range(market.listed, 0 if is_beyond else options):
+        bought[row, option] = 0
+    if step < 0 and not is_beyond:
+        return False
+    _supply(market, row, max(step, 0), options if is_beyond else 0)
+    if is_beyond:
+        return True
+    room = _room(stairs, row, step)
+    if packed:
+        _unpack(items, count, int(room // market.cell), market.cell)
+    for item in range(0 if packed else count):
+        items.taken[item] = min(items.size[item], room)
+        room -= items.taken[item]
+    return True
+
+
+def _supply(market: Market, row: int, step: int, options: int) -> None:
+    credits, kinds = market.credits, market.stairs.kinds
+    market.bought[row, step], shift = 1, kinds.first[market.stairs.menu[row]] - market.listed
+    for entry in range(credits.first[row], credits.first[row + 1]):
+        supplied = credits.worth[entry, step]
+        for option in range(market.listed, options):
+            capacity = kinds.capacity[option + shift]
+            supplied += market.bought[row, option] * credits.worth[entry, option] // capacity
+        credits.supplied[credits.cut[entry]] += supplied
+
+
+def _room(stairs: Stairs, row: int, step: int) -> Any:
+    return min(
+        stairs.installed[row] + stairs.steps.capacity[stairs.menu[row], step], stairs.most[row]
+    )
+
+
+def _net_cost(market: Market, row: int, step: int) -> Any:
+    stairs = market.stairs
+    return stairs.fixed[row] + stairs.steps.cost[stairs.menu[row], step] - market.items.credit[step]
+
+
+def _sort(items: Items, count: int) -> None:
+    """Those that pay most for each unit first. Shell's sort."""
+    demand, gain, size, gap = items.demand, items.gain, items.size, 1
+    while 9 * gap < count:
+        gap = 3 * gap + 1
+    while gap:
+        for place in range(gap, count):
+            held = demand[place], gain[place], size[place]
+            while place >= gap and gain[place - gap] < held[1]:
+                other = place - gap
+                demand[place], gain[place], size[place] = demand[other], gain[other], size[other]
+                place = other
+            demand[place], gain[place], size[place] = held
+        gap //= 3
+
+
+def _value_steps(market: Market, row: int, listed: int, count: int) -> None:
+    """Each step's gain, if it may take a part of an item."""
+    items, item = market.items, 0
+    held = income = 0 * market.stairs.most[row]
+    for step in range(listed):
+        room = _room(market.stairs, row, step)
+        while item < count and held + items.size[item] <= room:
+            held, income = held + items.size[item], income + items.size[item] * items.gain[item]
+            item += 1
+        part = (room - held) * items.gain[item] if item < count else 0 * income
+        items.value[step] = income + part - _net_cost(market, row, step)
+
+
+def _best_step(market: Market, row: int, listed: int, count: int, least: Any) -> tuple[int, bool]:
+    """The step that gains most, or −1 if none beats `least`; and whether it is in the table."""
+    items, packed, offered = market.items, -1, 0 * market.cell
+    for item in range(count):
+        offered += items.size[item]
+    while True:
+        best, most = -1, least
+        for step in range(listed):
+            if items.value[step] > most:
+                best, most = step, items.value[step]
+        if best < 0:
+            return best, False
+        room = _room(market.stairs, row, best)
+        if best <= packed or offered <= room or room // market.cell >= market.cells:
+            return best, best <= packed
+        _pack(items, count, int(room // market.cell), market.cell)
+        for step in range(packed + 1, best + 1):
+            income = items.table[count, int(_room(market.stairs, row, step) // market.cell)]
+            items.value[step] = min(items.value[step], income - _net_cost(market, row, step))
+        packed = best
+
+
+def _pack(items: Items, count: int, cells: int, cell: Any) -> None:
+    for item in range(count):
+        before, after = items.table[item], items.table[item + 1]
+        width = min(int(items.size[item] // cell), cells + 1)
+        pays, without, within = items.size[item] * items.gain[item], before[width:], after[width:]
+        for place in range(width):
+            after[place] = before[place]
+        for place in range(cells + 1 - width):
+            within[place] = max(without[place], before[place] + pays)
+
+
+def _unpack(items: Items, count: int, cells: int, cell: Any) -> None:
+    for item in range(count - 1, -1, -1):
+        items.taken[item] = 0
+        if items.table[item + 1, cells] > items.table[item, cells]:
+            items.taken[item] = items.size[item]
+            cells -= int(items.size[item] // cell)
+
+
+def _beyond(market: Market, row: int, listed: int, count: int) -> Any:
+    """The most that the row gains from its last listed step on, if it buys parts of modules."""
+    stairs, items, bought = market.stairs, market.items, market.bought[row]
+    kinds, menu, most = stairs.kinds, stairs.menu[row], stairs.most[row]
+    first, stop, shift = kinds.first[menu], kinds.first[menu + 1], market.listed - kinds.first[menu]
+    least, gained = _room(stairs, row, listed - 1), items.credit[0] - stairs.fixed[row]
+    for item in range(count):
+        items.taken[item] = 0
+    item, kind, load, slope, left = 0, -1, 0 * most, 0 * gained, stairs.installed[row]
+    while True:
+        if left <= 0:  # on to the cheapest of the kinds that are not yet bought
+            kind = -1
+            for other in range(first, stop):
+                own = (kinds.cost[other] - items.credit[other + shift]) // kinds.capacity[other]
+                if bought[other + shift] == 0 and (kind < 0 or own < slope):
+                    kind, slope = other, own
+            if kind < 0:
+                return gained
+            left = kinds.capacity[kind] * kinds.most[kind]
+        sells = item < count and load < most
+        gain = items.gain[item] if sells else 0 * slope
+        if kind >= 0 and load >= least and gain <= slope:
+            return gained
+        amount = min(left, least - load) if load < least else left
+        if sells:
+            amount = min(amount, most - load, items.size[item] - items.taken[item])
+            items.taken[item] += amount
+            item += int(items.taken[item] >= items.size[item])
+        if kind >= 0:
+            bought[kind + shift] += amount
+        load, left, gained = load + amount, left - amount, gained + amount * (gain - slope)

@@ -1,0 +1,62 @@
+"""Purchases as columns: a binary that opens a row, and a count for each kind of module on it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from unsplit._exact.programme import Builder, Terms
+from unsplit._model.numbers import Array
+from unsplit._model.problem.row_cost import Stairs
+
+
+def purchases(
+    model: Builder, stairs: Stairs, loads: Terms, high: Array, budget: int, exactly: bool
+) -> Terms:
+    """Make the rows buy what their loads need. Returns the cost of that, as one row.
+
+    `high` is each row's greatest load. `exactly` is for whole demands, as in `Builder.at_most`.
+    """
+    count = len(high)
+    high = np.minimum(high.astype(object), loads.by_row(count, np.add, loads.values))
+    installed, most = stairs.installed.astype(object), np.minimum(stairs.most.astype(object), high)
+    grows = np.asarray(installed < most)
+    rows = np.flatnonzero(grows | (high > 0) & (stairs.fixed > 0))
+    is_open = np.full(count, -1)
+    is_open[rows] = model.columns(len(rows), True)
+    # Each use opens its row. That is implied for whole columns, but tightens the relaxation.
+    loads = loads.where(is_open[loads.rows] >= 0)
+    uses = np.arange(len(loads.rows))
+    ties = Terms.of(uses, loads.columns, 1).plus(Terms.of(uses, is_open[loads.rows], -1))
+    model.at_most(ties, np.zeros(len(uses), int), exactly)
+
+    counts, capacity, cost = _modules(model, stairs, np.where(grows, most - installed, 0), budget)
+    held = counts.times(capacity).plus(
+        Terms.of(rows, is_open[rows], np.minimum(installed, high)[rows])
+    )
+    # A row may be overloaded only once it has bought all that it can.
+    over = rows[high[rows] > most[rows]]
+    is_over, nothing = model.columns(len(over), True), np.zeros(count, int)
+    allowed = held.plus(Terms.of(over, is_over, (high - most)[over]))
+    model.at_most(loads.plus(allowed.times(-1)), nothing, exactly)
+    model.at_most(Terms.of(over, is_over, most[over]).plus(held.times(-1)), nothing)
+    empty = rows[(installed[rows] == 0) & grows[rows]]
+    model.at_most(Terms.of(empty, is_open[empty], 1).plus(counts.times(-1)), nothing)
+    fixed = Terms.of(0, is_open[rows], stairs.fixed[rows])
+    return fixed.plus(Terms.of(0, counts.columns, counts.values * cost))
+
+
+def _modules(
+    model: Builder, stairs: Stairs, need: Array, budget: int
+) -> tuple[Terms, Array, Array]:
+    """By row, terms that count its modules; and for each term, the module's capacity and cost."""
+    kinds, rows = stairs.kinds, np.flatnonzero(need)
+    first, sizes = kinds.first[stairs.menu[rows]], np.diff(kinds.first)[stairs.menu[rows]]
+    row = rows.repeat(sizes)
+    kind = np.arange(len(row)) + (first - (sizes.cumsum() - sizes)).repeat(sizes)
+    capacity, cost, most = (part[kind].astype(object) for part in kinds[1:])
+    capacity = np.minimum(capacity, need[row])
+    most = np.minimum(most, -(-need[row] // capacity))
+    most = np.where(cost > 0, np.minimum(most, budget // np.maximum(cost, 1)), most)
+    counts = model.numbers(len(row), most)
+    model.at_most(counts, most)
+    return counts._replace(rows=row[counts.rows]), capacity[counts.rows], cost[counts.rows]

@@ -1,0 +1,237 @@
+"""The moves of a design. A step of cost is saved or earned only if many pieces move together.
+
+Each lifts some pieces and lays them again, roughly the largest first, each where it adds least. It
+gives up as soon as the rest could not bring the energy back within the tolerance.
+"""
+
+from __future__ import annotations
+
+import math
+
+from unsplit._graph.adjacency import pop, push
+from unsplit._search.loads import energy, is_touched, shift, touch
+from unsplit._search.parameters import DESIGN
+from unsplit._search.rerouting import Request, least_length, reroute
+from unsplit._search.rules import is_fixed
+from unsplit._search.stairs import BELOW, NEXT_ROOM, ROOM
+from unsplit._search.state import State
+from unsplit._search.users import any_user, arc_of, below, slot_on, uniform, urgent_row
+
+
+def reinsertion(state: State) -> None:
+    """A piece, and a few that share its arcs."""
+    ceiling, row = _ceiling(state), urgent_row(state)
+    piece = any_user(state, arc_of(state, row)) if row >= 0 else -1
+    piece = piece if piece >= 0 else below(state, len(state.pieces.size))
+    lifted = _lift(state, piece, 0)
+    for _ in range(below(state, DESIGN.reinserted)):
+        lifted = _lift(state, any_user(state, arc_of(state, _row_of(state, piece))), lifted)
+    _lay(state, lifted, -1, ceiling)
+
+
+def bumping(state: State) -> None:
+    """A piece takes a path with room for only a part of it, and others make room for the rest."""
+    ceiling, piece, rows = _ceiling(state), below(state, len(state.pieces.size)), state.rows
+    amount, lifted = state.now.amount[piece], 0
+    if not _lift(state, piece, 0):
+        return
+    part = min(amount, 1 + int(amount * uniform(state) * uniform(state)))
+    reroute(state, Request(piece, part, 1.0, -1), -1, -1)
+    for slot in range(state.now.span[piece, 0], state.now.span[piece, 1]):
+        row = state.graph.row[state.arena[slot]]
+        room = state.treads[row, ROOM]
+        for _ in range(DESIGN.bumped):
+            if rows.load[row] > 0 and rows.load[row] + amount > room:
+                lifted = _lift(state, any_user(state, arc_of(state, row)), lifted)
+    shift(state, piece, 1)
+    _lay(state, lifted, -1, ceiling)
+
+
+def drop(state: State) -> None:
+    """A row goes down a step, or is emptied."""
+    _drop(state, _used_row(state), _ceiling(state))
+
+
+def swap(state: State) -> None:
+    """The same, while a row with an end in common offers its next step free."""
+    graph, row = state.graph, _used_row(state)
+    arc = arc_of(state, row)
+    for _ in range(DESIGN.draws):
+        if below(state, 2):
+            first, stop = graph.in_start[graph.head[arc]], graph.in_start[graph.head[arc] + 1]
+            other = first + below(state, stop - first)
+        else:
+            first, stop = graph.out.start[graph.tail[arc]], graph.out.start[graph.tail[arc] + 1]
+            other = graph.out.items[first + below(state, stop - first)]
+        if graph.row[other] != row and _offer(state, graph.row[other]):
+            break
+    _drop(state, row, _ceiling(state))
+
+
+def opening(state: State) -> None:
+    """A row offers its next step free to the pieces at its ends. One that they leave drops."""
+    graph, tally, queue, ceiling = state.graph, state.tally, state.queue, _ceiling(state)
+    arc = below(state, len(graph.tail))
+    for _ in range(DESIGN.draws):
+        if _offer(state, graph.row[arc]):
+            break
+        arc = below(state, len(graph.tail))
+    row, misses = tally["offered"], 0
+    waiting = _attracted(state, arc) if row >= 0 else 0
+    while waiting and misses <= DESIGN.misses:
+        piece, load = queue.items[0], state.rows.load[row]
+        waiting, amount = pop(queue, waiting), state.now.amount[piece]
+        if load + amount <= tally["offered_to"] and not is_touched(state, piece):
+            touch(state, piece, -1)
+            shift(state, piece, -1)
+            reroute(state, Request(piece, amount, 1.0, -1), row, -1)
+            shift(state, piece, 1)
+        misses += int(state.rows.load[row] <= load)
+    left = _most_deserted(state) if energy(state) > ceiling else -1
+    if left >= 0:
+        _drop(state, left, ceiling)
+
+
+def _ceiling(state: State) -> float:
+    return float(energy(state) + state.tally["tolerance"])
+
+
+def _row_of(state: State, piece: int) -> int:
+    first, stop = state.now.span[piece, 0], state.now.span[piece, 1]
+    return int(state.graph.row[state.arena[first + below(state, stop - first)]])
+
+
+def _used_row(state: State) -> int:
+    """Mostly any one alike, and else the busier more often."""
+    for _ in range(0 if uniform(state) < DESIGN.busy_odds else 4 * DESIGN.draws):
+        row = below(state, len(state.treads))
+        if state.rows.load[row] > 0:
+            return row
+    return _row_of(state, below(state, len(state.pieces.size)))
+
+
+def _offer(state: State, row: int) -> bool:
+    """False if the row has no step left."""
+    if state.treads[row, NEXT_ROOM] <= state.treads[row, ROOM]:
+        return False
+    state.tally["offered"], state.tally["offered_to"] = row, state.treads[row, NEXT_ROOM]
+    return True
+
+
+def _drop(state: State, row: int, ceiling: float) -> None:
+    graph, users, loads, lifted = state.graph, state.users, state.rows.load, 0
+    aim = state.treads[row, ROOM if loads[row] > state.treads[row, ROOM] else BELOW]
+    one, other = graph.row_arcs[row, 0], graph.row_arcs[row, 1]
+    ones = users.length[one]
+    count = ones + (users.length[other] if other != one else 0)
+    if count <= DESIGN.lifted and uniform(state) < DESIGN.emptying_odds:
+        aim = 0.0
+    place, stride = below(state, count), _stride(state, count)
+    for _ in range(min(count, DESIGN.lifted)):
+        if loads[row] <= aim:
+            break
+        place = (place + stride) % count
+        piece = users.pool[
+            users.start[one] + place if place < ones else users.start[other] + place - ones
+        ]
+        if not is_touched(state, piece) or _is_laid_on(state, piece, row, lifted):
+            lifted = _lift_again(state, piece, lifted)
+    state.tally["withheld"], state.tally["withheld_from"] = row, aim
+    _lay(state, lifted, row, ceiling)
+
+
+def _stride(state: State, count: int) -> int:
+    """One that visits each of so many places once."""
+    stride = 1 + below(state, count)
+    while math.gcd(stride, int(count)) > 1:
+        stride += 1
+    return stride
+
+
+def _is_laid_on(state: State, piece: int, row: int, lifted: int) -> bool:
+    """A route and its backup may both pass a hub, so its row may list a piece twice."""
+    for place in range(lifted):
+        if state.queue.items[place] == piece:
+            return False
+    return slot_on(state, piece, row) >= 0
+
+
+def _lift(state: State, piece: int, lifted: int) -> int:
+    """Put it in the queue of so many, unless the move has had it. Returns their number."""
+    return lifted if piece < 0 or is_touched(state, piece) else _lift_again(state, piece, lifted)
+
+
+def _lift_again(state: State, piece: int, lifted: int) -> int:
+    if is_fixed(state, piece) or state.now.amount[piece] == 0:
+        return lifted
+    if not is_touched(state, piece):
+        touch(state, piece, -1)
+    shift(state, piece, -1)
+    return push(state.queue, lifted, -state.now.amount[piece] * (0.4 + uniform(state)), piece)
+
+
+def _lay(state: State, lifted: int, focus: int, ceiling: float) -> None:
+    queue, tally, amounts, rest = state.queue, state.tally, state.now.amount, 0.0
+    for place in range(lifted):
+        rest += _least_cost(state, queue.items[place])
+    while lifted:
+        piece = queue.items[0]
+        lifted, least = pop(queue, lifted), _least_cost(state, piece)
+        rest -= least
+        tally["spare"] = ceiling - energy(state) - rest
+        if tally["spare"] >= least:
+            reroute(state, Request(piece, amounts[piece], 1.0, -1), focus, -1)
+        shift(state, piece, 1)
+    tally["spare"] = math.inf
+
+
+def _least_cost(state: State, piece: int) -> float:
+    length = least_length(state, piece, state.pieces.origin[piece], state.pieces.terminal[piece])
+    return float(length * state.now.amount[piece])
+
+
+def _attracted(state: State, arc: int) -> int:
+    """Queue the pieces that pass an end of the arc and might gain by it, the likeliest first."""
+    graph, waiting = state.graph, 0
+    for slot in range(graph.out.start[graph.tail[arc]], graph.out.start[graph.tail[arc] + 1]):
+        waiting = _queue_users(state, graph.out.items[slot], arc, waiting)
+    for other in range(graph.in_start[graph.head[arc]], graph.in_start[graph.head[arc] + 1]):
+        waiting = _queue_users(state, other, arc, waiting)
+    return waiting
+
+
+def _queue_users(state: State, used: int, arc: int, waiting: int) -> int:
+    graph, costs, users, tally = state.graph, state.costs, state.users, state.tally
+    count = users.length[used] if used != arc else 0
+    tally["work"] += int(count > 0)
+    place = below(state, count) if count > DESIGN.attracted else 0
+    for step in range(min(count, DESIGN.attracted, len(state.queue.items) - 1 - waiting)):
+        piece = users.pool[users.start[used] + (place + step) % count]
+        first, stop = state.now.span[piece, 0], state.now.span[piece, 1]
+        share, length = tally["blend"] + DESIGN.attracting_slope, 0.0
+        for slot in range(first, stop):
+            length += costs.cost[state.arena[slot]] + share * costs.price[state.arena[slot]]
+        length -= costs.cost[arc] + tally["blend"] * costs.price[arc]
+        length -= least_length(state, piece, state.pieces.origin[piece], graph.tail[arc])
+        length -= least_length(state, piece, graph.head[arc], state.pieces.terminal[piece])
+        tally["work"] += 1
+        if length > 0 and not is_fixed(state, piece):
+            waiting = push(state.queue, waiting, -length * (0.5 + uniform(state)), piece)
+    return waiting
+
+
+def _most_deserted(state: State) -> int:
+    """Of the rows that this move's pieces have left, one that is now near the foot of its step."""
+    touched, chosen, most = state.touched, -1, 0.0
+    for index in range(state.tally["touched"]):
+        piece = touched.pieces[index]
+        if touched.before.span[index, 0] == state.now.span[piece, 0]:
+            continue
+        for slot in range(touched.before.span[index, 0], touched.before.span[index, 1]):
+            row = state.graph.row[state.arena[slot]]
+            if state.rows.load[row] > 0 and slot_on(state, piece, row) < 0:
+                past = state.rows.load[row] - state.treads[row, BELOW]
+                score = uniform(state) * state.now.amount[piece] / max(past, 1.0)
+                if score > most and row != state.tally["offered"]:
+                    chosen, most = row, score
+    return chosen

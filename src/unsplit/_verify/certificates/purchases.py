@@ -1,0 +1,253 @@
+"""The bound on a design: what the demands pay, less the most that each row gains by buying."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+
+from unsplit._model.numbers import Array
+from unsplit._verify.certificates.fields import Fields, Unproved
+from unsplit._verify.certificates.lengths import Lengths
+from unsplit._verify.certificates.premise import Premise
+from unsplit._verify.exact import Exact
+from unsplit._verify.purchases import Catalogue, Kind, first_steps
+
+_MOST_STEPS, _MOST_LISTED, _MOST_CELLS = 64, 100_000, 1024
+_MOST_PAIRS, _MOST_CUTS, _MOST_ROUNDINGS = 5_000_000, 10_000, 2_000_000
+
+Items = list[tuple[int, int]]
+"""What each demand would pay for a unit on a row, and its size."""
+
+
+class _Cut(NamedTuple):
+    price: int
+    module: int
+    rest: int
+
+    def credit(self, capacity: int) -> int:
+        whole, part = divmod(capacity, self.module)
+        return self.price * (whole * self.rest + min(part, self.rest))
+
+
+def least_cost(fields: Fields, premise: Premise) -> Fraction | float:
+    """No design that fits costs less. Infinity if there is none."""
+    proof, rows = _Proof(fields, premise), premise.setting.rows
+    paid, items = proof.by_potentials() if "potentials" in fields else proof.by_prices()
+    if isinstance(paid, float):
+        return paid
+    needed, cuts = proof.cut_sets()
+    gained = sum(proof.gain(row, own, cuts.get(row, [])) for row, own in enumerate(items))
+    least = max(paid + needed - gained, 0) * proof.unit / proof.scale
+    step = rows.cost_step(Fraction(premise.setting.grain, premise.setting.scale))
+    return math.ceil(least / step) * step if premise.whole and step else least
+
+
+class _Proof:
+    """Amounts are integers over `scale`, and money is in `unit / scale`, rounded down."""
+
+    def __init__(self, fields: Fields, premise: Premise) -> None:
+        self._fields, self._premise, setting = fields, premise, premise.setting
+        self._rows, self._data, self.unit = setting.rows, setting.data, fields.number("unit")
+        self._steps = fields.position("steps", _MOST_STEPS + 1)
+        if not self.unit or not 0 < self._steps <= max(_MOST_LISTED // self._rows.count, 1):
+            raise Unproved("its unit is 0, or its steps are none or too many")
+        cell = fields.number("cell") if "cell" in fields else Fraction(0)
+        if cell and not (premise.whole and "potentials" in fields):
+            raise Unproved("it has a cell, which needs potentials and whole demands")
+        modules = fields.numbers("cut_modules", _MOST_CUTS)
+        scale = math.lcm(premise.scale, cell.denominator, *(m.denominator for m in modules))
+        catalogue = self._catalogue = Catalogue(self._data, scale)
+        self.scale, finer = catalogue.scale, catalogue.scale // premise.scale
+        self._cell, self._modules = int(cell * self.scale), [int(m * self.scale) for m in modules]
+        self._sizes, self._high = (
+            premise.sizes * finer,
+            np.minimum(premise.high, premise.most_load) * finer,
+        )
+        self._sent = self._sizes * np.where(self._rows.protect > 0, 2, 1)
+        cost, self._money = self._rows.unit_cost, self.scale / (self.unit * catalogue.money)
+        per_unit = self.unit * cost.denominator
+        self._length = cost.over(cost.denominator * per_unit.denominator) // per_unit.numerator
+        self._first_steps = cache(first_steps)
+
+    def by_prices(self) -> tuple[int | float, Iterator[Items]]:
+        setting, count = self._premise.setting, self._rows.count
+        rows, prices = self._fields.rows(count), self._fields.integers("prices", count)
+        if len(prices) != len(rows) or min(prices, default=0) < 0:
+            raise Unproved("it does not have one price, from 0 up, for each of its rows")
+        price, demands = np.zeros(count, object), np.flatnonzero(self._rows.loading)
+        price[rows], rank = prices, np.zeros(len(self._sizes), np.int32)
+        lengths = Lengths(setting, self._length + price, np.asarray(self._high == 0), rank, {})
+        found = lengths.of_demands(demands)
+        items = ([(own, high)] * bool(own) for own, high in zip(price, self._high, strict=True))
+        return math.inf if (found == math.inf).any() else int(
+            (self._sizes[demands] * found).sum()
+        ), items
+
+    def by_potentials(self) -> tuple[int, Iterator[Items]]:
+        rows, data, demands = self._rows, self._data, np.flatnonzero(self._rows.loading)
+        root, each = len(data.labels), np.arange(len(demands))
+        shape = len(demands), root + bool(len(rows.depots))
+        given = self._fields.integers("potentials", shape[0] * shape[1])
+        if len(given) != shape[0] * shape[1] or len(demands) * rows.count > _MOST_PAIRS:
+            raise Unproved("it lacks a potential for some demand and node, or is too long to check")
+        potential = np.array(given, object).reshape(shape)
+        starts = (
+            data.depots[:1].repeat(len(demands)) if data.origins is None else data.origins[demands]
+        )
+        starts, ends = (
+            np.full_like(starts, root) if len(rows.depots) else starts,
+            data.terminals[demands],
+        )
+        paid = int((self._sent[demands] * (potential[each, ends] - potential[each, starts])).sum())
+        reach = max(map(abs, given), default=0) + max(self._length, default=0)
+        potential = np.ascontiguousarray(potential.T, np.int64 if reach < 1 << 60 else object)
+        sizes = self._sizes[demands]
+
+        def items(row: int) -> Items:
+            offers: Items = []
+            for tail, head in self._ways(row):
+                gain = potential[head] - potential[tail] - self._length[row]
+                may = (gain > 0) & (starts != head) & (ends != tail)
+                if tail != root and data.closed_nodes[tail] and tail not in data.depots:
+                    may &= starts == tail
+                at = np.flatnonzero(may)
+                at = at[self._may_use(demands[at], row)]
+                offers += zip(gain[at].tolist(), sizes[at], strict=True)
+            return offers
+
+        return paid, map(items, range(rows.count))
+
+    def _ways(self, row: int) -> list[tuple[int, int]]:
+        """A hub has none: its limit is passed over."""
+        rows, data = self._rows, self._data
+        if row >= rows.arc_count:
+            return [
+                (len(data.labels), int(depot)) for depot in rows.depots[row - rows.arc_count :][:1]
+            ]
+        tail, head = int(data.tail[row]), int(data.head[row])
+        return [] if data.closed[row] else [(tail, head), (head, tail)][: 1 + data.two_way]
+
+    def _may_use(self, demands: Array, row: int) -> Array:
+        data, narrowest = self._data, self._sizes[demands] if self._premise.whole else 1
+        may = np.ones(len(demands), bool) & np.asarray(self._high[row] >= narrowest, bool)
+        if row >= self._rows.arc_count:
+            return may
+        if data.avoid is not None and data.tags is not None:
+            tags = data.tags.sets[data.tags.which[row]]
+            may &= np.array([tags.isdisjoint(own) for own in data.avoid.sets])[
+                data.avoid.which[demands]
+            ]
+        if data.pinned is not None:
+            is_fixed = data.pinned.is_pinned[demands] & (self._rows.protect[demands] == 0)
+            for at in np.flatnonzero(is_fixed).tolist():
+                may[at] &= row in data.pinned.paths.path(demands[at])
+        return may
+
+    def cut_sets(self) -> tuple[int, dict[int, list[_Cut]]]:
+        """The credit that every design earns on them; and those that each arc lies in."""
+        fields, data, count = self._fields, self._data, len(self._data.labels)
+        sizes = fields.positions("cut_sizes", count + 1, _MOST_CUTS)
+        nodes = fields.positions("cut_nodes", count, sum(sizes))
+        prices = fields.integers("cut_prices", _MOST_CUTS)
+        if not len(sizes) == len(prices) == len(self._modules) or len(nodes) != sum(sizes):
+            raise Unproved("the lists of its cut-sets differ in length")
+        if min([*prices, *self._modules], default=1) <= 0:
+            raise Unproved("a cut-set's price or module is not positive")
+        needed, roundings, by_row, sent = 0, 0, dict[int, list[_Cut]](), Exact(self._sent) * 1
+        for stop, size, price, module in zip(
+            accumulate(sizes), sizes, prices, self._modules, strict=True
+        ):
+            inside = np.zeros(count, bool)
+            inside[nodes[stop - size : stop]] = True
+            if inside[data.depots].any():
+                raise Unproved("a cut-set holds the source or a depot")
+            starts = np.zeros(len(sent), bool) if data.origins is None else inside[data.origins]
+            demand = int(sent.take(self._crosses(starts, inside[data.terminals])).sum())
+            cut = _Cut(price, module, (demand - 1) % module + 1)
+            needed += cut.credit(demand)
+            crossing = self._crosses(inside[data.tail], inside[data.head]) & ~data.closed
+            for arc in np.flatnonzero(crossing).tolist():
+                by_row.setdefault(arc, []).append(cut)
+                roundings += self._steps + len(self._catalogue.offered(arc))
+            if (roundings := roundings + (len(sent) + len(data.tail)) // 1000) > _MOST_ROUNDINGS:
+                raise Unproved("its cut-sets take too long to check")
+        return needed, by_row
+
+    def _crosses(self, leaves_inside: Array, ends_inside: Array) -> Array:
+        return leaves_inside != ends_inside if self._data.two_way else ends_inside & ~leaves_inside
+
+    def gain(self, row: int, items: Items, cuts: list[_Cut]) -> Fraction | int:
+        """The most by which the row's income and credit exceed what it buys; 0 if it is empty."""
+        high, catalogue = self._high[row], self._catalogue
+        if not (items or cuts):
+            return 0
+        installed, fixed, kinds = high, 0, tuple[Kind, ...]()
+        if row < self._rows.arc_count:
+            fixed, kinds = catalogue.fixed[row], catalogue.kinds(row, high)
+            installed = catalogue.installed[row] if kinds else high
+
+        def net(cost: int, capacity: int) -> int:
+            money = cost * self._money.numerator // self._money.denominator
+            return money - sum(cut.credit(capacity) for cut in cuts)
+
+        steps = self._first_steps(kinds, high - installed, self._steps) if kinds else [(0, 0)]
+        steps = [(installed + more, net(fixed + cost, installed + more)) for more, cost in steps]
+        income, gains = _Income(items, high), [Fraction(0)]
+        if steps[-1][0] < high:
+            offers = [
+                (Fraction(net(k.cost, k.capacity), k.capacity), k.capacity * k.most) for k in kinds
+            ]
+            gains.append(
+                income.less_parts(installed, sorted(offers), steps[-1][0]) - net(fixed, installed)
+            )
+        best: Fraction | int = max(gains)
+        for gain, room, cost in sorted(((income.of(r) - c, r, c) for r, c in steps), reverse=True):
+            if gain > best and self._cell and room // self._cell < _MOST_CELLS:
+                gain = min(gain, income.of_whole(room, self._cell) - cost)
+            best = max(best, gain)
+        return best
+
+
+class _Income:
+    """The most that the items pay within a capacity. The last may be taken in part."""
+
+    def __init__(self, items: Items, high: int) -> None:
+        self._items, self._high = sorted(items, reverse=True), high
+        self._held = [0, *accumulate(size for _, size in self._items)]
+        self._paid = [0, *accumulate(gain * size for gain, size in self._items)]
+        self._table = np.zeros(0)
+
+    def of(self, capacity: int) -> int:
+        capacity = min(capacity, self._high, self._held[-1])
+        whole = bisect_right(self._held, capacity) - 1
+        part = capacity - self._held[whole]
+        return self._paid[whole] + (part and part * self._items[whole][0])
+
+    def of_whole(self, capacity: int, cell: int) -> int:
+        """With whole items, on a grid: each size and the capacity are rounded down to cells."""
+        cells = capacity // cell
+        if len(self._table) <= cells:
+            best = self._table = np.zeros(
+                cells + 1, np.int64 if self._paid[-1] < 1 << 62 else object
+            )
+            for gain, size in self._items:
+                if (width := size // cell) <= cells:
+                    best[width:] = np.maximum(best[width:], best[: cells + 1 - width] + gain * size)
+        return int(self._table[cells])
+
+    def less_parts(self, free: int, offers: list[tuple[Fraction, int]], least: int) -> Fraction:
+        """Less the cost of a capacity from `least` up, in any amounts at the offers' rates."""
+        capacity, cost = free, Fraction(0)
+        for rate, amount in offers:
+            paying = sum(gain >= rate for gain, _ in self._items)
+            wanted = max(min(self._held[paying], self._high), least) - capacity
+            bought = amount if rate < 0 else min(max(wanted, 0), amount)
+            capacity, cost = capacity + bought, cost + rate * bought
+        return self.of(capacity) - cost

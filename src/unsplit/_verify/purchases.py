@@ -1,0 +1,175 @@
+"""What a design may buy, and what its loads need: the checker's own account."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from unsplit._model.network import NetworkArrays
+from unsplit._model.numbers import Array, exact_text
+from unsplit._model.routing.purchases import FIXED, Built
+from unsplit._verify.exact import Exact
+from unsplit._verify.findings import Findings
+
+_STEPS_COMPARED = 64
+"""The cheapest purchase is a knapsack problem. It is worked out as far as this is quick."""
+
+
+class Kind(NamedTuple):
+    capacity: int
+    cost: int
+    most: int
+
+
+class Catalogue:
+    """Capacities are integers over `scale`, and costs over `money`."""
+
+    def __init__(self, data: NetworkArrays, scale: int = 1) -> None:
+        self._data, count, modules = data, len(data.tail), data.modules
+        fixed = Exact.zeros(count) if data.fixed_cost is None else Exact.of(data.fixed_cost)
+        none = Exact.zeros(0)
+        sizes, costs = map(Exact.of, (modules.capacity, modules.cost)) if modules else (none, none)
+        self.scale = math.lcm(scale, data.capacity.scale, sizes.denominator)
+        self.money = math.lcm(fixed.denominator, costs.denominator)
+        self.fixed: list[int] = fixed.over(self.money).tolist()
+        self.installed: list[int] = Exact.of(data.capacity).over(self.scale).tolist()
+        self.is_limited = data.installed.limited
+        mosts, arcs = (modules.most.tolist(), modules.arc.tolist()) if modules else ([], [])
+        self._kinds = list(map(Kind, sizes.over(self.scale), costs.over(self.money), mosts))
+        self._own: dict[int, list[int]] = {-1: []}
+        for kind, arc in enumerate(arcs):
+            self._own.setdefault(arc, []).append(kind)
+
+    def most_capacity(self) -> tuple[Exact, Array]:
+        """By arc: what is installed and all that can be bought; and whether that has an end."""
+
+        def added(arc: int) -> tuple[int, bool]:
+            kinds = [self._kinds[kind] for kind in self._own[arc]]
+            return sum(k.capacity * k.most for k in kinds), all(k.most >= 0 for k in kinds)
+
+        common, has_end = added(-1)
+        most, limited = np.array(self.installed, object) + common, self.is_limited & has_end
+        for arc in self._own.keys() - {-1}:
+            more, has_end = added(arc)
+            most[arc], limited[arc] = most[arc] + more, limited[arc] and has_end
+        return Exact(most, self.scale).where(limited) * 1, limited
+
+    def cost_step(self) -> Fraction:
+        """What every purchase's cost is a multiple of."""
+        return Fraction(math.gcd(*self.fixed, *(kind.cost for kind in self._kinds)), self.money)
+
+    def offered(self, arc: int) -> list[int]:
+        return self._own.get(arc, []) + self._own[-1]
+
+    def kinds(self, arc: int, load: int) -> tuple[Kind, ...]:
+        """For loads up to this one: no module is larger, and none more numerous, than is of use."""
+        useful = []
+        for kind in map(self._kinds.__getitem__, self.offered(arc)):
+            if kind.most and self.is_limited[arc] and load > self.installed[arc]:
+                enough = -(-load // kind.capacity)
+                most = enough if kind.most < 0 else min(kind.most, enough)
+                useful.append(Kind(min(kind.capacity, load), kind.cost, most))
+        return tuple(useful)
+
+    def check(self, built: Built | None, load: Exact, found: Findings) -> Fraction:
+        """`scale` must be a multiple of the loads' denominator."""
+        name, loads = self._data.arc_name, load.over(self.scale).tolist()
+        bought = self._by_arc(built, found)
+        most, limited = self.most_capacity()
+        mosts, spent = most.over(self.scale), 0
+        for arc in sorted({*np.flatnonzero(load.nonzero()).tolist(), *bought}):
+            own = bought.get(arc, Counter())
+            opened = own.pop(FIXED, 0)
+            if self.fixed[arc] and opened != (loads[arc] > 0):
+                state = (
+                    "carries a load, but its fixed cost is not"
+                    if not opened
+                    else "is empty, but is"
+                )
+                found.add(f"{name(arc)} {state} paid for")
+            cost = sum(self._kinds[kind].cost * count for kind, count in own.items())
+            added = sum(self._kinds[kind].capacity * count for kind, count in own.items())
+            held = min(loads[arc], mosts[arc]) if limited[arc] else loads[arc]
+            need = held - self.installed[arc] if self.is_limited[arc] else 0
+            if added < need:
+                there = exact_text(Fraction(self.installed[arc] + added, self.scale))
+                found.add(f"{name(arc)} carries {exact_text(load[arc])}, but is built for {there}")
+            elif cost and (least := _least_cost(self.kinds(arc, held), need)) < cost:
+                stated, enough = (exact_text(Fraction(n, self.money)) for n in (cost, int(least)))
+                found.add(
+                    f"the modules of {name(arc)} cost {stated}, but some for {enough} will do"
+                )
+            spent += cost + opened * self.fixed[arc]
+        return Fraction(spent, self.money)
+
+    def _by_arc(self, built: Built | None, found: Findings) -> dict[int, Counter[int]]:
+        bought: dict[int, Counter[int]] = {}
+        for arc, kind, count in zip(*(column.tolist() for column in built or ()), strict=True):
+            if not 0 <= arc < len(self.fixed):
+                found.add(f"something is built on arc {arc}, which the network lacks")
+            elif kind != FIXED and kind not in self.offered(arc):
+                found.add(
+                    f"module {kind} is bought for {self._data.arc_name(arc)}, but is not for it"
+                )
+            else:
+                own, most = bought.setdefault(arc, Counter()), 1
+                own[kind] += count
+                if kind != FIXED:
+                    most = self._kinds[kind].most
+                if count < 1 or 0 <= most < own[kind]:
+                    what = "the fixed cost" if kind == FIXED else f"module {kind}"
+                    times = own[kind] if count > 0 else count
+                    found.add(
+                        f"{what} of {self._data.arc_name(arc)} cannot be bought {times} times"
+                    )
+        found.raise_any()
+        return bought
+
+
+def check_purchases(
+    data: NetworkArrays, built: Built | None, load: Exact, found: Findings
+) -> Fraction:
+    """They hold the loads, as far as any can, and none that does is cheaper. Returns their cost."""
+    return Catalogue(data, load.denominator).check(built, load, found)
+
+
+def _least_cost(kinds: tuple[Kind, ...], need: int) -> float:
+    """Infinity if that is too long to work out."""
+    if need <= 0:
+        return 0
+    if len(kinds) == 1:
+        return -(-need // kinds[0].capacity) * kinds[0].cost
+    capacity, cost = _undominated(kinds, need, _STEPS_COMPARED)[-1]
+    return cost if capacity >= need else math.inf
+
+
+def first_steps(kinds: tuple[Kind, ...], need: int, count: int) -> list[tuple[int, int]]:
+    """The capacities and costs of the cheapest unbeaten purchases, until one is enough."""
+    for room in (count, 4 * count + 4, 16 * count + 256):
+        steps = _undominated(kinds, need, room)
+        if len(steps) >= count or steps[-1][0] >= need:
+            break
+    return steps[:count]
+
+
+def _undominated(kinds: tuple[Kind, ...], need: int, room: int) -> list[tuple[int, int]]:
+    """Those up to some cost, which is lowered whenever more than `room` would have to be kept."""
+    steps, dearest = [(0, 0)], math.inf
+    for kind in sorted(kinds, key=lambda kind: Fraction(kind.cost, kind.capacity)):
+        left, lot = kind.most, 1
+        while left:
+            count, before = min(lot, left), steps
+            more, price = count * kind.capacity, count * kind.cost
+            larger = [(min(held + more, need), cost + price) for held, cost in steps]
+            steps = []
+            for held, cost in sorted(before + larger, key=lambda step: (step[1], -step[0])):
+                if cost <= dearest and (not steps or held > steps[-1][0]):
+                    steps.append((held, cost))
+            if len(steps) > room:
+                steps, dearest = steps[:room], steps[room - 1][1]
+            left, lot = (left - count) * (steps != before), 2 * lot
+    return steps
