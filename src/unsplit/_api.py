@@ -38,7 +38,8 @@ def solve(
         objective: `fit`: least overload, then least cost. `cost`: cost at most the fractional
             optimum, then least overload. `congestion`: least load/capacity, then least cost.
             `total-overload`: least sum of the loads above capacity, then least cost. `serve`: no
-            overload and the most value served, then least cost.
+            overload and the most value served, then least cost. `design`: least cost of the
+            routes and of the capacity that is bought for them.
         time_limit: Seconds for the whole solve. With none, the search stops by a count of work,
             and the same seed and threads give the same routing.
         seed: Seeds the search.

@@ -140,3 +140,13 @@ def test_round_exact_proves_the_least_deviation(cli):
     assert cli("round goemans.json --exact --keep-cost -o r.json").status == 0
     assert json.loads(Path("r.json").read_text())["status"] == "optimal"
     assert cli("check goemans.json r.json").status == 0
+
+
+@pytest.mark.slow
+def test_a_design_lists_its_purchases_and_prices_today_s_routes(cli):
+    Path("net.json").write_text(json.dumps(network(capacity=0, module_capacity=5, module_cost=10)))
+    Path("today.csv").write_text("nodes\ns > [0] > t\ns > [1] > t\n")
+    ran = cli("solve net.json --objective design --start today.csv --built b.csv -o r.json")
+    assert "cost 28 before, 15 after" in ran.out and "15: 10 to build and 5 to route" in ran.out
+    assert Path("b.csv").read_text().splitlines()[1:] == ["0,s,t,module,1,5,5,10,5,5,1"]
+    assert "of which 10 to build" in cli("check net.json r.json").out

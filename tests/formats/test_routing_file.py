@@ -192,6 +192,12 @@ def test_backups_and_purchases_load_equal(make, tmp_path):
         (plans.protected, '"backup": {"arcs": [4,3]', '"backup": {"arcs": [4,33]'),
         (plans.protected, '["b","c","d"]', '["b","a","d"]'),
         (plans.protected, '"backup": {"arcs": [4,3]', '"backup": {"arcs": "4"'),
+        (plans.designed, '"count": 2', '"count": 1'),
+        (plans.designed, '"count": 2', f'"count": {10**30}'),
+        (plans.designed, '"kind": 0', '"kind": 9'),
+        (plans.designed, '"arc": 2', '"arc": 99'),
+        (plans.designed, '"arc": 2', '"arc": -1'),
+        (plans.designed, '"build_cost": 17', '"build_cost": 16'),
     ],
 )
 def test_a_false_backup_or_purchase_is_refused(make, old, new, tmp_path):
