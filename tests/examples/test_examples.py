@@ -45,6 +45,12 @@ def test_freight_arrives_on_time_and_its_hubs_bind():
 
 
 @pytest.mark.slow
+def test_the_trucks_of_freight_cost_what_a_model_of_all_its_paths_found():
+    routing = unsplit.solve(unsplit.example("freight"), objective="design", exact=True)
+    assert (routing.status, routing.cost) == ("optimal", 8857)
+
+
+@pytest.mark.slow
 def test_the_backbone_has_circuits_with_a_backup():
     net = unsplit.example("backbone")
     routing = unsplit.solve(net)

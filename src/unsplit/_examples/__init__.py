@@ -25,7 +25,11 @@ EXAMPLES = {
         small.backbone, "Circuits from one data centre over two-way links, some with a backup"
     ),
     "traffic": Example(small.traffic, "Circuits between all cities, which share the same links"),
-    "freight": Example(small.freight, "Shipments with due times, through hubs and on trucks"),
+    "freight": Example(
+        small.freight,
+        "Shipments with due times, through hubs and on trucks",
+        options="--objective design",
+    ),
     "machines": Example(
         small.machines, "Jobs on the machines that may run them", options="--objective congestion"
     ),

@@ -193,6 +193,12 @@ def test_the_largest_module_comes_on_top_of_what_is_installed():
     assert net.capacity.tolist() == [1040, 160]
 
 
+def test_design_buys_only_what_is_not_installed():
+    net, _ = said(INPUTS / "sndlib-modules/net.txt")
+    routing = unsplit.solve(net, objective="design")
+    assert (routing.status, routing.routing_cost, routing.build_cost) == ("optimal", 200, 5)
+
+
 def test_bidirected_links_say_that_both_directions_pay():
     net = warned("both directions of a link pay", INPUTS / "sndlib-bidirected-cost/net.txt")
     assert unsplit.solve(net).cost == 14

@@ -273,13 +273,13 @@ def _check_capacity(links: _Links, options: ReadOptions, *, can_buy: bool) -> No
     if options.capacity is not None or not empty:
         return
     advice = "give --capacity NUMBER, or --capacity module_capacity to add the largest module"
-    advice += "; the objective design buys modules" * can_buy
+    advice = "the objective design buys modules; for the others, " * can_buy + advice
     if len(empty) == len(links.rows):
         cause = "no link has pre-installed capacity, since modules are to be bought"
         ledger.refuse(f"{links.path}: {cause}: {advice}", design=False)
     elif any(links.kinds[row] for row in empty):
         cause = f"{len(empty):,} of {len(links.rows):,} links have no pre-installed capacity"
-        ledger.note(f"{links.path}: {cause}; to use them, {advice}")
+        ledger.note(f"{links.path}: {cause}: {advice}")
 
 
 def _check_rules(links: _Links, way: str, model: Model, options: ReadOptions) -> None:
