@@ -4,7 +4,8 @@ A page's blocks run in order, in one namespace and one empty folder:
 
 - `python` blocks are executed, and `pycon` blocks are doctests;
 - a block marked `title="NAME"` is saved as that file;
-- on the pages in `WALKTHROUGHS`, each `unsplit ...` line of a shell block must exit with 0.
+- on the pages in `WALKTHROUGHS`, each `unsplit ...` line of a shell block must exit with 0, and
+  each line of a `text` block must be one that the last command printed.
 """
 
 import doctest
@@ -20,13 +21,14 @@ from cli.running import cli  # noqa: F401
 import unsplit
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-WALKTHROUGHS = ("README.md", "tutorial.md")
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+WALKTHROUGHS = ("README.md", "tutorial.md", "rounding.md")
 PACKAGE = Path(unsplit.__file__).parent
 DOCUMENTED = [path for path in sorted(PACKAGE.rglob("*.py")) if b">>> " in path.read_bytes()]
 
 FENCE = re.compile(r"^( *)```(\w*)([^\n]*)\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
 COMMAND = re.compile(r"(?:^|&& )(?:\$ )?(?:\S*/)?unsplit ([^&\n]*)", re.MULTILINE)
+LINK = re.compile(r"\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)")
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
@@ -51,6 +53,42 @@ def test_a_page_runs(page, cli, monkeypatch):  # noqa: F811
             for command in COMMAND.findall(code.replace("\\\n", " ")):
                 ran = cli("", *shlex.split(command, comments=True))
                 assert ran.status == 0, f"unsplit {command}: {ran.err}"
+        elif language == "text" and page.name in WALKTHROUGHS:
+            for shown in code.splitlines():
+                pattern = ".*".join(map(re.escape, shown.split("...")))
+                assert re.search(f"^{pattern}$", ran.out, re.MULTILINE), ran.out
+
+
+def prose(page):
+    return FENCE.sub("", page.read_text(encoding="utf-8"))
+
+
+def anchors(page):
+    """As GitHub makes them."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "CHANGELOG.md"], ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in LINK.findall(prose(page)):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors(target), f"{path}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    assert {ROOT / path for path, _ in LINK.findall(prose(PAGES[0]))} >= set(PAGES[1:])
+
+
+def test_the_manual_stays_short():
+    assert sum(len(page.read_text(encoding="utf-8").split()) for page in PAGES[1:]) < 29_000
+
+
+def test_the_changelog_begins_with_this_release():
+    releases = re.findall(r"^## (.*)", prose(ROOT / "CHANGELOG.md"), re.MULTILINE)
+    assert releases[0] == unsplit.__version__
+    assert all(re.fullmatch(r"\d+\.\d+\.\d+", release) for release in releases)
 
 
 @pytest.mark.parametrize("path", DOCUMENTED, ids=lambda path: str(path.relative_to(PACKAGE)))

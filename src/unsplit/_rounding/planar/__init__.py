@@ -1,7 +1,7 @@
 """Rounding a planar flow: rotation, wiring, lanes, selection, tracing.
 
 V. Traub, L. Vargas Koch and R. Zenklusen, *Single-Source Unsplittable Flows in Planar Graphs*,
-arXiv:2308.02651. docs/method.md has the design and where it departs from the paper.
+arXiv:2308.02651. docs/internals/method.md has the design and where it departs from the paper.
 """
 
 from unsplit._rounding.planar.rotation import find_rotation, with_rotation
