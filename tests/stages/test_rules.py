@@ -263,6 +263,11 @@ def test_round_obeys_a_rule_that_the_whole_flow_keeps(name, value):
     unsplit.verify(net, unsplit.round_flow(net, [4 * by_a] * 2 + [4 * (not by_a)] * 3))
 
 
+def test_round_refuses_protection_by_name():
+    with pytest.raises(unsplit.InputError, match="protect: a rounding gives no backups"):
+        unsplit.round_flow(lanes(protect="link"), [2] * 5)
+
+
 def test_round_counts_a_hub_as_it_does_a_capacity():
     net = lanes(transit_capacity={"a": 1}, demands=[4, 4], terminals=["t", "t"])
     routing = unsplit.round_flow(net, [5, 5, 3, 3, 3])

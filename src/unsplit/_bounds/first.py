@@ -98,9 +98,7 @@ def level_multipliers(goal: Goal, relaxed: Relaxation) -> Multipliers:
         price = Rationals(np.zeros(len(problem.capacity), np.int64))
     priced = problem.limited if goal.stretches else Limits(goal, 0).binding
     ints, scale = _whole_prices(goal, price, priced, 0)
-    if not goal.may_leave_out:
-        return Multipliers(ints)
-    return Multipliers(ints, value_price=simplest(scale * problem.scale / problem.values.scale))
+    return Multipliers(ints, value_price=simplest(scale * goal.value_weight))
 
 
 def cost_proof(limits: Limits, relaxed: Relaxation) -> Proof | None:

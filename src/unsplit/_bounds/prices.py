@@ -131,9 +131,8 @@ class Pricing:
         fields: dict[str, Any] = {"value": exact_text(Fraction(value, problem.scale))}
         if duals.unit:
             fields["unit"] = exact_text(duals.unit / problem.cost_scale)
-        if self.limits.goal.may_leave_out:
-            value_price = Fraction(duals.value_price * problem.values.scale, problem.scale)
-            fields["forfeit"] = exact_text(value_price)
+        if weight := self.limits.goal.value_weight:
+            fields["forfeit"] = exact_text(Fraction(duals.value_price, weight))
         fields |= {"rows": rows, "prices": duals.price[rows]}
         if len(unpaired := _unpaired(self.limits.goal)):
             fields["unpaired"] = problem.owner[unpaired]

@@ -98,17 +98,18 @@ class Model:
 
     def _level(self, question: Question) -> tuple[Terms, Fraction]:
         """Hold the level where the window does not. Returns it as terms, and their unit."""
-        goal = self._goal
-        if goal.may_leave_out:
-            count = goal.problem.max_paths
-            worth = goal.problem.values.ints[::count].astype(object) * count
-            level = Terms.of(0, self._choices.left_out, worth)
-        elif goal.sums_rows:
-            level = self._sum_of_overloads(int(question.level))
-        else:
+        sums = {"unserved": self._value_left_out, "total-overload": self._sum_of_overloads}
+        if self._goal.measure not in sums:
             return self._worst_row(question)
+        level = sums[self._goal.measure](int(question.level))
         self._at_most(level, [question.level])
         return level, Fraction(1)
+
+    def _value_left_out(self, most: int) -> Terms:
+        problem, count = self._goal.problem, self._goal.problem.max_paths
+        return Terms.of(
+            0, self._choices.left_out, problem.values.ints[::count].astype(object) * count
+        )
 
     def _sum_of_overloads(self, most: int) -> Terms:
         loads, unit = self._choices.loads, amount_unit(self._goal)

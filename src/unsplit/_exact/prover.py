@@ -28,6 +28,8 @@ class ProvingParameters(NamedTuple):
     """A size, and the steps that HiGHS gets on it before any kernel is needed."""
     small: tuple[int, int] = (2500, 22)
     """HiGHS often settles these at the root, but not if they are bare packings."""
+    columns: int = 4_000
+    """For a brief try. Split demands may have a column for each of thousands of paths."""
     small_seconds: float = 3
     """Under a shorter limit, the search has better use for that time."""
     brief_share: float = 0.25
@@ -76,7 +78,8 @@ class Prover:
         return steps if self._size <= small and has_time and is_hopeful else 0
 
     def _briefly(self, programme: Programme, _: object) -> Slices[Answer]:
-        if self._steps <= 0 or (seconds := self._end - self._clock.elapsed()) <= 0:
+        seconds, is_large = self._end - self._clock.elapsed(), len(programme.low) > PROVING.columns
+        if self._steps <= 0 or seconds <= 0 or is_large:
             return Answer(None)
         answer = solve_programme(programme, self._steps, seconds)
         self._steps -= answer.steps + 1

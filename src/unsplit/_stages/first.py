@@ -58,7 +58,9 @@ def first_routing(
     """`flow_seconds` replaces the usual share of the time limit for several commodities' flow."""
     if problem.row_cost.stairs is not None:
         return _first_design(problem, objective, monitor, flow_seconds)
-    stages = _Stages(problem, objective, monitor, flow_seconds)
+    stages = (_Serving if objective.may_leave_out else _Rounding)(
+        problem, objective, monitor, flow_seconds
+    )
     monitor.stage("fractional flow")
     monitor.report_stages()
     try:
@@ -104,7 +106,9 @@ def still_held(first: First, best: Solution) -> Guarantee:
     )
 
 
-class _Stages:
+class _Rounding:
+    """Relax and round; or, if the time runs out, take shortest paths."""
+
     def __init__(
         self, problem: Problem, objective: type[Goal], monitor: Monitor, seconds: float | None
     ) -> None:
@@ -112,73 +116,49 @@ class _Stages:
         self._closed = closed_rows(problem, objective.relaxed)
         one, several = TIME.plain_seconds
         routed = len(problem.demands) * problem.node_count**0.5
-        plain = (
-            routed * (one if problem.is_one_commodity else several) + len(problem.tail) * several
-        )
-        self.clock = monitor.leaving(plain)
+        plain = routed * (one if problem.is_one_commodity else several)
+        self.clock = monitor.leaving(plain + len(problem.tail) * several)
         is_crowd = len(problem.demands) > TIME.crowd * len(problem.capacity)
         share = TIME.flow_share[bool(problem.cost.any()) * (1 + is_crowd)]
-        usual = max(
-            share * monitor.clock.limit, 0.8 * min(monitor.first_clock.limit, TIME.least_seconds)
-        )
+        least = 0.8 * min(monitor.first_clock.limit, TIME.least_seconds)
+        usual = max(share * monitor.clock.limit, least)
         self._budget = Budget(monitor.clock, usual if seconds is None else seconds)
         self._cheapest: Paths | None = None
+        self._needed = np.ones(len(problem.demands), bool)
         self._notes = self._check_pins()
-        has_choice = (problem.commodities.protect[problem.owner[problem.is_pinned]] > 0).any()
-        self._pairs = self._pinned_pairs() if objective.may_leave_out and has_choice else None
 
     def by_the_flow(self) -> First:
-        problem, objective, clock = self._problem, self._objective, self.clock
-        if not problem.is_one_commodity:
-            self._cheapest = self._checked(self._cheapest_paths())
-            relaxed = relax_origins(problem, objective.relaxed, self._budget, self._cheapest)
-        elif objective.may_leave_out:
-            widths = widest(problem, problem.capacity, problem.total_demand)
-            wanted = (widths >= problem.demands) & (problem.values.ints > 0)
-            relaxed = relax_with_slack(problem, wanted, clock)
-            relaxed = relaxed._replace(hint=_paths_of_served(relaxed, clock))
-        elif objective.sums_rows:
-            relaxed = relax_with_slack(problem, None, clock)
+        problem, kind = self._problem, self._objective.relaxed
+        if problem.is_one_commodity:
+            relaxed = self._from_one_source()
         else:
-            relaxed = relax(problem, congestion=objective.stretches, clock=clock)
+            self._cheapest = self._checked(self._cheapest_paths())
+            relaxed = relax_origins(problem, kind, self._budget, self._cheapest)
         self._monitor.stage("rounding")
-        return self._served(relaxed) if objective.may_leave_out else self._rounded(relaxed)
+        return self._rounded(relaxed)
 
     def by_shortest_paths(self) -> First:
         """Whatever they overload."""
         problem, paths, reason = self._problem, self._cheapest, _LATE
-        if paths is None and problem.commodity_count > 2:
-            paths, reason = (
-                self._checked(hasty_paths(problem, problem.owner, self._closed)),
-                _TOO_LATE,
-            )
-        elif paths is None:
-            paths = self._checked(cheapest_paths(problem, problem.owner, self._closed))
-        amounts = problem.demands * (paths.lengths > 0)
+        if paths is None:
+            is_hasty = problem.commodity_count > 2
+            find, reason = (hasty_paths, _TOO_LATE) if is_hasty else (cheapest_paths, _LATE)
+            paths = self._checked(find(problem, problem.owner, self._closed))
         if problem.is_one_commodity:
             price = Rationals(np.zeros(len(problem.capacity), np.int64))
-            flow = path_loads(paths, amounts, len(problem.tail))
-            relaxed = Relaxation(problem, flow, price, 0, served=amounts)
-        else:
-            relaxed = relax_origins(problem, self._objective.relaxed, Budget(until=0), paths)
-        if self._objective.may_leave_out:
-            return self._served(relaxed._replace(hint=paths, notes=(*relaxed.notes, reason)))
-        load = relaxed.problem.by_row(path_loads(paths, relaxed.problem.demands, len(problem.tail)))
-        guarantee = guarantee_of(problem, "shortest-paths", False, reason)
-        rounded = Rounded("shortest-paths", guarantee, paths, load)
-        return self._first(relaxed._replace(served=None, hint=None, notes=()), rounded, guarantee)
+            flow = path_loads(paths, problem.demands, len(problem.tail))
+            return self._on_paths(Relaxation(problem, flow, price, 0), paths, reason)
+        relaxed = relax_origins(problem, self._objective.relaxed, Budget(until=0), paths)
+        return self._on_paths(relaxed._replace(notes=()), paths, reason)
+
+    def _from_one_source(self) -> Relaxation:
+        kind = self._objective.relaxed
+        if kind == "total-overload":
+            return relax_with_slack(self._problem, None, self.clock)
+        return relax(self._problem, congestion=kind == "congestion", clock=self.clock)
 
     def _cheapest_paths(self) -> Paths:
-        """None for those that are left out in any case: of no value, or wider than every path."""
-        problem = self._problem
-        if not self._objective.may_leave_out:
-            return cheapest_paths(problem, problem.owner, self._closed)
-        pieces = np.flatnonzero((problem.values.ints > 0) | problem.is_pinned)
-        found = with_room(problem, pieces, problem.demands[pieces], problem.capacity)
-        if (problem.capacity[~self._closed] < magnitude(problem.demands)).any():
-            pieces = pieces[found.lengths > 0]  # their flow may take the narrow arcs too
-            found = cheapest_paths(problem, problem.owner[pieces], self._closed)
-        return Paths.empty(len(problem.owner)).replaced(pieces, found)
+        return cheapest_paths(self._problem, self._problem.owner, self._closed)
 
     def _check_pins(self) -> tuple[str, ...]:
         problem = self._problem
@@ -192,32 +172,9 @@ class _Stages:
             raise pins_overload(problem, load)
         return (overloaded_by_pins(problem, load),)
 
-    def _pinned_pairs(self) -> Paths:
-        """Pinned demands are never left out, so their backups must first be made to fit."""
-        problem, data = self._problem, arrays_of(self._problem.network)
-        sizes = Rationals(
-            data.demands.ints * (problem.commodities.pins.lengths > 0), data.demands.scale
-        )
-        alone = Problem.of(with_arrays(problem.network, replace(data, demands=sizes)))
-        quiet = self._monitor.quiet()
-        goal, relaxed, solution, *_ = first_routing(alone, Fit, quiet)
-        best, _, interrupted = improve_first(
-            goal, relaxed, solution, Effort(True, for_level=True), quiet
-        )
-        if interrupted:
-            raise KeyboardInterrupt
-        if best.level:
-            raise UnsplitError(
-                "pinned demands are never left out, but no backups were found with which they all "
-                f"fit: {alone.row_name(int((best.load - alone.capacity).argmax()))} is too full"
-            )
-        return best.paths
-
     def _checked(self, paths: Paths) -> Paths:
-        problem = self._problem
-        needed = problem.is_pinned | (not self._objective.may_leave_out)
-        if len(lost := np.flatnonzero((paths.lengths == 0) & needed)):
-            raise no_path(problem, lost, self._closed)
+        if len(lost := np.flatnonzero((paths.lengths == 0) & self._needed)):
+            raise no_path(self._problem, lost, self._closed)
         return paths
 
     def _rounded(self, relaxed: Relaxation) -> First:
@@ -233,6 +190,13 @@ class _Stages:
         promise = _with_level(objective, problem, most, rounded.guarantee)
         return self._first(relaxed, rounded, promise)._replace(most=most)
 
+    def _on_paths(self, relaxed: Relaxation, paths: Paths, reason: str) -> First:
+        fine = relaxed.problem
+        load = fine.by_row(path_loads(paths, fine.demands, len(fine.tail)))
+        guarantee = guarantee_of(fine, "shortest-paths", False, reason)
+        rounded = Rounded("shortest-paths", guarantee, paths, load)
+        return self._first(relaxed._replace(hint=None), rounded, guarantee)
+
     def _first(self, relaxed: Relaxation, rounded: Rounded, promise: Guarantee) -> First:
         # With several paths for a demand, the search may share amounts out as finely as the flow.
         problem = relaxed.problem if self._problem.max_paths > 1 else self._problem
@@ -243,7 +207,57 @@ class _Stages:
         relaxed = relaxed._replace(notes=(*self._notes, *relaxed.notes))
         return First(goal, relaxed, solution, rounded.method, promise)
 
-    def _served(self, relaxed: Relaxation) -> First:
+
+class _Serving(_Rounding):
+    """Where demands may be left out, whole ones near the flow are kept while they fit."""
+
+    def __init__(
+        self, problem: Problem, objective: type[Goal], monitor: Monitor, seconds: float | None
+    ) -> None:
+        super().__init__(problem, objective, monitor, seconds)
+        self._needed = problem.is_pinned
+        has_choice = problem.commodities.protect[problem.owner[problem.is_pinned]].any()
+        self._pairs = self._pinned_pairs() if has_choice else None
+
+    def _from_one_source(self) -> Relaxation:
+        problem = self._problem
+        widths = widest(problem, problem.capacity, problem.total_demand)
+        wanted = (widths >= problem.demands) & (problem.values.ints > 0)
+        relaxed = relax_with_slack(problem, wanted, self.clock)
+        return relaxed._replace(hint=_paths_of_served(relaxed, self.clock))
+
+    def _cheapest_paths(self) -> Paths:
+        """None for those that are left out in any case: of no value, or wider than every path."""
+        problem = self._problem
+        pieces = np.flatnonzero((problem.values.ints > 0) | problem.is_pinned)
+        found = with_room(problem, pieces, problem.demands[pieces], problem.capacity)
+        if (problem.capacity[~self._closed] < magnitude(problem.demands)).any():
+            pieces = pieces[found.lengths > 0]  # their flow may take the narrow arcs too
+            found = cheapest_paths(problem, problem.owner[pieces], self._closed)
+        return Paths.empty(len(problem.owner)).replaced(pieces, found)
+
+    def _pinned_pairs(self) -> Paths:
+        """Pinned demands are never left out, so their backups must first be made to fit."""
+        problem, data = self._problem, arrays_of(self._problem.network)
+        sizes = data.demands.ints * (problem.commodities.pins.lengths > 0)
+        data = replace(data, demands=Rationals(sizes, data.demands.scale))
+        alone, quiet = Problem.of(with_arrays(problem.network, data)), self._monitor.quiet()
+        goal, relaxed, solution, *_ = first_routing(alone, Fit, quiet)
+        outcome = improve_first(goal, relaxed, solution, Effort(True, for_level=True), quiet)
+        if outcome.interrupted:
+            raise KeyboardInterrupt
+        if outcome.best.level:
+            fullest = alone.row_name(int((outcome.best.load - alone.capacity).argmax()))
+            raise UnsplitError(
+                "pinned demands are never left out, but no backups were found with which they all "
+                f"fit: {fullest} is too full"
+            )
+        return outcome.best.paths
+
+    def _on_paths(self, relaxed: Relaxation, paths: Paths, reason: str) -> First:
+        return self._rounded(relaxed._replace(hint=paths, notes=(reason,)))
+
+    def _rounded(self, relaxed: Relaxation) -> First:
         problem, objective = self._problem, self._objective
         assert relaxed.hint is not None
         hint = relaxed.hint

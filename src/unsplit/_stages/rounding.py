@@ -193,6 +193,8 @@ def users_flow(net: Network, flow: Any) -> tuple[Problem, Support]:
     check_length(len(column), "flow", len(arrays_of(net).tail), "the network's tail")
     if arrays_of(net).transit_capacity is not None:  # like the other capacities, it plays no part
         net = with_arrays(net, replace(arrays_of(net), transit_capacity=None))
+    if (protect := arrays_of(net).protect) is not None and protect.any():
+        raise InputError("a rounding gives no backups; use solve", "protect")
     clean = clean_flow(net, column)
     support = acyclic_support(clean.problem, clean.flow)
     if not clean.problem.commodities.are_free:
@@ -209,7 +211,7 @@ def _check_rules(problem: Problem, dag: Dag) -> None:
         _longest(dag.tail, dag.head, by_arc[dag.arc], most)
         return most[dag.terminals]
 
-    broken = {"protect": rules.protect[demands] > 0, "avoid": np.zeros(len(demands), bool)}
+    broken = {"avoid": np.zeros(len(demands), bool)}
     for arc_set in np.unique(rules.arc_set[demands]).tolist():
         touches = most_of((~rules.open_arcs(arc_set)).astype(np.int64)) > 0
         broken["avoid"] |= touches & (rules.arc_set[demands] == arc_set)

@@ -281,7 +281,7 @@ class _Scheduler:
 
     def _hopes_to_fit(self) -> bool:
         run = self.run
-        return run.goal.aims_at_zero and run.best.level > 0 and not run.bounds.cannot_fit
+        return run.goal.hopes_to_fit(run.bounds) and run.best.level > 0
 
     def _prover(self, briefly: bool) -> Prover:
         from unsplit._bounds.fixing import useful_pairs

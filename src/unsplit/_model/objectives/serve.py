@@ -59,6 +59,10 @@ class Serve(Goal):
     def misfit_follows(self, bound: Number) -> bool:
         return False
 
+    @property
+    def value_weight(self) -> Number:
+        return Fraction(self.problem.scale, self.problem.values.scale)
+
     @cached_property
     def optional(self) -> Array:
         return ~self.problem.is_pinned

@@ -219,6 +219,11 @@ class Goal:
         """The level ignores lower bounds, and the loads that are held fall short of them."""
         return False
 
+    @property
+    def value_weight(self) -> Number:
+        """What a unit of value left out adds to the level, in the units of the amounts."""
+        return 0
+
     @cached_property
     def optional(self) -> Array:
         """By piece: whether it may be left out."""
