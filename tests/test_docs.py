@@ -19,6 +19,7 @@ import pytest
 from cli.running import cli  # noqa: F401
 
 import unsplit
+from unsplit._cli.app import COMMANDS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -103,16 +104,7 @@ def test_docstrings_run(path, tmp_path, monkeypatch):
 
 
 def test_every_option_is_in_the_reference(cli):  # noqa: F811
-    reference = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
-    for command in (
-        "solve",
-        "round",
-        "check",
-        "report",
-        "describe",
-        "failures",
-        "batch",
-        "example",
-    ):
+    reference = prose(ROOT / "docs/command-line.md") + prose(ROOT / "docs/tables.md")
+    for command in COMMANDS:
         for option in set(re.findall(r"--[a-z][a-z-]+", cli(f"{command} --help").out)):
             assert option in reference
