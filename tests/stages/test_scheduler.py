@@ -42,7 +42,7 @@ def test_a_worker_that_never_returns_is_left_behind(worker, threads, stuck, monk
     [("relax_origins", "before a fractional flow"), ("cheapest_paths", "before all shortest")],
 )
 def test_with_no_time_the_routes_are_plain_and_say_so(
-    objective, rules, stage, words, stuck, monkeypatch
+    objective, rules, stage, words, stuck, monkeypatch, tmp_path
 ):
     stage = "with_room" if (objective, stage) == ("serve", "cheapest_paths") else stage
     net, real, calls = (
@@ -60,8 +60,10 @@ def test_with_no_time_the_routes_are_plain_and_say_so(
     monkeypatch.setenv("UNSPLIT_JIT", "always")
     routing = unsplit.solve(net, objective, time_limit=0)
     unsplit.verify(net, routing)
-    said = f"{routing.guarantee.reason} {routing.notes}"
-    assert (words) in said
+    assert routing.method == "shortest-paths"
+    assert words in routing.summary()
+    unsplit.write(routing, tmp_path / "plain.json")
+    unsplit.verify(net, unsplit.read_routing(tmp_path / "plain.json", net))
 
 
 def test_hasty_paths_are_simple_and_found_wherever_one_exists(jit):

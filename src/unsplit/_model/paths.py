@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from unsplit._model.numbers import Array, magnitude, sized_for, total
 
-_BLOCK = 1 << 21
+_BLOCK = 1 << 18
 
 
 class Paths(NamedTuple):
@@ -46,11 +47,19 @@ class Paths(NamedTuple):
     def packed(self) -> Paths:
         """The same paths, laid end to end in their order."""
         lengths = self.lengths
-        shifts = self.start - (np.cumsum(lengths) - lengths)
-        if not shifts.any():
-            return Paths.from_lengths(self.arcs[: lengths.sum()].copy(), lengths)
-        shift = np.repeat(shifts, lengths)
-        return Paths.from_lengths(self.arcs[np.arange(len(shift)) + shift], lengths)
+        packed = Paths.from_lengths(np.empty(lengths.sum(), self.arcs.dtype), lengths)
+        for run in self._runs():
+            first, stop = packed.start[run][0], packed.stop[run][-1]
+            shift = np.repeat(self.start[run] - packed.start[run], lengths[run])
+            packed.arcs[first:stop] = self.arcs[np.arange(first, stop) + shift]
+        return packed
+
+    def mapped(self, by_arc: Array) -> Paths:
+        """With other numbers for the arcs."""
+        arcs = np.empty(len(self.arcs), by_arc.dtype)
+        for first in range(0, len(arcs), _BLOCK):
+            arcs[first : first + _BLOCK] = by_arc[self.arcs[first : first + _BLOCK]]
+        return self._replace(arcs=arcs)
 
     def replaced(self, which: Array, others: Paths) -> Paths:
         """With other paths in these places."""
@@ -96,10 +105,19 @@ class Paths(NamedTuple):
 
     def blocks(self) -> Iterator[tuple[slice, Paths]]:
         """Packed runs of paths, each small enough for temporaries of its size."""
-        block_of = np.cumsum(self.lengths) // _BLOCK
-        edges = [0, *(np.flatnonzero(np.diff(block_of)) + 1).tolist(), len(self.start)]
-        for first, last in zip(edges, edges[1:], strict=False):
-            yield slice(first, last), self.select(slice(first, last)).packed()
+        return ((run, self.select(run).packed()) for run in self._runs())
+
+    def _runs(self) -> list[slice]:
+        """Fresh memory is slow to get, so temporaries are kept to a size that is used again."""
+        lengths = self.lengths
+        if lengths.sum() < _BLOCK:
+            return [slice(0, len(lengths))] * bool(len(lengths))
+        edges = [
+            0,
+            *(np.flatnonzero(np.diff(np.cumsum(lengths) // _BLOCK)) + 1).tolist(),
+            len(lengths),
+        ]
+        return [slice(*pair) for pair in itertools.pairwise(edges)]
 
     def sums(self, by_arc: Array) -> Array:
         """For each path, the exact sum over its arcs."""

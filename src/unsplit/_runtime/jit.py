@@ -98,7 +98,7 @@ class Kernel(Generic[P, R]):
         if compiled:
             result: R = compiled(args, words)
             return result
-        if self._builds and steps > INTERPRETED_STEPS:
+        if self._builds and steps > INTERPRETED_STEPS and _is_for_machine_code(args):
             with STANDING_IN.timing():
                 return self.function(*args)
         return self.function(*args)
@@ -175,3 +175,11 @@ def _longest(value: Any) -> int:
     if isinstance(value, tuple):
         return max(map(_longest, value), default=0)
     return len(value) if isinstance(value, np.ndarray) and value.ndim else 0
+
+
+def _is_for_machine_code(args: tuple[Any, ...]) -> bool:
+    try:
+        flatten(args, [])
+    except NotForMachineCode:
+        return False
+    return True

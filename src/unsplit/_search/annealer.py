@@ -13,6 +13,7 @@ from unsplit._model.numbers import Array, Number, to_float
 from unsplit._model.paths import Paths
 from unsplit._model.problem.goal import Solution
 from unsplit._model.problem.incumbent import Incumbent
+from unsplit._runtime.clock import checkpoint
 from unsplit._search import exchange
 from unsplit._search.anneal import anneal
 from unsplit._search.landscape import Landscape
@@ -94,11 +95,12 @@ class Annealer:
     def go_to(self, solution: Solution) -> None:
         """Go on from this solution. `aim` must follow."""
         state, own, packed = self._state, self._landscape.numbering, solution.paths.packed()
-        paths = packed._replace(arcs=own.arc_number[packed.arcs])
+        paths = packed.mapped(own.arc_number)
         left_out = paths.lengths == 0
         for routes in (state.now, state.best):
             routes.amount[:] = np.where(left_out, state.pieces.size, solution.amounts)
         state.rows.load[:] = solution.load[own.rows]
+        checkpoint()
         if scale := self._landscape.terms.cost_scale:
             state.tally["cost"] = solution.cost / scale
         else:
@@ -176,7 +178,7 @@ class Annealer:
         state = self._state
         state.tally["saved"] = 0
         packed = Paths(state.arena, *state.best.span.T).packed()
-        paths = packed._replace(arcs=self._landscape.numbering.arcs[packed.arcs])
+        paths = packed.mapped(self._landscape.numbering.arcs)
         amounts = state.best.amount.copy()
         amounts[paths.lengths == 0] = 0
         return self._landscape.goal.solution(paths, amounts)
@@ -189,7 +191,7 @@ class Annealer:
         state, parts = self._state, [now, others.packed()]
         if self._home:
             homes = self._home.paths.packed()
-            parts.append(homes._replace(arcs=self._landscape.numbering.arc_number[homes.arcs]))
+            parts.append(homes.mapped(self._landscape.numbering.arc_number))
         arcs = np.concatenate([part.arcs for part in parts])
         room = 3 * len(arcs) + 16 * len(state.frontier.seen) + (1 << 18)
         arena = state.arena if len(state.arena) >= room else np.empty(room, np.int32)
@@ -199,6 +201,7 @@ class Annealer:
         state.now.span[:] = spans[0]
         if self._home:
             state.homes.span[:] = np.where(self._home.counts[:, None], spans[2], -1)
+        checkpoint()
         users, state.tally["pool_used"] = users_of(now, len(state.graph.tail))
         state.tally["arena_used"] = len(arcs)
         self._state = state._replace(arena=arena, users=users)

@@ -126,7 +126,9 @@ class Landscape:
             usable &= goal.usable
         for start in (first, hint, run.home) if goal.usable is None else ():
             if start:  # it may lie outside the guarantee
-                usable[start.paths.packed().arcs] = True
+                for _, block in start.paths.blocks():
+                    checkpoint()
+                    usable[block.arcs] = True
         stairs = problem.row_cost.stairs
         by_arc = terms.cost if stairs is None else terms.cost + terms.price[problem.row]
         in_use = by_arc[usable & (first.load[problem.row] > 0)]
@@ -249,7 +251,7 @@ def _rules(problem: Problem, own: Numbering, graph: Digraph, landmarks: Array) -
     if len(of_arc.start):
         of_arc, members = (
             of_arc.select(own.arcs),
-            members._replace(arcs=own.arc_number[members.arcs]),
+            members.mapped(own.arc_number),
         )
         members = members.without(members.arcs < 0)
     return Rules(

@@ -133,6 +133,7 @@ class _Rounding:
             relaxed = self._from_one_source()
         else:
             self._cheapest = self._checked(self._cheapest_paths())
+            self.clock.check()
             relaxed = relax_origins(problem, kind, self._budget, self._cheapest)
         self._monitor.stage("rounding")
         return self._rounded(relaxed)
@@ -144,12 +145,9 @@ class _Rounding:
             is_hasty = problem.commodity_count > 2
             find, reason = (hasty_paths, _TOO_LATE) if is_hasty else (cheapest_paths, _LATE)
             paths = self._checked(find(problem, problem.owner, self._closed))
-        if problem.is_one_commodity:
-            price = Rationals(np.zeros(len(problem.capacity), np.int64))
-            flow = path_loads(paths, problem.demands, len(problem.tail))
-            return self._on_paths(Relaxation(problem, flow, price, 0), paths, reason)
-        relaxed = relax_origins(problem, self._objective.relaxed, Budget(until=0), paths)
-        return self._on_paths(relaxed._replace(notes=()), paths, reason)
+        price = Rationals(np.zeros(len(problem.capacity), np.int64))
+        flow = path_loads(paths, problem.demands, len(problem.tail))
+        return self._on_paths(Relaxation(problem, flow, price, 0), paths, reason)
 
     def _from_one_source(self) -> Relaxation:
         kind = self._objective.relaxed
@@ -191,11 +189,9 @@ class _Rounding:
         return self._first(relaxed, rounded, promise)._replace(most=most)
 
     def _on_paths(self, relaxed: Relaxation, paths: Paths, reason: str) -> First:
-        fine = relaxed.problem
-        load = fine.by_row(path_loads(paths, fine.demands, len(fine.tail)))
-        guarantee = guarantee_of(fine, "shortest-paths", False, reason)
-        rounded = Rounded("shortest-paths", guarantee, paths, load)
-        return self._first(relaxed._replace(hint=None), rounded, guarantee)
+        guarantee = guarantee_of(self._problem, "shortest-paths", False, reason)
+        rounded = Rounded("shortest-paths", guarantee, paths, self._problem.by_row(relaxed.flow))
+        return self._first(relaxed, rounded, guarantee)
 
     def _first(self, relaxed: Relaxation, rounded: Rounded, promise: Guarantee) -> First:
         # With several paths for a demand, the search may share amounts out as finely as the flow.
@@ -255,7 +251,10 @@ class _Serving(_Rounding):
         return outcome.best.paths
 
     def _on_paths(self, relaxed: Relaxation, paths: Paths, reason: str) -> First:
-        return self._rounded(relaxed._replace(hint=paths, notes=(reason,)))
+        first = self._rounded(relaxed._replace(hint=paths))
+        return first._replace(
+            method="shortest-paths", promise=replace(first.promise, reason=reason)
+        )
 
     def _rounded(self, relaxed: Relaxation) -> First:
         problem, objective = self._problem, self._objective

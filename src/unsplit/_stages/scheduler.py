@@ -55,6 +55,8 @@ class TimeParameters(NamedTuple):
     """Kept back for each arc of plain routes, in case of need: for one commodity, and for more."""
     seconds_per_arc: float = 1e-8
     """Kept back for each arc of the routes, to hand them over."""
+    search_seconds_per_arc: float = 2e-7
+    """What a search takes to set out. With less time left there is none."""
     report_seconds: float = 0.1
     idle_seconds: float = 0.005
     largest_amount: int = 10**150
@@ -189,8 +191,10 @@ class _Scheduler:
                 checkpoint()
                 self._bounder.step()
 
-        with contextlib.suppress(OutOfTime):
-            self._monitor.share_of_first(share).supervise([bound])
+        clock = self._monitor.share_of_first(share)
+        if clock.remaining() > -TIME.report_seconds:
+            with contextlib.suppress(OutOfTime):
+                clock.supervise([bound])
 
     def _improve(self) -> None:
         from unsplit._search.phases import Search  # spares a plain rounding these imports
@@ -203,7 +207,8 @@ class _Scheduler:
         run, effort = self.run, self._effort
         in_turns = self._clock.limit == math.inf or thread_count() == 1 or effort.for_level
         search = Search(run, self._relaxed, effort.hint, effort.seed, self._clock)
-        search.is_spent = not effort.search
+        setting_out = len(run.best.paths.arcs) * TIME.search_seconds_per_arc
+        search.is_spent = not effort.search or self._clock.remaining() < setting_out
         prover = self._prover(briefly=False)
         prover.is_done = not (
             effort.exact or (self._relaxed and prover.is_hopeful and not in_turns)

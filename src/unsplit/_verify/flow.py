@@ -31,7 +31,11 @@ ARC_NOISE = Fraction(1, 10**6)
 def is_of_paths(rows: Rows, routing: Routing) -> bool:
     """The flow is a sum over paths, which keeps neither their directions nor their origins."""
     is_solved = routing.objective is not None
-    return routing.method in ("paths", GIVEN) or (is_solved and rows.data.has_route_rules)
+    lacks_origins = rows.data.origins is not None and flow_by_origin_of(routing) is None
+    is_plain = lacks_origins and routing.method in ("shortest-paths", "start")
+    return (
+        routing.method in ("paths", GIVEN) or is_plain or (is_solved and rows.data.has_route_rules)
+    )
 
 
 def check_flow(rows: Rows, routing: Routing, load: Carried, found: Findings) -> Flow:

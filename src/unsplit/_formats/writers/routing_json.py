@@ -87,6 +87,7 @@ def _format(routing: Routing) -> str:
     data = arrays_of(routing.network)
     splits = routing.objective == "serve" and routing.max_paths > 1
     is_new = routing.objective == "design" or routing.method in ("paths", GIVEN) or splits
+    is_new |= data.origins is not None and flow_by_origin_of(routing) is None
     if is_new or _is_new_rounding(routing) or data.has_route_rules or len(hubs_of(data)):
         return FORMATS[2]
     has_origins = data.origins is not None

@@ -174,7 +174,7 @@ class Problem:
         """The reverse of `paths_from`."""
         if self.arcs_are_rows and len(self.resources.capacities) == 1:
             return paths
-        rows = paths._replace(arcs=self.row.take(paths.arcs))
+        rows = paths.mapped(self.row)
         if len(self.resources.capacities) == 1:
             return rows
         rows = rows.packed()
