@@ -519,3 +519,14 @@ def test_every_failure_of_a_node_can_be_explored(visit, name):
     )
     settle(page)
     assert not any(word in text for text in texts for word in ("NaN", "undefined", "null"))
+
+
+def test_a_demand_that_is_left_out_shows_the_rule_or_the_hub_in_its_way(show):
+    net = plans.square(delay=[1] * 5, max_delay=[1, None, None], transit_capacity={"b": 3, "c": 2})
+    page = show(cases.solved(net, objective="serve"))
+    hubs, rule = column(page, "left-out", "In its way")
+    assert (hubs, rule.startswith("the rule max_delay")) == ("2 hubs", True)
+    page.click("#left-out td >> text=S1")
+    assert facts(page)["Max delay"] == "1" and rule in page.text_content("#inspector")
+    page.click("#left-out td >> text=002")
+    assert (sections(page), sorted(listed(page))) == (["Full hubs in its way"], ["b", "c"])
