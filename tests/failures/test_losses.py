@@ -1,11 +1,13 @@
 """What each failure loses, against a plain reading of the rules that tries every re-routing."""
 
+import dataclasses
 import itertools
 import random
 from collections import Counter
 from fractions import Fraction
 
 import pytest
+from formats import plans
 
 import unsplit
 from unsplit import Network
@@ -205,3 +207,12 @@ def test_a_split_demand_is_hit_whole_and_may_be_split_again():
 
     assert lost(3) == (6, 0, [(3, [1]), (3, [2])])
     assert lost(2) == (6, 6, [])
+
+
+def test_a_design_has_what_it_bought_and_no_more():
+    routing = plans.designed()
+    rows = rows_of(routing)
+    assert rows["007"].new_paths() == {1: [(4, [0, 4, 3])]}  # round bd, which is full as bought
+    assert (rows["ab"].lost, rows["bd"].lost, rows["bd"].fullest_use) == (0, 0, 1)
+    net = routing.network.replace(fixed_cost=[0, 0, 7, 0, 1])
+    assert rows_of(dataclasses.replace(routing, network=net))["bd"].lost_demands == (2,)

@@ -476,6 +476,16 @@ def test_given_routes_show_no_flow_and_no_claim(show):
     assert "Fractional" not in page.locator("#arcs th").all_text_contents()
 
 
+def test_a_design_says_what_to_buy_where(show):
+    page = show(plans.designed(), script=RECORD_MARKS)
+    figures = [column(page, "purchases", title) for title in ("Id", "Buy", "Cost", "Adds", "Use")]
+    assert figures == [["bd", "007"], ["2 × 2", "open"], ["10", "7"], ["4", "0"], ["100%", "44.4%"]]
+    assert "17 to build" in page.text_content("#cost")
+    assert {"2 × 2 for 10", "open for 7"} <= {name for name, *_ in page.evaluate("drawn.names")}
+    page.click("#purchases td button")
+    assert (facts(page)["Capacity"], facts(page)["There already"]) == ("5", "1")
+
+
 def test_what_was_not_used_in_reading_is_above_the_figures(show, tmp_path):
     (tmp_path / "arcs.csv").write_text("tail,head,capacity\ns,t,4\n")
     (tmp_path / "demands.csv").write_text("origin,node,demand,<i>colour\ns,t,3,red\n")
