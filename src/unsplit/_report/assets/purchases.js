@@ -47,6 +47,12 @@ function paintPlate(context, text, x, y, width) {
   context.fillText(text, x, y + 0.5);
 }
 
+/** Tells a plate from that of the opposite arc. */
+function arrowAlong(shape) {
+  const [, , dx, dy] = along(shape, 0.5);
+  return "→↘↓↙←↖↑↗".at(Math.round((4 * Math.atan2(dy, dx)) / Math.PI));
+}
+
 /** A plate on each arc, which says as much as there is room for. Returns their boxes. */
 function paintPurchases(context, view, layer, list) {
   const boxes = [];
@@ -55,7 +61,7 @@ function paintPurchases(context, view, layer, list) {
     const length = lengthOf(arc) * view.zoom;
     const shape = length >= 10 && purchaseAt.has(arc) && shapeOf(arc, view, layer);
     if (!shape || boxes.length >= 3 * MOST_NAMES) continue;
-    const what = purchaseText(arc);
+    const what = (layer.twinned.has(arc) ? `${arrowAlong(shape)} ` : "") + purchaseText(arc);
     const boxFor = (text, share) => {
       const [x, y] = along(shape, share);
       return { text, x, y, width: context.measureText(text).width + 8 };
