@@ -62,12 +62,13 @@ function paintPurchases(context, view, layer, list) {
     const shape = length >= 10 && purchaseAt.has(arc) && shapeOf(arc, view, layer);
     if (!shape || boxes.length >= 3 * MOST_NAMES) continue;
     const what = (layer.twinned.has(arc) ? `${arrowAlong(shape)} ` : "") + purchaseText(arc);
+    const shares = layer.twinned.has(arc) ? [0.3, 0.22] : [0.5, 0.33];
     const boxFor = (text, share) => {
       const [x, y] = along(shape, share);
       return { text, x, y, width: context.measureText(text).width + 8 };
     };
     const box = [`${what} for ${purchaseCostText(arc)}`, what]
-      .flatMap((text) => [0.5, 0.33].map((share) => boxFor(text, share)))
+      .flatMap((text) => shares.map((share) => boxFor(text, share)))
       .filter(({ width }) => width <= 0.7 * (length - 20))
       .concat({ text: "+", width: 14, ...signSpot(shape, 6, layer.width(arc, view)) })
       .find((box) => isApartFrom(boxes, box));
