@@ -38,7 +38,7 @@ TimeLimit = Annotated[
     typer.Option(
         metavar="SECONDS",
         callback=_seconds,
-        help="Stop by then, reading included. With none, the same seed gives the same routing.",
+        help="Stop by then, reading included. With none, a seed and threads give one routing.",
     ),
 ]
 Gap = Annotated[
