@@ -118,6 +118,14 @@ class MoveParameters(NamedTuple):
 
 
 class DesignParameters(NamedTuple):
+    usual: tuple[int, int] = (1_000, 300_000_000)
+    """The least work with no time limit, for the search's size; but no more than the second."""
+    ample: int = 8_000
+    """For its size, the work of a cooling that can find a good design from nothing."""
+    longest: int = 16_000
+    temperatures: tuple[float, float] = (0.1, 0.6)
+    """The first, in typical steps: for the least effort, and for ample."""
+    temperature_spread: float = 4.0
     fading: float = 1.5
     """The blend falls as this power of the cooling that is left."""
     steepening: float = 0.005
@@ -157,15 +165,24 @@ TIGHTEN = Schedule(
 SPREAD = TIGHTEN._replace(temperature=0.006, cooling=0.01, rise=0.0, step=0.0, is_uniform=True)
 COOL = Schedule(0.28, 0.01, rise=0.05, urgency=0.65, stops_on_target=False, decay=0.8)
 COOL_WITHIN_A_SUM = COOL._replace(step=0.0, is_uniform=True)
-REDESIGN = COOL._replace(
-    temperature=0.2, cooling=0.08, urgency=0.2, decay=0.5, blend=0.75, ramp=8.0
-)
+REDESIGN = COOL._replace(cooling=0.08, rise=0.1, urgency=0.2, decay=0.5, blend=0.97, ramp=5.0)
 SERVE = COOL._replace(temperature=2.0, rise=0.04, decay=0.7, may_shed=True)
 
 
-def redesign(random: Random, step: float) -> Schedule:
-    """`step` is what a typical step of the stairs costs."""
-    return REDESIGN._replace(temperature=REDESIGN.temperature * step)
+def redesign(random: Random, step: float, effort: float) -> Schedule:
+    """A drawn cooling. `step` is what a typical step costs, and `effort` the work for its size.
+
+    With little effort it is cool and begins on the bare slope. With more it may be hot enough to
+    forget the design that it starts from, or smooth so little that it only touches that up.
+    """
+    ample = min(effort / DESIGN.ample, 1.0)
+    coolest, hottest = DESIGN.temperatures
+    temperature = max(hottest * ample**0.5, coolest) / DESIGN.temperature_spread ** random.random()
+    return REDESIGN._replace(
+        temperature=temperature * step,
+        blend=REDESIGN.blend * (1 - ample * random.random() ** 2),
+        ramp=REDESIGN.ramp * 2 ** random.uniform(-1, 1),
+    )
 
 
 def shedding(cooling: Schedule) -> Schedule:

@@ -69,7 +69,7 @@ class Search:
             if settled and has_costs:
                 yield from self._lower_cost(self._length() // (1 if run.level_is_least else 4))
             last_gain = last_gain if run.best is best else pace.work
-            self._round, pace.work = min(self._round * 3 // 2, 2 * pace.usual), pace.work + 1
+            self._round, pace.work = min(self._round * 3 // 2, pace.longest), pace.work + 1
             yield 1
         self.is_spent = True
 
@@ -137,13 +137,14 @@ class Search:
             yield from _cool_and_settle(team, team.varied(parameters.COOL, scale), work)
 
     def _redesign(self, team: Team, work: int) -> Slices[None]:
-        """Each annealer draws a heat, from a touch on the best design to forgetting it."""
+        """The same for a design."""
         best = self._run.best
         team.start_from(best, anew=True)
         team.ease_penalties(1.0)
         team.aim(best.level)
         scale = team.landscape.typical_step(best.load)
-        coolings = [parameters.redesign(annealer.random, scale) for annealer in team.annealers]
+        effort = work / self.pace.size
+        coolings = [parameters.redesign(a.random, scale, effort) for a in team.annealers]
         yield from _cool_and_settle(team, coolings, work)
 
     def _tighten(self, team: Team, begin: Solution, work: int) -> Slices[None]:

@@ -16,7 +16,7 @@ from unsplit._runtime.clock import Clock, Slices, checkpoint, side_by_side, thre
 from unsplit._runtime.jit import INTERPRETED_STEPS
 from unsplit._search.annealer import Annealer
 from unsplit._search.landscape import Landscape
-from unsplit._search.parameters import ANNEALING, EFFORT
+from unsplit._search.parameters import ANNEALING, DESIGN, EFFORT
 from unsplit._search.state import Schedule
 
 
@@ -30,11 +30,18 @@ class Pace:
         """The work of a search with no time limit."""
         if not run.goal.lowers_cost:  # deviations settle sooner than costs
             self.usual //= 10
+        buys = problem.row_cost.stairs is not None
+        if buys:
+            self.usual = max(2 * self.usual, min(DESIGN.usual[0] * self.size, DESIGN.usual[1]))
         self.is_tiny = len(problem.tail) * len(problem.demands) <= EFFORT.tiny
         if self.is_tiny:
             self.usual = min(INTERPRETED_STEPS, (100 if run.goal.lowers_cost else 30) * self.size)
         elif problem.demands.dtype == object:
             self.usual //= EFFORT.slowdown
+        self.longest = 2 * self.usual
+        """Of one round."""
+        if buys and not (self.is_tiny or problem.demands.dtype == object):
+            self.longest = DESIGN.longest * self.size
         self._slice = max(EFFORT.slice, 3 * routed)  # a meeting reads every route
         self.per_second, self.is_compiled = EFFORT.per_second, True
         self._clock, self._mark = clock, (0, 0.0)
