@@ -187,13 +187,16 @@ class Landscape:
         )
 
     def typical_step(self, load: Array) -> float:
-        """What a row saves by going down a step, from these loads by the problem's row."""
-        load = load[self.numbering.rows]
+        """What a row saves by going down a step, or by shedding a typical piece if that is more."""
+        load, size, savings = load[self.numbering.rows], self.pieces.typical_size, []
         rows = np.flatnonzero(load)
-        rows = rows[:: 1 + len(rows) // 200].tolist()
-        steps = (step_at(self.stairs, row, float(load[row])) for row in rows)
-        heights = [paid - saved for _, saved, _, paid in steps if paid > saved]
-        return float(np.mean(heights)) if heights else self.typical_cost * self.pieces.typical_size
+        for row in rows[:: 1 + len(rows) // 200].tolist():
+            below, _, _, paid = step_at(self.stairs, row, float(load[row]))
+            less = math.floor(min(below, load[row] - size))
+            savings.append(paid - (step_at(self.stairs, row, less)[3] if less > 0 else 0.0))
+        if not any(savings):
+            return self.typical_cost * size
+        return float(sum(savings) / np.count_nonzero(savings))
 
 
 def _graph(goal: Goal, own: Numbering) -> SearchGraph:

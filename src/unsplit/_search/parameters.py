@@ -123,9 +123,9 @@ class DesignParameters(NamedTuple):
     ample: int = 8_000
     """For its size, the work of a cooling that can find a good design from nothing."""
     longest: int = 16_000
-    temperatures: tuple[float, float] = (0.1, 0.6)
-    """The first, in typical steps: for the least effort, and for ample."""
-    temperature_spread: float = 4.0
+    temperatures: tuple[float, float] = (0.15, 0.9)
+    """The most at first, in typical steps: for the least effort, and for ample."""
+    temperature_spread: float = 6.0
     fading: float = 1.5
     """The blend falls as this power of the cooling that is left."""
     steepening: float = 0.005
@@ -177,7 +177,7 @@ def redesign(random: Random, step: float, effort: float) -> Schedule:
     """
     ample = min(effort / DESIGN.ample, 1.0)
     coolest, hottest = DESIGN.temperatures
-    temperature = max(hottest * ample**0.5, coolest) / DESIGN.temperature_spread ** random.random()
+    temperature = max(hottest * ample**1.5, coolest) / DESIGN.temperature_spread ** random.random()
     return REDESIGN._replace(
         temperature=temperature * step,
         blend=REDESIGN.blend * (1 - ample * random.random() ** 2),
