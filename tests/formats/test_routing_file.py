@@ -198,6 +198,7 @@ def test_backups_and_purchases_load_equal(make, tmp_path):
         (plans.designed, '"arc": 2', '"arc": 99'),
         (plans.designed, '"arc": 2', '"arc": -1'),
         (plans.designed, '"build_cost": 17', '"build_cost": 16'),
+        (plans.designed, '"cost": 10', '"cost": 9'),
     ],
 )
 def test_a_false_backup_or_purchase_is_refused(make, old, new, tmp_path):

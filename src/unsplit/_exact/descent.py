@@ -15,6 +15,7 @@ from unsplit._exact.highs import Answer
 from unsplit._exact.model import Model, Question, amount_unit
 from unsplit._exact.programme import Programme, Scale
 from unsplit._model.numbers import Array, Number, simplest
+from unsplit._model.problem.bounds import BY_HIGHS
 from unsplit._model.problem.goal import Solution
 from unsplit._model.problem.incumbent import Incumbent
 from unsplit._runtime.clock import Slices, checkpoint
@@ -23,7 +24,6 @@ Solver = Callable[[Programme, Callable[[Answer], bool]], Slices[Answer]]
 """May pass on answers as they come; True in return means that no more are needed."""
 PairsWithin = Callable[[Number, int | None], Array | None]
 
-NOTE = "HiGHS proved the bound, in floating point; the routes were checked exactly"
 _BEFORE_HALVING = 4
 _PLACES = 10**6
 _NEGLIGIBLE = Fraction(1, 10_000)
@@ -151,10 +151,10 @@ class _Descent:
         incumbent, goal = self._incumbent, self._goal
         if self._for_level:
             cannot_fit = goal.misfit_follows(bound) and goal.budget is None
-            incumbent.learn(lambda bounds: bounds.with_level(bound, cannot_fit).with_note(NOTE))
+            incumbent.learn(lambda bounds: bounds.with_level(bound, cannot_fit).with_note(BY_HIGHS))
         else:
             level, cost = self._level, int(bound)
-            incumbent.learn(lambda bounds: bounds.with_cost(level, cost).with_note(NOTE))
+            incumbent.learn(lambda bounds: bounds.with_cost(level, cost).with_note(BY_HIGHS))
 
     def _proved(self, claim: float, scale: Scale) -> Number:
         """What follows from HiGHS's bound, less its error."""

@@ -93,7 +93,7 @@ def to_float(number: Number) -> float:
 
 def magnitude(ints: Array) -> int:
     """The largest absolute value."""
-    return max(int(ints.max()), -int(ints.min())) if len(ints) else 0
+    return max(int(ints.max()), -int(ints.min())) if ints.size else 0
 
 
 def sized_for(ints: Array, bound: int) -> Array:

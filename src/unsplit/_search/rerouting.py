@@ -237,10 +237,8 @@ def least_length(state: State, piece: int, begin: int, end: int) -> float:
     """About the least that a unit pays between two nodes, under the blend of the stairs."""
     depth, share = state.costs.distance[_landmark(state, piece, begin)], 2 * state.tally["blend"]
     guide = min(int(share), 1)
-    low, high = (
-        depth[guide, end] - depth[guide, begin],
-        depth[guide + 1, end] - depth[guide + 1, begin],
-    )
+    low = depth[guide, end] - depth[guide, begin]
+    high = depth[guide + 1, end] - depth[guide + 1, begin]
     return float(max(low + (share - guide) * (high - low), 0.0))
 
 
@@ -260,7 +258,7 @@ def _search(
     guide = 0 if draw < PATHS.guide_odds[0] else 1 if draw < PATHS.guide_odds[1] else 2
     priced, dearest, weight = 0.5 * guide * below(state, 2), math.inf, 1.0
     landmark, is_buying, noise = _landmark(state, piece, begin), buys(state), 0.0
-    if is_buying:
+    if is_buying:  # the guide nearest to the blend, stretched to its distance
         priced, noise = state.tally["blend"], DESIGN.noise * draw
         guide, dearest = int(2 * priced + 0.5), state.tally["spare"] * (1 + noise) / amount
         whole = costs.distance[landmark, guide, end] - costs.distance[landmark, guide, begin]
@@ -297,10 +295,9 @@ def _search(
             row = graph.row[arc]
             load = rows.load[row]
             if is_buying:  # most arcs are empty and dear, so rule out what can be
-                to_beat = min(
-                    dearest - weight * max(depth[tail] - depth[begin], 0.0),
-                    distance[tail] if seen[tail] == stamp and not limited else math.inf,
-                )
+                to_beat = dearest - weight * max(depth[tail] - depth[begin], 0.0)
+                if seen[tail] == stamp and not limited:
+                    to_beat = min(to_beat, distance[tail])
                 if further < to_beat and load + amount > state.treads[row, FLAT]:
                     price = asking_price(state, row, float(load + amount)) / amount
                     further += price * (1 + noise * (uniform(state) - 0.5))

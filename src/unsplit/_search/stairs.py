@@ -110,4 +110,4 @@ def _count(state: State, row: int) -> None:
 
 def _on_ramp(state: State, past: float, width: float, saved: float, paid: float) -> float:
     ramp = min(state.tally["ramp"], width)
-    return paid if past >= ramp else saved + (paid - saved) * past / ramp
+    return paid if past >= ramp or past < 0 else saved + (paid - saved) * past / ramp

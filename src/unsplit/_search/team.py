@@ -32,7 +32,8 @@ class Pace:
             self.usual //= 10
         buys = problem.row_cost.stairs is not None
         if buys:
-            self.usual = max(2 * self.usual, min(DESIGN.usual[0] * self.size, DESIGN.usual[1]))
+            self.usual = min(2 * EFFORT.usual, 5 * self.usual)
+            self.usual = max(self.usual, min(DESIGN.usual[0] * self.size, DESIGN.usual[1]))
         self.is_tiny = len(problem.tail) * len(problem.demands) <= EFFORT.tiny
         if self.is_tiny:
             self.usual = min(INTERPRETED_STEPS, (100 if run.goal.lowers_cost else 30) * self.size)

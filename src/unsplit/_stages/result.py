@@ -11,7 +11,7 @@ from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array, Number, Rationals, compact, dot, times
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.problem.bounds import Bounds, bound_of, certificate_of
+from unsplit._model.problem.bounds import BY_HIGHS, Bounds, bound_of, certificate_of
 from unsplit._model.problem.goal import Goal, Solution
 from unsplit._model.problem.relaxation import Relaxation
 from unsplit._model.problem.resources import Kind
@@ -42,6 +42,8 @@ def assemble(
         status = "optimal" if goal.is_optimal(solution, bounds) else "fits"
     elif bounds.cannot_fit:
         status = "cannot-fit"
+    certificate = _certificate(solution, bounds, measure, status)
+    notes = (note for note in bounds.notes if note != BY_HIGHS or certificate["rests_on_highs"])
     return Routing(
         network=problem.network,
         method=method,
@@ -58,9 +60,9 @@ def assemble(
         lower_bound=bound,
         gap=gap,
         cost_bound=problem.price(bounds.cost_at(solution.level)),
-        notes=(*problem.network.notes, *relaxed.notes, *bounds.notes),
+        notes=(*problem.network.notes, *relaxed.notes, *notes),
         proved_bound=_proved_bound(goal, bounds, measure),
-        certificate=_certificate(solution, bounds, measure, status),
+        certificate=certificate,
         _routes=_routes(goal, solution, idle or idle_paths(problem)),
         _flow=_flow(relaxed, problem.is_one_commodity or goal.usable is not None),
         _by_origin=_by_origin(relaxed),

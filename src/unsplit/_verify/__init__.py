@@ -10,7 +10,7 @@ from unsplit._model.arguments import check_network, check_routing
 from unsplit._model.network import Network
 from unsplit._model.numbers import Number
 from unsplit._model.routing import Routing
-from unsplit._model.routing.record import built_of, flow_of, routes_of
+from unsplit._model.routing.record import flow_of, routes_of
 from unsplit._verify.certificates import Figures, check_certificate
 from unsplit._verify.claims import check_changes, check_figures, check_kinds, check_loads
 from unsplit._verify.exact import Exact, plain
@@ -78,11 +78,9 @@ def verify(net: Network, routing: Routing, flow: Any = None) -> Verification:
     load = check_routes(rows, routing, found)
     fractional = check_flow(rows, routing, load, found)
     found.raise_any()
-    build_cost = (
-        check_purchases(rows.data, built_of(routing), load.arcs, found)
-        if rows.catalogue
-        else Fraction(0)
-    )
+    build_cost = Fraction(0)
+    if rows.catalogue:
+        build_cost = check_purchases(rows.data, routing, load.arcs, found)
     found.raise_any()  # figures from broken routes or a broken flow would only mislead
 
     ledger = Ledger(rows, load, fractional, routes_of(routing).served, build_cost)

@@ -11,7 +11,9 @@ import numpy as np
 
 from unsplit._model.network import NetworkArrays
 from unsplit._model.numbers import Array, exact_text
+from unsplit._model.routing import Routing
 from unsplit._model.routing.purchases import FIXED, Built
+from unsplit._model.routing.record import built_of, routes_of
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
 
@@ -106,6 +108,22 @@ class Catalogue:
             spent += cost + opened * self.fixed[arc]
         return Fraction(spent, self.money)
 
+    def check_stated(self, built: Built, capacity: Exact, cost: Exact, found: Findings) -> None:
+        """What a file says that each purchase adds and costs."""
+        for row, (arc, kind, count) in enumerate(
+            zip(*(part.tolist() for part in built), strict=True)
+        ):
+            size, price, _ = Kind(0, self.fixed[arc], 1) if kind == FIXED else self._kinds[kind]
+            true = Fraction(count * size, self.scale), Fraction(count * price, self.money)
+            for noun, stated, own in zip(
+                ("capacity", "cost"), (capacity[row], cost[row]), true, strict=True
+            ):
+                if stated != own:
+                    figures = f"stated as {exact_text(stated)}, but is {exact_text(own)}"
+                    found.add(
+                        f"the {noun} of a purchase for {self._data.arc_name(arc)} is {figures}"
+                    )
+
     def _by_arc(self, built: Built | None, found: Findings) -> dict[int, Counter[int]]:
         bought: dict[int, Counter[int]] = {}
         for arc, kind, count in zip(*(column.tolist() for column in built or ()), strict=True):
@@ -131,10 +149,15 @@ class Catalogue:
 
 
 def check_purchases(
-    data: NetworkArrays, built: Built | None, load: Exact, found: Findings
+    data: NetworkArrays, routing: Routing, load: Exact, found: Findings
 ) -> Fraction:
     """They hold the loads, as far as any can, and none that does is cheaper. Returns their cost."""
-    return Catalogue(data, load.denominator).check(built, load, found)
+    catalogue, built = Catalogue(data, load.denominator), built_of(routing)
+    cost, stated = catalogue.check(built, load, found), routes_of(routing).stated
+    if built is not None and stated and stated.purchases:
+        capacities, costs = map(Exact.of, stated.purchases)
+        catalogue.check_stated(built, capacities, costs, found)
+    return cost
 
 
 def _least_cost(kinds: tuple[Kind, ...], need: int) -> float:

@@ -15,10 +15,21 @@ import numpy as np
 from unsplit._bounds.design.cut_sets import CutSets, Separator
 from unsplit._bounds.design.duals import Dual, Potentials, Prices
 from unsplit._bounds.design.knapsacks import MOST_CELLS, Credits, Items, Market
+from unsplit._bounds.limits import whole_cost
 from unsplit._model.network import arrays_of
-from unsplit._model.numbers import WORD, Array, Rationals, dot, exact_text, magnitude, times, total
+from unsplit._model.numbers import (
+    WORD,
+    Array,
+    Number,
+    Rationals,
+    dot,
+    exact_text,
+    magnitude,
+    times,
+    total,
+)
 from unsplit._model.problem import Problem
-from unsplit._model.problem.bounds import Bounds, Proof
+from unsplit._model.problem.bounds import Bounds, Proof, bound_of
 from unsplit._model.problem.incumbent import Incumbent
 from unsplit._model.problem.row_cost import Stairs
 from unsplit._runtime.clock import checkpoint
@@ -33,6 +44,7 @@ class _Parameters(NamedTuple):
     """For a typical demand."""
     first_stride: float = 0.03
     least_stride: float = 5e-5
+    """Shares of the step that would close the gap."""
     patience: int = 20
     """Steps without a gain, before the stride shrinks."""
     blend: float = 0.1
@@ -43,7 +55,10 @@ class _Parameters(NamedTuple):
     stall: float = 1e-3
     """A gain under this share of the cost, in as many steps, halves the blend."""
     shrink: float = 0.7
+    growth: float = 1.1
     slice: int = 1_000_000
+    slow_proofs: float = 1.5
+    """A proof in Python's integers waits until the steps have grown by this factor."""
     largest: int = 10**100
 
 
@@ -66,9 +81,7 @@ class Ascent:
         lengths = Rationals(costs.per_unit).floats() + envelope
         typical = float(np.median(lengths[lengths > 0])) if lengths.any() else 1.0
         self._finer = finer = 1 << max(VOLUME.bits - math.frexp(typical)[1], 0)
-        self._stairs = costs.stairs.converted(
-            lambda amount: amount, lambda cost: times(cost, finer)
-        )
+        self._stairs = costs.stairs.converted(np.asarray, partial(times, factor=finer))
         self._dual: Dual = kind(problem, times(costs.per_unit, finer), costs.stairs.most)
         dual, is_whole = self._dual, kind is Potentials and problem.max_paths == 1
         listed = min(VOLUME.listed[0], VOLUME.listed[1] // rows, costs.stairs.steps.cost.shape[1])
@@ -85,6 +98,7 @@ class Ascent:
         self._direction, self._bought = self._best.subgradient.copy(), self._market.bought.copy()
         self._stride, self._blend = VOLUME.first_stride, VOLUME.blend
         self._steps, self._idle, self._mark = 0, 0, self._best.value
+        self._proof_due = 0.0
 
     @property
     def work(self) -> int:
@@ -98,12 +112,14 @@ class Ascent:
     def has_ended(self) -> bool:
         return self._stride < VOLUME.least_stride
 
+    def is_worth_proving(self, proved: Number) -> bool:
+        return self.has_ended or (self.value > proved and self._steps >= self._proof_due)
+
     def step(self, upper: int) -> None:
         """`upper` is the cost of some design."""
         best, direction, self._steps = self._best, self._direction, self._steps + 1
-        way = np.where(
-            (best.multipliers <= self._floor) & (direction < 0), 0, direction * self._weight
-        )
+        way = direction * self._weight
+        way[(best.multipliers <= self._floor) & (way < 0)] = 0
         norm, ceiling = _inner(way, direction), float(upper) * self._finer
         room = min(ceiling - best.value, ceiling / 10) + ceiling / 100
         if norm <= 0:
@@ -119,9 +135,8 @@ class Ascent:
         self._bought += blend * (self._market.bought - self._bought)
         if point.value > best.value:
             self._best, self._idle = point, 0
-            self._stride = min(
-                self._stride * (1.1 if _inner(way, point.subgradient) >= 0 else 1), 2.0
-            )
+            if _inner(way, point.subgradient) >= 0:
+                self._stride = min(self._stride * VOLUME.growth, 2.0)
         elif (idle := self._idle + 1) < VOLUME.patience:
             self._idle = idle
         else:
@@ -142,17 +157,15 @@ class Ascent:
         longest = int(4 * np.abs(rounded[:own]).max() + 2 * rounded[own:].sum() + 1)
         reach = 8 * problem.total_demand * (longest + magnitude(dual.length))
         spending = dot(stairs.kinds.cost, stairs.kinds.most) + magnitude(stairs.fixed)
-        reach = max(reach + 2 * spending, 4 * problem.total_demand**2) * self._separator.width
+        reach = reach * (1 + self._separator.width - self._listed) + 2 * spending
+        self._proof_due = self._steps * (1 if reach < WORD else VOLUME.slow_proofs)
         dtype = np.int64 if reach < WORD else object
         multipliers = rounded.astype(np.int64) if reach < WORD else _integers(rounded)
         market, price = self._market_of(cuts, dtype), multipliers[own:][priced]
         market.credits.price[:] = price
         paid, _ = dual.paid(market, multipliers[:own])
         value = Fraction(paid + dot(price, cuts.needed) - total(market.gain), self._finer)
-        step = problem.row_cost.step(problem.grain)
-        bound = max(
-            math.ceil(value / step) * step if problem.max_paths == 1 else math.floor(value), 0
-        )
+        bound = whole_cost(problem, value)
         entry: dict[str, Any] = {
             "bound_on": "cost",
             "bound": exact_text(problem.price(bound)),
@@ -164,13 +177,9 @@ class Ascent:
         if self._cell:
             entry["cell"] = exact_text(problem.amount(self._cell))
         if len(priced):
-            entry["cut_sizes"], entry["cut_nodes"] = (
-                cuts.inside.sum(axis=1),
-                cuts.inside.nonzero()[1],
-            )
-            entry["cut_modules"] = [
-                exact_text(problem.amount(size)) for size in cuts.module.tolist()
-            ]
+            entry["cut_sizes"] = cuts.inside.sum(axis=1)
+            entry["cut_nodes"] = cuts.inside.nonzero()[1]
+            entry["cut_modules"] = [exact_text(problem.amount(size)) for size in cuts.module]
             entry["cut_prices"] = price
         return Proof(bound, entry | dual.fields(multipliers[:own]))
 
@@ -258,7 +267,7 @@ class DesignBound:
         while ascent.work < before + VOLUME.slice and not ascent.has_ended:
             checkpoint()
             ascent.step(self._run.best.cost)
-        if ascent.value > self._run.bounds.cost_at(0) or ascent.has_ended:
+        if ascent.is_worth_proving(bound_of(self._run.bounds.cost_proof_at(0))):
             self._prove(ascent)
         if ascent.has_ended:
             self._ascents.remove(ascent)

@@ -88,7 +88,7 @@ class Separator:
             worth = rounded(self._capacity[row], cuts.module[cut, None], cuts.rest[cut, None])
         first, zeros = np.searchsorted(row, np.arange(self._rows + 1)), np.zeros(len(cuts.module))
         worth = np.ascontiguousarray(worth, dtype)
-        return Credits(first, cut.copy(), worth, zeros.astype(dtype), zeros.astype(dtype))
+        return Credits(first, cut.copy(), worth, np.zeros(len(zeros), dtype), zeros)
 
     def violated(self, bought: Array, known: CutSets, most: int) -> CutSets:
         """`bought` is by row and option, as in `Market`."""

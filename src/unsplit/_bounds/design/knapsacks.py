@@ -26,7 +26,7 @@ class Credits(NamedTuple):
     """By entry and option: the rounded capacity."""
     price: Array
     supplied: Array
-    """These two are by cut-set. The second adds up the rounded capacity that its rows buy."""
+    """These two are by cut-set. The second adds up, in floats, what its rows buy of that."""
 
 
 class Items(NamedTuple):
@@ -151,10 +151,10 @@ def _supply(market: Market, row: int, step: int, options: int) -> None:
     credits, kinds = market.credits, market.stairs.kinds
     market.bought[row, step], shift = 1, kinds.first[market.stairs.menu[row]] - market.listed
     for entry in range(credits.first[row], credits.first[row + 1]):
-        supplied = credits.worth[entry, step]
+        supplied = float(credits.worth[entry, step])
         for option in range(market.listed, options):
-            capacity = kinds.capacity[option + shift]
-            supplied += market.bought[row, option] * credits.worth[entry, option] // capacity
+            count = market.bought[row, option] / kinds.capacity[option + shift]
+            supplied += count * float(credits.worth[entry, option])
         credits.supplied[credits.cut[entry]] += supplied
 
 

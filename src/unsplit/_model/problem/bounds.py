@@ -10,6 +10,8 @@ import numpy as np
 
 from unsplit._model.numbers import Array, Number
 
+BY_HIGHS = "HiGHS proved the bound, in floating point; the routes were checked exactly"
+
 
 class Proof(NamedTuple):
     bound: Number

@@ -115,7 +115,8 @@ def _greedy_purchase(kinds: Kinds, menu: int, need: Any) -> tuple[Any, Any, int]
     for kind in range(kinds.first[menu], kinds.first[menu + 1]):
         size, price = kinds.capacity[kind], kinds.cost[kind]
         count = (need - held - 1) // size + 1
-        if count <= kinds.most[kind] and (last < 0 or spent + count * price < cost):
+        is_final = last < 0 and kind + 1 == kinds.first[menu + 1]  # though floats may fall short
+        if is_final or (count <= kinds.most[kind] and (last < 0 or spent + count * price < cost)):
             capacity, cost, last = held + count * size, spent + count * price, kind
         count = min(count - 1, kinds.most[kind])
         held, spent = held + count * size, spent + count * price
