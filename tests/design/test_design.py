@@ -288,4 +288,4 @@ def test_the_checker_works_out_the_purchase(rows, fault):
 def test_a_batch_of_designs(tmp_path):
     nets = {str(cost): two_roads(fixed_cost=[cost, 5]) for cost in (3, 7)}
     results = batch(nets, tmp_path, objective="design")
-    assert [read_routing(row.routing, nets[row.name]).cost for row in results] == [3, 5]
+    assert [read_routing(row.routing, nets[row.input]).cost for row in results] == [3, 5]

@@ -9,9 +9,11 @@ import numpy as np
 import pytest
 
 import unsplit
-from benchmarks import families, origin_families
+from benchmarks import design, families, origin_families
+from unsplit._model.problem.row_cost import step_at
 from unsplit._search import exchange, team
 from unsplit._search.moves import MOVES
+from unsplit._search.stairs import PAID
 from unsplit._search.state import TALLY, Subsets
 
 
@@ -30,6 +32,8 @@ def cases():
     yield rebuilt(grid, capacity=grid.capacity // 2), {"objective": "serve"}
     yield rebuilt(grid, capacity=grid.capacity // 2), {"objective": "total-overload"}
     yield origin_families.backbone(14, seed=7), {"objective": "congestion"}
+    yield design.fixed_charges(8, 30, 25), {"objective": "design"}
+    yield design.backbone(8, 14, 25), {"objective": "design", "max_paths": 2}
 
 
 def check_state(state):
@@ -47,6 +51,11 @@ def check_state(state):
     assert ((rows.violated.place >= 0) == ((load > rows.high) | (load < rows.low))).all()
     assert state.tally["excess"] == np.maximum(load - rows.high, 0).sum()
     assert state.homes.away.size[0] <= state.homes.limit
+    if len(state.treads):
+        paid = [step_at(state.stairs, row, own)[3] if own else 0 for row, own in enumerate(load)]
+        assert state.treads[:, PAID].tolist() == paid
+        routing_cost = sum(state.costs.cost[arc] * state.now.amount[piece] for arc, piece in on_arc)
+        assert state.tally["cost"] == routing_cost + sum(paid)
     if state.tally["pool_used"] <= len(users.pool):
         lists = (users.pool[a : a + n] for a, n in zip(users.start, users.length, strict=True))
         assert on_arc == Counter((a, p) for a, pieces in enumerate(lists) for p in pieces.tolist())
