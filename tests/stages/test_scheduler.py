@@ -51,13 +51,17 @@ def test_with_no_time_the_routes_are_plain_and_say_so(
         [],
     )
 
+    clock = first.Clock()
+
     def once_stuck(*args):
         calls.append(stage)
-        return stuck() if len(calls) == 1 else real(*args)
+        if len(calls) > 1:
+            return real(*args)
+        clock.limit = 0
+        return stuck()
 
     monkeypatch.setattr(first, stage, once_stuck)
-    monkeypatch.setattr(first.Monitor, "first_clock", property(lambda m: m.clock.less(-0.15)))
-    monkeypatch.setenv("UNSPLIT_JIT", "always")
+    monkeypatch.setattr(first.Monitor, "leaving", lambda *_: clock)
     routing = unsplit.solve(net, objective, time_limit=0)
     unsplit.verify(net, routing)
     assert routing.method == "shortest-paths"
