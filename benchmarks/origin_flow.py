@@ -52,7 +52,7 @@ def timed(problem, kind, limit=math.inf):
 def our_cells(name, problem, kind):
     relaxed, seconds = timed(problem, kind)
     value, bound = value_and_bound(relaxed)
-    best, fine = OPTIMA.get(name, (value,))[0], relaxed.problem
+    best, fine = OPTIMA.get(name, value), relaxed.problem
     errors = [f"{float(figure / best - 1):+.4%}" if best else "" for figure in (value, bound)]
     over = 0 if kind == "congestion" else fine.total_overload(fine.by_row(relaxed.flow))
     return [f"{seconds:.2f}", harness.number(value), *errors, f"{over / relaxed.flow.sum():.4%}"]

@@ -22,39 +22,36 @@ GENERATED = {
 }
 
 # The least total overload of any run in the result files of Lamothe, Rachelson, Haït, Baudoin and
-# Dupé (Journal of Heuristics, 2021), and that of our one-core prototype after 10 s of search.
+# Dupé (Journal of Heuristics, 2021).
 OVERLOADS = {
-    "unit-56_3_2_0": (7, 0),
-    "unit-240_3_2_0": (113, 0),
-    "grid-30_0": (522, 48),
-    "grid-110_0": (2_424, 733),
-    "grid-420_0": (15_802, 8_618),
-    "random-100_0": (3_750, 242),
-    "random-400_0": (17_163, 1_367),
-    "many-110_1_1_0": (25, 1),
-    "many-110_100_10_0": (29, 0),
+    "unit-56_3_2_0": 7,
+    "unit-240_3_2_0": 113,
+    "grid-30_0": 522,
+    "grid-110_0": 2_424,
+    "grid-420_0": 15_802,
+    "random-100_0": 3_750,
+    "random-400_0": 17_163,
+    "many-110_1_1_0": 25,
+    "many-110_100_10_0": 29,
 }
-# The published fractional optima of Larsson and Yuan's networks (2004), and how far above them
-# the prototype's first routing that fits was.
+# The published fractional optima of Larsson and Yuan's networks (2004).
 OPTIMA = {
-    "planar30": (44_350_624, "0.64%"),
-    "planar100": (231_339_582, "0.14%"),
-    "planar300": (689_979_138, "0.03%"),
-    "grid1": (827_319, "0.52%"),
-    "grid7": (25_864_037, "0.13%"),
-    "planar1000": (3_449_610_922, ""),
+    "planar30": 44_350_624,
+    "planar100": 231_339_582,
+    "planar300": 689_979_138,
+    "grid1": 827_319,
+    "grid7": 25_864_037,
+    "planar1000": 3_449_610_922,
 }
 
 
-def others(name, result, bound):
-    """The result against the published figure, and the prototype's."""
+def against_published(name, result, bound):
     if name in OVERLOADS:
-        return [f"overload {figure:,}" for figure in OVERLOADS[name]]
+        return f"overload {OVERLOADS[name]:,}"
     if name not in OPTIMA:
-        return ["", ""]
-    optimum, prototype = OPTIMA[name]
-    cost, bound = (float(figure / optimum - 1) for figure in (result.cost, bound))
-    return [f"cost {cost:+.3%}, bound {bound:+.3%}", prototype and f"cost +{prototype}"]
+        return ""
+    cost, bound = (float(figure / OPTIMA[name] - 1) for figure in (result.cost, bound))
+    return f"cost {cost:+.3%}, bound {bound:+.3%}"
 
 
 def instance(path, objective):
@@ -75,17 +72,17 @@ def main():
     if options.only != "peers":
         harness.warm_up(origin_families.planar(30))
     titles = "objective", "solver", "overload or congestion", "cost", "gap", "seconds"
-    harness.header("network", *titles, "published", "prototype")
+    harness.header("network", *titles, "published")
     for path in options.paths or GENERATED:
         name = getattr(path, "name", path)
         net, objective = instance(path, options.objective)
         if options.only != "peers":
             result, profiles[name] = harness.apart(harness.profiled, net, objective, limit)
-            compared = others(name, result, profiles[name]["bound"])
-            harness.row(name, objective, "unsplit", *result.cells(), *compared)
+            compared = against_published(name, result, profiles[name]["bound"])
+            harness.row(name, objective, "unsplit", *result.cells(), compared)
         for solver, peer in PEERS.items() if options.only != "unsplit" else ():
             cells = harness.theirs(peer, net, objective, limit).cells()
-            harness.row(name, objective, solver, *cells, "", "")
+            harness.row(name, objective, solver, *cells, "")
     if profiles:
         stages = (*harness.STAGES, "check")
         harness.header("network", *stages, "peak MB", "file MB", "certificate")
