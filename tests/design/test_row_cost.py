@@ -75,3 +75,9 @@ def test_55_kinds():
         least.append(min(least[max(need - size, 0)] + cost for size, cost, _ in kinds))
     costs = one_arc(kinds, 3000)
     assert [costs.value(np.array([load])) for load in range(0, 3001, 50)] == least[::50]
+
+
+def test_a_slope_far_below_the_cost_of_a_unit():
+    columns = {"cost": [10**30], "fixed_cost": [1]}
+    net = Network(["s"], ["t"], source="s", terminals=["t"], demands=[10**13], **columns)
+    assert Problem.of(net, buying=True).row_cost.envelope.floats().tolist() == [0]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -37,32 +38,48 @@ class Catalogue:
         sizes, costs = map(Exact.of, (modules.capacity, modules.cost)) if modules else (none, none)
         self.scale = math.lcm(scale, data.capacity.scale, sizes.denominator)
         self.money = math.lcm(fixed.denominator, costs.denominator)
-        self.fixed: list[int] = fixed.over(self.money).tolist()
-        self.installed: list[int] = Exact.of(data.capacity).over(self.scale).tolist()
+        self._fixed, self._sizes, self._costs = fixed, sizes, costs
+        self._arcs, self._mosts = (modules.arc, modules.most) if modules else (none.ints,) * 2
         self.is_limited = data.installed.limited
-        mosts, arcs = (modules.most.tolist(), modules.arc.tolist()) if modules else ([], [])
-        self._kinds = list(map(Kind, sizes.over(self.scale), costs.over(self.money), mosts))
-        self._own: dict[int, list[int]] = {-1: []}
-        for kind, arc in enumerate(arcs):
-            self._own.setdefault(arc, []).append(kind)
+
+    @cached_property
+    def fixed(self) -> list[int]:
+        return list(self._fixed.over(self.money))
+
+    @cached_property
+    def installed(self) -> list[int]:
+        return list(Exact.of(self._data.capacity).over(self.scale))
+
+    @cached_property
+    def _kinds(self) -> list[tuple[int, int, int]]:
+        sizes, costs = self._sizes.over(self.scale), self._costs.over(self.money)
+        return list(zip(sizes, costs, self._mosts.tolist(), strict=True))
+
+    @cached_property
+    def _own(self) -> dict[int, list[int]]:
+        """The kinds of each arc, and under −1 those of all."""
+        own: dict[int, list[int]] = {-1: []}
+        for kind, arc in enumerate(self._arcs.tolist()):
+            own.setdefault(arc, []).append(kind)
+        return own
 
     def most_capacity(self) -> tuple[Exact, Array]:
         """By arc: what is installed and all that can be bought; and whether that has an end."""
-
-        def added(arc: int) -> tuple[int, bool]:
-            kinds = [self._kinds[kind] for kind in self._own[arc]]
-            return sum(k.capacity * k.most for k in kinds), all(k.most >= 0 for k in kinds)
-
-        common, has_end = added(-1)
-        most, limited = np.array(self.installed, object) + common, self.is_limited & has_end
-        for arc in self._own.keys() - {-1}:
-            more, has_end = added(arc)
-            most[arc], limited[arc] = most[arc] + more, limited[arc] and has_end
-        return Exact(most, self.scale).where(limited) * 1, limited
+        count, has_end = len(self.is_limited), np.asarray(self._mosts >= 0, bool)
+        added = self._sizes.ints[has_end].astype(object) * self._mosts[has_end]
+        added = Exact(added, self._sizes.denominator).sum_by(self._arcs[has_end], count + 1)
+        endless = np.isin(np.arange(count), self._arcs[~has_end]) | (self._arcs[~has_end] < 0).any()
+        most = (
+            Exact.of(self._data.capacity)
+            + added.take(slice(count))
+            + added.take(np.full(count, -1))
+        )
+        return most.where(limited := self.is_limited & ~endless), limited
 
     def cost_step(self) -> Fraction:
         """What every purchase's cost is a multiple of."""
-        return Fraction(math.gcd(*self.fixed, *(kind.cost for kind in self._kinds)), self.money)
+        costs = self._fixed.followed_by(self._costs)
+        return Fraction(math.gcd(*costs.ints.tolist()), costs.denominator)
 
     def offered(self, arc: int) -> list[int]:
         return self._own.get(arc, []) + self._own[-1]
@@ -70,11 +87,14 @@ class Catalogue:
     def kinds(self, arc: int, load: int) -> tuple[Kind, ...]:
         """For loads up to this one: no module is larger, and none more numerous, than is of use."""
         useful = []
-        for kind in map(self._kinds.__getitem__, self.offered(arc)):
-            if kind.most and self.is_limited[arc] and load > self.installed[arc]:
-                enough = -(-load // kind.capacity)
-                most = enough if kind.most < 0 else min(kind.most, enough)
-                useful.append(Kind(min(kind.capacity, load), kind.cost, most))
+        for kind in (
+            self.offered(arc) if self.is_limited[arc] and load > self.installed[arc] else ()
+        ):
+            (size, cost, most), enough = self._kinds[kind], -(-load // self._kinds[kind][0])
+            if most:
+                useful.append(
+                    Kind(min(size, load), cost, enough if most < 0 else min(most, enough))
+                )
         return tuple(useful)
 
     def check(self, built: Built | None, load: Exact, found: Findings) -> Fraction:
@@ -93,8 +113,10 @@ class Catalogue:
                     else "is empty, but is"
                 )
                 found.add(f"{name(arc)} {state} paid for")
-            cost = sum(self._kinds[kind].cost * count for kind, count in own.items())
-            added = sum(self._kinds[kind].capacity * count for kind, count in own.items())
+            added = cost = 0
+            for kind, count in own.items():
+                size, price, _ = self._kinds[kind]
+                added, cost = added + count * size, cost + count * price
             held = min(loads[arc], mosts[arc]) if limited[arc] else loads[arc]
             need = held - self.installed[arc] if self.is_limited[arc] else 0
             if added < need:
@@ -137,7 +159,7 @@ class Catalogue:
                 own, most = bought.setdefault(arc, Counter()), 1
                 own[kind] += count
                 if kind != FIXED:
-                    most = self._kinds[kind].most
+                    *_, most = self._kinds[kind]
                 if count < 1 or 0 <= most < own[kind]:
                     what = "the fixed cost" if kind == FIXED else f"module {kind}"
                     times = own[kind] if count > 0 else count

@@ -26,7 +26,7 @@ def linear_problem(problem: Problem) -> Problem:
     """The same rows and arcs with nothing to buy, at the slope of each row's cost."""
     data, costs = arrays_of(problem.network), problem.row_cost
     arcs, slope = problem.resources.rows(Kind.ARC), costs.envelope
-    cost = compact(times(costs.per_unit, slope.scale).astype(object) + slope.ints)[arcs]
+    cost = compact(times(costs.per_unit, slope.scale) + slope.ints)[arcs]
     linear = replace(
         data,
         capacity=problem.resources.capacities[Kind.ARC],

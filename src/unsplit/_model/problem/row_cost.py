@@ -140,13 +140,13 @@ class RowCost:
     ) -> RowCost:
         """`most` is by row. The rows after the arcs have it all installed."""
         arcs, demand, money = len(data.tail), magnitude(most), scale * cost_scale
-        fixed, installed = np.zeros(len(most), object), most.copy()
+        fixed, installed = np.zeros(len(most), np.int64), most.copy()
         if data.fixed_cost is not None:
-            fixed[:arcs] = data.fixed_cost.over(money)
+            fixed = np.append(data.fixed_cost.over(money), fixed[arcs:])
         there = sized_for(there := data.capacity.over(scale), max(magnitude(there), demand))
         installed[:arcs] = np.where(data.installed.limited, np.minimum(there, demand), most[:arcs])
         menu, kinds, source = _menus(data, installed < most, demand, scale, money)
-        dearest = magnitude(fixed) + magnitude(times(kinds.cost, 2) * kinds.most.astype(object))
+        dearest = magnitude(fixed) + 2 * magnitude(_products(kinds.cost, kinds.most))
         dearest *= 2 + int(np.diff(kinds.first).max())
         kinds = kinds._replace(
             capacity=kinds.capacity.astype(most.dtype),
@@ -190,11 +190,19 @@ class RowCost:
         stairs = self.stairs
         assert stairs is not None
         need = np.minimum(load, stairs.most) - stairs.installed
-        return sorted(
-            (row, int(self.source[kind]), count)
-            for row in np.flatnonzero(need > 0).tolist()
-            for kind, count in self._purchase(int(stairs.menu[row]), int(need[row]))[1].items()
+        rows, first = np.flatnonzero(need > 0), stairs.kinds.first
+        alone = np.diff(first)[stairs.menu[rows]] == 1
+        kind = first[stairs.menu[rows[alone]]]
+        columns = (
+            rows[alone],
+            self.source[kind],
+            -(-need[rows[alone]] // stairs.kinds.capacity[kind]),
         )
+        return list(zip(*(column.tolist() for column in columns), strict=True)) + [
+            (row, int(self.source[kind]), count)
+            for row in rows[~alone].tolist()
+            for kind, count in self._purchase(int(stairs.menu[row]), int(need[row]))[1].items()
+        ]
 
     def step(self, grain: int) -> int:
         """Where all loads are multiples of `grain`, all costs are multiples of this."""
@@ -210,12 +218,14 @@ class RowCost:
         kinds = stairs.kinds
         best = np.where(stairs.menu > 0, kinds.first[stairs.menu], -1)
         scale = 1 << magnitude(stairs.most).bit_length() + _SLOPE_BITS
-        modules = np.append(kinds.cost.astype(object) * scale // kinds.capacity, 0)[best]
-        slope = stairs.fixed.astype(object) * scale // np.maximum(stairs.most, 1) + modules
-        lengths = np.sort(slope + self.per_unit.astype(object) * scale)
-        typical = lengths[(len(lengths) + np.count_nonzero(lengths == 0) - 1) // 2]
+        modules = np.append(times(kinds.cost, scale) // kinds.capacity, 0)[best]
+        slope = compact(times(stairs.fixed, scale) // np.maximum(stairs.most, 1) + modules)
+        lengths = np.sort(slope + times(self.per_unit, scale))
+        typical = int(lengths[(len(lengths) + np.count_nonzero(lengths == 0) - 1) // 2])
         coarser = min(1 << max(typical.bit_length() - _SLOPE_BITS, 0), scale)
-        return Rationals(compact(slope // coarser), scale // coarser)
+        return Rationals(
+            compact(sized_for(slope, max(magnitude(slope), coarser)) // coarser), scale // coarser
+        )
 
     def _purchase(self, menu: int, need: int) -> tuple[int, dict[int, int]]:
         assert self.stairs is not None
@@ -232,34 +242,41 @@ def most_capacity(data: NetworkArrays) -> tuple[Rationals, Array]:
     if (modules := data.modules) is None:
         return capacity, limited
     scale = math.lcm(capacity.scale, modules.capacity.scale)
-    added, endless = np.zeros(len(limited) + 1, object), np.zeros(len(limited) + 1, bool)
-    np.add.at(added, modules.arc, modules.capacity.over(scale).astype(object) * modules.most)
+    offered = _products(modules.capacity.over(scale), np.maximum(modules.most, 0))
+    offered = sized_for(offered, total(offered))
+    added, endless = np.zeros(len(limited) + 1, offered.dtype), np.zeros(len(limited) + 1, bool)
+    np.add.at(added, modules.arc, offered)
     endless[modules.arc[modules.most < 0]] = True
     limited = limited & ~endless[:-1] & ~endless[-1]  # the last stands for every arc
-    most = np.where(limited, capacity.over(scale) + added[:-1] + added[-1], 0)
-    return Rationals(sized_for(most, magnitude(most)), scale), limited
+    most = np.where(limited, capacity.over(scale) + (added[:-1] + added[-1]), 0)
+    return Rationals(compact(most), scale), limited
+
+
+def _products(left: Array, right: Array) -> Array:
+    products: Array = sized_for(left, max(magnitude(left), 1) * max(magnitude(right), 1)) * right
+    return products
 
 
 def _menus(
     data: NetworkArrays, extendable: Array, demand: int, scale: int, money: int
 ) -> tuple[Array, Kinds, Array]:
-    """Each row's menu, the kinds as Python integers, and each kind's row in the network's table."""
+    """Each row's menu, the kinds, and each kind's row in the network's table."""
     menu, modules = np.zeros(len(extendable), np.int64), data.modules
     if modules is None or not extendable.any():
-        none = np.zeros(0, object)
-        return menu, Kinds(np.zeros(2, np.int64), none, none, none), menu[:0]
+        return menu, Kinds(np.zeros(2, np.int64), _NONE, _NONE, _NONE), _NONE
     common = np.flatnonzero((modules.arc < 0) & (modules.most != 0))
     own = np.flatnonzero((modules.arc >= 0) & (modules.most != 0) & extendable[modules.arc])
     arcs = np.unique(modules.arc[own])
     menu[extendable], menu[arcs] = 1, 2 + np.arange(len(arcs))
     source = np.append(own, np.tile(common, 1 + len(arcs)))
     owner = np.append(menu[modules.arc[own]], np.arange(1, 2 + len(arcs)).repeat(len(common)))
-    capacity = np.minimum(modules.capacity.over(scale).astype(object), demand)[source]
-    cost, enough = modules.cost.over(money).astype(object)[source], -(-demand // capacity)
+    capacity = modules.capacity.over(scale)[source]
+    capacity = np.minimum(sized_for(capacity, max(magnitude(capacity), demand)), demand)
+    cost, enough = modules.cost.over(money)[source], -(-demand // capacity)
     most = np.where(modules.most[source] < 0, enough, np.minimum(modules.most[source], enough))
     finest = magnitude(capacity) ** 2  # unequal ratios differ by at least its inverse
     order = np.argsort(-capacity, kind="stable")
-    order = order[np.argsort((cost * finest // capacity)[order], kind="stable")]
+    order = order[np.argsort((times(cost, finest) // capacity)[order], kind="stable")]
     order = order[np.argsort(owner[order], kind="stable")]
     first = np.searchsorted(owner[order], np.arange(len(arcs) + 3))
     return menu, Kinds(first, capacity[order], cost[order], most[order]), source[order]

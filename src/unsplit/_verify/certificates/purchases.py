@@ -197,6 +197,11 @@ class _Proof:
             money = cost * self._money.numerator // self._money.denominator
             return money - sum(cut.credit(capacity) for cut in cuts)
 
+        if len(items) == 1 and not cuts:  # most rows of a large proof plainly gain nothing
+            offer = items[0][0]
+            margin = max((offer - net(k.cost, 0) // k.capacity for k in kinds), default=0)
+            if offer * installed + max(margin, 0) * high <= net(fixed, 0):
+                return 0
         steps = self._first_steps(kinds, high - installed, self._steps) if kinds else [(0, 0)]
         steps = [(installed + more, net(fixed + cost, installed + more)) for more, cost in steps]
         income, gains = _Income(items, high), [Fraction(0)]
