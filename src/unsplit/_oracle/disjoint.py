@@ -62,7 +62,7 @@ class Protection(NamedTuple):
 
 @kernel
 def price_pairs(whole: tuple[Pricing, Protection], first: int, last: int, most_scans: int) -> int:
-    """As `price_singles`. A distance is that of docs/certificates.md, which a pair may exceed."""
+    """As `price_singles`. A distance is a certificate's length, which a pair may exceed."""
     no_negative_indices()
     pricing, own = by_reference(whole[0]), by_reference(whole[1])
     found, far = pricing.found, pricing.lengths.far

@@ -34,7 +34,7 @@ class Enumerated(NamedTuple):
     best: Solution | None
     """None if none was found within the ceiling."""
     cases: list[int] | None
-    """The tree that shows there is no better, as in docs/certificates.md; None if cut short."""
+    """The tree that shows there is no better, as a proof by `cases`; None if cut short."""
 
 
 class _Options(NamedTuple):

@@ -1,6 +1,7 @@
 """What one row can gain: the demands that it carries pay, and it buys the capacity for them.
 
-The kernels run on floats to climb, and on integers to prove. docs/certificates.md has the terms.
+The kernels run on floats to climb, and on integers to prove.
+docs/internals/certificates.md has the terms.
 """
 
 from __future__ import annotations

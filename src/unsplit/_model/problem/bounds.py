@@ -16,7 +16,7 @@ BY_HIGHS = "HiGHS proved the bound, in floating point; the routes were checked e
 class Proof(NamedTuple):
     bound: Number
     entry: Mapping[str, Any]
-    """As docs/certificates.md gives it, but that a list may still be an array."""
+    """As docs/internals/certificates.md gives it, but that a list may still be an array."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Derives a routing's bounds from its certificate. docs/certificates.md gives the arguments."""
+"""Derives a routing's bounds from its certificate, as docs/internals/certificates.md argues."""
 
 from __future__ import annotations
 
