@@ -209,6 +209,14 @@ def test_a_split_demand_is_hit_whole_and_may_be_split_again():
     assert lost(2) == (6, 6, [])
 
 
+def test_routes_that_buy_nothing_are_said_to_have_no_limit_on_arcs_with_modules():
+    net = unsplit.example("freight")
+    words = "no limit on"
+    assert words in str(unsplit.failures(net, unsplit.solve(net, improve=False), time_limit=0.1))
+    design = plans.designed()
+    assert words not in str(unsplit.failures(design.network, design))
+
+
 def test_a_design_has_what_it_bought_and_no_more():
     routing = plans.designed()
     rows = rows_of(routing)

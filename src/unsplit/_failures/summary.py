@@ -62,8 +62,13 @@ def _caveats(routing: Routing) -> list[str]:
         caveats.append("the routes do not fit even with no failure; what is overloaded has no room")
     if left_out:
         caveats.append(f"not counted: {counted(left_out, 'demand')} that the routing leaves out")
-    if arrays_of(routing.network).lower.ints.any():
+    data = arrays_of(routing.network)
+    if data.lower.ints.any():
         caveats.append("lower bounds are not kept after a failure")
+    blank = int((data.installed.limited & ~data.limited).sum())
+    if blank and routing.objective != "design":
+        arcs = f"{counted(blank, 'arc')} with modules and no capacity"
+        caveats.append(f"the routing is no design and buys nothing, so there is no limit on {arcs}")
     return caveats
 
 
