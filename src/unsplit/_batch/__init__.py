@@ -18,13 +18,12 @@ from unsplit._batch.journal import Journal
 from unsplit._batch.results import BatchResult
 from unsplit._batch.table import write_summary
 from unsplit._batch.task import Outcome, Stored, Task, failure, run_task
-from unsplit._batch.workers import usable_cores
 from unsplit._formats import read
 from unsplit._formats.ledger import names_flags
 from unsplit._formats.read_options import ReadOptions
 from unsplit._model.arguments import seconds, whole_number
 from unsplit._model.errors import InputError
-from unsplit._runtime.clock import thread_count
+from unsplit._runtime.clock import thread_count, usable_cores
 from unsplit._version import __version__
 
 __all__ = ["BatchResult", "batch"]

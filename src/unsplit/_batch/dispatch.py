@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from typing import Any, NamedTuple
 
-from unsplit._batch.workers import LocalWorkers, usable_cores
+from unsplit._batch.workers import LocalWorkers
 from unsplit._model.errors import UnsplitWarning
+from unsplit._runtime.clock import usable_cores
 
 MOST_TASKS = 2000
 MOST_BYTES = 1 << 29

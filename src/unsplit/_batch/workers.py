@@ -7,7 +7,6 @@ caller's script. Here each thread has one child, and replaces it if it dies.
 from __future__ import annotations
 
 import functools
-import os
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -15,12 +14,6 @@ from typing import Any
 
 from unsplit._runtime import cache
 from unsplit._runtime.child import Child
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class LocalWorkers(ThreadPoolExecutor):

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 
 from unsplit._batch.dispatch import Order, dispatch
-from unsplit._batch.workers import LocalWorkers, usable_cores
+from unsplit._batch.workers import LocalWorkers
 from unsplit._failures.damage import Plan, cuts_of
 from unsplit._failures.failure import Failure
 from unsplit._failures.rerouting import Rerouting, first_rerouting, is_small, search_again
@@ -20,6 +20,7 @@ from unsplit._model.arguments import check_network, seconds, whole_number
 from unsplit._model.errors import warn
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.routing import Interrupted, Routing
+from unsplit._runtime.clock import usable_cores
 from unsplit._verify import verify
 
 __all__ = ["Failure", "Failures", "failures"]

@@ -80,10 +80,15 @@ THREADS = contextvars.ContextVar[int | None]("threads", default=None)
 _SUPERVISOR = contextvars.ContextVar[Callable[[], bool]]("is_over", default=lambda: False)
 
 
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
 def thread_count() -> int:
     """How many threads may work at once: by default the cores of this process, up to 8."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return THREADS.get() or min(cores or 1, _MOST_DEFAULT_THREADS)
+    return THREADS.get() or min(usable_cores(), _MOST_DEFAULT_THREADS)
 
 
 def checkpoint() -> None:
