@@ -127,14 +127,14 @@ def _tick(state: State) -> None:
     elif plan.stops_on_target and state.costs.budget < math.inf:  # or for less, while it is not
         fall = 1 + plan.rise / 7
         rise *= fall
-    for row in range(len(rows.penalty)):
+    for row in range(state.graph.rows_with_arcs):
         # Among thousands of violated rows, one that still waits for its turn has earned no rise.
         factor = fall if rows.violated.place[row] < 0 else rise if rows.tried[row] else 1.0
         if plan.is_uniform:
             factor = rise if tally["excess"] > tally["best_level"] else fall
         penalty, least, rows.tried[row] = rows.penalty[row] * factor, rows.least_penalty[row], 0
         rows.penalty[row] = min(max(penalty, least), ANNEALING.heaviest * least)
-    tally["work"] += len(rows.penalty) // 16
+    tally["work"] += state.graph.rows_with_arcs // 16
     tally["next_tick"] = tally["work"] + plan.tick
 
 

@@ -71,6 +71,11 @@ class Annealer:
         return int(self._state.rows.violated.size[0])
 
     @property
+    def cost(self) -> float:
+        """Of its present routes, in the landscape's terms."""
+        return float(self._state.tally["cost"])
+
+    @property
     def typical_violation(self) -> float:
         """The mean over the violated rows, but at most a typical piece."""
         rows, typical = self._state.rows, self._state.pieces.typical_size
@@ -180,7 +185,7 @@ class Annealer:
     def begin(self, schedule: Schedule, work: int) -> None:
         """Plan a cooling of this length."""
         state, work = self._state, max(work, 1)
-        tick = max(work // ANNEALING.ticks, len(state.rows.need) // 4, 50)
+        tick = max(work // ANNEALING.ticks, state.graph.rows_with_arcs // 4, 50)
         if schedule.urgency == 1:  # a repair on a large network has fewer ticks, but no less to do
             rise = min(
                 schedule.rise * max(tick * ANNEALING.ticks / work, 1), ANNEALING.steepest_rise

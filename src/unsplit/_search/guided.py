@@ -1,9 +1,8 @@
-"""Where a design's search begins when it follows the bound: on the rows that the bound opens."""
+"""The few arcs to which a design's cooling may keep: the bound's, or those of good designs."""
 
 from __future__ import annotations
 
 from enum import Enum
-from typing import NamedTuple
 
 import numpy as np
 
@@ -26,25 +25,44 @@ class Turn(Enum):
 TURNS = (Turn.AFRESH, Turn.FROM_THE_BEST, Turn.AFRESH, Turn.FROM_THE_BEST, Turn.EVERYWHERE)
 
 
-class Guided(NamedTuple):
-    start: Solution
-    usable: Array
-    """By arc."""
+class Elite:
+    """The rows that the best few coolings ended on. Each tends to have a part of the optimum."""
+
+    def __init__(self) -> None:
+        self._designs: dict[float, Array] = {}
+        self._has_news = False
+
+    def add(self, cost: float, is_used: Array) -> None:
+        """`is_used` is by row. Designs of one cost are taken to be the same."""
+        designs = {cost: is_used} | self._designs
+        kept = sorted(designs)[: DESIGN.elite]
+        self._has_news |= cost in kept and cost not in self._designs
+        self._designs = {own: designs[own] for own in kept}
+
+    def take_news(self) -> Array | None:
+        """By row: whether any of them uses it. None if none has joined since this was asked."""
+        if not self._has_news or len(self._designs) < 2:
+            return None
+        self._has_news = False
+        return np.asarray(np.any(list(self._designs.values()), axis=0))
 
 
-def guided(goal: Goal, opened: Array, least: float) -> Guided | None:
-    """On the arcs that are `opened` by at least so much.
-
-    None if that rules out few arcs, or leaves a demand no path.
-    """
-    problem, costs = goal.problem, goal.problem.row_cost
-    assert costs.stairs is not None
-    is_free = (costs.stairs.fixed == 0) & (costs.stairs.installed > 0)
-    usable = is_free[problem.row] | (opened >= least)
+def narrowed(problem: Problem, chosen: Array) -> Array | None:
+    """By arc: those that are chosen or free, and lie on some path. None if few are ruled out."""
+    stairs = problem.row_cost.stairs
+    assert stairs is not None
+    usable: Array = chosen | ((stairs.fixed == 0) & (stairs.installed > 0))[problem.row]
     usable &= _is_reached(problem, usable, problem.origins, problem.tail, problem.head)
     usable &= _is_reached(problem, usable, problem.terminals, problem.head, problem.tail)
-    if usable.mean() > DESIGN.most_guided:
-        return None
+    return usable if usable.mean() <= DESIGN.most_guided else None
+
+
+def routes_on(goal: Goal, usable: Array, opened: Array) -> Solution | None:
+    """The cheapest on these arcs, where a row costs less the more it is `opened`.
+
+    None if that leaves a demand no path.
+    """
+    problem, costs = goal.problem, goal.problem.row_cost
     discount = np.zeros(problem.row_count)
     np.maximum.at(discount, problem.row, DESIGN.discount * np.minimum(opened, 1))
     length = Rationals(costs.per_unit).floats() + costs.envelope.floats() * (1 - discount)
@@ -52,9 +70,7 @@ def guided(goal: Goal, opened: Array, least: float) -> Guided | None:
     every = np.ones((1, len(problem.commodities.origin)), bool)
     rules = problem.commodities.keeping_off(~usable[None], every)
     paths = Oracle(problem, problem.owner, rules=rules).cheapest(length).paths
-    if not paths.lengths.all():
-        return None
-    return Guided(goal.solution(paths.packed(), problem.shares), usable)
+    return goal.solution(paths.packed(), problem.shares) if paths.lengths.all() else None
 
 
 def _is_reached(problem: Problem, usable: Array, roots: Array, tail: Array, head: Array) -> Array:

@@ -6,6 +6,7 @@ Neighbours get near numbers, so that they share cache lines.
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -246,6 +247,16 @@ class Landscape:
         by_state = self.goal.problem.loads.by_state(by_cell)
         return np.ascontiguousarray(by_state.T[self.numbering.rows])
 
+    def fullness(self, solution: Solution) -> float:
+        """The share of this design's purchases that the slopes of its rows account for."""
+        problem = self.goal.problem
+        free = replace(problem.row_cost, per_unit=0 * problem.row_cost.per_unit, sunk={})
+        spent = free.value(solution.load) / (self.terms.cost_scale or 1)
+        sloped = float(
+            self.weighted(solution.load).max(axis=1) @ self.terms.price[self.numbering.rows]
+        )
+        return min(sloped / spent, 1.0) if spent else 1.0
+
     def typical_step(self, height: Array) -> float:
         """What a row saves by going down a step, or by shedding a typical piece if that is more."""
         rows, size, savings = np.flatnonzero(height), self.pieces.typical_size, []
@@ -271,9 +282,12 @@ def _graph(goal: Goal, own: Numbering) -> SearchGraph:
     row = own.row_number[problem.row[own.arcs]]
     arcs, row_arcs = np.arange(len(row)), np.full((len(own.rows), 2), -1, np.int32)
     row_arcs[row, 0], row_arcs[row[::-1], 1] = arcs, arcs[::-1]
-    return SearchGraph(
-        own.in_start, digraph(problem.node_count, tail, head).out, tail, head, row, row_arcs
-    )
+    for_sale = arcs[:0]
+    if (stairs := problem.row_cost.stairs) is not None:
+        is_for_sale = stairs.is_for_sale[problem.row[own.arcs]]
+        for_sale = np.flatnonzero(is_for_sale) if is_for_sale.any() else arcs
+    out, with_arcs = digraph(problem.node_count, tail, head).out, int(row.max(initial=-1)) + 1
+    return SearchGraph(own.in_start, out, tail, head, row, row_arcs, with_arcs, for_sale)
 
 
 def _landmarks(graph: SearchGraph, origin: Array, has_one_origin: bool, buys: bool) -> Array:

@@ -148,6 +148,8 @@ class DesignParameters(NamedTuple):
     busy_odds: float = 0.3
     draws: int = 6
     """For a row of the kind that a move needs."""
+    rivals: int = 32
+    """The most draws for a cheap arc that leads where another does."""
     attracted: int = 30
     """The most users of one arc that are weighed for an opening."""
     attracting_slope: float = 0.2
@@ -161,8 +163,15 @@ class DesignParameters(NamedTuple):
     """A shorter cooling is not worth a guide. Under a time limit the first is no longer."""
     least_opened: tuple[float, ...] = (0.02, 1e-3, 1e-5)
     """In turn, a guided cooling keeps to the arcs that the bound opens so far."""
-    guided_heats: tuple[float, ...] = (0.04, 1.0, 0.04, 1.0, 0.2)
+    guided_heats: tuple[float, ...] = (0.3, 1.0, 0.1, 1.0, 0.5)
     """Factors on the temperature, in turn. The guide has chosen most steps, so some stay cool."""
+    elite: int = 4
+    elite_share: float = 0.3
+    """So many designs give their arcs to a cooling, which has this share of a round's work."""
+    well_filled: float = 0.6
+    """The slopes are a full guide where they account for this share of the purchases."""
+    bare_heat: float = 3.0
+    """A cooling that has no slope blended in is so many times as hot."""
     most_guided: float = 0.8
     """It is tried only if that leaves at most this share of the arcs."""
     discount: float = 0.5
@@ -215,19 +224,21 @@ REDESIGN = COOL._replace(cooling=0.08, rise=0.1, urgency=0.2, decay=0.5, blend=0
 SERVE = COOL._replace(temperature=2.0, rise=0.04, decay=0.7, may_shed=True)
 
 
-def redesign(random: Random, step: float, effort: float) -> Schedule:
+def redesign(random: Random, step: float, effort: float, fullness: float) -> Schedule:
     """A drawn cooling. `step` is what a typical step costs, and `effort` the work for its size.
 
     With little effort it is cool and begins on the bare slope. With more it may be hot enough to
     forget the design that it starts from, or smooth so little that it only touches that up.
+    Where the rows are far from full, their slopes mislead, and the stairs are hardly smoothed.
     """
-    ample = min(effort / DESIGN.ample, 1.0)
+    ample, smooth = min(effort / DESIGN.ample, 1.0), min(fullness / DESIGN.well_filled, 1.0)
     coolest, hottest = DESIGN.temperatures
+    coolest *= DESIGN.bare_heat ** (1 - smooth)
     temperature = max(hottest * ample**1.5, coolest) / DESIGN.temperature_spread ** random.random()
     return REDESIGN._replace(
         temperature=temperature * step,
-        blend=REDESIGN.blend * (1 - ample * random.random() ** 2),
-        ramp=REDESIGN.ramp * 2 ** random.uniform(-1, 1),
+        blend=REDESIGN.blend * smooth * (1 - ample * random.random() ** 2),
+        ramp=REDESIGN.ramp * smooth * 2 ** random.uniform(-1, 1),
     )
 
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from fractions import Fraction
-from itertools import cycle, repeat
+from itertools import cycle
 
 import numpy as np
 
@@ -15,11 +15,11 @@ from unsplit._model.problem.incumbent import Incumbent
 from unsplit._model.problem.relaxation import Relaxation
 from unsplit._runtime.clock import Clock, Slices
 from unsplit._search import parameters
-from unsplit._search.guided import TURNS, Turn, guided
 from unsplit._search.landscape import Landscape, Terms, cost_terms, design_terms, level_terms
 from unsplit._search.largest_first import largest_first
 from unsplit._search.moves.trading import is_packing
 from unsplit._search.parameters import ANNEALING, DESIGN, EFFORT, PACKING
+from unsplit._search.redesign import Redesign, takes_guide
 from unsplit._search.state import Schedule
 from unsplit._search.team import Pace, Team
 
@@ -46,15 +46,12 @@ class Search:
         self._stride, self._reheating = Fraction(1, 1 if run.goal.aims_at_zero else 8), 1.0
         self._round = min(110 * self.pace.size, self.pace.usual // 4)
         self._buys = run.goal.problem.row_cost.stairs is not None
-        problem = run.goal.problem
-        self._takes_guide = self._buys and not run.home and len(problem.tail) <= DESIGN.guided_arcs
-        if self._takes_guide and not self._counts_work and len(np.unique(problem.origins)) == 1:
+        self._redesign = Redesign(run, self.pace, seed)
+        has_one_origin = len(np.unique(run.goal.problem.origins)) == 1
+        if takes_guide(run) and not self._counts_work and has_one_origin:
             self._round = min(self._round, DESIGN.first_round)  # the bound will soon have one
         self._packs, self._steps = is_packing(run.goal.problem), cycle(PACKING.steps)
         self._was_hopeful = False
-        self._turns = cycle(TURNS)
-        self._least_opened = cycle(DESIGN.least_opened)
-        self._guided_heats = cycle(DESIGN.guided_heats)
         self._teams: dict[str, Team] = {}
         self._greedy: list[Solution] | None = None
         self._slices = self._rounds()
@@ -132,7 +129,7 @@ class Search:
         assert self._relaxed is not None
         team = yield from self._cost_team()
         if self._buys:
-            yield from self._design_in_turn(team, work)
+            yield from self._redesign.round(team, work)
             return
         best, goal, problem = self._run.best, self._run.goal, self._run.goal.problem
         least = int(self._relaxed.cost * problem.scale * problem.cost_scale)
@@ -148,40 +145,7 @@ class Search:
         else:
             team.ease_penalties(0.6)
             team.aim(best.level)
-            yield from _cool_and_settle(team, team.varied(parameters.COOL, scale), work)
-
-    def _design_in_turn(self, everywhere: Team, work: int) -> Slices[None]:
-        """Most coolings keep to the arcs that the bound opens, where those are few."""
-        run, turn, way = self._run, next(self._turns), None
-        is_worth_it = self._takes_guide and work >= DESIGN.first_round
-        if turn is not Turn.EVERYWHERE and run.guide is not None and is_worth_it:
-            way = guided(run.goal, run.guide, next(self._least_opened))
-        if way is None:
-            yield from self._redesign(everywhere, run.best, work, repeat(1.0))
-            return
-        start = way.start if turn is Turn.AFRESH else run.best
-        landscape = Landscape(run, start, everywhere.landscape.terms, way.usable)
-        team = Team(run, landscape, self.pace, self._seed + self.pace.work)
-        yield from self._redesign(team, start, work, self._guided_heats)
-
-    def _redesign(
-        self, team: Team, start: Solution, work: int, heats: Iterator[float]
-    ) -> Slices[None]:
-        """Cool a design. The annealers take `heats` in turn, as factors on a temperature."""
-        best = self._run.best
-        team.start_from(start, anew=True)
-        team.ease_penalties(1.0)
-        team.aim(best.level)
-        scale = team.landscape.typical_step(team.annealers[0].height)
-        effort = work / self.pace.size_on(len(team.landscape.graph.tail))
-        coolings = [
-            parameters.redesign(a.random, heat * scale, effort)
-            for a, heat in zip(team.annealers, heats, strict=False)
-        ]
-        if self._run.goal.problem.shares_backups:
-            random, is_longest = team.annealers[0].random, work >= self.pace.longest
-            coolings = [parameters.for_shared_backups(random, own, is_longest) for own in coolings]
-        yield from _cool_and_settle(team, coolings, work)
+            yield from team.cool_and_settle(team.varied(parameters.COOL, scale), work)
 
     def _tighten(self, team: Team, begin: Solution, work: int) -> Slices[None]:
         """For a level that is the worst row's, or that may still reach 0."""
@@ -274,7 +238,7 @@ class Search:
         spare = float(run.best.level - run.bounds.level) * team.landscape.terms.value_scale
         coolings = team.varied(parameters.SERVE, spare / len(begin.amounts))
         yield from team.cool(coolings, 2 * work // 3, until_all_end=True)
-        yield from _cool_and_settle(team, list(map(parameters.shedding, coolings)), work // 3)
+        yield from team.cool_and_settle(list(map(parameters.shedding, coolings)), work // 3)
 
     @property
     def _is_late(self) -> bool:
@@ -322,13 +286,3 @@ _LEVEL_PHASES: dict[Criterion, Callable[[Search, Team, Solution, int], Slices[No
     "total-overload": Search._spread,
     "unserved": Search._serve_more,
 }
-
-
-def _cool_and_settle(team: Team, coolings: list[Schedule], work: int) -> Slices[None]:
-    yield from team.cool(coolings, work, until_all_end=True)
-    while (
-        yield from team.cool(
-            list(map(parameters.settling, coolings)), work // 3, until_all_end=True
-        )
-    ):
-        pass

@@ -45,11 +45,11 @@ def smooth_stairs(state: State, done: float) -> None:
     tally, plan = state.tally, state.schedule
     tally["blend"] = plan.blend * (1 - done) ** DESIGN.fading
     tally["ramp"] = plan.ramp * DESIGN.steepening**done * state.pieces.typical_size
-    for row in range(len(state.treads)):
+    for row in range(state.graph.rows_with_arcs):
         height = link_height(state, row)
         _find_step(state, row, height)
         _count(state, row, height)
-    tally["work"] += len(state.treads) // 2
+    tally["work"] += state.graph.rows_with_arcs // 2
 
 
 def buy(state: State, first: int, stop: int, change: Any) -> None:

@@ -98,6 +98,10 @@ class SearchGraph(NamedTuple):
     row: Array
     row_arcs: Array
     """A row's two arcs; a one-way row has the same one twice, and a closed one −1."""
+    rows_with_arcs: int
+    """They come first."""
+    for_sale: Array
+    """The arcs whose rows have something to buy; or all, if none has."""
 
 
 class Pieces(NamedTuple):

@@ -17,7 +17,7 @@ from unsplit._runtime.jit import INTERPRETED_STEPS
 from unsplit._runtime.supervisor import checkpoint, side_by_side, thread_count
 from unsplit._search.annealer import Annealer
 from unsplit._search.landscape import Landscape
-from unsplit._search.parameters import ANNEALING, DESIGN, EFFORT
+from unsplit._search.parameters import ANNEALING, DESIGN, EFFORT, settling
 from unsplit._search.state import Schedule
 
 
@@ -139,6 +139,12 @@ class Team:
             if (all if until_all_end else any)(annealer.has_ended for annealer in annealers):
                 break
         return 0 < min(annealer.violated for annealer in annealers) < 0.8 * violated - 2
+
+    def cool_and_settle(self, coolings: Sequence[Schedule], work: int) -> Slices[None]:
+        """One cooling each, and then repairs for as long as they gain."""
+        yield from self.cool(coolings, work, until_all_end=True)
+        while (yield from self.cool(list(map(settling, coolings)), work // 3, until_all_end=True)):
+            pass
 
     def _find_pace(self) -> None:
         """Under a time limit the search begins interpreted, if its kernel is still compiling."""

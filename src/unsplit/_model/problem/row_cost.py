@@ -96,6 +96,11 @@ class Stairs(NamedTuple):
         first: Array = np.minimum(np.arange(len(self.opposite)), self.opposite)
         return first
 
+    @property
+    def is_for_sale(self) -> Array:
+        """By row: it has a fixed cost or modules."""
+        return np.asarray((self.fixed > 0) | (self.menu > 0))
+
     def need(self, load: Array) -> Array:
         """Each link's need on the row that sets it, and 0 on its other row."""
         other = load[self.opposite]

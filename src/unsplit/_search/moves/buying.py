@@ -18,7 +18,7 @@ from unsplit._search.rules import is_fixed
 from unsplit._search.sharing import bears_on, shares
 from unsplit._search.stairs import BELOW, NEXT_ROOM, ROOM, is_on_link, link_height
 from unsplit._search.state import State
-from unsplit._search.users import any_user, arc_of, below, slot_on, uniform, urgent_row
+from unsplit._search.users import any_user, arc_of, below, few, slot_on, uniform, urgent_row
 
 
 def reinsertion(state: State) -> None:
@@ -56,16 +56,11 @@ def drop(state: State) -> None:
 
 
 def swap(state: State) -> None:
-    """The same, while a row with an end in common offers its next step free."""
+    """The same, while a row that might take its place offers its next step free."""
     graph, row = state.graph, _used_row(state)
     arc = arc_of(state, row)
     for _ in range(DESIGN.draws):
-        if below(state, 2):
-            first, stop = graph.in_start[graph.head[arc]], graph.in_start[graph.head[arc] + 1]
-            other = first + below(state, stop - first)
-        else:
-            first, stop = graph.out.start[graph.tail[arc]], graph.out.start[graph.tail[arc] + 1]
-            other = graph.out.items[first + below(state, stop - first)]
+        other = _neighbour(state, arc) if below(state, 2) else _rival(state, arc)
         if not is_on_link(state, row, graph.row[other]) and _offer(state, graph.row[other]):
             break
     _drop(state, row, _ceiling(state))
@@ -74,11 +69,11 @@ def swap(state: State) -> None:
 def opening(state: State) -> None:
     """A row offers its next step free to the pieces at its ends. One that they leave drops."""
     graph, tally, ceiling = state.graph, state.tally, _ceiling(state)
-    arc = below(state, len(graph.tail))
+    arc = _arc_for_sale(state)
     for _ in range(DESIGN.draws):
         if _offer(state, graph.row[arc]):
             break
-        arc = below(state, len(graph.tail))
+        arc = _arc_for_sale(state)
     row = tally["offered"]
     if row >= 0:
         _fill(state, arc)
@@ -118,10 +113,44 @@ def _row_of(state: State, piece: int) -> int:
 def _used_row(state: State) -> int:
     """Mostly any one alike, and else the busier more often."""
     for _ in range(0 if uniform(state) < DESIGN.busy_odds else 4 * DESIGN.draws):
-        row = below(state, len(state.treads))
+        row = state.graph.row[_arc_for_sale(state)]
         if state.rows.height[row] > 0:
-            return row
+            return int(row)
     return _row_of(state, below(state, len(state.pieces.size)))
+
+
+def _arc_for_sale(state: State) -> int:
+    return int(state.graph.for_sale[below(state, len(state.graph.for_sale))])
+
+
+def _neighbour(state: State, arc: int) -> int:
+    """An arc with an end in common."""
+    graph = state.graph
+    if below(state, 2):
+        return _arc_into(state, graph.head[arc], 1)
+    first, stop = graph.out.start[graph.tail[arc]], graph.out.start[graph.tail[arc] + 1]
+    return int(graph.out.items[first + below(state, stop - first)])
+
+
+def _rival(state: State, arc: int) -> int:
+    """An arc from which a cheap one leads to where a piece goes on from this arc."""
+    graph, piece = state.graph, any_user(state, arc)
+    slot = slot_on(state, piece, graph.row[arc]) if piece >= 0 else -1
+    if slot < 0 or slot + 1 == state.now.span[piece, 1]:
+        return _neighbour(state, arc)
+    onward = _arc_into(state, graph.head[state.arena[slot + 1]], few(state, DESIGN.rivals))
+    other = _arc_into(state, graph.tail[onward], 1)
+    return other if other >= 0 else onward
+
+
+def _arc_into(state: State, node: int, draws: int) -> int:
+    """The cheapest of so many; −1 if there is none."""
+    first, stop, chosen = state.graph.in_start[node], state.graph.in_start[node + 1], -1
+    for _ in range(draws if stop > first else 0):
+        arc = first + below(state, stop - first)
+        if chosen < 0 or state.costs.cost[arc] < state.costs.cost[chosen]:
+            chosen = arc
+    return chosen
 
 
 def _offer(state: State, row: int) -> bool:
@@ -205,16 +234,18 @@ def _lay(state: State, lifted: int, focus: int, ceiling: float) -> None:
     queue, tally, amounts, rest = state.queue, state.tally, state.now.amount, 0.0
     for place in range(lifted):
         rest += _least_cost(state, queue.items[place])
-    leader = -1
+    leader, is_lost = -1, False
+    must_empty = focus >= 0 and tally["withheld_from"] <= 0
     while lifted:
         piece = queue.items[0]
         lifted, least = pop(queue, lifted), _least_cost(state, piece)
         rest -= least
         tally["spare"] = ceiling - energy(state) - rest
         may_follow = tally["regrafted"] >= 0 and leader >= 0
-        if tally["spare"] >= least and not (may_follow and follow(state, piece, leader, focus)):
+        is_lost |= tally["spare"] < least
+        if not is_lost and not (may_follow and follow(state, piece, leader, focus)):
             reroute(state, Request(piece, amounts[piece], 1.0, -1), focus, -1)
-            leader = piece
+            leader, is_lost = piece, must_empty and slot_on(state, piece, focus) >= 0
         shift(state, piece, 1)
     tally["spare"] = math.inf
 
