@@ -1,15 +1,17 @@
-"""`design` beside HiGHS and CP-SAT; and a large freight network beside a tenth of it.
+"""`design` beside HiGHS, CP-SAT and SCIP; and a large freight network beside a tenth of it.
 
     python -m benchmarks.design [--time-limit SECONDS] [--only unsplit|peers] [--freight SECONDS]
                                 [NETWORK ...]
 
-Networks have whole numbers and several origins. The peers know of no rules but `protect=link` on
+Networks have whole amounts, and no depots. The peers know of no rules but `protect=link` on
 two-way edges, and `max_delay` on a demand with no backup. `--freight` runs only the freight
 networks, the smaller with a tenth of the time.
 """
 
+import math
 import multiprocessing
 import statistics
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +20,7 @@ from scipy import sparse
 import unsplit
 from benchmarks import harness, peers
 
-PEERS = {"HiGHS": peers.highs, "CP-SAT": peers.cp_sat}
+PEERS = {"HiGHS": peers.highs, "CP-SAT": peers.cp_sat, "SCIP": peers.scip}
 
 
 def _lanes(rng, nodes, count):
@@ -144,6 +146,8 @@ class Case(NamedTuple):
     delay: np.ndarray
     max_delay: np.ndarray
     """−1 for none."""
+    money: int
+    """Costs are multiplied by this, which makes them whole."""
 
 
 def case_of(net):
@@ -155,6 +159,10 @@ def case_of(net):
     each = [net.in_measure(name) for name in net.measures] or [net]
     modules, installed = (np.array(part, int) for part in zip(*map(_on_offer, each), strict=True))
     fixed = np.zeros(len(tail)) if net.fixed_cost is None else net.fixed_cost
+    prices = [[Fraction(str(price)) for price in own.tolist()] for own in (net.cost, fixed)]
+    money = math.lcm(*{price.denominator for own in prices for price in own})
+    cost, fixed = ([int(price * money) for price in own] for own in prices)
+    modules[..., 2] *= money
     delay = np.zeros(len(tail)) if net.delay is None else net.delay
     blank = [None] * len(origins)
     paths = [1 + bool(own) for own in (blank if net.protect is None else net.protect)]
@@ -162,7 +170,7 @@ def case_of(net):
     max_delay = [-1 if own is None else own for own in limits]
     sizes = [own.demands for own in each]
     columns = (
-        net.cost,
+        cost,
         fixed,
         installed,
         modules,
@@ -173,7 +181,8 @@ def case_of(net):
         delay,
         max_delay,
     )
-    return Case(len(number), tail, head, net.two_way, *(np.array(part, int) for part in columns))
+    whole = (np.array(part, int) for part in columns)
+    return Case(len(number), tail, head, net.two_way, *whole, money)
 
 
 def _on_offer(net):
@@ -191,58 +200,80 @@ def _on_offer(net):
 
 
 class DesignModel:
-    """A binary for each demand and direction of an arc; one to open it; and its modules' counts."""
+    """A binary for each demand and direction of an arc; one to open it; and its modules' counts.
+
+    An arc into a dead end is only for the demands there, so sites have the textbook's model.
+    """
 
     def __init__(self, case):
         def matrix(values, rows, columns, *shape):
             return sparse.csr_array((np.broadcast_to(values, len(rows)), (rows, columns)), shape)
 
-        count, arcs, ways = len(case.origins), len(case.tail), 1 + case.two_way
-        each, own, nodes = sparse.eye_array(count, dtype=int), np.arange(arcs), case.node_count
-        leaves = matrix(1, case.tail, own, nodes, arcs) - matrix(1, case.head, own, nodes, arcs)
-        paths = sparse.kron(each, sparse.hstack([leaves, -leaves][:ways]))
-        sent = np.zeros((count, nodes), int)
-        sent[np.arange(count), case.origins] += case.paths
-        sent[np.arange(count), case.terminals] -= case.paths
-        one = sparse.eye_array(arcs, dtype=int)
-        by_arc = sparse.hstack([one] * ways)
-        arc, _, price, most = case.modules.max(axis=0).T
+        count, arcs, nodes = len(case.origins), len(case.tail), case.node_count
+        tail, head = _directions(case)
+        self.case, self.pairs = case, _pairs(case)
+        (demand, way), own = self.pairs, np.arange(arcs)
+        arc, each = way % arcs, np.arange(len(way))
+        at = [demand * nodes + end[way] for end in (tail, head)]
+        at += [np.arange(count) * nodes + end for end in (case.origins, case.terminals)]
+        balances = np.unique(np.concatenate(at))
+        leaves, enters, starts, ends = (np.searchsorted(balances, keys) for keys in at)
+        shape = len(balances), len(way)
+        paths = matrix(1, leaves, each, *shape) - matrix(1, enters, each, *shape)
+        sent = np.zeros(len(balances), int)
+        sent[starts] += case.paths
+        sent[ends] -= case.paths
+        module_arc, _, price, most = case.modules.max(axis=0).T
+        kinds = np.arange(len(price))
         blocks = [[paths, None, None]]
         for sizes, installed, modules in zip(case.sizes, case.installed, case.modules, strict=True):
             opened = matrix(-installed, own, own, arcs, arcs)
-            bought = matrix(-modules[:, 1], arc, np.arange(len(arc)), arcs, len(arc))
-            blocks.append([sparse.kron(sizes[None], by_arc), opened, bought])
-        if case.fixed.any() or (case.paths > 1).any():  # the strong form: each use opens the arc
-            blocks.append([sparse.kron(each, by_arc), -sparse.vstack([one] * count), None])
+            bought = matrix(-modules[:, 1], module_arc, kinds, arcs, len(kinds))
+            blocks.append([matrix(sizes[demand], arc, each, arcs, len(way)), opened, bought])
+        tied = np.flatnonzero((case.fixed[arc] > 0) | (case.paths[demand] > 1))
+        uses, use = np.unique(demand[tied] * arcs + arc[tied], return_inverse=True)
+        opens = matrix(-1, np.arange(len(uses)), uses % arcs, len(uses), arcs)
+        blocks.append([matrix(1, use, tied, len(uses), len(way)), opens, None])  # the strong form
         timed = case.max_delay >= 0
-        delays = sparse.kron(each, np.tile(case.delay, ways)[None], "csr")[timed]
-        blocks.append([delays, None, None])
-        self.shape = count, arcs * ways
+        blocks.append([matrix(case.delay[arc], demand, each, count, len(way))[timed], None, None])
         self.matrix = sparse.block_array(blocks, format="csr").astype(int)
-        self.most = np.concatenate([np.ones(paths.shape[1] + arcs, int), most])
-        rest = self.matrix[paths.shape[0] :]
+        self.most = np.concatenate([np.ones(len(way) + arcs, int), most])
+        rest = self.matrix[len(sent) :]
         self.low = np.append(sent, rest.minimum(0) @ self.most)
         self.high = np.concatenate(
-            [sent.ravel(), np.zeros(rest.shape[0] - timed.sum(), int), case.max_delay[timed]]
+            [sent, np.zeros(rest.shape[0] - timed.sum(), int), case.max_delay[timed]]
         )
-        self.weights = np.concatenate(
-            [np.kron(case.sizes[0], np.tile(case.cost, ways)), case.fixed, price]
-        )
+        self.weights = np.concatenate([case.sizes[0, demand] * case.cost[arc], case.fixed, price])
 
     def attempt(self, solution, bound, seconds):
-        bound = max(bound, 0)
+        bound = max(bound, 0) / self.case.money
         if solution is None:
             return harness.Result(seconds=seconds, note="none found", bound=bound)
-        solution = np.rint(solution).astype(int)
-        cost = int(self.weights @ solution)
-        taken = solution[: np.prod(self.shape)].reshape(self.shape) > 0
+        solution, case = np.rint(solution).astype(int), self.case
+        cost = Fraction(int(self.weights @ solution), case.money)
+        taken = np.zeros((len(case.origins), len(case.tail) * (1 + case.two_way)), bool)
+        taken[self.pairs] = solution[: len(self.pairs[0])] > 0
         return harness.Result(0, cost, 1 - bound / cost, seconds, bound=bound, taken=taken)
 
 
+def _directions(case):
+    ends = (case.tail, case.head), (case.head, case.tail)
+    return [np.concatenate(own[: 1 + case.two_way]) for own in ends]
+
+
+def _pairs(case):
+    """A demand, and a direction of an arc that it might take."""
+    tail, head = _directions(case)
+    return (np.isin(head, tail) | (head == case.terminals[:, None])).nonzero()
+
+
 def theirs(peer, net, limit, model=DesignModel):
+    case = case_of(net)
+    if len(_pairs(case)[0]) > harness.BINARIES_A_SECOND * limit:
+        return harness.Result(note="too large")
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         try:
-            return pool.apply_async(peer, (case_of(net), limit, model)).get(2 * limit + 20)
+            return pool.apply_async(peer, (case, limit, model)).get(2 * limit + 20)
         except multiprocessing.TimeoutError:
             return harness.Result(note="far past the limit")
 

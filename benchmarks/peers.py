@@ -1,4 +1,4 @@
-"""What planners use today: the arc model in HiGHS or CP-SAT, and three plain heuristics.
+"""What planners use today: the arc model in HiGHS, CP-SAT or SCIP, and three plain heuristics.
 
 Each takes a `Case` and a time limit, and gives an `Attempt`.
 """
@@ -151,6 +151,27 @@ def cp_sat(case, limit, model_of=ArcModel):
     found = solver.solve(program) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     solution = list(solver.response_proto.solution) if found else None
     return model.attempt(solution, solver.best_objective_bound, solver.wall_time)
+
+
+def scip(case, limit, model_of=ArcModel):
+    import pyscipopt
+
+    model, solver = model_of(case), pyscipopt.Model()
+    solver.hideOutput()
+    solver.setParam("limits/time", limit)
+    bounded = zip(model.most.tolist(), model.weights.tolist(), strict=True)
+    columns = [solver.addVar(vtype="I", ub=most, obj=weight) for most, weight in bounded]
+    matrix = model.matrix
+    for row, (low, high) in enumerate(zip(model.low.tolist(), model.high.tolist(), strict=True)):
+        terms = slice(matrix.indptr[row], matrix.indptr[row + 1])
+        terms = zip(matrix.data[terms].tolist(), matrix.indices[terms].tolist(), strict=True)
+        total = pyscipopt.quicksum(factor * columns[column] for factor, column in terms)
+        solver.addCons(pyscipopt.ExprCons(total, low, high))
+    begun = time.perf_counter()
+    solver.optimize()
+    seconds = time.perf_counter() - begun
+    solution = [solver.getVal(column) for column in columns] if solver.getNSols() else None
+    return model.attempt(solution, solver.getDualbound(), seconds)
 
 
 def longest_first(case, limit):

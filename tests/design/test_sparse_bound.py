@@ -3,6 +3,7 @@
 import math
 import random
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
@@ -11,15 +12,16 @@ from support.mixes import Mix, ruled
 import unsplit
 from benchmarks import design
 from unsplit._bounds.design import duals
-from unsplit._bounds.design.blend import Blend
+from unsplit._bounds.design.blend import Blend, Tree
 from unsplit._bounds.design.duals import Potentials
 from unsplit._bounds.design.lagrangian import Lagrangian
 from unsplit._model.objectives import OBJECTIVES
 from unsplit._model.problem import Problem
 from unsplit._model.problem.bounds import certificate_of
-from unsplit._search.guided import guided
+from unsplit._search.guided import narrowed, routes_on
 from unsplit._verify.certificates import Fields, Setting, detours, lengths, premise_of, purchases
 from unsplit._verify.certificates.fields import Unproved
+from unsplit._verify.certificates.ways import Ways
 
 
 @pytest.fixture
@@ -41,9 +43,9 @@ def trees(seeds):
     return with_optima(Mix(seed, 5, 8, 3, only, two_way=1, fixed_costs=1) for seed in seeds)
 
 
-def climbed(net, ceiling, steps):
+def climbed(net, ceiling, steps, relaxation=Blend):
     problem = Problem.of(net, buying=True)
-    dual = Lagrangian(Blend(problem, []), Potentials)
+    dual = Lagrangian(relaxation(problem, []), Potentials)
     for _ in range(steps):
         dual.step(int(ceiling * problem.scale * problem.cost_scale) + 1)
     proof = dual.proof()
@@ -83,7 +85,7 @@ def test_dual_ascent_meets_the_optimum_of_most_small_trees(sparse):
     cases = [case for case in trees(range(40)) if case[0].fixed_cost is not None]
     met = 0
     for net, optimum in cases:
-        bound, entry, _ = climbed(net, optimum, 0)
+        bound, entry, _ = climbed(net, optimum, 0, Tree)
         assert entry["one_way"] == 1
         assert bound <= checked(net, entry) <= optimum
         met += bound >= 0.99 * optimum
@@ -107,12 +109,16 @@ def test_the_checker_proves_nothing_false_from_any_sparse_potentials_or_partitio
         )
         for seed in range(150)
     )
-    cases = [(*own, {"one_way": 1}) for own in trees(range(40))] + [(*own, {}) for own in others]
+    cases = [(*own, {"one_way": 1}) for own in trees(range(40))]
+    for own in others:
+        cases += [(*own, {}), (*own, {"through_hubs": 1}), (*own, {"one_way": 1})]
     checks, rng = 0, random.Random(0)
-    for net, optimum, flags in cases * 8:
+    for net, optimum, flags in cases * 4:
         setting, nodes = Setting(net, buying=True), len(net.nodes)
+        ways = Ways(Fields(flags), setting.rows).count
+        inside = sorted(rng.sample(range(ways), rng.randint(1, ways)))
         listed = [
-            sorted(rng.sample(range(nodes), rng.randint(0, nodes)))
+            sorted(rng.sample(range(ways), rng.randint(0, ways)))
             for _ in range(setting.rows.loading.sum())
         ]
         entry = flags | {
@@ -121,6 +127,10 @@ def test_the_checker_proves_nothing_false_from_any_sparse_potentials_or_partitio
             "potential_counts": list(map(len, listed)),
             "potential_nodes": sum(listed, []),
             "potentials": [rng.randint(1, 6) for _ in sum(listed, [])],
+            "cut_sizes": [len(inside)],
+            "cut_nodes": inside,
+            "cut_modules": [rng.choice(["1", "2", "7/2"])],
+            "cut_prices": [rng.randint(1, 4)],
             "partitions": [rng.randrange(nodes) for _ in range(nodes)],
             "partition_prices": [rng.randint(1, 9)],
             "partition_amount": rng.choice(["1", "1/2", "3"]),
@@ -134,22 +144,54 @@ def test_the_checker_proves_nothing_false_from_any_sparse_potentials_or_partitio
 
 
 @pytest.mark.parametrize(
-    "columns",
+    ("columns", "least"),
     [
-        {"origins": [0, 1, 2], "source": None},
-        {"capacity": [2] * 4},
-        {"max_hops": 3},
-        {"protect": "link"},
-        {"transit_capacity": {1: 9}},
-        {"module_capacity": 9, "module_cost": 1},
+        ({}, 30),
+        ({"capacity": [2] * 4}, 30),
+        ({"max_hops": 2}, 30),
+        ({"protect": "link"}, 30),
+        ({"transit_capacity": {1: 9}}, 30),
+        ({"module_capacity": 9, "module_cost": 1}, 33),
+        ({"source": {0: 3, 2: 3}, "terminals": [1, 3, 1]}, 20),
     ],
 )
-def test_edges_lead_one_way_only_where_a_tree_is_best(columns):
-    plain = {"origins": None, "source": 0}
-    _, entry, _ = climbed(ring(4, **plain), 30, 0)
-    assert checked(ring(4, **plain), entry) == 30
+def test_a_design_from_one_source_costs_at_least_a_tree(columns, least):
+    net = ring(4, **{"origins": None, "source": 0} | columns)
+    bound, entry, _ = climbed(net, 50, 0, Tree)
+    assert bound == checked(net, entry) == least
+
+
+def test_edges_do_not_lead_one_way_from_several_origins():
+    _, entry, _ = climbed(ring(4, origins=None, source=0), 30, 0, Tree)
     with pytest.raises(Unproved, match="one_way needs"):
-        checked(ring(4, **plain | columns), entry)
+        checked(ring(4), entry)
+
+
+def test_a_hub_that_is_too_small_makes_the_bound_pay_for_a_second_way():
+    arcs = {"tail": [*"sash"], "head": [*"atht"], "fixed_cost": [50, 50, 1, 1]}
+    net = unsplit.Network(**arcs, source="s", terminals=[*"tt"], demands=[2, 2])
+    assert climbed(net, 100, 300)[0] == 2
+    net = net.replace(transit_capacity={"h": 1})
+    bound, entry, _ = climbed(net, 100, 300)
+    assert entry["through_hubs"] == 1
+    assert bound == checked(net, entry) == 100
+
+
+def test_each_level_of_sites_must_hold_the_demand():
+    """Plants and then warehouses: at each level two and a half would do."""
+    plants, houses, customers = range(1, 5), range(5, 9), range(19, 219)
+    sites = [*((0, plant) for plant in plants), *((house, house + 4) for house in houses)]
+    lanes = [*product(plants, houses), *product((house + 4 for house in houses), customers)]
+    net = unsplit.Network(
+        *zip(*sites, *lanes, strict=True),
+        source=0,
+        terminals=customers,
+        demands=[1] * 200,
+        capacity=[80] * 8 + [200] * len(lanes),
+        fixed_cost=[100] * 8 + [0] * len(lanes),
+    )
+    bound, entry, _ = climbed(net, 600, 1_500)
+    assert bound == checked(net, entry) == 600
 
 
 @pytest.mark.parametrize(
@@ -199,13 +241,14 @@ def test_whole_sites_must_hold_the_demand():
 def test_a_large_design_has_a_small_certificate_and_a_guide_to_few_arcs(net, gap, steps, sparse):
     routing = unsplit.solve(net, "design", gap=gap)
     assert unsplit.verify(net, routing).proved_bound >= (1 - gap) * routing.cost
-    _, entry, dual = climbed(net, routing.cost, steps)
+    _, entry, dual = climbed(net, routing.cost, steps, Tree if net.two_way else Blend)
     assert len(entry["potentials"]) < 0.3 * len(net.demands) * len(net.nodes)
     problem = Problem.of(net, buying=True)
     goal = OBJECTIVES["design"].of(problem, routing.guarantee, problem.capacity, 0)
-    way = guided(goal, dual.opened, 0.02)
-    assert way.usable.mean() < 0.6
-    assert goal.keeps_rules(way.start) and np.all(way.usable[way.start.paths.arcs])
+    usable = narrowed(problem, dual.opened >= 0.02)
+    start = routes_on(goal, usable, dual.opened)
+    assert usable.mean() < 0.6
+    assert goal.keeps_rules(start) and np.all(usable[start.paths.arcs])
 
 
 def crossed_ring(size):

@@ -11,9 +11,18 @@ import pytest
 import unsplit
 from benchmarks import design, families, origin_families
 from unsplit._exact import prover
+from unsplit._model.guarantee import Guarantee
+from unsplit._model.objectives import OBJECTIVES
+from unsplit._model.paths import Paths
+from unsplit._model.problem import Problem
+from unsplit._model.problem.incumbent import Incumbent
 from unsplit._model.problem.row_cost import step_at
 from unsplit._search import exchange, moves, team, users
+from unsplit._search.annealer import Annealer
+from unsplit._search.guided import Elite
+from unsplit._search.landscape import Landscape, design_terms
 from unsplit._search.moves import MOVES
+from unsplit._search.rerouting import follow
 from unsplit._search.stairs import PAID
 from unsplit._search.state import TALLY, Subsets
 
@@ -168,3 +177,41 @@ def test_a_row_whose_arc_the_search_leaves_out_has_no_user(monkeypatch):
     demands = {"source": "s", "terminals": [*"ttb"], "demands": [3, 5, 2]}
     unsplit.solve(unsplit.Network([*"ssabat"], [*"abttbs"], **arcs, **demands), max_paths=2)
     assert min(asked) >= 0
+
+
+@pytest.mark.parametrize(
+    ("leader", "own", "expected"),
+    [
+        ("sbcdt", "sacdu", "sbcdu"),
+        ("sbct", "sacdu", "sbcdu"),
+        ("sbt", "sacdu", None),
+        ("sact", "sacdu", None),
+    ],
+)
+def test_a_piece_follows_its_leader_to_the_last_node_that_they_share(leader, own, expected):
+    """The arc from a to c is being emptied, so a leader that is still there is not followed."""
+    arcs = ["sa", "sb", "ac", "bc", "cd", "ct", "dt", "du", "bt"]
+    net = unsplit.Network(
+        *zip(*arcs, strict=True), source="s", terminals=[*"tu"], demands=[1, 1], fixed_cost=1
+    )
+    problem = Problem.of(net, buying=True)
+    goal = OBJECTIVES["design"].of(problem, Guarantee(0), problem.capacity, 0)
+    paths = [[arcs.index(u + v) for u, v in itertools.pairwise(path)] for path in (leader, own)]
+    run = Incumbent(goal, goal.solution(Paths.from_lists(paths), problem.demands))
+    landscape = Landscape(run, None, design_terms(goal))
+    annealer = Annealer(run, landscape, "", 1)
+    annealer.go_to(run.best)
+    state, focus = annealer._state, landscape.numbering.row_number[arcs.index("ac")]
+    assert follow(state, 1, 0, focus) == bool(expected)
+    taken = landscape.numbering.arcs[state.arena[slice(*state.now.span[1])]]
+    assert "s" + "".join(arcs[arc][1] for arc in taken) == (expected or own)
+
+
+def test_only_the_cheapest_few_designs_lend_their_rows_and_only_once():
+    elite = Elite()
+    for cost in (7, 5, 3, 9, 4, 6):
+        elite.add(cost, np.arange(10) == cost)
+    assert np.flatnonzero(elite.take_news()).tolist() == [3, 4, 5, 6]
+    elite.add(8, np.arange(10) == 8)
+    elite.add(3, np.arange(10) == 0)
+    assert elite.take_news() is None

@@ -20,7 +20,6 @@ from unsplit._search.largest_first import largest_first
 from unsplit._search.moves.trading import is_packing
 from unsplit._search.parameters import ANNEALING, DESIGN, EFFORT, PACKING
 from unsplit._search.redesign import Redesign, takes_guide
-from unsplit._search.state import Schedule
 from unsplit._search.team import Pace, Team
 
 

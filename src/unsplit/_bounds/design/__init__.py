@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from unsplit._bounds.design.blend import Blend, weights_to_try
+from unsplit._bounds.design.blend import Blend, Tree, weights_to_try
 from unsplit._bounds.design.duals import Potentials, Prices
 from unsplit._bounds.design.lagrangian import Lagrangian, proof_of_sunk_cost
 from unsplit._bounds.design.support import TooLarge
@@ -28,13 +28,15 @@ class DesignBound:
         tried = weights_to_try(problem, incumbent.best.load)
         first, *others = (Blend(problem, weights) for weights in tried)
         # Prices on the first blend give a bound soonest.
-        self._waiting: list[tuple[Blend, type[Potentials | Prices]]] = [
-            (first, Prices),
-            (first, Potentials),
-        ]
+        self._waiting: list[tuple[Blend, type[Potentials | Prices]]] = [(first, Prices)]
+        if Tree.applies(problem):
+            self._waiting.append((Tree(problem, []), Potentials))
+        if not (Tree.applies(problem) and Tree.is_all_of(problem)):
+            self._waiting.append((first, Potentials))
         is_small = Potentials.fit_densely(problem)
         self._waiting += [(blend, Potentials if is_small else Prices) for blend in others]
         self._climbing: list[Lagrangian] = []
+        self._guiding: Lagrangian | None = None
 
     @staticmethod
     def applies(problem: Problem) -> bool:
@@ -63,11 +65,10 @@ class DesignBound:
             return _SLICE
         self._learn(dual.proof())
         del self._waiting[0]  # only now, so that a step that is cut short can be begun again
-        if dual.has_potentials:
-            self._run.guide = dual.opened
-            if Potentials.see_all(blend.whole):
-                self._climbing = [own for own in self._climbing if own.has_potentials]
+        if dual.sees_all:
+            self._climbing = [own for own in self._climbing if own.has_potentials]
         self._climbing.append(dual)
+        self._guide_by(dual)
         return dual.work
 
     def _climb(self) -> int:
@@ -78,8 +79,7 @@ class DesignBound:
             dual.step(self._run.best.cost)
         if dual.is_worth_proving(bound_of(self._run.bounds.cost_proof_at(0))):
             self._learn(dual.proof())
-        if dual.has_potentials:
-            self._run.guide = dual.opened
+        self._guide_by(dual)
         if dual.has_ended:
             self._climbing.remove(dual)
         if dual.has_ended and dual.has_potentials:  # prices that have not caught up never do
@@ -87,6 +87,12 @@ class DesignBound:
                 own for own in self._climbing if own.has_potentials or own.value >= dual.value
             ]
         return dual.work - before + 1
+
+    def _guide_by(self, dual: Lagrangian) -> None:
+        """Of those with potentials, the one that proves most knows the best arcs."""
+        leads = self._guiding is None or dual.value >= self._guiding.value
+        if dual.has_potentials and leads:
+            self._guiding, self._run.guide = dual, dual.opened
 
     def _had(self, dual: Lagrangian) -> int:
         """Its work so far. Those that are behind count it four times, and so get fewer turns."""

@@ -1,7 +1,10 @@
-"""The problem with one measure that a design's bound is proved on.
+"""The simpler problem on which a design's bound is proved.
 
 Routes that fit in every measure also fit a *blend*: a weighted sum of the measures, with the same
 sum of the capacities and of the modules. So what the blend must buy is a lower bound.
+
+From one source over two-way edges, a design also holds a *tree* of cheapest paths that keep no rule
+or capacity. Each of its edges leads one way, which makes for a far stronger bound on fixed costs.
 """
 
 from __future__ import annotations
@@ -10,16 +13,25 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
+from unsplit._bounds.design.ways import Ways
 from unsplit._model.network import arrays_of, with_arrays
 from unsplit._model.network.arrays import Limit, NetworkArrays
 from unsplit._model.numbers import Array, Rationals, compact, total
 from unsplit._model.problem import Problem
+from unsplit._model.problem.resources import Kind
 
 _LEAD = 32
 """How many times a leading measure outweighs all the others."""
+_NOT_IN_A_TREE: dict[str, Any] = dict.fromkeys(
+    (
+        *("modules", "one_module", "transit_capacity"),
+        *("avoid", "max_delay", "max_backup_delay", "max_hops", "pinned", "protect"),
+    )
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +40,7 @@ class Blend:
     """The problem with all its measures."""
     weights: list[int]
     """Empty where there is only one measure."""
+    is_tree = False
 
     @cached_property
     def problem(self) -> Problem:
@@ -42,12 +55,78 @@ class Blend:
         return Problem.of(network, scale=whole.scale, buying=True)
 
     @property
+    def has_failures(self) -> bool:
+        return self.whole.shares_backups
+
+    @cached_property
+    def ways(self) -> Ways:
+        return Ways(self.problem, self.problem.owner[:: self.problem.max_paths])
+
+    @cached_property
+    def rows(self) -> Array:
+        """By row of the whole: its own, or −1 for a depot or a hub that has no limit here."""
+        whole, own = self.whole.resources, self.problem.resources
+        nodes = (own.row_at(kind)[whole.owner[whole.rows(kind)]] for kind in (Kind.DEPOT, Kind.HUB))
+        return np.concatenate([whole.owner[whole.rows(Kind.ARC)], *nodes])
+
+    @property
     def paying(self) -> Array | None:
         """By piece: the size that pays the cost of each unit, if that is not its blended size."""
         if not (self.weights and self.whole.cost.any()):
             return None
         paying: Array = self.whole.loads.sizes[0, np.isin(self.whole.owner, self.problem.owner)]
         return paying
+
+
+@dataclass(frozen=True, eq=False)
+class Tree(Blend):
+    """In the first measure, with no rule or limit. An edge that has nothing buys one module."""
+
+    is_tree = True
+
+    @staticmethod
+    def applies(problem: Problem) -> bool:
+        data = arrays_of(problem.network)
+        return data.two_way and data.origins is None and bool(problem.loads.sizes[0].any())
+
+    @staticmethod
+    def is_all_of(problem: Problem) -> bool:
+        """It leaves nothing out, so no other relaxation is of use."""
+        data = arrays_of(problem.network)
+        is_plain = not (data.has_route_rules or data.other_measures or data.modules)
+        return is_plain and bool((problem.capacity >= problem.total_demand).all())
+
+    @cached_property
+    def problem(self) -> Problem:
+        data = _as_tree(arrays_of(self.whole.network).by_measure[0], self.whole.cost_scale)
+        network = with_arrays(self.whole.network, data)
+        return Problem.of(network, scale=self.whole.scale, buying=True)
+
+    @property
+    def has_failures(self) -> bool:
+        return False
+
+
+def _as_tree(data: NetworkArrays, cost_scale: int) -> NetworkArrays:
+    arcs, (there, is_limited) = len(data.tail), data.installed
+    is_bare, nowhere = is_limited & (there.ints == 0), np.zeros(arcs, bool)
+    fixed = np.zeros(arcs, object) if data.fixed_cost is None else data.fixed_cost.over(cost_scale)
+    cheapest = np.full(arcs + 1, math.inf, object)  # the last is for every arc
+    if (modules := data.modules) is not None:
+        offered = modules.most != 0
+        np.minimum.at(cheapest, modules.arc[offered], modules.cost.over(cost_scale)[offered])
+    cheapest = np.minimum(cheapest[:-1], cheapest[-1:])
+    is_shut = is_bare & (cheapest == math.inf)
+    buys = is_bare & ~is_shut & (True if data.sunk is None else ~data.sunk)
+    return replace(
+        data,
+        fixed_cost=Rationals(compact(fixed + np.where(buys, cheapest, 0)), cost_scale),
+        closed=data.closed | is_shut,
+        capacity=Rationals(np.zeros(arcs, np.int64)),
+        limited=nowhere,
+        supply_limited=data.supply_limited & False,
+        **_NOT_IN_A_TREE,
+    )
 
 
 def weights_to_try(problem: Problem, load: Array) -> list[list[int]]:

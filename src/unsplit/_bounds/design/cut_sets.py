@@ -29,7 +29,7 @@ class CutSets(NamedTuple):
     """One with more than two parts counts the arcs that join them, each as an amount of 1."""
 
     part: Array
-    """By cut-set and node of the network. Of two parts, 1 is the inside."""
+    """By cut-set and node of `Ways`. Of two parts, 1 is the inside."""
     module: Array
     demand: Array
     """What must cross."""
@@ -98,10 +98,13 @@ class Separator:
         self._first_row = stairs.first_row
         self.width = listed + int(np.diff(kinds.first).max())
         self.none = CutSets(
-            np.zeros((0, nodes), np.int16), sizes[:0], sizes[:0], np.zeros(0, np.int64)
+            np.zeros((0, traffic.ways.node_count), np.int16),
+            sizes[:0],
+            sizes[:0],
+            np.zeros(0, np.int64),
         )
         self._is_small = nodes <= _MOST_NODES and self._rows <= _MOST_ARCS
-        self._is_free = (stairs.fixed == 0) & (stairs.menu == 0)
+        self._is_free = ~stairs.is_for_sale
         self.modules = _modules_to_round_by(stairs, traffic, total(sizes))
         has_cuts = len(self.modules) > 0 and (self._is_small or data.origins is None)
         # From one source, potentials that lead one way do better than partitions.
@@ -119,9 +122,9 @@ class Separator:
         row = cut = np.zeros(0, np.int64)
         worth = np.zeros((0, self.width), dtype)
         if len(cuts.module):
-            arc, cut = self._crossing(cuts).T.nonzero()
-            order = np.argsort(self._first_row[arc], kind="stable")
-            row, cut = self._first_row[arc[order]], cut[order]
+            row, cut = self._crossing(cuts).T.nonzero()
+            order = np.argsort(self._first_row[row], kind="stable")
+            row, cut = self._first_row[row[order]], cut[order]
             worth = rounded(self._capacity[row], cuts.module[cut, None], cuts.rest[cut, None])
         first, zeros = np.searchsorted(row, np.arange(self._rows + 1)), np.zeros(len(cuts.module))
         worth = np.ascontiguousarray(worth, dtype)
@@ -131,8 +134,7 @@ class Separator:
         """`bought` is by row and option, as in `Market`."""
         bought = bought[self._first_row]
         bought[self._is_free, 0] = 1
-        bought = bought[: len(self.traffic.is_open)]
-        found = self._partitions(bought)
+        found = self._partitions(bought[: len(self.traffic.is_open)])
         if len(self.modules):
             found = joined(found, self._short_cuts(bought, 4 * most))
         names = set(known.names())
@@ -141,12 +143,12 @@ class Separator:
         return found.take(cells * self.width <= _MOST_CELLS)
 
     def _short_cuts(self, bought: Array, most: int) -> CutSets:
-        """Those that lack most, for their number of arcs. `bought` is by arc and option."""
-        traffic, arcs = self.traffic, len(bought)
+        """Those that lack most, for their number of rows. `bought` is by row and option."""
+        traffic = self.traffic
         row, option = (bought > 1e-3).nonzero()
         capacity = self._capacity[row, option].astype(float)
         share = bought[row, option] / np.where(option < self._listed, 1, capacity)
-        inside, failure = self._candidates(np.bincount(row, share * capacity, arcs))
+        inside, failure = self._candidates(np.bincount(row, share * capacity, self._rows))
         rough = traffic.demand(inside, failure, float)
         inside, failure, rough = inside[rough > 0], failure[rough > 0], rough[rough > 0]
         crossing = traffic.crossing(inside, failure)
@@ -170,7 +172,9 @@ class Separator:
     def _crossing(self, cuts: CutSets) -> Array:
         crossing, data = self.traffic.crossing(cuts.part > 0, cuts.failure), self.traffic.data
         part = cuts.part[cuts.is_partition]
-        crossing[cuts.is_partition] = (part[:, data.tail] != part[:, data.head]) & self._is_link
+        crossing[cuts.is_partition] = False
+        joins = (part[:, data.tail] != part[:, data.head]) & self._is_link
+        crossing[cuts.is_partition, : len(data.tail)] = joins
         return crossing
 
     @cached_property
@@ -195,14 +199,15 @@ class Separator:
         # Rounded by a module that nothing fills, any capacity above 0 counts as 1.
         module = 2 * total(traffic.sizes)
         demand = times(needed - 1, module) + 1
+        part = traffic.on_ways(part)
         return CutSets(part, times(np.ones_like(needed), module), demand, np.full(len(part), -1))
 
     def _candidates(self, capacity: Array) -> tuple[Array, Array]:
         """Sets of nodes, each with no failure; and again with one that is bad for it."""
+        capacity = capacity[: len(self.traffic.is_open)]
         if not (self.traffic.has_failures and self._is_small):
             inside = self._tight_sets(capacity) if self._is_small else self.none.part > 0
-            if (data := self.traffic.data).origins is None:  # all that leaves the depots
-                inside = np.vstack([inside, ~np.isin(np.arange(len(data.labels)), data.depots)])
+            inside = np.vstack([inside, self._layers])
             return inside, np.full(len(inside), -1)
         inside = self._tight_sets(capacity * self._random.uniform(*_SURVIVING))
         drawn = capacity * np.exp(
@@ -210,6 +215,13 @@ class Separator:
         )
         worst = self.traffic.worst_failures(inside, drawn)
         return np.concatenate([inside, inside]), np.append(np.full(len(inside), -1), worst)
+
+    @cached_property
+    def _layers(self) -> Array:
+        """From one source, all the demand crosses each level of what is for sale."""
+        if self.traffic.data.origins is not None:
+            return self.none.part > 0
+        return self.traffic.ways.layers(~self._is_free)
 
     def _tight_sets(self, capacity: Array) -> Array:
         """From each of some nodes, a set grows by the neighbour that leaves its cut least spare."""
@@ -239,4 +251,4 @@ class Separator:
             found = (found != found[:, :1]) if data.two_way else np.concatenate([found, ~found])
         packed = np.packbits(found, axis=1)
         distinct: Array = found[np.unique(packed.view(f"V{packed.shape[1]}"), return_index=True)[1]]
-        return distinct
+        return self.traffic.on_ways(distinct)

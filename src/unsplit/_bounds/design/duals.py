@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from unsplit._bounds.design.blend import Blend
-from unsplit._bounds.design.knapsacks import Market, Offered, gains_at_potentials, gains_at_prices
+from unsplit._bounds.design.knapsacks import Market
 from unsplit._bounds.design.labelling import Labels, first_labels
+from unsplit._bounds.design.offers import Offered, gains_at_potentials, gains_at_prices
 from unsplit._bounds.design.support import Support, Terms, TooLarge
-from unsplit._bounds.design.ways import Ways
 from unsplit._bounds.limits import run_compiled
 from unsplit._graph.shortest import digraph, shortest_tree
 from unsplit._model.network import arrays_of
@@ -49,11 +49,12 @@ class Dual(ABC):
     """By multiplier: an amount, by which its subgradient is divided."""
     work: int
     """Of one evaluation."""
-    items: int
+    most_items: int
+    """On one row."""
 
     def __init__(self, blend: Blend, length: Array) -> None:
         self.problem = problem = blend.problem
-        self.length, self.paying = length, blend.paying
+        self.ways, self.length, self.paying = blend.ways, length, blend.paying
         self.demands = problem.owner[:: problem.max_paths]
         self.sizes = problem.demands[:: problem.max_paths] * problem.max_paths
         self.copies = np.where(problem.commodities.protect[self.demands] > 0, 2, 1)
@@ -87,21 +88,19 @@ class Potentials(Dual):
     def __init__(self, blend: Blend, stairs: Stairs, length: Array) -> None:
         super().__init__(blend, length)
         problem, self._stairs = self.problem, stairs
-        self._ways = ways = Ways(problem, self.demands)
-        is_bought = (
-            (stairs.fixed > 0) | (stairs.menu > 0) | (stairs.opposite != np.arange(len(length)))
-        )
+        is_bought = stairs.is_for_sale | (stairs.opposite != np.arange(len(length)))
         is_ample = stairs.most >= problem.total_demand
-        self._is_one_way = _has_a_tree(blend) and bool(is_ample.all())
+        self._is_one_way = blend.is_tree
         self._is_full = False
         self._paid_at_first: Array | None = None
         """After dual ascent these ways lead to every terminal, as later ones may not."""
         # A plain row holds only one of a protected demand's two paths.
         is_plain = ~is_bought & is_ample & (self.copies.max() == 1)
         narrowest = self.sizes if problem.max_paths == 1 else np.ones_like(self.sizes)
-        by_demand = self.sizes, narrowest, self.paying
-        self._terms = Terms(ways, length, stairs.most, is_plain, *by_demand, POTENTIALS.most_pairs)
-        self.items = len(self.demands)
+        by_row, by_demand = (length, stairs.most, is_plain), (self.sizes, self.copies, narrowest)
+        self._terms = Terms(self.ways, *by_row, *by_demand, self.paying, POTENTIALS.most_pairs)
+        # Between two hubs, both directions of an edge may rise.
+        self.most_items = len(self.demands) * (2 if self.ways.has_hubs else 1)
 
     @staticmethod
     def fit_densely(problem: Problem) -> bool:
@@ -110,20 +109,16 @@ class Potentials(Dual):
         pairs = demands * len(data.tail) * (1 + data.two_way)
         return pairs <= POTENTIALS.dense_pairs and demands * len(data.labels) <= POTENTIALS.dense
 
-    @staticmethod
-    def see_all(problem: Problem) -> bool:
-        """There is no limit on a path, no backup and no hub, which only prices see in full."""
-        rules, hubs = problem.commodities, arrays_of(problem.network).hubs
-        return not (rules.limits.most.size or rules.protect.any() or len(hubs))
-
     def starts(self, slopes: Sequence[Array]) -> list[Array]:
         """By dual ascent; and where all fit, from the distances under each slope.
 
         Raises `TooLarge` if the demands would meet too many ways.
         """
-        nodes, tried = self._ways.node_count, list[tuple[Array, Array]]()
+        nodes, tried = self.ways.node_count, list[tuple[Array, Array]]()
         if self.fit_densely(self.problem):
-            tried = [(np.arange(self.items * nodes), self._midway(slope)) for slope in slopes]
+            tried = [
+                (np.arange(len(self.demands) * nodes), self._midway(slope)) for slope in slopes
+            ]
         if labels := self._labels():
             tried.append((labels.demand * nodes + labels.node, labels.potential))
         if not tried:
@@ -178,18 +173,20 @@ class Potentials(Dual):
         return ((sent * rise).sum() if is_rough else dot(sent, rise)), -inflow[: len(multipliers)]
 
     def fields(self, multipliers: Array) -> dict[str, Any]:
-        flags = {"within_limits": self._ways.sees_limits, "one_way": self._is_one_way}
+        flags = {"within_limits": self.ways.sees_limits, "one_way": self._is_one_way}
         fields: dict[str, Any] = {name: 1 for name, is_set in flags.items() if is_set}
-        keys, nodes = self._support.keys, self._ways.node_count
+        keys, nodes = self._support.keys, self.ways.node_count
         potential = self._all_potentials(multipliers)[:-1]
-        if self.fit_densely(self.problem) and not fields:  # as release 0.3.0 can check
-            dense = np.zeros(self.items * nodes, potential.dtype)
+        if self.fit_densely(self.problem) and not (
+            fields or self.ways.has_hubs
+        ):  # as release 0.3.0 can check
+            dense = np.zeros(len(self.demands) * nodes, potential.dtype)
             dense[keys] = potential
             return {"potentials": dense}
         kept = np.flatnonzero(potential > 0)
         kept = kept[np.argsort(keys[kept])]
         demand, node = np.divmod(keys[kept], nodes)
-        counts = np.bincount(demand, minlength=self.items)
+        counts = np.bincount(demand, minlength=len(self.demands))
         return fields | {
             "potential_counts": counts,
             "potential_nodes": node,
@@ -197,8 +194,8 @@ class Potentials(Dual):
         }
 
     def _set_support(self, support: Support) -> None:
-        ways, self._support = self._ways, support
-        self._at_ends = support.places(np.arange(self.items) * ways.node_count + ways.ends)
+        ways, self._support = self.ways, support
+        self._at_ends = support.places(np.arange(len(self.demands)) * ways.node_count + ways.ends)
         self._rough = self._typed(float)
         self.scaling = self.sizes.astype(float)[support.free // ways.node_count]
         pairs = len(support.pairs.size) + len(support.derived.ahead)
@@ -219,17 +216,17 @@ class Potentials(Dual):
     @property
     def _purse(self) -> Array:
         """By way: what it pays toward. That is its link, unless each direction pays in full."""
-        ways = self._ways
+        ways = self.ways
         return np.arange(len(ways.row)) if self._is_one_way else self._stairs.first_row[ways.row]
 
     @property
     def _rough_lengths(self) -> Array:
         """By way, for a typical demand."""
-        length: Array = Rationals(self.length).floats()[self._ways.row]
+        length: Array = Rationals(self.length).floats()[self.ways.row]
         return length if self.paying is None else length * (total(self.paying) / total(self.sizes))
 
     def _labels(self) -> Labels | None:
-        stairs, ways = self._stairs, self._ways
+        stairs, ways = self._stairs, self.ways
         first_step = stairs.steps.cost[stairs.menu, min(1, stairs.steps.cost.shape[1] - 1)]
         opening = Rationals(stairs.fixed + np.where(stairs.installed > 0, 0, first_step)).floats()
         if not opening.any():
@@ -240,7 +237,7 @@ class Potentials(Dual):
 
     def _midway(self, slope: Array) -> Array:
         """By key: between the distance from the start, and the whole less that to the end."""
-        ways, far = self._ways, []
+        ways, far = self.ways, []
         length = (self._rough_lengths + slope[ways.row])[ways.is_open]
         ends = ways.leaves[ways.is_open], ways.enters[ways.is_open]
         for roots, (tail, head) in ((ways.starts, ends), (ways.ends, ends[::-1])):
@@ -250,20 +247,13 @@ class Potentials(Dual):
             distance = np.array([np.where(last < 0, np.inf, reach) for reach, last in trees])
             distance[np.arange(len(distinct)), distinct] = 0
             far.append(distance[which])
-        whole = np.nan_to_num(far[0][np.arange(self.items), ways.ends], posinf=0)[:, None]
+        whole = np.nan_to_num(far[0][np.arange(len(self.demands)), ways.ends], posinf=0)[:, None]
         potential: Array = (np.minimum(far[0], whole) + np.maximum(whole - far[1], 0)) / 2
         return potential.ravel()
 
 
-def _has_a_tree(blend: Blend) -> bool:
-    """If all capacities are ample, some best design is then a tree, whose edges lead one way."""
-    data = arrays_of(blend.whole.network)
-    is_plain = not (data.has_route_rules or data.other_measures or data.modules or len(data.hubs))
-    return data.two_way and data.origins is None and not data.supplies_matter and is_plain
-
-
 class Prices(Dual):
-    items = 1
+    most_items = 1
 
     def __init__(self, blend: Blend, stairs: Stairs, length: Array) -> None:
         super().__init__(blend, length)

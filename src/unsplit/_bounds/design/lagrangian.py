@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from unsplit._bounds.design.blend import Blend
+from unsplit._bounds.design.blend import Blend, Tree
 from unsplit._bounds.design.cut_sets import CutSets, Separator, joined
 from unsplit._bounds.design.duals import Dual, Potentials, Prices
 from unsplit._bounds.design.knapsacks import MOST_CELLS, Credits, Items, Market
@@ -85,7 +85,7 @@ class Lagrangian:
         self._stairs = costs.stairs.converted(np.asarray, partial(times, factor=finer))
         self._dual: Dual = kind(blend, self._stairs, times(costs.per_unit, finer))
         # Beside shared backups the routes fill no row, so packing them whole gains nothing.
-        is_whole = kind is Potentials and problem.max_paths == 1 and not blend.whole.shares_backups
+        is_whole = kind is Potentials and problem.max_paths == 1 and not blend.has_failures
         dual = self._dual
         listed = min(DUAL.listed[0], DUAL.listed[1] // rows, costs.stairs.steps.cost.shape[1])
         self._listed = max(listed, 1)
@@ -121,12 +121,21 @@ class Lagrangian:
     def opened(self) -> Array:
         """By arc of the whole problem: the share of the last steps in which it was open."""
         whole, own = self._blend.whole, len(self._dual.scaling)
-        by_row = self._bought[self._stairs.first_row, : self._listed].sum(axis=1)
-        arcs = len(whole.network.tail)  # the other rows may differ in a blend, and are free
-        opened: Array = np.append(by_row[:arcs], 1)[np.minimum(whole.row, arcs)]
+        row = self._blend.rows[whole.row]
         if (paid := self._dual.paid_ways(self._volume.best.multipliers[:own])) is not None:
-            opened = np.where(paid[whole.row, whole.backward.astype(int)], 1.0, 0.0)
-        return opened
+            opened = paid[row, whole.backward.astype(int)]
+        else:
+            opened = self._bought[self._stairs.first_row, : self._listed].sum(axis=1)[row]
+        return np.where(row < 0, 1.0, opened)
+
+    @property
+    def sees_all(self) -> bool:
+        """Prices could add nothing. Only they see a limit on a path, or a backup, in full."""
+        whole = self._blend.whole
+        if self._blend.is_tree:
+            return Tree.is_all_of(whole)
+        rules = whole.commodities
+        return self.has_potentials and not (rules.limits.most.size or rules.protect.any())
 
     def is_worth_proving(self, proved: Number) -> bool:
         return self.has_ended or (self.value > proved and self._volume.steps >= self._proof_due)
@@ -166,11 +175,13 @@ class Lagrangian:
         bound = whole_cost(self._blend.whole.unshared, least)
         unit = Fraction(1, self._finer * problem.cost_scale)
         entry = _entry(self._blend, bound, unit, self._listed)
+        if dual.ways.has_hubs and (self.has_potentials or len(price)):
+            entry["through_hubs"] = 1
         if self._cell:
             entry["cell"] = exact_text(problem.amount(self._cell))
         entry |= self._cut_fields(cuts.take(~cuts.is_partition), price[~cuts.is_partition])
         if cuts.is_partition.any():
-            entry["partitions"] = cuts.part[cuts.is_partition].ravel()
+            entry["partitions"] = cuts.part[cuts.is_partition, : len(problem.network.nodes)].ravel()
             entry["partition_prices"] = price[cuts.is_partition]
             entry["partition_amount"] = exact_text(problem.amount(1))
         return Proof(bound, entry | dual.fields(multipliers[:own]))
@@ -239,10 +250,10 @@ class Lagrangian:
             return values.astype(dtype)
 
         stairs: Stairs = self._stairs.converted(typed, typed)
-        count, width, rows = self._dual.items + 1, self._separator.width, len(stairs.menu)
+        count, width, rows = self._dual.most_items + 1, self._separator.width, len(stairs.menu)
         cells = 0
         if self._cell:
-            typical = total(self._dual.sizes) // (self._cell * self._dual.items) + 1
+            typical = total(self._dual.sizes) // (self._cell * len(self._dual.sizes)) + 1
             cells = min(MOST_CELLS, 24 * typical)
         credits: Credits = self._separator.credits(cuts, dtype)
         table = np.zeros((count if cells else 1, cells + 1), dtype)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._bounds.design.knapsacks import Derived, Pairs
+from unsplit._bounds.design.offers import Derived, Pairs
 from unsplit._bounds.design.ways import Ways
 from unsplit._model.numbers import Array, compact
 from unsplit._runtime.supervisor import checkpoint
@@ -30,9 +30,11 @@ class Terms(NamedTuple):
     is_plain: Array
     """These three are by row."""
     sizes: Array
+    copies: Array
+    """2 for a demand with a backup, which may pass a hub that its route passes."""
     narrowest: Array
     paying: Array | None
-    """These three are by demand. The last is the size that pays the lengths, if that differs."""
+    """These four are by demand. The last is the size that pays the lengths, if that differs."""
     most_pairs: int
 
 
@@ -111,6 +113,9 @@ class Support:
         rows = len(ways.tail)
         slot = 2 * ways.row[way] + (way >= rows)
         order = np.argsort(slot, kind="stable")
+        if ways.has_hubs:
+            copies = terms.copies[behind[order] // self._nodes]
+            order = order.repeat(np.where(ways.is_hub[ways.row[way[order]]], copies, 1))
         ahead, way, behind = ahead[order], way[order], behind[order]
         place = self.places(behind)
         self._outer = np.flatnonzero((place < 0) & self.is_free(behind))

@@ -1,4 +1,4 @@
-"""What must cross into a set of nodes, and over which arcs: normally, or in one failure.
+"""What must cross into a set of nodes, and over which rows: normally, or in one failure.
 
 Failures count only where backups are shared. They are numbered as in `Failures`, with −1 for none.
 """
@@ -24,48 +24,66 @@ def product(left: Array, right: Array) -> Array:
 
 
 class Traffic:
-    """A set of nodes is a row of `inside`. `sizes` are by routed demand, backups included."""
+    """A set of the nodes of `Ways` is a row of `inside`.
+
+    `sizes` are by routed demand, backups included.
+    """
 
     def __init__(self, blend: Blend, sizes: Array) -> None:
-        self._problem, self.sizes, self._whole = blend.problem, sizes, blend.whole
+        self._problem, self.ways, self.sizes, self._whole = (
+            blend.problem,
+            blend.ways,
+            sizes,
+            blend.whole,
+        )
         self.data = data = arrays_of(blend.problem.network)
-        self.is_open = ~data.closed & (data.tail != data.head)
-        self.has_failures = blend.whole.shares_backups
+        self.is_open = self.ways.is_open[: len(data.tail)]
+        """By arc."""
+        self.has_failures = blend.has_failures
 
     @cached_property
     def _pairs(self) -> tuple[Array, Array, Array]:
-        """The distinct origins and terminals, and the sizes by least protection and pair."""
-        data, nodes = self.data, len(self.data.labels)
-        demands = self._problem.owner[:: self._problem.max_paths]
-        starts = data.depots[:1] if data.origins is None else data.origins[demands]
-        keys = starts.astype(np.int64) * nodes + data.terminals[demands]
+        """The distinct starts and ends, and the sizes by least protection and pair."""
+        ways, demands = self.ways, self._problem.owner[:: self._problem.max_paths]
+        keys = ways.starts.astype(np.int64) * ways.node_count + ways.ends
         keys, pair = np.unique(keys, return_inverse=True)
         kinds = (UNPROTECTED, BY_LINK, BY_NODE) if self.has_failures else (UNPROTECTED,)
         sizes = np.zeros((len(kinds), len(keys)), self.sizes.dtype)
         for kind in kinds:
             is_counted = self._whole.commodities.protect[demands] >= kind
             np.add.at(sizes[kind], pair, np.where(is_counted, self.sizes, 0))
-        return keys // nodes, keys % nodes, sizes
+        return keys // ways.node_count, keys % ways.node_count, sizes
 
     def between(self, kind: int = UNPROTECTED) -> Array:
-        """By origin and terminal, in floats: the demands with at least this protection."""
-        starts, ends, sizes = self._pairs
-        between = np.zeros((len(self.data.labels),) * 2)
-        between[starts, ends] = sizes[kind]
+        """By origin and terminal, in floats: the demands with at least this protection.
+
+        The first depot stands for all.
+        """
+        (starts, ends, sizes), data = self._pairs, self.data
+        between = np.zeros((len(data.labels),) * 2)
+        between[data.depots[:1] if data.origins is None else self.ways.node[starts], ends] = sizes[
+            kind
+        ]
         return between
 
+    def on_ways(self, by_node: Array) -> Array:
+        """From sets or partitions of the network's nodes. An exit goes with its hub."""
+        with_root = np.hstack([by_node, np.zeros_like(by_node[:, :1])])
+        return np.asarray(with_root[:, self.ways.node])
+
     def crossing(self, inside: Array, failure: Array) -> Array:
-        """By set and arc."""
-        tail, head = inside[:, self.data.tail], inside[:, self.data.head]
-        crossing: Array = ((tail != head) if self.data.two_way else head & ~tail) & self.is_open
-        return crossing & ~self._cuts[failure] if self.has_failures else crossing
+        """By set and row."""
+        crossing = self.ways.crossing(inside)
+        if self.has_failures:
+            crossing[:, : len(self.is_open)] &= ~self._cuts[failure]
+        return crossing
 
     def demand(self, inside: Array, failure: Array, dtype: Any) -> Array:
-        """By set: what it counts for toward the needs of the arcs that cross."""
+        """By set: what it counts for toward the needs of the rows that cross."""
         if not self.has_failures:
             return self._across(UNPROTECTED, ~inside, inside, dtype)
         node = np.append(self._outages.node, -1)[failure]
-        is_alive = node[:, None] != np.arange(inside.shape[1])
+        is_alive = node[:, None] != self.ways.node
         live_outside, live_inside = ~inside & is_alive, inside & is_alive
         kind = np.select([failure < 0, node < 0], [UNPROTECTED, BY_LINK], BY_NODE)
         demand = np.zeros(len(inside), dtype)
@@ -80,11 +98,12 @@ class Traffic:
 
     def worst_failures(self, inside: Array, capacity: Array) -> Array:
         """By set: the failure that leaves least to spare of these capacities, by set and arc."""
-        normal, node = np.full(len(inside), -1), self._outages.node
-        lost = product(capacity * self.crossing(inside, normal), self._cuts[:-1].T.astype(float))
+        crossing, node = self.ways.crossing(inside)[:, : len(self.is_open)], self._outages.node
+        lost = product(capacity * crossing, self._cuts[:-1].T.astype(float))
         factor = float(arrays_of(self._whole.network).failure_factor)
         lost[:, node < 0] += factor * self._across(BY_LINK, ~inside, inside, float)[:, None]
         if (node >= 0).any():
+            inside = inside[:, : len(self.data.labels)]
             between, sides = self.between(BY_NODE), inside.astype(float)
             between = between + between.T if self.data.two_way else between
             own = np.where(inside, product(1 - sides, between), product(sides, between.T))

@@ -1,7 +1,8 @@
 """The graph on which a proof by potentials is stated, and the ways in it that each demand may take.
 
-It is not the problem's graph. It has the network's own nodes and all of its arcs, and a root if
-supplies matter. A way that is shut here must be shut for the checker too, or the proof fails.
+It is not the problem's graph. It has all of the network's arcs. Its nodes are the network's own, a
+root if supplies matter, and an *exit* for each hub. A way that is shut here must be shut for the
+checker too, or the proof fails.
 """
 
 from __future__ import annotations
@@ -18,9 +19,11 @@ from unsplit._model.numbers import Array, total
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
 from unsplit._model.problem.commodities import commodities_of
+from unsplit._model.problem.resources import Kind
 from unsplit._runtime.supervisor import checkpoint
 
 _MOST_STEPS_FOR_LIMITS = 50_000_000
+_MOST_LAYERS = 4
 
 
 class _Limit(NamedTuple):
@@ -38,35 +41,57 @@ class _Limit(NamedTuple):
 
 
 class Ways:
-    """A *way* is a row in one direction. Hubs have no rows here."""
+    """A *way* is a row in one direction. A hub's leads to its exit, from which its arcs leave."""
 
     def __init__(self, problem: Problem, demands: Array) -> None:
-        self._problem, self._demands = problem, demands
+        self._problem, self._demands, resources = problem, demands, problem.resources
         self._data = data = arrays_of(problem.network)
-        depots = data.depots if data.supplies_matter else data.depots[:0]
+        depots, hubs = (resources.owner[resources.rows(kind)] for kind in (Kind.DEPOT, Kind.HUB))
         root = len(data.labels)
-        self.node_count = root + bool(len(depots))
-        self.tail = np.append(data.tail, np.full_like(depots, root))
-        self.head = np.append(data.head, depots)
+        self.node = np.append(np.arange(root + bool(len(depots))), hubs)
+        """By node: the network's own. The root is one more."""
+        self.node_count, self.has_hubs = len(self.node), bool(len(hubs))
+        leaving = np.arange(root + 1)
+        leaving[hubs] = np.arange(self.node_count - len(hubs), self.node_count)
+        self.tail = np.concatenate([leaving[data.tail], np.full_like(depots, root), hubs])
+        self.head = np.concatenate([data.head, leaving[depots], leaving[hubs]])
         """These two are by row."""
+        self.is_hub = resources.kind == Kind.HUB
 
         backward = np.arange(len(data.tail) if data.two_way else 0)
         self.row = np.append(np.arange(len(self.tail)), backward)
         """This and the next two are by way. The backward ones come last."""
-        self.leaves = np.append(self.tail, self.head[backward]).astype(np.int32)
-        self.enters = np.append(self.head, self.tail[backward]).astype(np.int32)
+        self.leaves = np.append(self.tail, leaving[data.head[backward]]).astype(np.int32)
+        self.enters = np.append(self.head, data.tail[backward]).astype(np.int32)
 
-        origin = np.where(problem.node < 0, root, problem.node)[problem.departure]
+        origin = leaving[problem.node[problem.departure]]
         position = np.where(self.row < len(data.tail), self.row, -1)
         ends, no_pins = (self.leaves, self.enters), Paths.empty(len(origin))
         self._rules = commodities_of(data, origin, ends, position, no_pins)
         self.starts, self.ends = origin[demands], self._rules.terminal[demands]
         self.into = group_by(self.enters, self.node_count)
-        self.passable = np.append(~data.closed_nodes, True)
-        self.passable[data.depots] = True
-        is_closed = problem.resources.from_arcs(data.closed)[self.row]
-        self.is_open = ~is_closed & (self.leaves != self.enters)
+        passable = np.append(~data.closed_nodes, True)
+        passable[data.depots] = True
+        self.passable = passable[self.node]
+        self.is_open = ~resources.from_arcs(data.closed | (data.tail == data.head))[self.row]
         """By way, for any demand."""
+
+    def crossing(self, inside: Array) -> Array:
+        """By set of nodes and row: it leads in; or on two-way edges, in or out."""
+        leaves, enters, rows = inside[:, self.leaves], inside[:, self.enters], len(self.tail)
+        crosses = (leaves != enters if self._data.two_way else enters & ~leaves) & self.is_open
+        crosses[:, : len(self.row) - rows] |= crosses[:, rows:]
+        return np.asarray(crosses[:, :rows])
+
+    def layers(self, is_counted: Array) -> Array:
+        """Sets of nodes: those that no start reaches without 1, 2 and so on of these rows."""
+        starts, top = np.unique(self.starts), self.node_count
+        tail = np.append(self.leaves[self.is_open], np.full_like(starts, top))
+        graph = digraph(top + 1, tail, np.append(self.enters[self.is_open], starts))
+        length = np.append(is_counted[self.row[self.is_open]], 0 * starts).astype(np.int64)
+        depth, last = (by_node[:top] for by_node in shortest_tree(graph, top, length))
+        deepest = min(int(depth[self.ends].max()), _MOST_LAYERS)
+        return np.asarray((depth > np.arange(deepest)[:, None]) | (last < 0))
 
     def entering(self, nodes: Array) -> tuple[Array, Array]:
         """Pairs of a place in `nodes`, and a way into that node."""
@@ -78,8 +103,9 @@ class Ways:
         allowed = self._lead_on(way, demand) & self._not_avoided(way, demand)
         allowed &= self._on_pins(way, demand)
         for limit in self._limits:
-            walk = limit.before[limit.start[demand], self.leaves[way]] + limit.usage[way]
-            walk = walk + limit.after[limit.end[demand], self.enters[way]]
+            leaves, enters = self.node[self.leaves[way]], self.node[self.enters[way]]
+            walk = limit.before[limit.start[demand], leaves] + limit.usage[way]
+            walk = walk + limit.after[limit.end[demand], enters]
             allowed &= ~limit.binds[demand] | (walk <= limit.most[demand])
         return np.asarray(allowed)
 
@@ -92,8 +118,9 @@ class Ways:
         """Those on delay and hops that bind, if their distances are few enough to keep."""
         limits = list[_Limit]()
         (starts, start), (ends, end) = (
-            np.unique(own, return_inverse=True) for own in (self.starts, self.ends)
+            np.unique(own, return_inverse=True) for own in (self.node[self.starts], self.ends)
         )
+        leaves, enters = self.node[self.leaves], self.node[self.enters]
         if (len(starts) + len(ends)) * len(self.row) > _MOST_STEPS_FOR_LIMITS:
             return limits
         for usage, limit in zip(*self._rules.loosest_limits, strict=True):
@@ -101,8 +128,8 @@ class Ways:
             # A limit is cut down to what all ways use up. A walk may pass that, and yet keep it.
             binds = (most >= 0) & (most < total(usage))
             if binds.any():
-                before = self._distances(self.leaves, self.enters, usage, starts)
-                after = self._distances(self.enters, self.leaves, usage, ends)
+                before = self._distances(leaves, enters, usage, starts)
+                after = self._distances(enters, leaves, usage, ends)
                 limits.append(_Limit(usage, most, binds, before, after, start, end))
         return limits
 

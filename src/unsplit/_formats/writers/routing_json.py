@@ -45,7 +45,15 @@ CLAIMS = (
 FIGURES = ("total_overload", "served_value", "upper_bound", "routing_cost", "build_cost")
 """What a routing works out for itself. The file states them for its readers."""
 _PROOF_FIELDS_OF_4 = frozenset(
-    ("measure", "weights", "within_limits", "leaves", "potential_counts", "partitions")
+    (
+        "measure",
+        "weights",
+        "within_limits",
+        "leaves",
+        "potential_counts",
+        "partitions",
+        "through_hubs",
+    )
 )
 _BLOCK = 1 << 18
 

@@ -1,4 +1,4 @@
-"""Several measures as one: a design that fits in each also fits in any weighted sum of them."""
+"""Simpler networks, whose cheapest designs cost no more than those of the real one."""
 
 from __future__ import annotations
 
@@ -11,10 +11,11 @@ from unsplit._model.network import NetworkArrays
 from unsplit._model.network.arrays import Limit
 from unsplit._model.numbers import Rationals
 from unsplit._verify.exact import Exact
+from unsplit._verify.purchases import Catalogue
 
 
 def blend(data: NetworkArrays, weights: list[int]) -> NetworkArrays:
-    """The network with one measure, whose amounts are the weighted sums of those in each."""
+    """One measure, whose amounts are the weighted sums. What fits in each fits in that."""
     measures = data.by_measure
 
     def summed(columns: Iterable[Rationals]) -> Rationals:
@@ -47,4 +48,36 @@ def blend(data: NetworkArrays, weights: list[int]) -> NetworkArrays:
         modules=modules,
         measures=(),
         other_measures=(),
+    )
+
+
+def as_tree(data: NetworkArrays) -> NetworkArrays:
+    """The first measure, with no rule on routes and no limit on any load.
+
+    An arc with no capacity also costs its cheapest module, unless it is sunk.
+    If it has no module either, it is closed.
+    """
+    first, catalogue = data.by_measure[0], Catalogue(data.by_measure[0])
+    fixed, closed = list(catalogue.fixed), data.closed.copy()
+    for arc in np.flatnonzero(catalogue.is_limited & (first.capacity.ints == 0)).tolist():
+        kinds = map(catalogue.kind, catalogue.offered(arc))
+        prices = [kind.cost for kind in kinds if kind.most]
+        closed[arc] |= not prices
+        fixed[arc] += 0 if catalogue.is_sunk[arc] else min(prices, default=0)
+    return replace(
+        first,
+        fixed_cost=Rationals(np.array(fixed, object), catalogue.money),
+        closed=closed,
+        capacity=Rationals(np.zeros(len(closed), np.int64)),
+        limited=np.zeros_like(closed),
+        supply_limited=np.zeros_like(first.supply_limited),
+        modules=None,
+        one_module=None,
+        transit_capacity=None,
+        avoid=None,
+        max_delay=None,
+        max_backup_delay=None,
+        max_hops=None,
+        pinned=None,
+        protect=None,
     )

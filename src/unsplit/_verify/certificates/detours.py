@@ -53,7 +53,7 @@ class Detours:
     def allow(self, place: Array, row: Array, tail: Array, head: Array) -> Array:
         """Whether a path of each of these demands, within its limit, might take its row so.
 
-        A row after the arcs is a depot's, which leads from the extra node and uses nothing.
+        A row after the arcs is a depot's or a hub's, and uses nothing.
         """
         used = self._usage[np.minimum(row, len(self._usage) - 1)].astype(self._before.dtype)
         least = self._before[tail, self._start[place]] + used + self._after[head, self._end[place]]

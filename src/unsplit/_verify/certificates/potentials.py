@@ -9,6 +9,7 @@ import numpy as np
 from unsplit._model.numbers import Array
 from unsplit._verify.certificates.detours import Detours
 from unsplit._verify.certificates.fields import Fields, Unproved
+from unsplit._verify.certificates.ways import Ways
 from unsplit._verify.rows import Rows
 
 _MOST_PAIRS = 10_000_000
@@ -27,19 +28,14 @@ class Rises(NamedTuple):
 
 
 class Potentials:
-    """Those that are not listed are 0, and none is less. Depots' rows start at one more node."""
+    """Those that are not listed are 0, and none is less."""
 
-    def __init__(self, fields: Fields, rows: Rows) -> None:
-        self._fields, self._rows, data = fields, rows, rows.data
+    def __init__(self, fields: Fields, rows: Rows, ways: Ways) -> None:
+        self._fields, self._rows, self._ways, self._nodes = fields, rows, ways, ways.count
         self.demands = demands = np.flatnonzero(rows.loading)
-        self._root = len(data.labels)
-        self._nodes = self._root + bool(len(rows.depots))
         self._keys, self._values = self._read()
         """A key is a place in `demands` times the nodes, plus a node. They ascend."""
-        self._starts = np.full(len(demands), self._root if len(rows.depots) else -1)
-        if not len(rows.depots):
-            self._starts[:] = data.depots[:1] if data.origins is None else data.origins[demands]
-        self._ends = data.terminals[demands]
+        self._starts, self._ends = ways.starts[demands], ways.ends[demands]
 
     def from_start_to_end(self) -> Array:
         """By place in `demands`."""
@@ -49,7 +45,8 @@ class Potentials:
 
     def rises(self) -> Rises:
         """All above 0, along the ways that a path of the demand might take."""
-        tail, head, row, is_backward = self._ways()
+        ways = self._ways
+        tail, head, row, is_backward = ways.tail, ways.head, ways.row, ways.is_backward
         order = np.argsort(head, kind="stable")
         first = np.searchsorted(head[order], np.arange(self._nodes + 1))
         place, node = np.divmod(self._keys, self._nodes)
@@ -89,25 +86,17 @@ class Potentials:
         is_listed = np.append(self._keys, -1)[found] == keys
         return np.where(is_listed, np.append(self._values, 0)[found], 0)
 
-    def _ways(self) -> tuple[Array, Array, Array, Array]:
-        """Their tails, heads and rows, and which lead backward. A hub has none."""
-        rows, data = self._rows, self._rows.data
-        arcs, depots = np.flatnonzero(~data.closed), np.asarray(rows.depots, np.int64)
-        back = arcs if data.two_way else arcs[:0]
-        tail = np.concatenate([data.tail[arcs], np.full(len(depots), self._root), data.head[back]])
-        head = np.concatenate([data.head[arcs], depots, data.tail[back]])
-        row = np.concatenate([arcs, rows.arc_count + np.arange(len(depots)), back])
-        return tail, head, row, np.arange(len(row)) >= len(arcs) + len(depots)
-
     def _may_take(self, place: Array, tail: Array, head: Array, row: Array) -> Array:
         rows, data, start = self._rows, self._rows.data, self._starts[place]
         is_shut = np.append(data.closed_nodes, False)
         is_shut[data.depots] = False
-        may = (head != start) & (tail != self._ends[place]) & (~is_shut[tail] | (tail == start))
+        node = self._ways.node
+        may = (head != start) & (tail != self._ends[place])
+        may &= ~is_shut[node[tail]] | (tail == start)
         if "within_limits" in self._fields:
             self._fields.flag("within_limits")
             for limit in Detours.of(data, self.demands):
-                may &= limit.allow(place, row, tail, head)
+                may &= limit.allow(place, row, node[tail], node[head])
         on_arcs = np.flatnonzero(row < rows.arc_count)
         may[on_arcs] &= self._keep_rules(self.demands[place[on_arcs]], row[on_arcs])
         return np.asarray(may)

@@ -14,13 +14,14 @@ import numpy as np
 
 from unsplit._model.network import with_arrays
 from unsplit._model.numbers import Array
-from unsplit._verify.certificates.blend import blend
+from unsplit._verify.certificates.blend import as_tree, blend
 from unsplit._verify.certificates.fields import Fields, Unproved
 from unsplit._verify.certificates.lengths import Lengths, payments
 from unsplit._verify.certificates.potentials import Potentials, Rises
 from unsplit._verify.certificates.premise import Premise, premise_of
 from unsplit._verify.certificates.setting import Setting
 from unsplit._verify.certificates.sorts import Layer, Widths
+from unsplit._verify.certificates.ways import Ways
 from unsplit._verify.exact import Exact
 from unsplit._verify.purchases import Catalogue, Kind, first_steps, single_steps
 
@@ -55,7 +56,9 @@ _Credits = dict[int, list[_Cut | _Partition]]
 def least_cost(fields: Fields, premise: Premise) -> Fraction | float:
     """No design that fits costs less. Infinity if there is none."""
     rows = premise.setting.rows
-    if rows.has_measures:
+    if "one_way" in fields:
+        proof = _Proof(fields, _of_tree(fields, premise.setting))
+    elif rows.has_measures:
         proof = _Proof(fields, _of_blend(fields, premise.setting), unblended=premise.setting)
     else:
         proof = _Proof(fields, premise)
@@ -80,6 +83,15 @@ def _of_blend(fields: Fields, setting: Setting) -> Premise:
     return premise_of(Setting(network, buying=True), "overload", Fraction(0), max_paths=1)
 
 
+def _of_tree(fields: Fields, setting: Setting) -> Premise:
+    """The edges of a design from one source hold a tree of cheapest paths, which keep no limit."""
+    fields.flag("one_way")
+    if setting.data.origins is not None or "potentials" not in fields:
+        raise Unproved("one_way needs potentials, and one source or depots")
+    network = with_arrays(setting.rows.network, as_tree(setting.data))
+    return premise_of(Setting(network, buying=True), "overload", Fraction(0), max_paths=1)
+
+
 class _Proof:
     """Amounts are integers over `scale`, and money is in `unit / scale`, rounded down.
 
@@ -89,6 +101,7 @@ class _Proof:
     def __init__(self, fields: Fields, premise: Premise, unblended: Setting | None = None) -> None:
         self._fields, self._premise, setting = fields, premise, premise.setting
         self._rows, self._data, self.unit = setting.rows, setting.data, fields.number("unit")
+        self._ways = Ways(fields, self._rows)
         self._steps = fields.position("steps", _MOST_STEPS + 1)
         if not self.unit or not 0 < self._steps <= max(_MOST_LISTED // self._rows.count, 1):
             raise Unproved("its unit is 0, or its steps are none or too many")
@@ -143,7 +156,7 @@ class _Proof:
         return (math.inf if (found == math.inf).any() else int((times * found).sum())), items
 
     def by_potentials(self) -> tuple[int, Iterator[Items]]:
-        potentials = Potentials(self._fields, self._rows)
+        potentials = Potentials(self._fields, self._rows, self._ways)
         paid = int((self._sent[potentials.demands] * potentials.from_start_to_end()).sum())
         rises = potentials.rises()
         cost, sizes = self._length[rises.row], self._sizes[rises.demand]
@@ -154,29 +167,25 @@ class _Proof:
         offers = offers.where(np.asarray((offers.rise > 0) & is_wide, bool))
         if "one_way" in self._fields:
             offers = self._in_the_better_direction(offers)
-        offers = offers.where(np.argsort(offers.row, kind="stable"))
+        order = np.argsort(offers.row, kind="stable")
+        # A route and its backup may pass the same hub.
+        is_twice = (offers.row >= self._rows.first_hub) & (self._rows.protect[offers.demand] > 0)
+        offers = offers.where(order.repeat(1 + is_twice[order]))
         items = list(zip(offers.rise.tolist(), self._sizes[offers.demand].tolist(), strict=True))
         first = np.searchsorted(offers.row, np.arange(self._rows.count + 1)).tolist()
         return paid, (items[start:stop] for start, stop in pairwise(first))
 
     def _in_the_better_direction(self, offers: Rises) -> Rises:
-        """From one source, the cheapest paths on any set of ample edges can be made a tree."""
-        self._fields.flag("one_way")
-        rows, data = self._rows, self._data
-        has_more = data.has_route_rules or data.modules or self._paying is not None or self._states
-        is_ample = bool((self._high >= self._sizes.sum()).all())
-        if data.origins is not None or rows.count > rows.arc_count or has_more or not is_ample:
-            raise Unproved("one_way needs one source, and no rule, module, hub or tight capacity")
-        offered = np.zeros((rows.count, 2), object)
+        offered = np.zeros((self._rows.count, 2), object)
         ways = offers.row, offers.is_backward.astype(np.intp)
         np.add.at(offered, ways, offers.rise * self._sizes[offers.demand])
         return offers.where(offers.is_backward == (offered[:, 1] > offered[:, 0])[offers.row])
 
     def by_link(self, items: Iterator[Items]) -> Iterator[tuple[int, Items]]:
         """The rows' items. Those of a duplex link are joined, and come with its first arc."""
-        opposite, waiting = self._catalogue.opposite, dict[int, Items]()
+        waiting = dict[int, Items]()
         for row, own in enumerate(items):
-            other = int(opposite[row]) if row < len(opposite) else row
+            other = self._opposite(row)
             if other == row:
                 yield row, own
             elif other > row:
@@ -187,7 +196,7 @@ class _Proof:
 
     def cut_sets(self) -> tuple[int, _Credits]:
         """The credit that every design earns on them; and those that each arc lies in."""
-        fields, data, count = self._fields, self._data, len(self._data.labels)
+        fields, data, ways, count = self._fields, self._data, self._ways, self._ways.count
         sizes = fields.positions("cut_sizes", count + 1, _MOST_CUTS)
         nodes = fields.positions("cut_nodes", count, sum(sizes))
         prices = fields.integers("cut_prices", _MOST_CUTS)
@@ -210,22 +219,18 @@ class _Proof:
         ):
             inside = np.zeros(count, bool)
             inside[nodes[stop - size : stop]] = True
-            if inside[data.depots].any():
-                raise Unproved("a cut-set holds the source or a depot")
-            starts = np.zeros(len(sent), bool) if data.origins is None else inside[data.origins]
-            enters = self._crosses(starts, inside[data.terminals])
-            crossing = self._crosses(inside[data.tail], inside[data.head]) & ~data.closed
+            enters, crossing = ways.demands_across(inside), ways.rows_across(inside)
             demand = int(sent.take(enters).sum())
             if states and failure >= 0:
                 counted = sent.take(enters & states.carried(failure)).sum() * states.factor
                 # No row counts as larger than the total demand, so no more than that must cross.
                 demand = min(int(counted), int(sent.sum()))
-                crossing &= ~states.cut(failure)
+                crossing = np.setdiff1d(crossing, np.flatnonzero(states.cut(failure)))
             cut = _Cut(price, module, (demand - 1) % module + 1)
             needed += cut.credit(demand)
-            for arc in np.flatnonzero(crossing).tolist():
-                by_row.setdefault(min(arc, int(self._catalogue.opposite[arc])), []).append(cut)
-                roundings += self._steps + len(self._catalogue.offered(arc))
+            for row in crossing.tolist():
+                by_row.setdefault(min(row, self._opposite(row)), []).append(cut)
+                roundings += self._steps + len(self._catalogue.offered(row))
             if (roundings := roundings + (len(sent) + len(data.tail)) // 1000) > _MOST_ROUNDINGS:
                 raise Unproved("its cut-sets take too long to check")
         return needed, by_row
@@ -254,8 +259,8 @@ class _Proof:
                 by_row.setdefault(link, []).append(_Partition(price * amount))
         return needed
 
-    def _crosses(self, leaves_inside: Array, ends_inside: Array) -> Array:
-        return leaves_inside != ends_inside if self._data.two_way else ends_inside & ~leaves_inside
+    def _opposite(self, row: int) -> int:
+        return int(self._catalogue.opposite[row]) if row < self._rows.arc_count else row
 
     def gain(self, row: int, items: Items, cuts: list[_Cut | _Partition]) -> Fraction | int:
         """The most by which the row's income and credit exceed what it buys; 0 if it is empty."""
