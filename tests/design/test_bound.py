@@ -6,6 +6,8 @@ import pytest
 
 from unsplit import Network
 from unsplit._bounds.design import DesignBound, blend
+from unsplit._model.guarantee import Guarantee
+from unsplit._model.objectives.design import Design
 from unsplit._model.problem import Problem
 
 
@@ -21,8 +23,9 @@ def begin_all(source, terminals):
         fixed_cost=[5, 6, 3, 4],
     )
     problem = Problem.of(net, buying=True)
-    incumbent = Mock(goal=Mock(problem=problem), best=Mock(load=problem.capacity))
-    bound = DesignBound(incumbent)
+    goal = Design.of(problem, Guarantee(0), problem.capacity, 0)
+    incumbent = Mock(goal=goal, best=Mock(load=problem.capacity))
+    bound = DesignBound(incumbent, problem)
     for _ in range(3):
         if bound.is_open():
             bound.step()

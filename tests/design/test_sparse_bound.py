@@ -2,6 +2,7 @@
 
 import math
 import random
+from collections import Counter
 from fractions import Fraction
 from itertools import product
 
@@ -112,7 +113,7 @@ def test_the_checker_proves_nothing_false_from_any_sparse_potentials_or_partitio
     cases = [(*own, {"one_way": 1}) for own in trees(range(40))]
     for own in others:
         cases += [(*own, {}), (*own, {"through_hubs": 1}), (*own, {"one_way": 1})]
-    checks, rng = 0, random.Random(0)
+    checks, rng = Counter(), random.Random(0)
     for net, optimum, flags in cases * 4:
         setting, nodes = Setting(net, buying=True), len(net.nodes)
         ways = Ways(Fields(flags), setting.rows).count
@@ -135,12 +136,14 @@ def test_the_checker_proves_nothing_false_from_any_sparse_potentials_or_partitio
             "partition_prices": [rng.randint(1, 9)],
             "partition_amount": rng.choice(["1", "1/2", "3"]),
         }
+        if has_root := bool(len(setting.rows.depots)):
+            entry = {name: own for name, own in entry.items() if "partition" not in name}
         try:
             assert checked(net, entry) <= optimum
         except Unproved:
             continue
-        checks += 1
-    assert checks >= 500
+        checks[has_root] += 1
+    assert checks[False] >= 500 and checks[True] >= 100
 
 
 @pytest.mark.parametrize(
@@ -150,6 +153,7 @@ def test_the_checker_proves_nothing_false_from_any_sparse_potentials_or_partitio
         ({"capacity": [2] * 4}, 30),
         ({"max_hops": 2}, 30),
         ({"protect": "link"}, 30),
+        ({"tags": ["", "sea", "", ""], "avoid": "sea", "terminals": [1, 2, 2]}, 30),
         ({"transit_capacity": {1: 9}}, 30),
         ({"module_capacity": 9, "module_cost": 1}, 33),
         ({"source": {0: 3, 2: 3}, "terminals": [1, 3, 1]}, 20),
@@ -175,6 +179,20 @@ def test_a_hub_that_is_too_small_makes_the_bound_pay_for_a_second_way():
     bound, entry, _ = climbed(net, 100, 300)
     assert entry["through_hubs"] == 1
     assert bound == checked(net, entry) == 100
+    net = net.replace(transit_capacity={"h": 3})  # it holds one demand, but not both
+    bound, entry, _ = climbed(net, 100, 600)
+    assert 50 <= bound <= checked(net, entry) <= 100
+
+
+def test_a_hub_has_no_exit_for_a_demand_that_its_own_depot_may_serve():
+    arcs = {"tail": [*"ab"], "head": [*"bc"], "fixed_cost": [100, 1], "transit_capacity": {"b": 5}}
+    net = unsplit.Network(**arcs, source={"a": None, "b": None}, terminals=[*"bc"], demands=[1, 1])
+    entry = {"unit": "1", "steps": 1, "through_hubs": 1, "potential_counts": [1, 1]}
+    with pytest.raises(Unproved, match="a depot is a hub and has a demand"):
+        checked(net, entry | {"potential_nodes": [1, 2], "potentials": [100, 1]})
+    net = net.replace(source={"b": 1.5}, penalty=[50, 1])  # b serves itself, and c is left out
+    bound, entry, _ = climbed(net, 1, 100)
+    assert bound == checked(net, entry) == 1
 
 
 def test_each_level_of_sites_must_hold_the_demand():

@@ -13,7 +13,7 @@ import pytest
 from unsplit import InputError, Network, UnsplitWarning
 from unsplit._model.network import arrays_of, of_origin, placed_at
 from unsplit._model.network.columns import COLUMNS, columns_of
-from unsplit._model.network.headroom import SETTINGS
+from unsplit._model.network.settings import SETTINGS
 
 
 def square(**more):

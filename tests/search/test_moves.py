@@ -210,8 +210,8 @@ def test_a_piece_follows_its_leader_to_the_last_node_that_they_share(leader, own
 def test_only_the_cheapest_few_designs_lend_their_rows_and_only_once():
     elite = Elite()
     for cost in (7, 5, 3, 9, 4, 6):
-        elite.add(cost, np.arange(10) == cost)
+        elite.add((cost,), np.arange(10) == cost)
     assert np.flatnonzero(elite.take_news()).tolist() == [3, 4, 5, 6]
-    elite.add(8, np.arange(10) == 8)
-    elite.add(3, np.arange(10) == 0)
+    elite.add((8,), np.arange(10) == 8)
+    elite.add((3,), np.arange(10) == 0)
     assert elite.take_news() is None

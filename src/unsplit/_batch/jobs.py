@@ -19,9 +19,9 @@ from unsplit._formats import input_files, origins
 from unsplit._formats.text.files import read_bytes, unpacked_name
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network, NetworkArrays, arrays_of, of_origin
-from unsplit._model.network.headroom import settings_of
 from unsplit._model.network.labels import Labels
 from unsplit._model.network.optional import comparable
+from unsplit._model.network.settings import settings_of
 
 Input: TypeAlias = str | os.PathLike[str] | Network
 Inputs: TypeAlias = Input | Iterable[Input] | Mapping[str, Input]

@@ -15,7 +15,7 @@ from unsplit._bounds.sweeps import PACKINGS, LineTerms, RowDuals, SweepState, sw
 from unsplit._graph.adjacency import Groups, group_by
 from unsplit._model.numbers import Array, Number, Rationals, dot, magnitude, times, total
 from unsplit._model.paths import Paths
-from unsplit._model.problem.goal import Solution
+from unsplit._model.problem.terms import Solution
 from unsplit._oracle import Cheapest, Surcharges
 
 _PATH_BITS = 24

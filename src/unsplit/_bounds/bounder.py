@@ -39,11 +39,18 @@ class Bounder:
         self._incumbent, self._flow, self._clock = incumbent, relaxed, clock or Clock()
         self._cost: CostBound | None = None
         self._design = _design_bound(incumbent)
-        self.first_steps: list[Callable[[], object]] = [*first.level_steps(incumbent, relaxed)]
+        goal = incumbent.goal
+        self._may_choose = goal.buys and bool(goal.optional.any())
+        """A design may leave demands out. Only its own bounds know which, and at what price."""
+        self.first_steps: list[Callable[[], object]] = []
         """Those that are still to do. Each may be begun again if it was cut short."""
+        if goal.may_leave_out or not self._may_choose:
+            self.first_steps += first.level_steps(incumbent, relaxed)
         if self._design:
             self.first_steps.append(self._design.step)
-        elif relaxed:
+            if goal.may_leave_out and self._level:
+                self.first_steps.append(self._level.step)
+        elif relaxed and not self._may_choose:
             self.first_steps.append(partial(first.bound_costs, incumbent, relaxed))
         self._priced_at, self._lead = incumbent.best.level, 0
 
@@ -70,7 +77,11 @@ class Bounder:
         problem = self._incumbent.goal.problem
         has_cases = self._flow is not None and problem.loads.states > 1
         return bool(
-            has_cases and not problem.shares_backups and self._level and self._level.is_open()
+            has_cases
+            and not self._may_choose
+            and not problem.shares_backups
+            and self._level
+            and self._level.is_open()
         )
 
     def give_up(self) -> None:
@@ -99,8 +110,14 @@ class Bounder:
         return is_small and 0 < 2 * uses <= ASCENT.uses and is_plain
 
     @cached_property
-    def _level(self) -> LevelBound | ValueBound | BranchBound | FailureBound | None:
+    def _level(self) -> LevelBound | ValueBound | BranchBound | FailureBound | DesignBound | None:
         goal = self._incumbent.goal
+        if self._design and goal.may_leave_out:
+            from unsplit._bounds.design import BudgetBound
+
+            return BudgetBound(self._incumbent, goal.problem)
+        if self._may_choose:
+            return None
         if goal.problem.shares_backups:
             from unsplit._bounds.failures import FailureBound
 
@@ -142,7 +159,7 @@ class Bounder:
         # While a fit is hoped for, its cost is as likely to be the gap as the level is.
         hopes = incumbent.goal.hopes_to_fit(incumbent.bounds)
         level = 0 if hopes else best.level
-        design = None if level else self._design
+        design = self._design if self._design and level <= self._design.level else None
         if design or ((hopes or incumbent.level_is_least) and self._can_raise_cost(level)):
             bound = design or self._cost_bound(level)
             if bound.is_open() and not (for_level and self._lead > 0):
@@ -151,7 +168,7 @@ class Bounder:
         if rising and for_level:
             self._lead -= 3 * (work := rising.step())
             return work
-        if best.level == self._priced_at or not best.cost:
+        if best.level == self._priced_at or not best.cost or self._may_choose:
             return None
         self._priced_at = best.level
         if proof := first.cost_proof(Limits(incumbent.goal.unshared, best.level), self._relaxed):
@@ -160,7 +177,7 @@ class Bounder:
 
     def _can_raise_cost(self, level: Number) -> bool:
         goal = self._incumbent.goal
-        has_spare = goal.may_leave_out or goal.stretch(level, False).spare
+        has_spare = goal.may_leave_out or self._may_choose or goal.stretch(level, False).spare
         return self._can_ascend and not has_spare and bool(self._incumbent.best.cost)
 
     def _cost_bound(self, level: Number) -> CostBound:
@@ -176,4 +193,5 @@ def _design_bound(incumbent: Incumbent) -> DesignBound | None:
         return None
     from unsplit._bounds.design import DesignBound
 
-    return DesignBound(incumbent) if DesignBound.applies(incumbent.goal.problem) else None
+    problem = incumbent.goal.problem
+    return DesignBound(incumbent, problem) if DesignBound.applies(problem) else None

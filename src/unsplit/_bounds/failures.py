@@ -18,11 +18,12 @@ from unsplit._model.network import arrays_of, with_arrays
 from unsplit._model.numbers import Array, Number, Rationals, scaled, simplest
 from unsplit._model.problem import Problem
 from unsplit._model.problem.bounds import Proof
-from unsplit._model.problem.goal import Goal, Solution
+from unsplit._model.problem.goal import Goal
 from unsplit._model.problem.incumbent import Incumbent
 from unsplit._model.problem.loads import SharedLoads
 from unsplit._model.problem.relaxation import Relaxation
 from unsplit._model.problem.sharing import Outages, without_backups
+from unsplit._model.problem.terms import Solution
 from unsplit._oracle import Oracle, tied
 from unsplit._relax.origins.optimum import optimal_flow
 from unsplit._relax.origins.pairs import Budget, closed_rows, open_rules, path_problem

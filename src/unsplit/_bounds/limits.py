@@ -126,5 +126,5 @@ def whole_cost(problem: Problem, cost: Number) -> int:
     """A bound on cost, raised to the next cost that whole demands can have, or else cut down."""
     if problem.max_paths > 1:
         return max(math.floor(cost), 0)
-    step = problem.row_cost.step(problem.grain)
+    step = problem.cost_step(problem.grain)
     return max(math.ceil(ratio(cost.numerator, cost.denominator * step)) * step, 0)

@@ -95,9 +95,9 @@ class LevelBound:
         ascent.step()
         duals, value, limits = ascent.best, ascent.value or 0, ascent.pricing.limits
         if duals.unit:
-            assert goal.budget is not None
-            is_refuted = whole_cost(goal.problem, value * duals.unit) > goal.budget
-            is_hopeless = _has_stalled(ascent, goal.budget / duals.unit)
+            assert goal.most_cost is not None
+            is_refuted = whole_cost(goal.problem, value * duals.unit) > goal.most_cost
+            is_hopeless = _has_stalled(ascent, goal.most_cost / duals.unit)
         else:
             is_refuted, is_hopeless = value > 0, ascent.is_slack or ascent.is_full
         if is_refuted:
@@ -116,7 +116,7 @@ class LevelBound:
         least = incumbent.bounds.level
         self._aim = goal.halfway(least, self._failed) if least else 0
         limits = Limits(goal, Limits(goal, self._aim).next_level(), below=True)
-        if goal.budget is not None:
+        if goal.most_cost is not None:
             duals = first.cost_multipliers(limits, relaxed)
         elif relaxed.level_price is not None:
             duals = first.level_multipliers(goal, relaxed)

@@ -74,7 +74,7 @@ def _write_tables(network: unsplit.Network, path: Path) -> None:
 
 def _holds(path: Path, network: unsplit.Network) -> bool:
     from unsplit._model.network import arrays_of
-    from unsplit._model.network.headroom import settings_of
+    from unsplit._model.network.settings import settings_of
 
     with warnings.catch_warnings(action="ignore"):
         try:

@@ -17,8 +17,8 @@ from unsplit._exact.programme import Programme, Scale
 from unsplit._model.numbers import Array, Number, simplest
 from unsplit._model.problem import Problem
 from unsplit._model.problem.bounds import BY_HIGHS
-from unsplit._model.problem.goal import Solution
 from unsplit._model.problem.incumbent import Incumbent
+from unsplit._model.problem.terms import Solution
 from unsplit._runtime.clock import Slices
 from unsplit._runtime.supervisor import checkpoint
 
@@ -44,7 +44,7 @@ def settle(incumbent: Incumbent, pairs_within: PairsWithin, solver: Solver) -> S
         if incumbent.is_optimal or (for_level and incumbent.level_is_least):
             continue
         best = incumbent.best
-        pairs = pairs_within(best.level, incumbent.goal.budget if for_level else best.cost)
+        pairs = pairs_within(best.level, incumbent.goal.most_cost if for_level else best.cost)
         if pairs is None:
             raise TooLarge
         for restricted in (True, False) if is_limited else (False, True):
@@ -106,7 +106,7 @@ class _Descent:
             elif count >= _BEFORE_HALVING and count % 2 == 0:
                 ceiling = max(ceiling - (ceiling - self._bound) // (2 * step) * step, self._bound)
         if self._for_level:
-            return Question(True, ceiling, self._goal.budget, step, False, self._restricted)
+            return Question(True, ceiling, self._goal.most_cost, step, False, self._restricted)
         return Question(False, self._level, int(ceiling), step, count > 0, self._restricted)
 
     def _step(self) -> Number:
@@ -144,7 +144,7 @@ class _Descent:
         goal, is_kept = self._goal, self._incumbent.offer(solution)
         counts = (
             solution.level <= self._level
-            and (goal.budget is None or solution.cost <= goal.budget)
+            and not goal.exceeded(solution)
             and goal.window(solution.level).holds(solution.load)
             and goal.keeps_rules(solution)
         )
@@ -159,7 +159,7 @@ class _Descent:
             return
         incumbent, goal = self._incumbent, self._goal
         if self._for_level:
-            cannot_fit = goal.misfit_follows(bound) and goal.budget is None
+            cannot_fit = goal.misfit_follows(bound) and goal.most_cost is None
             incumbent.learn(lambda bounds: bounds.with_level(bound, cannot_fit).with_note(BY_HIGHS))
         else:
             level, cost = self._level, int(bound)

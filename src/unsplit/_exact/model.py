@@ -14,8 +14,9 @@ from unsplit._exact.programme import Builder, Terms
 from unsplit._exact.purchases import Carried, purchases
 from unsplit._exact.shares import Shares
 from unsplit._model.numbers import Array, Number
-from unsplit._model.problem.goal import Goal, Solution, Window
+from unsplit._model.problem.goal import Goal, Window
 from unsplit._model.problem.incumbent import Home
+from unsplit._model.problem.terms import PURCHASES, Solution, limits_of
 
 
 class Question(NamedTuple):
@@ -56,12 +57,16 @@ class Model:
         level, worth = self._level(question)
         per_unit = problem.loads.in_first_state(problem.row_cost.per_unit)
         cost = _in_one_row(paying.times(per_unit[paying.rows].astype(object)))
-        if problem.row_cost.stairs is not None and question.cost is not None:
-            carried = Carried(loads, paying, uses, window.high)
-            bought = purchases(
-                self._model, problem.row_cost, carried, question.cost, self._is_whole
-            )
-            cost = cost.plus(bought)
+        if problem.has_penalty.any():
+            cost = cost.plus(Terms.of(0, self._choices.left_out, problem.penalties.astype(object)))
+        limits = limits_of(problem)
+        if problem.row_cost.stairs is not None and (question.cost is not None or limits):
+            carried, most = Carried(loads, paying, uses, window.high), question.cost
+            most = limits.get(PURCHASES) if most is None else most
+            bought = purchases(self._model, problem.row_cost, carried, most, self._is_whole)
+            cost = cost.plus(bought.spent, bought.rated)
+            for term, limit in limits.items():
+                self._at_most(bought.spent if term is PURCHASES else bought.open_sites, [limit])
         if question.cost is not None and (question.for_level or question.insists):
             self._at_most(cost, [question.cost])
         if not question.for_level:

@@ -23,10 +23,19 @@ class Carried(NamedTuple):
     """The greatest load."""
 
 
+class Bought(NamedTuple):
+    """Each is one row."""
+
+    spent: Terms
+    rated: Terms
+    """What the duplex links pay by the unit."""
+    open_sites: Terms
+
+
 def purchases(
-    model: Builder, costs: RowCost, carried: Carried, budget: int, exactly: bool
-) -> Terms:
-    """Make the links buy what their loads need. Returns the cost of that, as one row.
+    model: Builder, costs: RowCost, carried: Carried, budget: int | None, exactly: bool
+) -> Bought:
+    """Make the links buy what their loads need, but no more modules than the budget could.
 
     `exactly` is for whole demands, as in `Builder.at_most`.
     A link's columns belong to its first row, and hold the load of each of its rows in each state.
@@ -41,7 +50,7 @@ def purchases(
     rated = _cost_of_needs(model, stairs, paying, high[0], exactly)
     installed, most = offers.installed.astype(object), np.minimum(offers.most.astype(object), high)
     grows = np.asarray((installed < most).any(axis=0))
-    rows = np.flatnonzero(grows | (high > 0).any(axis=0) & (stairs.fixed > 0))
+    rows = np.flatnonzero(grows | (high > 0).any(axis=0) & ((stairs.fixed > 0) | stairs.is_site))
     is_open = np.full(count, -1)
     is_open[rows] = is_open[stairs.opposite[rows]] = model.columns(len(rows), True)
     # Each use opens its row. That is implied for whole columns, but tightens the relaxation.
@@ -70,7 +79,8 @@ def purchases(
     model.at_most(chosen.plus(Terms.of(choosing, is_open[choosing], -1)), nothing)
     fixed = Terms.of(0, is_open[rows], stairs.fixed[rows])
     sunk = Terms.of(0, model.columns(int(costs.sunk_cost > 0), True, low=1), costs.sunk_cost)
-    return fixed.plus(Terms.of(0, counts.columns, counts.values * cost), rated, sunk)
+    spent = fixed.plus(Terms.of(0, counts.columns, counts.values * cost), sunk)
+    return Bought(spent, rated, Terms.of(0, is_open[rows[stairs.is_site[rows]]], 1))
 
 
 def _on_each_row(stairs: Stairs, terms: Terms) -> Terms:
@@ -97,7 +107,7 @@ def _cost_of_needs(
 
 
 def _modules(
-    model: Builder, stairs: Stairs, offers: Offers, need: Array, budget: int
+    model: Builder, stairs: Stairs, offers: Offers, need: Array, budget: int | None
 ) -> tuple[Terms, Array, Array]:
     """By row, terms that count its modules; and for each term, the module's capacities and cost.
 
@@ -110,7 +120,8 @@ def _modules(
     cost, most = kinds.cost[kind].astype(object), offers.counts[kind].astype(object)
     capacity = np.minimum(offers.capacity[:, kind].astype(object), need[:, row])
     most = np.minimum(most, (-(-need[:, row] // np.maximum(capacity, 1))).max(axis=0))
-    most = np.where(cost > 0, np.minimum(most, budget // np.maximum(cost, 1)), most)
+    if budget is not None:
+        most = np.where(cost > 0, np.minimum(most, budget // np.maximum(cost, 1)), most)
     counts = model.numbers(len(row), most)
     model.at_most(counts, most)
     return counts._replace(rows=row[counts.rows]), capacity[:, counts.rows], cost[counts.rows]

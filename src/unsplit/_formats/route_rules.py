@@ -12,9 +12,10 @@ from unsplit._formats.ledger import caution
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network, arrays_of, with_arrays
 from unsplit._model.network.arrays import OPTIONAL, Limit, NetworkArrays
-from unsplit._model.network.headroom import idle_sharing, settings_of, with_headroom
+from unsplit._model.network.headroom import idle_sharing
 from unsplit._model.network.optional import READERS
 from unsplit._model.network.pins import read_pins
+from unsplit._model.network.settings import settings_of, under_settings
 from unsplit._model.numbers import Array, Rationals, compact, short_text, times
 from unsplit._model.option_names import option, option_name
 
@@ -68,11 +69,11 @@ def with_rules(
 
 
 def with_settings(network: Network, settings: Mapping[str, Any]) -> Network:
-    """The network with these of `headroom.SETTINGS` in place of its own."""
+    """The network with these of `settings.SETTINGS` in place of its own."""
     if not settings:
         return network
     data = arrays_of(network)
-    data = with_headroom(data, **{**settings_of(data), **settings})
+    data = under_settings(data, {**settings_of(data), **settings})
     if text := idle_sharing(data):
         caution(text)
     return with_arrays(network, data)

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.problem.goal import Goal, Solution
+from unsplit._model.problem.goal import Goal
+from unsplit._model.problem.terms import Solution
 
 
 class EnumerationParameters(NamedTuple):
@@ -167,13 +168,13 @@ class _Search:
         return rows, level
 
     def _keep_budget(self, left: list[int]) -> bool:
-        if self._goal.budget is None:
+        if self._goal.most_cost is None:
             return True
         least = [
             own.costs[(paths & -paths).bit_length() - 1]
             for own, paths in zip(self._options, left, strict=True)
         ]
-        if (spare := self._goal.budget - sum(least)) < 0:
+        if (spare := self._goal.most_cost - sum(least)) < 0:
             return False
         for own, cost in zip(self._options, least, strict=True):
             left[own.piece] &= (1 << bisect_right(own.costs, cost + spare)) - 1

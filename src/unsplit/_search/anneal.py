@@ -38,7 +38,7 @@ def anneal(whole: State, until: int) -> bool:
         counts.accepted[kind] += accepted
         counts.work[kind] += tally["work"] - begun
         counts.debt[kind] += (tally["work"] - begun) / counts.share[kind]
-        if accepted and tally["cost"] <= state.costs.budget:
+        if accepted and keeps_limits(state):
             _save_if_best(state)
             if state.schedule.stops_on_target and state.rows.violated.size[0] == 0:
                 break
@@ -53,14 +53,17 @@ def count_needs(whole: State) -> None:
         count_again(state, row)
 
 
+def keeps_limits(state: State) -> bool:
+    tally, costs = state.tally, state.costs
+    is_affordable = tally["cost"] <= costs.most_cost and tally["bought"] <= costs.most_bought
+    return bool(is_affordable and tally["sites"] <= costs.most_sites)
+
+
 def _try_move(state: State, kind: int) -> bool:
     tally = state.tally
-    cost, unserved, excess, used = (
-        tally["cost"],
-        tally["unserved"],
-        tally["excess"],
-        tally["arena_used"],
-    )
+    cost, unserved, excess = tally["cost"], tally["unserved"], tally["excess"]
+    bought, sites, used = tally["bought"], tally["sites"], tally["arena_used"]
+    before = cost + tally["worth"] * unserved
     tally["move"], tally["touched"], tally["delta"] = tally["move"] + 1, 0, 0.0
     tally["tolerance"] = -tally["temperature"] * math.log(uniform(state))
     tally["work"] += 4
@@ -76,6 +79,8 @@ def _try_move(state: State, kind: int) -> bool:
         more = more_away(state)
         allowed = state.homes.away.size[0] + more <= state.homes.limit
         rise = ANNEALING.change_cost * tally["temperature"] * more
+    allowed &= tally["sites"] <= max(state.costs.most_sites, sites)
+    allowed &= tally["bought"] <= max(state.costs.most_bought, bought) or state.schedule.haggles > 0
     for index in range(tally["touched"]):
         if is_changed(state, index):
             changed, allowed = True, allowed and (not has_rules(state) or is_allowed(state, index))
@@ -83,17 +88,13 @@ def _try_move(state: State, kind: int) -> bool:
         # Large pieces make large changes, and would freeze long before small ones.
         size = math.sqrt(state.touched.before.amount[0] / state.pieces.typical_size)
         size = 1.0 if buys(state) else size  # but a step costs the same, whichever piece takes it
-        if rise + energy(state) - (cost + unserved) <= tally["tolerance"] * size:
-            state.counts.gain[kind] += max(cost + unserved - energy(state), 0.0)
+        if rise + energy(state) - before <= tally["tolerance"] * size:
+            state.counts.gain[kind] += max(before - energy(state), 0.0)
             _commit(state)
             return True
     undo(state)
-    tally["cost"], tally["unserved"], tally["excess"], tally["arena_used"] = (
-        cost,
-        unserved,
-        excess,
-        used,
-    )
+    tally["cost"], tally["unserved"], tally["excess"] = cost, unserved, excess
+    tally["bought"], tally["arena_used"] = bought, used
     return False
 
 
@@ -115,6 +116,7 @@ def _tick(state: State) -> None:
     tally["temperature"] = plan.temperature * plan.cooling**done
     if buys(state):
         smooth_stairs(state, done)
+        _haggle(state)
     rise, fall = (
         1 + plan.rise,
         1 - plan.rise * plan.decay * max(1 - done / ANNEALING.decaying_share, 0.0),
@@ -122,9 +124,9 @@ def _tick(state: State) -> None:
     moves_left = (plan.end - tally["work"]) * ((tally["move"] + 1) / (tally["work"] + 1))
     if plan.caution * rows.violated.size[0] > moves_left:
         fall = 1.0
-    if tally["cost"] > state.costs.budget:  # then cost must count for more
+    if tally["cost"] > state.costs.most_cost:  # then cost must count for more
         rise, fall = 1.0, 1 - plan.rise / 2
-    elif plan.stops_on_target and state.costs.budget < math.inf:  # or for less, while it is not
+    elif plan.stops_on_target and state.costs.most_cost < math.inf:  # or for less, while it is not
         fall = 1 + plan.rise / 7
         rise *= fall
     for row in range(state.graph.rows_with_arcs):
@@ -136,6 +138,15 @@ def _tick(state: State) -> None:
         rows.penalty[row] = min(max(penalty, least), ANNEALING.heaviest * least)
     tally["work"] += state.graph.rows_with_arcs // 16
     tally["next_tick"] = tally["work"] + plan.tick
+
+
+def _haggle(state: State) -> None:
+    """Values count for more while there is money left, and for less while it is overspent."""
+    tally, most, step = state.tally, state.costs.most_bought, state.schedule.haggles
+    if step > 0 and tally["bought"] > most:
+        tally["worth"] /= 1 + step
+    elif step > 0 and tally["unserved"] > 0:
+        tally["worth"] *= 1 + step
 
 
 def _save_if_best(state: State) -> None:

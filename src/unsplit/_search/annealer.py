@@ -12,12 +12,12 @@ from unsplit._graph.adjacency import new_heap, state_loads
 from unsplit._model.numbers import Array, Number, Rationals, to_float
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.problem.goal import Solution
 from unsplit._model.problem.incumbent import Incumbent
 from unsplit._model.problem.loads import SharedLoads
+from unsplit._model.problem.terms import COST, OPEN_SITES, PURCHASES, Solution
 from unsplit._runtime.supervisor import checkpoint
 from unsplit._search import exchange
-from unsplit._search.anneal import anneal, count_needs
+from unsplit._search.anneal import anneal, count_needs, keeps_limits
 from unsplit._search.landscape import Landscape
 from unsplit._search.moves import MOVES
 from unsplit._search.parameters import ANNEALING, PATHS
@@ -54,7 +54,7 @@ class Annealer:
         self._anneal = anneal.sized(steps)
         self._state = _blank_state(run, landscape)
         self._shares = _Shares(self._state.counts)
-        self._state.tally["ban"] = 1
+        self._state.tally["ban"], self._state.tally["worth"] = 1, landscape.first_worth
         self._state.tally["random"] = self.random.randrange(1, MODULUS)
 
     @property
@@ -71,9 +71,12 @@ class Annealer:
         return int(self._state.rows.violated.size[0])
 
     @property
-    def cost(self) -> float:
-        """Of its present routes, in the landscape's terms."""
-        return float(self._state.tally["cost"])
+    def standing(self) -> tuple[float, float]:
+        """The value that its present routes leave out, and their cost."""
+        return float(self._state.tally["unserved"]), float(self._state.tally["cost"])
+
+    def value_more(self, factor: float) -> None:
+        self._state.tally["worth"] *= factor
 
     @property
     def typical_violation(self) -> float:
@@ -98,8 +101,12 @@ class Annealer:
     @property
     def has_ended(self) -> bool:
         state = self._state
-        on_target = not self.violated and state.tally["cost"] <= state.costs.budget
-        return self.work >= state.schedule.end or (state.schedule.stops_on_target and on_target)
+        return self.work >= state.schedule.end or (state.schedule.stops_on_target and self.is_sound)
+
+    @property
+    def is_sound(self) -> bool:
+        """Its present routes violate no row, and keep the limits."""
+        return not self.violated and keeps_limits(self._state)
 
     @property
     def record(self) -> tuple[float, float] | None:
@@ -121,8 +128,12 @@ class Annealer:
         else:
             state.rows.need[:] = solution.load[own.rows]
         checkpoint()
-        if scale := self._landscape.terms.cost_scale:
-            state.tally["cost"] = solution.cost / scale
+        problem, terms = self._landscape.goal.problem, self._landscape.terms
+        if scale := terms.cost_scale:
+            state.tally["cost"] = terms.paid.of(problem, solution) / scale
+            if PURCHASES in self._landscape.goal.limits:
+                state.tally["bought"] = PURCHASES.of(problem, solution) / scale
+            state.tally["sites"] = OPEN_SITES.of(problem, solution)
         else:
             paying = paths
             if isinstance(loads, SharedLoads):
@@ -180,7 +191,8 @@ class Annealer:
         tally["saved"] = 0
         tally["best_level"] = to_float(best.level) * land.terms.value_scale
         scale = land.terms.cost_scale
-        tally["best_cost"] = best.cost / scale if scale and land.goal.lowers_cost else -math.inf
+        sees_cost = land.goal.lowers_cost and land.terms.paid is COST
+        tally["best_cost"] = best.cost / scale if scale and sees_cost else -math.inf
 
     def begin(self, schedule: Schedule, work: int) -> None:
         """Plan a cooling of this length."""

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from unsplit._graph.adjacency import pop, push
 from unsplit._runtime.jit import always_inlined
 from unsplit._search.labels import begin_labels, extended, is_unbeaten
-from unsplit._search.loads import paying_share, too_wide
+from unsplit._search.loads import may_leave, paying_share, too_wide, worth_of
 from unsplit._search.needs import height_with, need_with, reach, violation_of, violation_with
 from unsplit._search.parameters import DESIGN, PATHS, SHARING
 from unsplit._search.rules import has_rules, is_barred, is_limited, landmark_near
@@ -144,8 +144,8 @@ def _lead(state: State, request: Request, begin: int, end: int) -> _Lead:
     if buys(state):
         return _lead_to_buy(state, request, begin, end, DESIGN.noise * draw)
     dearest = math.inf
-    if state.schedule.may_shed and not (has_rules(state) and state.rules.pinned[piece]):
-        dearest = state.pieces.value[piece] * 2 / state.pieces.size[piece]
+    if may_leave(state, piece):
+        dearest = worth_of(state, piece) * 2 / state.pieces.size[piece]
     return _Lead(guide, paying, priced, 0.0, dearest)
 
 

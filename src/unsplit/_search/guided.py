@@ -9,7 +9,8 @@ import numpy as np
 from unsplit._graph.shortest import digraph, shortest_tree
 from unsplit._model.numbers import Array, Rationals
 from unsplit._model.problem import Problem
-from unsplit._model.problem.goal import Goal, Solution
+from unsplit._model.problem.goal import Goal
+from unsplit._model.problem.terms import OPEN_SITES, Solution
 from unsplit._oracle import Oracle, tied
 from unsplit._search.parameters import DESIGN
 
@@ -29,14 +30,14 @@ class Elite:
     """The rows that the best few coolings ended on. Each tends to have a part of the optimum."""
 
     def __init__(self) -> None:
-        self._designs: dict[float, Array] = {}
+        self._designs: dict[tuple[float, ...], Array] = {}
         self._has_news = False
 
-    def add(self, cost: float, is_used: Array) -> None:
-        """`is_used` is by row. Designs of one cost are taken to be the same."""
-        designs = {cost: is_used} | self._designs
+    def add(self, rank: tuple[float, ...], is_used: Array) -> None:
+        """`is_used` is by row. Designs of one rank are taken to be the same."""
+        designs = {rank: is_used} | self._designs
         kept = sorted(designs)[: DESIGN.elite]
-        self._has_news |= cost in kept and cost not in self._designs
+        self._has_news |= rank in kept and rank not in self._designs
         self._designs = {own: designs[own] for own in kept}
 
     def take_news(self) -> Array | None:
@@ -51,7 +52,8 @@ def narrowed(problem: Problem, chosen: Array) -> Array | None:
     """By arc: those that are chosen or free, and lie on some path. None if few are ruled out."""
     stairs = problem.row_cost.stairs
     assert stairs is not None
-    usable: Array = chosen | ((stairs.fixed == 0) & (stairs.installed > 0))[problem.row]
+    is_free = (stairs.fixed == 0) & (stairs.installed > 0) & ~stairs.is_site
+    usable: Array = chosen | is_free[problem.row]
     usable &= _is_reached(problem, usable, problem.origins, problem.tail, problem.head)
     usable &= _is_reached(problem, usable, problem.terminals, problem.head, problem.tail)
     return usable if usable.mean() <= DESIGN.most_guided else None
@@ -60,17 +62,21 @@ def narrowed(problem: Problem, chosen: Array) -> Array | None:
 def routes_on(goal: Goal, usable: Array, opened: Array) -> Solution | None:
     """The cheapest on these arcs, where a row costs less the more it is `opened`.
 
-    None if that leaves a demand no path.
+    Of too many sites it takes the most open. None if that leaves no path for one that needs it.
     """
     problem, costs = goal.problem, goal.problem.row_cost
     discount = np.zeros(problem.row_count)
     np.maximum.at(discount, problem.row, DESIGN.discount * np.minimum(opened, 1))
+    if (most := goal.limits.get(OPEN_SITES)) is not None and costs.stairs is not None:
+        sites = np.flatnonzero(costs.stairs.is_site)
+        least_open = sites[np.argsort(-discount[sites], kind="stable")[most:]]
+        usable = usable & ~np.isin(problem.row, least_open)
     length = Rationals(costs.per_unit).floats() + costs.envelope.floats() * (1 - discount)
     length = tied(length / (length.max() or 1), np.zeros(problem.row_count, bool))
     every = np.ones((1, len(problem.commodities.origin)), bool)
     rules = problem.commodities.keeping_off(~usable[None], every)
     paths = Oracle(problem, problem.owner, rules=rules).cheapest(length).paths
-    return goal.solution(paths.packed(), problem.shares) if paths.lengths.all() else None
+    return goal.on_paths(paths.packed()) if paths.lengths[~goal.optional].all() else None
 
 
 def _is_reached(problem: Problem, usable: Array, roots: Array, tail: Array, head: Array) -> Array:

@@ -6,7 +6,6 @@ Neighbours get near numbers, so that they share cache lines.
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,18 +16,20 @@ from unsplit._graph.shortest import Digraph, digraph, shortest_tree, tree_number
 from unsplit._model.numbers import Array, Rationals, magnitude, total
 from unsplit._model.problem import Problem
 from unsplit._model.problem.commodities import FailureGroups
-from unsplit._model.problem.goal import Goal, Solution
+from unsplit._model.problem.goal import Goal
 from unsplit._model.problem.incumbent import Incumbent
 from unsplit._model.problem.loads import mean_of
 from unsplit._model.problem.menus import NONE, Kinds, Steps
 from unsplit._model.problem.row_cost import NO_STAIRS, step_at
 from unsplit._model.problem.shapes import ShapedRowCost
+from unsplit._model.problem.terms import COST, OPEN_SITES, PURCHASES, Solution, Term
 from unsplit._runtime.supervisor import checkpoint
 from unsplit._search.parameters import ANNEALING, DESIGN, PATHS
 from unsplit._search.shapes import shapes_of
 from unsplit._search.state import Costs, Levels, Pieces, Rules, SearchGraph, Shapes
 
 _COST_BITS = 200  # a product with an amount must stay a finite float
+_HUGE = 10**300
 
 
 class Terms(NamedTuple):
@@ -43,17 +44,25 @@ class Terms(NamedTuple):
     """
     value_scale: float = 1.0
     """The energy of a unit of value left out. A power of two, which keeps sums of values exact."""
+    paid: Term = COST
+    """What the true costs add up to."""
 
 
 def design_terms(goal: Goal) -> Terms:
     """The slope of a row's stairs is its price."""
     costs = goal.problem.row_cost
     assert costs.stairs is not None
-    dearest = costs.dearest
+    dearest = max(costs.dearest, magnitude(goal.problem.penalties))
     scale = 1 << max(dearest.bit_length() - _COST_BITS, 0)
     price = Rationals(costs.envelope.ints, costs.envelope.scale * scale).floats()
     cost = Rationals(goal.problem.cost, scale).floats() / _paying_unit(goal.problem)
     return Terms(cost, price, scale)
+
+
+def budget_terms(goal: Goal) -> Terms:
+    """To serve the most within a budget, only the purchases count."""
+    terms = design_terms(goal)
+    return terms._replace(cost=0 * terms.cost, paid=PURCHASES)
 
 
 def cost_terms(goal: Goal, price: Rationals) -> Terms:
@@ -185,6 +194,8 @@ class Landscape:
                 Rationals(costs.ravel(), terms.cost_scale or 1).floats().reshape(costs.shape)
             ),
         )
+        if terms.paid is PURCHASES:
+            self.stairs = self.stairs._replace(rate=0 * self.stairs.rate)
         self.rate = self.stairs.rate
         """By row. Where backups are shared it is not paid on the need, as the stairs would."""
         if problem.shares_backups:
@@ -196,7 +207,7 @@ class Landscape:
         # Low penalties find cheaper routes, but on long paths they violate more than is mended.
         path_length = _path_length(problem, first, problem.total_amount)
         self.first_penalty = self.least_penalty + max(2, path_length / 10 - 10) * self.typical_cost
-        if goal.budget is not None:  # cost need only stay within it, so must not lead at first
+        if goal.most_cost is not None:  # cost need only stay within it, so must not lead at first
             self.first_penalty *= 30
 
         origin, terminal = own.node_number[problem.origins], own.node_number[problem.terminals]
@@ -207,8 +218,10 @@ class Landscape:
         landmark[origins] = distance[:, 0, origins].argmin(axis=0)
         landmark[landmarks] = np.arange(len(landmarks))
         depth = [distance[landmark[origin], 0, end] for end in (origin, terminal)]
-        budget = math.inf if goal.budget is None else goal.budget / (terms.cost_scale or 1)
-        self.costs = Costs(cost, price[graph.row], distance, landmark, hop, budget)
+        most = [goal.limits.get(term, math.inf) for term in (COST, PURCHASES, OPEN_SITES)]
+        most_cost, most_bought = (min(own, _HUGE) / (terms.cost_scale or 1) for own in most[:2])
+        limits = math.inf if goal.most_cost is None else most_cost, most_bought, float(most[2])
+        self.costs = Costs(cost, price[graph.row], distance, landmark, hop, *limits)
         self.rules = _rules(problem, own, ways, landmarks)
         weights = problem.demands.astype(float) ** 0.35
         tickets = np.ceil(4 * weights / weights.mean()).astype(np.int64)
@@ -221,6 +234,7 @@ class Landscape:
             value=Rationals(problem.values.ints).floats() * terms.value_scale
             if goal.may_leave_out
             else np.zeros(0),
+            penalty=_penalties(goal, terms),
             cheapest=depth[1] - depth[0],
             weighted=np.repeat(np.arange(len(weights), dtype=np.int32), tickets),
             siblings=problem.max_paths,
@@ -250,12 +264,22 @@ class Landscape:
     def fullness(self, solution: Solution) -> float:
         """The share of this design's purchases that the slopes of its rows account for."""
         problem = self.goal.problem
-        free = replace(problem.row_cost, per_unit=0 * problem.row_cost.per_unit, sunk={})
-        spent = free.value(solution.load) / (self.terms.cost_scale or 1)
+        costs = problem.row_cost
+        spent = (costs.spent(solution.load) - costs.sunk_cost) / (self.terms.cost_scale or 1)
         sloped = float(
             self.weighted(solution.load).max(axis=1) @ self.terms.price[self.numbering.rows]
         )
         return min(sloped / spent, 1.0) if spent else 1.0
+
+    @property
+    def first_worth(self) -> float:
+        """What a unit of value is taken to be worth, at the outset, beside a budget's money."""
+        if self.terms.paid is not PURCHASES:
+            return 1.0
+        pieces, depth = self.pieces, self.costs.distance[:, -1]
+        length = depth[self.costs.landmark[pieces.origin], pieces.terminal]
+        typical = float(np.median(length)) * pieces.typical_size * len(length)
+        return (typical or 1.0) / (float(pieces.value.sum()) or 1.0)
 
     def typical_step(self, height: Array) -> float:
         """What a row saves by going down a step, or by shedding a typical piece if that is more."""
@@ -267,6 +291,13 @@ class Landscape:
         if not any(savings):
             return self.typical_cost * size
         return float(sum(savings) / np.count_nonzero(savings))
+
+
+def _penalties(goal: Goal, terms: Terms) -> Array:
+    if not (goal.may_leave_out or goal.optional.any()):
+        return np.zeros(0)
+    penalty = Rationals(goal.problem.penalties, terms.cost_scale or 1).floats()
+    return np.where(goal.optional, penalty if terms.paid is COST else 0.0, np.inf)
 
 
 def _paying(problem: Problem, terms: Terms) -> Array:

@@ -9,7 +9,8 @@ import numpy as np
 from unsplit._graph.shortest import SCANS, GrowingTree, new_tree, plant, settle
 from unsplit._model.numbers import Array, Rationals
 from unsplit._model.paths import Paths
-from unsplit._model.problem.goal import Goal, Solution
+from unsplit._model.problem.goal import Goal
+from unsplit._model.problem.terms import Solution
 from unsplit._oracle import ORACLE, graph_of
 from unsplit._oracle.single import Graph
 from unsplit._runtime.clock import Slices

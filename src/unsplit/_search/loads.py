@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from unsplit._search.needs import add, count_again, has_states, violation_of
@@ -19,7 +20,7 @@ def too_wide(amount: Any, high: Any, step: float) -> float:
 def energy(state: State) -> float:
     """What a move should lower, less the penalties as they stood before it."""
     tally = state.tally
-    return float(tally["cost"] + tally["unserved"] + tally["delta"])
+    return float(tally["cost"] + tally["worth"] * tally["unserved"] + tally["delta"])
 
 
 def paying_share(state: State, piece: int) -> float:
@@ -79,8 +80,28 @@ def shift(state: State, piece: int, sign: int) -> None:
     """Lay the piece on its path (+1), or take it off (−1)."""
     first, stop = state.now.span[piece, 0], state.now.span[piece, 1]
     add_load(state, piece, first, stop, state.now.amount[piece], sign)
-    if len(state.pieces.value) and stop > first:
-        state.tally["unserved"] -= sign * state.pieces.value[piece]
+    if stop > first:
+        _count_left_out(state, piece, -sign)
+
+
+def may_leave(state: State, piece: int) -> bool:
+    """Whether the piece may be left out in this cooling."""
+    penalty = state.pieces.penalty
+    is_optional = len(penalty) > 0 and penalty[piece] < math.inf
+    return bool(is_optional and (state.schedule.may_shed or len(state.pieces.value) == 0))
+
+
+def worth_of(state: State, piece: int) -> float:
+    """What leaving it out adds to the energy, if any may be left out."""
+    value = state.pieces.value[piece] if len(state.pieces.value) else 0.0
+    return float(state.tally["worth"] * value + state.pieces.penalty[piece])
+
+
+def _count_left_out(state: State, piece: int, change: int) -> None:
+    if len(state.pieces.value):
+        state.tally["unserved"] += change * state.pieces.value[piece]
+    if len(state.pieces.penalty) and state.pieces.penalty[piece] < math.inf:
+        state.tally["cost"] += change * state.pieces.penalty[piece]
 
 
 def is_touched(state: State, piece: int) -> bool:
@@ -131,9 +152,7 @@ def set_route(state: State, piece: int, first: int, stop: int, amount: Any) -> N
         lead, trail = common_ends(state, first, stop, old, old_stop)
     add_load(state, piece, old + lead, old_stop - trail, now.amount[piece], -1)
     add_load(state, piece, first + lead, stop - trail, amount, 1)
-    if len(state.pieces.value):
-        left_out = int(first == stop) - int(old == old_stop)
-        state.tally["unserved"] += left_out * state.pieces.value[piece]
+    _count_left_out(state, piece, int(first == stop) - int(old == old_stop))
     now.span[piece, 0], now.span[piece, 1], now.amount[piece] = first, stop, amount
 
 

@@ -152,6 +152,14 @@ class DesignParameters(NamedTuple):
     """The most draws for a cheap arc that leads where another does."""
     attracted: int = 30
     """The most users of one arc that are weighed for an opening."""
+    attracted_from_outside: int = 60
+    """The same of the pieces that are left out."""
+    shedding_odds: float = 0.7
+    """How often a move may leave out the optional pieces that it has lifted."""
+    haggling: tuple[float, float] = (0.02, 0.05)
+    """Under a budget, the change of the values at each tick: in a cooling, and after it."""
+    filling: float = 3.0
+    """The values count so many times as much while the last of a budget is spent."""
     attracting_slope: float = 0.2
     """The share of its rows' slopes that a piece might save by leaving, beyond the blend."""
     listed: tuple[int, int] = (8, 64)
@@ -258,5 +266,9 @@ def settling(cooling: Schedule) -> Schedule:
     """The repair that follows a cooling, from its last temperature."""
     last = cooling.temperature * cooling.cooling
     return REPAIR._replace(
-        temperature=last, cooling=0.1, whole_path_odds=0.0, may_shed=cooling.may_shed
+        temperature=last,
+        cooling=0.1,
+        whole_path_odds=0.0,
+        may_shed=cooling.may_shed,
+        haggles=DESIGN.haggling[1] if cooling.haggles else 0.0,
     )

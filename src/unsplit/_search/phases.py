@@ -10,12 +10,20 @@ from itertools import cycle
 import numpy as np
 
 from unsplit._model.numbers import Number
-from unsplit._model.problem.goal import Criterion, Solution
+from unsplit._model.problem.goal import Criterion
 from unsplit._model.problem.incumbent import Incumbent
 from unsplit._model.problem.relaxation import Relaxation
+from unsplit._model.problem.terms import Solution
 from unsplit._runtime.clock import Clock, Slices
 from unsplit._search import parameters
-from unsplit._search.landscape import Landscape, Terms, cost_terms, design_terms, level_terms
+from unsplit._search.landscape import (
+    Landscape,
+    Terms,
+    budget_terms,
+    cost_terms,
+    design_terms,
+    level_terms,
+)
 from unsplit._search.largest_first import largest_first
 from unsplit._search.moves.trading import is_packing
 from unsplit._search.parameters import ANNEALING, DESIGN, EFFORT, PACKING
@@ -45,7 +53,7 @@ class Search:
         self._stride, self._reheating = Fraction(1, 1 if run.goal.aims_at_zero else 8), 1.0
         self._round = min(110 * self.pace.size, self.pace.usual // 4)
         self._buys = run.goal.problem.row_cost.stairs is not None
-        self._redesign = Redesign(run, self.pace, seed)
+        self._redesign, self._spending = (Redesign(run, self.pace, seed) for _ in range(2))
         has_one_origin = len(np.unique(run.goal.problem.origins)) == 1
         if takes_guide(run) and not self._counts_work and has_one_origin:
             self._round = min(self._round, DESIGN.first_round)  # the bound will soon have one
@@ -88,7 +96,7 @@ class Search:
         run, paths = self._run, self._relaxed.hint if self._relaxed else None
         if paths is None:
             return None
-        hint = run.goal.solution(paths, run.goal.problem.shares * (paths.lengths > 0))
+        hint = run.goal.on_paths(paths)
         run.offer(hint)
         return hint if hint.level <= run.best.level and run.goal.keeps_rules(hint) else None
 
@@ -228,6 +236,9 @@ class Search:
         yield from team.cool(team.varied(parameters.SPREAD, scale), work, until_all_end=True)
 
     def _serve_more(self, team: Team, begin: Solution, work: int) -> Slices[None]:
+        if self._buys:
+            yield from self._spending.round(team, work)
+            return
         run, hint = self._run, self._hint
         # A large piece that was shed early is hard to bring back, and the hint still has it.
         restarts = team.annealers and team.annealers[0].random.random() < ANNEALING.restart_odds
@@ -254,7 +265,7 @@ class Search:
         if "cost" not in self._teams and self._buys:
             self._teams["cost"] = self._team(design_terms(run.goal))
         if "cost" not in self._teams:
-            meets_bound = run.goal.budget is None and run.goal.relaxed == "capacity"
+            meets_bound = run.goal.most_cost is None and run.goal.relaxed == "capacity"
             run.priced_level = run.bounds.level if meets_bound else run.best.level
             while run.prices is None:
                 yield 0
@@ -264,11 +275,13 @@ class Search:
     def _level_team(self) -> Slices[Team]:
         """Costs guide the level too, unless the fractional flow had to set them aside."""
         goal, price = self._run.goal, self._relaxed.level_price if self._relaxed else None
-        by_cost = self._relaxed and price is None and not goal.may_leave_out
-        if self._buys or (goal.problem.cost.any() and (by_cost or goal.budget is not None)):
+        has_own_prices = price is not None or not self._relaxed
+        by_cost = goal.problem.cost.any() and (not has_own_prices or goal.most_cost is not None)
+        if (self._buys or by_cost) and not goal.may_leave_out:
             return (yield from self._cost_team())
         if "level" not in self._teams:
-            self._teams["level"] = self._team(level_terms(goal, self._run.best, price))
+            terms = budget_terms(goal) if self._buys else level_terms(goal, self._run.best, price)
+            self._teams["level"] = self._team(terms)
         return self._teams["level"]
 
     def _team(self, terms: Terms) -> Team:

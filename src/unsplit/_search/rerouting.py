@@ -174,8 +174,8 @@ def _whole_path(state: State, request: Request, most: Array, slot: int) -> int:
     return search_way(state, request, ends, PATHS.visits, PATHS.haste, slot)
 
 
-def reroute(state: State, request: Request, focus: int, via: int) -> None:
-    """Give a lifted piece the path that `find_path` finds, if that is another."""
+def reroute(state: State, request: Request, focus: int, via: int) -> bool:
+    """Give a lifted piece the path that `find_path` finds. False if it finds none."""
     span, used = state.now.span[request.piece], state.tally["arena_used"]
     last = find_path(state, request, focus, via)
     same = span[1] - span[0] == last - used
@@ -183,6 +183,7 @@ def reroute(state: State, request: Request, focus: int, via: int) -> None:
         same &= state.arena[span[0] + step] == state.arena[used + step]
     if last >= 0 and not same:
         span[0], span[1], state.tally["arena_used"] = used, last, last
+    return last >= 0
 
 
 def follow(state: State, piece: int, leader: int, focus: int) -> bool:

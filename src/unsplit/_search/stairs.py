@@ -63,7 +63,7 @@ def buy(state: State, first: int, stop: int, change: Any) -> None:
         paid -= treads[row, PAID] + treads[row, CARRIED]
         smooth -= treads[row, SMOOTH]
         if not treads[row, BELOW] < height <= treads[row, ROOM]:
-            _find_step(state, row, height)
+            _change_step(state, row, height)
         _count(state, row, height)
         paid += treads[row, PAID] + treads[row, CARRIED]
         smooth += treads[row, SMOOTH]
@@ -110,7 +110,19 @@ def asking_price(state: State, row: int, own: float) -> float:
     if is_on_link(state, row, tally["offered"]) and own <= tally["offered_to"]:
         carried = state.stairs.rate[row] * link_height_at(state, row, own)
         return float((1 - tally["blend"]) * (carried - state.treads[row, CARRIED]))
+    if tally["sites"] >= _sites_to_choose(state) and is_unopened_site(state, row):
+        return math.inf
     return added_cost(state, row, own)
+
+
+def is_unopened_site(state: State, row: int) -> bool:
+    return bool(state.stairs.is_site[row] and state.rows.height[row] <= 0)
+
+
+def _sites_to_choose(state: State) -> float:
+    """A site that is offered keeps its place among those that may be open."""
+    offered = state.tally["offered"]
+    return state.costs.most_sites - (offered >= 0 and is_unopened_site(state, offered))
 
 
 def room_in_step(state: State, row: int) -> Any:
@@ -120,6 +132,15 @@ def room_in_step(state: State, row: int) -> Any:
         ceiling = state.treads[row, ROOM if link_height(state, row) > 0 else NEXT_ROOM]
         room = min(room, int(ceiling) - state.rows.height[row])
     return room
+
+
+def _change_step(state: State, row: int, height: float) -> None:
+    treads, tally = state.treads, state.tally
+    was_open, paid = treads[row, BELOW] >= 0, treads[row, PAID]
+    _find_step(state, row, height)
+    tally["bought"] += treads[row, PAID] - paid
+    if state.stairs.is_site[row]:
+        tally["sites"] += int(height > 0) - int(was_open)
 
 
 def _find_step(state: State, row: int, height: float) -> None:

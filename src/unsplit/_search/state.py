@@ -70,6 +70,9 @@ TALLY = np.dtype(
         ("touched", np.int64),  # how many pieces this move has lifted
         ("saved", np.int64),  # how often the best has improved since it was last taken
         ("cost", np.float64),
+        ("bought", np.float64),  # the part of the cost that is purchases
+        ("sites", np.int64),  # how many are open
+        ("worth", np.float64),  # what a unit of value left out adds to the energy
         ("excess", np.float64),  # the sum of the loads outside their windows
         ("unserved", np.float64),
         ("delta", np.float64),  # what this move adds to the penalties
@@ -111,7 +114,9 @@ class Pieces(NamedTuple):
     paying: Array
     """The share of its size that pays the costs; empty if that is all of it for every piece."""
     value: Array
-    """What leaving it out adds to the energy; empty where none may be left out."""
+    """What leaving it out adds to the level; empty where the level is not that."""
+    penalty: Array
+    """What it adds to the cost. Infinite for one that must be served; empty if all must."""
     cheapest: Array
     """The unit cost of its path if nothing had a capacity."""
     weighted: Array
@@ -131,7 +136,9 @@ class Costs(NamedTuple):
     """By node: its own row of `distance`, or −1. An origin with none has that of one nearby."""
     hop: float
     """Added to each arc in a search: at equal cost, fewer arcs are better."""
-    budget: float
+    most_cost: float
+    most_bought: float
+    most_sites: float
 
 
 class Loads(NamedTuple):
@@ -350,6 +357,8 @@ class Schedule(NamedTuple):
     """All rows have one penalty, which rises while the sum of violations is above the best."""
     may_shed: bool = False
     """Under `serve`: the value left out may change."""
+    haggles: float = 0.0
+    """Under a budget: purchases may pass it, and at each tick values rise or fall by this share."""
     breaks_out: bool = False
     """In a packing: the states keep their emphasis, which takes the place of rising penalties."""
     blend: float = 0.0

@@ -10,8 +10,8 @@ from functools import partial
 from itertools import count, cycle, islice
 
 from unsplit._model.numbers import Array, Number
-from unsplit._model.problem.goal import Solution
 from unsplit._model.problem.incumbent import Incumbent
+from unsplit._model.problem.terms import Solution
 from unsplit._runtime.clock import Clock, Slices
 from unsplit._runtime.jit import INTERPRETED_STEPS
 from unsplit._runtime.supervisor import checkpoint, side_by_side, thread_count

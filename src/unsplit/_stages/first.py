@@ -22,8 +22,10 @@ from unsplit._model.objectives.design import linear_problem
 from unsplit._model.objectives.fit import Fit
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.problem.goal import Goal, Solution, within_band
+from unsplit._model.problem.bounds import Bounds
+from unsplit._model.problem.goal import Goal, within_band
 from unsplit._model.problem.relaxation import Relaxation
+from unsplit._model.problem.terms import Solution
 from unsplit._oracle import widest
 from unsplit._relax.origins.pairs import Budget
 from unsplit._runtime.clock import Clock
@@ -56,6 +58,8 @@ class First(NamedTuple):
     promise: Guarantee
     most: Array | None = None
     """By cell, over the relaxation's scale: what `promise.upper` allows, if that is per origin."""
+    bounds: Bounds = Bounds()
+    """What was learnt on the way."""
 
     @property
     def is_hasty(self) -> bool:
@@ -75,8 +79,7 @@ def first_routing(
     `known` has a path to fall back on for some pieces, as a start does.
     """
     if problem.shares_backups or problem.row_cost.stairs is not None:
-        if flow_seconds is None:
-            flow_seconds = max(TIME.design_share * monitor.clock.limit, TIME.overtime)
+        flow_seconds = monitor.design_seconds if flow_seconds is None else flow_seconds
         by_simpler_problem = _first_with_shared_backups if problem.shares_backups else _first_design
         return by_simpler_problem(problem, objective, monitor, flow_seconds, known)
     stages = (_Serving if objective.may_leave_out else _Rounding)(
@@ -101,20 +104,28 @@ def _first_design(
     known: Paths | None,
 ) -> First:
     """That of `fit` within all that can be bought, where a unit pays the slope of a row's cost."""
+    first = first_at_slopes(problem, Fit, monitor, flow_seconds, known)
+    fine = first.relaxed.problem
+    problem = fine if first.goal.problem.scale == fine.scale else problem
+    promise = replace(first.promise, keeps_cost=False)
+    goal = objective.of(problem, promise, first.solution.load, first.relaxed.cost)
+    solution = goal.solution(first.solution.paths, problem.shares, first.solution.load)
+    return first._replace(goal=goal, solution=solution, promise=promise)
+
+
+def first_at_slopes(
+    problem: Problem, linear: type[Goal], monitor: Monitor, flow_seconds: float, known: Paths | None
+) -> First:
+    """That of a design's linear problem under this objective. Its flow is on the design's own."""
     try:
-        first = first_routing(linear_problem(problem), Fit, monitor, flow_seconds, known)
+        first = first_routing(linear_problem(problem), linear, monitor, flow_seconds, known)
     except InfeasibleError as error:
         from unsplit._relax.wording import beyond_all_purchases
 
         raise beyond_all_purchases(error) from None
-    fine = problem.finer(first.relaxed.problem.scale // problem.scale)
-    problem = fine if first.goal.problem.scale == fine.scale else problem
+    fine = problem.unshared.finer(first.relaxed.problem.scale // problem.scale)
     no_price = Rationals(np.zeros(len(problem.capacity), np.int64))
-    relaxed = first.relaxed._replace(problem=fine, price=no_price, optimum=0)
-    promise = replace(first.promise, keeps_cost=False)
-    goal = objective.of(problem, promise, first.solution.load, relaxed.cost)
-    solution = goal.solution(first.solution.paths, problem.shares, first.solution.load)
-    return first._replace(goal=goal, relaxed=relaxed, solution=solution, promise=promise)
+    return first._replace(relaxed=first.relaxed._replace(problem=fine, price=no_price, optimum=0))
 
 
 def _first_with_shared_backups(
@@ -313,7 +324,7 @@ class _Serving(_Rounding):
         guarantee = guarantee_of(problem, "greedy", False, reason)
         promise = _with_level(objective, problem, problem.capacity, guarantee)
         goal = objective.of(problem, promise, problem.capacity, relaxed.cost)
-        solution = goal.solution(paths, np.where(paths.lengths > 0, problem.shares, 0))
+        solution = goal.on_paths(paths)
         return First(goal, relaxed, solution, "greedy", promise)
 
 

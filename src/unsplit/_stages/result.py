@@ -12,9 +12,10 @@ from unsplit._model.numbers import Array, Number, Rationals, compact, dot, times
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
 from unsplit._model.problem.bounds import BY_HIGHS, Bounds, bound_of, certificate_of
-from unsplit._model.problem.goal import Goal, Solution
+from unsplit._model.problem.goal import Goal
 from unsplit._model.problem.relaxation import Relaxation
 from unsplit._model.problem.resources import Kind
+from unsplit._model.problem.terms import Solution
 from unsplit._model.routing import Routing
 from unsplit._model.routing.purchases import FIXED, Built
 from unsplit._model.routing.record import Criterion, Status
@@ -134,7 +135,8 @@ def _prices(goal: Goal, relaxed: Relaxation) -> Prices:
 def _built(problem: Problem, load: Array) -> Built:
     """The cheapest purchases that hold these loads, which are by cell."""
     costs = problem.row_cost
-    rows = sorted([*((arc, FIXED, 1) for arc in costs.opened(load)), *costs.modules(load)])
+    opened = (row for row in costs.opened(load) if problem.resources.kind[row] == Kind.ARC)
+    rows = sorted([*((arc, FIXED, 1) for arc in opened), *costs.modules(load)])
     arc, kind, count = np.array(rows, object).reshape(-1, 3).T
     return Built(arc.astype(np.int64), kind.astype(np.int64), compact(count))
 
@@ -152,12 +154,12 @@ def _routes(goal: Goal, solution: Solution, idle: Idle) -> Routes:
         leading = slice(None, None, problem.max_paths)
         backups = Paths.empty(len(demands)).replaced(owner[leading], others.select(leading))
         backups = problem.network_paths(backups.replaced(idle.demands, idle.backups).packed())
-    if goal.may_leave_out:
+    if goal.may_leave_out or goal.optional.any():
         served = np.ones(len(demands), bool)
         served[owner] = paths.lengths > 0
     if problem.max_paths > 1:
         owner, paths, amounts = _merge_pieces(owner, paths, amounts)
-    elif goal.may_leave_out:
+    elif served is not None:
         kept = np.flatnonzero(amounts)
         owner, paths, amounts = owner[kept], paths.select(kept), amounts[kept]
     if problem.loads.states > 1:

@@ -21,9 +21,10 @@ from unsplit._model.numbers import Array, Number, Rationals
 from unsplit._model.objectives.deviation import Deviation
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.problem.goal import Goal, Solution
+from unsplit._model.problem.goal import Goal
 from unsplit._model.problem.incumbent import Incumbent
 from unsplit._model.problem.relaxation import Relaxation
+from unsplit._model.problem.terms import Solution
 from unsplit._model.progress import Callback
 from unsplit._model.routing import Interrupted, Routing
 from unsplit._model.routing.flow_dicts import from_flow_dict
@@ -155,7 +156,7 @@ def _enumerated(
 def _as_found(goal: Goal, best: Solution, largest: Number, reason: str) -> Guarantee:
     """Only what is true of these routes."""
     band = Band(1, goal.in_units(best.level))
-    keeps_cost = goal.budget is not None and best.cost <= goal.budget
+    keeps_cost = goal.most_cost is not None and best.cost <= goal.most_cost
     return Guarantee(largest, band, band, keeps_cost, reason=reason)
 
 

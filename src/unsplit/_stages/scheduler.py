@@ -21,9 +21,10 @@ import numpy as np
 from unsplit._bounds.bounder import Bounder
 from unsplit._model.objectives.fit import Fit
 from unsplit._model.problem.bounds import Bounds
-from unsplit._model.problem.goal import Goal, Solution, Window
+from unsplit._model.problem.goal import Goal, Window
 from unsplit._model.problem.incumbent import Home, Incumbent
 from unsplit._model.problem.relaxation import Relaxation
+from unsplit._model.problem.terms import Solution
 from unsplit._runtime.supervisor import OutOfTime, checkpoint, thread_count
 from unsplit._stages.rotas import Alone, InTurns, Rota, SideBySide, Worker, Workers
 from unsplit._stages.timing import TIME, Monitor
@@ -45,6 +46,9 @@ class Effort:
     home: Home | None = None
     is_hasty: bool = False
     """The cheapest paths took too long, and so would the bounds: nothing waits for them."""
+    known: Bounds = Bounds()
+    until: Callable[[Incumbent], bool] | None = None
+    """It may say that this is enough."""
 
 
 class Outcome(NamedTuple):
@@ -57,7 +61,8 @@ def improve_first(
     goal: Goal, relaxed: Relaxation | None, first: Solution, effort: Effort, monitor: Monitor
 ) -> Outcome:
     """Never worse than `first`, and never outside the goal's guarantee."""
-    scheduler = _Scheduler(Incumbent(goal, first, home=effort.home), relaxed, effort, monitor)
+    run = Incumbent(goal, first, effort.known, effort.home)
+    scheduler = _Scheduler(run, relaxed, effort, monitor)
     try:
         with contextlib.suppress(OutOfTime):
             scheduler.go()
@@ -164,6 +169,8 @@ class _Scheduler:
         run, gap = self.run, self._effort.gap
         if self._effort.for_level:
             return run.level_is_least
+        if self._effort.until and self._effort.until(run):
+            return True
         return run.is_optimal or (
             gap is not None and run.goal.standing(run.best, run.bounds)[2] <= gap
         )

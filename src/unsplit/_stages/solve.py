@@ -8,10 +8,10 @@ from dataclasses import replace
 from numbers import Real
 
 from unsplit._model.arguments import whole_number
-from unsplit._model.errors import InfeasibleError, InputError
+from unsplit._model.errors import InfeasibleError, InputError, warn
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.network.headroom import percent_text
-from unsplit._model.objectives import OBJECTIVES
+from unsplit._model.objectives import OBJECTIVES, goal_for
 from unsplit._model.objectives.refusals import check_combination
 from unsplit._model.option_names import option_name
 from unsplit._model.problem import Problem
@@ -19,7 +19,8 @@ from unsplit._model.problem.goal import Goal
 from unsplit._model.progress import Callback
 from unsplit._model.routing import Interrupted, Routing
 from unsplit._runtime.jit import noting_uncompiled
-from unsplit._stages.first import first_routing, still_held
+from unsplit._stages.choices import first_plan
+from unsplit._stages.first import still_held
 from unsplit._stages.idle import idle_paths
 from unsplit._stages.plain import cheaper_first
 from unsplit._stages.result import assemble
@@ -55,13 +56,14 @@ def solve(
         noting_uncompiled() as uncompiled,
         supervised(time_limit, callback, threads) as monitor,
     ):
+        goal = goal_for(objective, net)
         if earlier is None:
-            problem = Problem.of(net, max_paths=max_paths, buying=OBJECTIVES[objective].buys)
-            routing, interrupted = _afresh(problem, OBJECTIVES[objective], monitor, effort)
+            problem = Problem.of(net, max_paths=max_paths, buying=goal.buys)
+            routing, interrupted = _afresh(problem, goal, monitor, effort)
         else:
             from unsplit._stages.replanning.replan import Request, replan
 
-            request = Request(OBJECTIVES[objective], max_paths, earlier, max_changes)
+            request = Request(goal, max_paths, earlier, max_changes)
             routing, interrupted = replan(net, request, monitor, effort)
     routing = replace(routing, _time_limit=monitor.clock.limit)
     if uncompiled and routing.status != "optimal":
@@ -89,8 +91,8 @@ def _afresh(
 ) -> tuple[Routing, bool]:
     """The routing, and whether Ctrl-C cut it short."""
     idle = idle_paths(problem, monitor.share_of_first(TIME.idle_share))
-    goal, relaxed, solution, method, *_ = first = first_routing(problem, objective, monitor)
-    effort = replace(effort, is_hasty=first.is_hasty)
+    goal, relaxed, solution, method, *_ = first = first_plan(problem, objective, monitor, effort)
+    effort = replace(effort, is_hasty=first.is_hasty, known=first.bounds)
     best, bounds, interrupted = improve_first(goal, relaxed, solution, effort, monitor)
     best = best._replace(
         paths=cheaper_first(problem, problem.commodities, problem.owner, best.paths)
@@ -116,6 +118,9 @@ def _checked_paths(net: Network, objective: str, max_paths: int) -> int:
     if max_paths > 1 and max_paths * len(arrays_of(net).terminals) > _MOST_PIECES:
         raise InputError(f"{max_paths} for each demand is over {_MOST_PIECES:,} paths", "max_paths")
     check_combination(net, objective, max_paths)
+    for name in () if OBJECTIVES[objective].buys else ("most_sites", "budget"):
+        if getattr(net, name) is not None:
+            warn(f"{option_name(name)} is not used: only the objective design buys anything")
     return max_paths
 
 

@@ -33,6 +33,8 @@ class TimeParameters(NamedTuple):
     """The same where changes are limited, and the flow serves only the bounds."""
     design_share: float = 0.1
     """The same for a design, whose flow is only a start."""
+    needed_share: float = 0.4
+    """For routes that fit, and keep a design's limits, of the demands that must be served."""
     paths_share: float = 0.5
     """Of what is left, for each demand's cheapest path under its rules."""
     idle_share: float = 0.2
@@ -73,6 +75,11 @@ class Monitor:
     def last_clock(self) -> Clock:
         """For what would otherwise end the solve with an error."""
         return self.clock.with_at_least(self.clock.limit + TIME.last_overtime)
+
+    @property
+    def design_seconds(self) -> float:
+        """For a flow that is only a start."""
+        return max(TIME.design_share * self.clock.limit, TIME.overtime)
 
     def leaving(self, seconds: float) -> Clock:
         """The first clock, but that so much more work still ends within the overtime."""

@@ -54,8 +54,9 @@ def verify(net: Network, routing: Routing, flow: Any = None) -> Verification:
     """Check a routing against a network, in exact arithmetic.
 
     Every path and backup must keep its demand's rules. The loads, cost, overload and `fits` are
-    recomputed in every measure, and so is what a design must buy. Where backups are shared, so
-    are the loads in every single failure. Only the share `max_use` of a capacity counts.
+    recomputed in every measure, and so are a design's purchases, sites and penalties. Where backups
+    are shared, so are the loads in every single failure. Only the share `max_use` of a capacity
+    counts.
     The routing's fractional flow must be a flow, and the loads must keep both the
     stated guarantee and whatever the routing's method or objective promises. The bound must be on
     the criterion that the objective has for these routes, and `proved_bound` is derived again from
@@ -75,7 +76,7 @@ def verify(net: Network, routing: Routing, flow: Any = None) -> Verification:
     check_routing(routing)
     given = None if flow is None else read_given(net, flow)
     rows, found = Rows(usable_network(net), routing.objective == "design"), Findings()
-    check_kinds(routing, found)
+    check_kinds(routing, rows.data, found)
     check_labels(rows, routing, found)
     found.raise_any()
 
@@ -86,6 +87,9 @@ def verify(net: Network, routing: Routing, flow: Any = None) -> Verification:
     if rows.catalogue:
         needs = [own.arcs for own in loads.needs]
         build_cost = check_purchases(arrays_of(net), rows.data, routing, needs, found)
+        build_cost = rows.sites.check_limits(
+            rows.used_nodes(rows.of(loads.needs)), build_cost, found
+        )
     found.raise_any()  # figures from broken routes or a broken flow would only mislead
 
     ledger = Ledger(rows, loads, fractional, routes_of(routing).served, build_cost)
@@ -113,7 +117,7 @@ def verify(net: Network, routing: Routing, flow: Any = None) -> Verification:
 
 def _proved(routing: Routing, ledger: Ledger, found: Findings) -> dict[str, Any]:
     """The fields of `Verification` that come from the certificate."""
-    level = ledger.measured(level_criterion(routing.objective))
+    level = ledger.measured(level_criterion(routing, ledger.rows.data))
     figures = Figures(level, ledger.flow, ledger.fractional_cost, ledger.shortfall.peak())
     if (proved := check_certificate(ledger.rows.network, routing, figures, found)) is None:
         return {}

@@ -7,12 +7,13 @@ from fractions import Fraction
 
 import numpy as np
 
+from unsplit._model.network import NetworkArrays
 from unsplit._model.numbers import Number, exact_text
 from unsplit._model.routing import Routing
 from unsplit._model.routing.record import built_of, routes_of
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
-from unsplit._verify.ledger import Ledger
+from unsplit._verify.ledger import Ledger, level_criterion
 
 _FIGURES = ("cost", "fractional_cost", "max_overload", "max_shortfall", "lower_bound", "cost_bound")
 _STATUS_FITS = {"optimal": True, "fits": True, "overloaded": False, "cannot-fit": False}
@@ -20,7 +21,7 @@ _MEASURES = ("cost", "overload", "congestion", "deviation", "total-overload", "u
 _GAP_ROUNDING = 1e-9
 
 
-def check_kinds(routing: Routing, found: Findings) -> None:
+def check_kinds(routing: Routing, data: NetworkArrays, found: Findings) -> None:
     """Each claim is the kind of value that can be compared exactly."""
     guarantee = routing.guarantee
     numbers = {name: getattr(routing, name) for name in _FIGURES}
@@ -43,7 +44,7 @@ def check_kinds(routing: Routing, found: Findings) -> None:
         found.add(f"the status {routing.status!r:.60} is unknown")
     if routing.bound_on not in _MEASURES:
         found.add(f"bound_on {routing.bound_on!r:.60} is unknown")
-    elif (routing.bound_on == "unserved") != (routing.objective == "serve"):
+    elif (routing.bound_on == "unserved") != (level_criterion(routing, data) == "unserved"):
         found.add(f"bound_on is {routing.bound_on}, but the objective is {routing.objective}")
 
 
@@ -62,7 +63,8 @@ def check_figures(routing: Routing, ledger: Ledger, found: Findings) -> None:
     derived = {
         "total_overload": ledger.overload.sum_above_zero(),
         "served_value": ledger.served_value,
-        "routing_cost": ledger.cost - ledger.build_cost,
+        "routing_cost": ledger.cost - ledger.build_cost - ledger.penalty_cost,
+        "penalty_cost": ledger.penalty_cost,
         "build_cost": ledger.build_cost,
         "upper_bound": ledger.whole_value - routing.lower_bound,
     }

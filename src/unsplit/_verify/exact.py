@@ -90,6 +90,10 @@ class Exact:
         """The largest, or 0 if that is larger."""
         return Fraction(int(self.ints.max(initial=0)), self.denominator)
 
+    def divisor(self) -> Fraction:
+        """The greatest that they have in common."""
+        return Fraction(math.gcd(*self.ints.tolist()), self.denominator)
+
     def summable(self) -> Array:
         """The numerators, in a type in which any of them add up safely."""
         return _holding(self.ints, _reach(self.ints) * max(len(self), 1))

@@ -10,16 +10,17 @@ import numpy as np
 
 from unsplit._model.network import Network, arrays_of, counted
 from unsplit._model.network.values import check_length, read_column
-from unsplit._model.numbers import Array, exact_text, short_text
+from unsplit._model.numbers import Array, Number, exact_text, short_text
 from unsplit._model.routing import Routing
 from unsplit._model.routing.flow_dicts import from_flow_dict
 from unsplit._model.routing.record import flow_by_origin_of, flow_of
 from unsplit._model.routing.routes import GIVEN
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
-from unsplit._verify.ledger import Flow
+from unsplit._verify.ledger import Flow, level_criterion
 from unsplit._verify.origins import check_origin_flows
 from unsplit._verify.rows import Carried, Rows
+from unsplit._verify.sites import is_optional
 
 NOISE = Fraction(2, 10**6)
 """Of the total demand: twice what a user's flow may miss conservation by."""
@@ -38,9 +39,9 @@ def is_of_paths(rows: Rows, routing: Routing) -> bool:
 
 
 def check_flow(rows: Rows, routing: Routing, load: Carried, found: Findings) -> Flow:
-    """Check the flow, and return what it carries. Under `serve` it may deliver less."""
+    """Check the flow, and return what it carries. It may deliver less of what may be left out."""
     data, flow = rows.data, Exact.of(flow_of(routing))
-    partial = routing.objective == "serve"
+    partial = level_criterion(routing, data) == "unserved" or bool(is_optional(data).any())
     if len(flow) != len(data.tail):
         found.add(f"the flow has {len(flow):,} values for {counted(len(data.tail), 'arc')}")
         found.raise_any()
@@ -48,7 +49,8 @@ def check_flow(rows: Rows, routing: Routing, load: Carried, found: Findings) -> 
         _refuse(rows, flow, (flow - load.arcs).nonzero(), "not the given routes' load", found)
         return Flow(load)
     if is_of_paths(rows, routing):
-        return _check_flow_of_paths(rows, flow, partial, found)
+        checked = _check_flow_of_paths(rows, flow, partial, found)
+        return checked._replace(handling=_handling(rows, flow, routing.fractional_cost))
     if data.origins is not None:
         return check_origin_flows(rows.network, flow, flow_by_origin_of(routing), partial, found)
     return _check_single_flow(rows, flow, partial, found)
@@ -84,6 +86,17 @@ def _check_flow_of_paths(rows: Rows, flow: Exact, partial: bool, found: Findings
     return Flow(Carried(flow, Exact.zeros(len(data.depots)), Exact.zeros(count)))
 
 
+def _handling(rows: Rows, flow: Exact, stated_cost: Number) -> Fraction:
+    """A sum over paths hides what passes a node, so the stated cost stands if it is possible."""
+    data, handling = rows.data, rows.sites.handling
+    if data.handling_cost is None:
+        return Fraction(0)
+    ends = (data.tail, data.head)[: 1 + data.two_way]
+    most = sum((flow.priced(handling.take(end)) for end in ends), Fraction(0))
+    on_arcs = flow.priced(rows.unit_cost.take(slice(rows.arc_count)))
+    return min(max(stated_cost - on_arcs, Fraction(0)), most)
+
+
 def _check_single_flow(rows: Rows, flow: Exact, partial: bool, found: Findings) -> Flow:
     network, data = rows.network, rows.data
     if not data.two_way:
@@ -108,6 +121,8 @@ def _check_single_flow(rows: Rows, flow: Exact, partial: bool, found: Findings) 
             passing.above(0) & data.closed_nodes,
             lambda node: f"the flow passes {data.labels.text(node)}, a closed node",
         )
+        leaving = entered - demand + made
+        passing = passing.where(~rows.sites.is_gated) + leaving.where(rows.sites.is_gated)
     sent = made.take(data.depots)
     found.add_each(
         (sent * -1).above(0),

@@ -6,9 +6,13 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
+from unsplit._model.network import NetworkArrays
 from unsplit._model.numbers import Array
+from unsplit._model.routing.record import Record, routes_of
+from unsplit._model.routing.routes import GIVEN
 from unsplit._verify.exact import Exact, largest_ratio
 from unsplit._verify.rows import Carried, Loads, Rows
+from unsplit._verify.sites import penalties
 
 
 class Flow(NamedTuple):
@@ -17,13 +21,25 @@ class Flow(NamedTuple):
     carried: Carried
     split: Carried | None = None
     """With several origins: the sum of D over those that split there."""
+    handling: Fraction = Fraction(0)
+    """What it pays at the nodes, where `carried` does not show that."""
 
 
-def level_criterion(objective: str | None) -> str:
+def level_criterion(routing: Record, data: NetworkArrays) -> str:
     """What the objective lowers before the cost."""
+    objective = routing.objective
+    if objective == "design" and (data.budget is not None or _is_short(routing, data)):
+        return "unserved"
     if objective in ("fit", "cost", "design"):
         return "overload"
     return "unserved" if objective == "serve" else objective or "deviation"
+
+
+def _is_short(routing: Record, data: NetworkArrays) -> bool:
+    """Given routes leave out a demand that has no penalty."""
+    served, (has_penalty, _) = routes_of(routing).served, penalties(data)
+    is_sound = served is not None and served.shape == has_penalty.shape
+    return routing.method == GIVEN and is_sound and not (served | has_penalty).all()
 
 
 class Ledger:
@@ -42,6 +58,11 @@ class Ledger:
         normal = self.load if routes.normal is routes.needs else rows.of(routes.normal)
         self.split = None if flow.split is None else rows.of([flow.split])
         self.cost, self.fractional_cost = rows.cost(normal) + build_cost, rows.cost(self.flow)
+        self.fractional_cost += flow.handling
+        self.penalty_cost = (
+            Fraction(0) if served is None else penalties(rows.data)[1].take(~served).sum()
+        )
+        self.cost += self.penalty_cost
         if rows.catalogue:
             self.cost += rows.catalogue.cost_of_needs(routes.normal[0].arcs)
         worth = Exact.of(rows.data.worth)

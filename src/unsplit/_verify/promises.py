@@ -12,7 +12,7 @@ from unsplit._model.routing.routes import GIVEN
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
 from unsplit._verify.flow import is_of_paths
-from unsplit._verify.ledger import Ledger
+from unsplit._verify.ledger import Ledger, level_criterion
 from unsplit._verify.rows import Rows
 
 ROUNDINGS = ("divisible", "planar", "upper", "lower", "scaling", "two-sided")
@@ -25,14 +25,17 @@ def check_labels(rows: Rows, routing: Routing, found: Findings) -> None:
     objective, method, has_rules = routing.objective, routing.method, rows.data.has_route_rules
     if rows.has_measures:
         methods, result = [*_UNROUNDED, "greedy"], "a network with several measures"
-        _check_measures(rows, routing, found)
+        if objective is None:
+            found.add("a rounded flow cannot be combined with several measures")
     elif objective is None:
         methods, result = [*ROUNDINGS, "sample", "exact"], "a rounded flow"
     elif has_rules:
         methods, result = [*_UNROUNDED, "greedy"], "a network with rules on routes"
     else:
-        methods = [*ROUNDINGS, *_UNROUNDED, *["greedy"] * (objective == "serve")]
+        methods = [*ROUNDINGS, *_UNROUNDED, *["greedy"] * (objective in ("serve", "design"))]
         result = "a solved network"
+    for refusal in rows.refused(routing.max_paths if isinstance(routing.max_paths, int) else 1):
+        found.add(refusal)
     if rows.data.has_shared_backups:
         _check_sharing(routing, found)
     if objective is not None and objective not in OBJECTIVES:
@@ -55,13 +58,6 @@ def _check_sharing(routing: Routing, found: Findings) -> None:
             found.add(f"{name} cannot be combined with shared backups")
 
 
-def _check_measures(rows: Rows, routing: Routing, found: Findings) -> None:
-    if routing.objective is None:
-        found.add("a rounded flow cannot be combined with several measures")
-    for refusal in rows.refused(routing.max_paths if isinstance(routing.max_paths, int) else 1):
-        found.add(refusal)
-
-
 def check_promises(routing: Routing, ledger: Ledger, found: Findings) -> None:
     stated = routing.guarantee
     largest = Exact.of(ledger.rows.data.demands).peak() / routing.max_paths
@@ -81,7 +77,11 @@ def check_promises(routing: Routing, ledger: Ledger, found: Findings) -> None:
     if routing.objective is None:
         promised = _of_method(routing.method, largest, stated.keeps_cost)
         _check(promised, f"method {routing.method}", ledger, found)
-    elif routing.objective == "serve" or routing.method in ROUNDINGS:
+    elif level_criterion(routing, ledger.rows.data) == "unserved":
+        _check(
+            Guarantee(largest, capacity=Band(1, 0)), f"objective {routing.objective}", ledger, found
+        )
+    elif routing.method in ROUNDINGS:
         promised = _of_objective(routing, largest, ledger, found)
         _check(promised, f"objective {routing.objective}", ledger, found)
 
@@ -121,8 +121,6 @@ def _of_method(method: str, d: Fraction, keeps_cost: bool) -> Guarantee:
 
 
 def _of_objective(routing: Routing, d: Fraction, ledger: Ledger, found: Findings) -> Guarantee:
-    if routing.objective == "serve":
-        return Guarantee(d, capacity=Band(1, 0))
     if ledger.split is not None or routing.objective == "total-overload":
         return _of_level(routing, d, ledger, found)
     alpha = ledger.congestion(ledger.flow) if routing.objective == "congestion" else None

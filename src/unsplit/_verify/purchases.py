@@ -98,14 +98,11 @@ class Catalogue:
         return need.where(self.is_duplex & self._is_first).priced(Exact.of(self._data.cost))
 
     def cost_step(self, most_load: Fraction) -> Fraction:
-        """What the cheapest purchases cost a multiple of, if no load is above `most_load`."""
+        """What the cheapest purchases, but the sunk, cost a multiple of. No load is above this."""
         room = Exact.of(self._data.capacity) * -1
         may_buy = self.is_limited & room.above(-most_load)
         is_of_use = np.append(may_buy, may_buy.any())[self._arcs] & (self._mosts != 0)
-        sunk = Exact(np.array([self.sunk_cost.numerator], object), self.sunk_cost.denominator)
-        costs = self._fixed.where(~self.is_sunk).followed_by(self._costs.take(is_of_use))
-        costs = costs.followed_by(sunk)
-        return Fraction(math.gcd(*costs.ints.tolist()), costs.denominator)
+        return self._fixed.where(~self.is_sunk).followed_by(self._costs.take(is_of_use)).divisor()
 
     def offered(self, arc: int) -> list[int]:
         return self._own.get(arc, []) + self._own[-1]

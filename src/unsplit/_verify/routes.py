@@ -13,9 +13,11 @@ from unsplit._model.routing.record import routes_of
 from unsplit._model.routing.routes import Routes, Stated
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
+from unsplit._verify.ledger import level_criterion
 from unsplit._verify.rows import Carried, Loads, Rows
 from unsplit._verify.rules import check_apart, check_pins, check_rules
 from unsplit._verify.sharing import needs
+from unsplit._verify.sites import penalties
 from unsplit._verify.walk import Walk, route_name
 
 
@@ -27,10 +29,13 @@ def check_routes(rows: Rows, routing: Routing, found: Findings) -> Loads:
     stated = routes.stated
     walk = Walk(rows, routes, None if stated is None else stated.nodes, found)
     served = np.ones(len(routes.first) - 1, bool) if routes.served is None else routes.served
-    if routing.objective != "serve":
+    if level_criterion(routing, rows.data) != "unserved":
         found.add_each(
-            ~served,
-            lambda i: f"{route_name(network, i)} is left out, which only `serve` allows",
+            ~served & ~penalties(rows.data)[0],
+            lambda i: (
+                f"{route_name(network, i)} is left out, which only `serve` allows, "
+                "or `design` with a penalty or a budget"
+            ),
         )
     _check_amounts(walk, served, routing.max_paths)
     if stated is not None:

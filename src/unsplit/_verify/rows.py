@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._model.network import Network, NetworkArrays, arrays_of
+from unsplit._model.network import Network, NetworkArrays, arrays_of, with_arrays
 from unsplit._model.numbers import Array
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import in_measure
 from unsplit._verify.purchases import Catalogue
+from unsplit._verify.sites import Sites, penalties, without_design
 
 BY_NODE = 2
 """In `protect`: the backup shares no node with the route."""
@@ -41,7 +42,7 @@ class Loads(NamedTuple):
 
 
 class Rows:
-    """The arcs, then the depots, then the hubs.
+    """The arcs, then the depots, then the hubs. A node that charges for what passes is a hub too.
 
     A *cell* is a row in one measure: row `r` in measure `m` is cell `m * count + r`. Capacities,
     lower bounds and loads are by cell. So with one measure, they are by row.
@@ -51,13 +52,16 @@ class Rows:
     """
 
     def __init__(self, network: Network, buying: bool = False) -> None:
+        if not buying:
+            network = with_arrays(network, without_design(arrays_of(network)))
         self.network, self.data = network, arrays_of(network)
         data, measures = self.data, self.data.by_measure
         self.sizes = [Exact.of(own.demands) for own in measures]
         """By measure, and then by demand."""
-        has_depots = len(data.depots) > 1 or any(map(_is_scarce, measures))
+        has_depots = len(data.depots) > 1 or any(map(_is_no_plain_source, measures))
         self.depots = data.depots if has_depots else data.depots[:0]
-        self.hubs = _hubs(data)
+        self.sites = Sites(data, has_depots)
+        self.hubs = np.flatnonzero(_is_hub(data) | self.sites.has_hub_row)
         self.arc_count = len(data.tail)
         self.first_hub = self.arc_count + len(self.depots)
         self.count = self.first_hub + len(self.hubs)
@@ -71,8 +75,28 @@ class Rows:
         cost = Exact.of(data.cost)
         if self.catalogue:
             cost = cost.where(~self.catalogue.is_duplex)
-        self.unit_cost = _padded(cost, self.count)
+        self.unit_cost = (
+            cost.followed_by(self.of_nodes(self.sites.handling))
+            if self.count > self.arc_count
+            else cost
+        )
         """By row. The first measure pays it."""
+
+    @cached_property
+    def charged_node(self) -> Array:
+        """By row after the arcs: the node whose costs lie on it, or −1."""
+        sites = self.sites
+        on_depots = np.where((sites.charges & ~sites.has_hub_row)[self.depots], self.depots, -1)
+        return np.append(on_depots, np.where(sites.has_hub_row[self.hubs], self.hubs, -1))
+
+    def of_nodes(self, by_node: Exact) -> Exact:
+        """A cost of the nodes, by row after the arcs."""
+        return by_node.take(self.charged_node).where(self.charged_node >= 0)
+
+    def used_nodes(self, load: Exact) -> Array:
+        """By node, for those that charge: any of these loads, which are by cell, is on its row."""
+        is_loaded = load.nonzero().reshape(len(self.sizes), -1)[:, self.arc_count :].any(axis=0)
+        return np.isin(np.arange(len(self.data.labels)), self.charged_node[is_loaded])
 
     def _limits(self, measure: int) -> tuple[Carried, Array]:
         """The capacities in one measure, and by row whether there is one."""
@@ -83,7 +107,7 @@ class Rows:
         transit, is_hub_limited = Exact.zeros(len(own.labels)), np.zeros(len(self.hubs), bool)
         if own.transit_capacity is not None:
             transit = Exact.of(own.transit_capacity.values)
-            is_hub_limited = own.transit_capacity.limited[self.hubs]
+            is_hub_limited = (own.transit_capacity.limited & ~own.closed_nodes)[self.hubs]
         limited = np.concatenate([limited, own.supply_limited[: len(self.depots)], is_hub_limited])
         return Carried(capacity, Exact.of(own.supply), transit), limited
 
@@ -93,7 +117,9 @@ class Rows:
         return len(self.sizes) > 1
 
     def refused(self, max_paths: int = 1) -> list[str]:
-        """Why no routing of this network means anything, if it has several measures."""
+        """Why no routing of this network means anything."""
+        if (self.sites.is_gated & _is_hub(self.data)).any():
+            return ["a depot with a fixed or handling cost cannot have a transit capacity"]
         if not self.has_measures:
             return []
         data, buying = self.data, self.catalogue is not None
@@ -135,9 +161,12 @@ class Rows:
 
     def cost_step(self, grain: Fraction) -> Fraction:
         """What the total cost is a multiple of, if every load is a multiple of `grain`."""
-        steps = [grain * Fraction(math.gcd(*self.data.cost.ints.tolist()), self.data.cost.scale)]
+        sites, forced = self.sites, self.sites.fixed.take(self.sites.is_forced).sum()
+        steps = [grain * own.divisor() for own in (Exact.of(self.data.cost), sites.handling)]
+        steps += [sites.fixed.take(~sites.is_forced).divisor()]
+        steps += [penalties(self.data)[1].take(self.loading).divisor()]
         for catalogue, most_load in zip(self.catalogues, self.most_loads, strict=False):
-            steps.append(catalogue.cost_step(most_load))
+            steps += [catalogue.cost_step(most_load), catalogue.sunk_cost + forced]
         common = math.lcm(*(step.denominator for step in steps))
         return Fraction(math.gcd(*(int(step * common) for step in steps)), common)
 
@@ -168,20 +197,22 @@ class Rows:
         return np.where(self.loading, 0 if protect is None else protect, 0)
 
 
-def _is_scarce(data: NetworkArrays) -> bool:
-    """Whether the first depot has less than the whole demand."""
+def _is_no_plain_source(data: NetworkArrays) -> bool:
+    """The first depot has a limited supply, for which it charges or which is not enough."""
     if not data.supply_limited.any():
         return False
+    if any(own and own.limited[data.depots[0]] for own in (data.site_cost, data.handling_cost)):
+        return True
     return Exact.of(data.supply)[0] < Exact.of(data.demands).sum()
 
 
-def _hubs(data: NetworkArrays) -> Array:
-    """The open nodes that have a transit capacity in any measure."""
+def _is_hub(data: NetworkArrays) -> Array:
+    """By node: it is open, and has a transit capacity in any measure."""
     is_hub = np.zeros(len(data.labels), bool)
     for own in data.by_measure:
         if own.transit_capacity is not None:
             is_hub |= own.transit_capacity.limited
-    return np.flatnonzero(is_hub & ~data.closed_nodes)
+    return np.asarray(is_hub & ~data.closed_nodes)
 
 
 def _padded(by_arc: Exact, count: int) -> Exact:

@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
+from unsplit._model.network import NetworkArrays
 from unsplit._model.routing.record import Record
 from unsplit._model.routing.routes import GIVEN
 from unsplit._verify.findings import Findings
 from unsplit._verify.ledger import Ledger, level_criterion
 
-_COST_ONCE_THEY_FIT = ("fit", "total-overload", "design")
 
-
-def bound_measure(objective: str | None, fits: bool) -> str:
+def bound_measure(routing: Record, data: NetworkArrays, fits: bool) -> str:
     """The measure that `lower_bound` speaks of, for routes that fit or do not."""
-    return "cost" if fits and objective in _COST_ONCE_THEY_FIT else level_criterion(objective)
+    level = level_criterion(routing, data)
+    is_met = fits and level in ("overload", "total-overload") and routing.objective != "cost"
+    return "cost" if is_met else level
 
 
 def check_standing(routing: Record, ledger: Ledger, found: Findings) -> None:
     """The status and the bounds are of the kind that this objective has for these routes."""
     fits = not ledger.measured("overload")
-    own = bound_measure(routing.objective, fits)
+    own = bound_measure(routing, ledger.rows.data, fits)
     if routing.bound_on != own and not _is_only_a_remark(routing, fits):
         asked = f"the objective {routing.objective}" if routing.objective else "a rounded flow"
         routes = "routes that fit" if fits else "routes that do not fit"

@@ -85,6 +85,8 @@ class _Tally:
         np.add.at(self._load, steps.arcs, amount)
         if len(self._rows.hubs):
             np.add.at(self._passed, steps.after[steps.inner], amount[steps.inner])
+            first = steps.first[self._rows.sites.is_gated[steps.before[steps.first]]]
+            np.add.at(self._passed, steps.before[first], amount[first])
 
     def carried(self, depot: Array) -> Carried:
         """`depot` is by path: the one that it starts from, or −1."""
@@ -133,7 +135,7 @@ class Walk:
         data, later = self.data, (own.take(self.route) for own in self.rows.sizes[1:])
         tallies = [_Tally(self.rows, amounts) for amounts in (self.amounts, *later)]
         origin = self._goal.copy()
-        any_closed = data.closed.any() or data.closed_nodes.any()
+        any_closed = data.closed.any() or data.closed_nodes.any() or self.rows.sites.is_shut.any()
         for steps in self.steps():
             self._check_known(steps)
             if any_closed:
@@ -149,6 +151,11 @@ class Walk:
         depot = depot_at[origin]
         self._check_origins(origin, depot >= 0)
         self._check_listed_origins(origin)
+        sites = self.rows.sites
+        self.found.add_each(
+            (sites.is_shut & sites.is_depot)[origin] & ~self._idle,
+            lambda p: f"{self.name(p)} starts at {self._node(origin[p])}, a shut site",
+        )
         return [tally.carried(depot) for tally in tallies]
 
     def _check_known(self, steps: Steps) -> None:
@@ -175,6 +182,12 @@ class Walk:
             self.data.closed_nodes[steps.after] & steps.inner,
             lambda s: (
                 f"{self.step_name(steps, s)} passes {self._node(steps.after[s])}, a closed node"
+            ),
+        )
+        self.found.add_each(
+            self.rows.sites.is_shut[steps.after] & steps.inner,
+            lambda s: (
+                f"{self.step_name(steps, s)} passes {self._node(steps.after[s])}, a shut site"
             ),
         )
 

@@ -98,7 +98,7 @@ class Tree(Blend):
 
     @cached_property
     def problem(self) -> Problem:
-        data = _as_tree(arrays_of(self.whole.network).by_measure[0], self.whole.cost_scale)
+        data = _as_tree(arrays_of(self.whole.network), self.whole.cost_scale)
         network = with_arrays(self.whole.network, data)
         return Problem.of(network, scale=self.whole.scale, buying=True)
 
@@ -107,7 +107,8 @@ class Tree(Blend):
         return False
 
 
-def _as_tree(data: NetworkArrays, cost_scale: int) -> NetworkArrays:
+def _as_tree(whole: NetworkArrays, cost_scale: int) -> NetworkArrays:
+    data, has_size = whole.by_measure[0], whole.has_size
     arcs, (there, is_limited) = len(data.tail), data.installed
     is_bare, nowhere = is_limited & (there.ints == 0), np.zeros(arcs, bool)
     fixed = np.zeros(arcs, object) if data.fixed_cost is None else data.fixed_cost.over(cost_scale)
@@ -117,6 +118,9 @@ def _as_tree(data: NetworkArrays, cost_scale: int) -> NetworkArrays:
         np.minimum.at(cheapest, modules.arc[offered], modules.cost.over(cost_scale)[offered])
     cheapest = np.minimum(cheapest[:-1], cheapest[-1:])
     is_shut = is_bare & (cheapest == math.inf)
+    if data.avoid is not None and data.tags is not None:
+        avoided = [data.avoid.sets[own] for own in np.unique(data.avoid.which[has_size]).tolist()]
+        is_shut |= np.logical_and.reduce([data.tags.touching(words) for words in avoided])
     buys = is_bare & ~is_shut & (True if data.sunk is None else ~data.sunk)
     return replace(
         data,
@@ -124,7 +128,9 @@ def _as_tree(data: NetworkArrays, cost_scale: int) -> NetworkArrays:
         closed=data.closed | is_shut,
         capacity=Rationals(np.zeros(arcs, np.int64)),
         limited=nowhere,
-        supply_limited=data.supply_limited & False,
+        supply=Rationals(
+            compact(np.full(len(data.depots), total(data.demands.ints), object)), data.demands.scale
+        ),
         **_NOT_IN_A_TREE,
     )
 
@@ -162,6 +168,7 @@ def _blended(data: NetworkArrays, weights: list[int]) -> NetworkArrays:
     return replace(
         data,
         demands=summed([own.demands for own in each]),
+        values=data.worth,
         capacity=installed.values,
         limited=installed.limited,
         infinite=~installed.limited,

@@ -20,6 +20,8 @@ _MOST_NODES, _MOST_ARCS = 200, 3_000
 _MOST_SIZES, _MOST_SETS, _MOST_CELLS = 4, 2_000, 400_000
 _MOST_SIZES_FROM_ONE_SOURCE = 24
 _MOST_PARTITIONS = 5
+_MOST_LEAVINGS = 1_000_000
+"""Cut-sets times demands, where those may be left out."""
 _NOISE, _LEAST_VIOLATION = 0.3, 0.02
 _SURVIVING = 0.5, 0.9
 """The share of a cut's capacity that a failure is taken to leave, in looking for tight ones."""
@@ -91,7 +93,8 @@ def _spread(rising: Array, most: int) -> Array:
 class Separator:
     """Finds the cut-sets that the rows' average purchases fall short of."""
 
-    def __init__(self, traffic: Traffic, stairs: Stairs, listed: int) -> None:
+    def __init__(self, traffic: Traffic, stairs: Stairs, listed: int, optional: Array) -> None:
+        """`optional` is by demand."""
         data, kinds, sizes = traffic.data, stairs.kinds, traffic.sizes
         self.traffic, self._listed, self._random = traffic, listed, np.random.default_rng(0)
         self._rows, nodes = len(stairs.menu), len(data.labels)
@@ -106,6 +109,9 @@ class Separator:
         self._is_small = nodes <= _MOST_NODES and self._rows <= _MOST_ARCS
         self._is_free = ~stairs.is_for_sale
         self.modules = _modules_to_round_by(stairs, traffic, total(sizes))
+        self._optional = optional
+        if optional.any():  # once more than a module's worth is left out, only a plain cut binds
+            self.modules = np.union1d(self.modules, sizes[:1] * 0 + total(sizes))
         has_cuts = len(self.modules) > 0 and (self._is_small or data.origins is None)
         # From one source, potentials that lead one way do better than partitions.
         has_partitions = self._is_small and data.origins is not None and stairs.fixed.any()
@@ -130,27 +136,40 @@ class Separator:
         worth = np.ascontiguousarray(worth, dtype)
         return Credits(first, cut.copy(), worth, np.zeros(len(zeros), dtype), zeros)
 
-    def violated(self, bought: Array, known: CutSets, most: int) -> CutSets:
-        """`bought` is by row and option, as in `Market`."""
+    def worth_of_leaving(self, cuts: CutSets, dtype: Any) -> Array:
+        """By cut-set and demand. To leave a demand out is as good as capacity of its size."""
+        if not self._optional.any():
+            return np.zeros((len(cuts.module), 0), dtype)
+        sizes = self.traffic.by_demand(cuts.part > 0, cuts.failure)
+        sizes = np.where(self._optional & ~cuts.is_partition[:, None], sizes, 0)
+        return rounded(sizes, cuts.module[:, None], cuts.rest[:, None]).astype(dtype)
+
+    def violated(self, bought: Array, left_out: Array, known: CutSets, most: int) -> CutSets:
+        """`bought` is by row and option, as in `Market`. `left_out` is a share, by demand."""
+        served = self.traffic.scaled(1 - left_out) if left_out.any() else self.traffic
+        if self._optional.any():
+            most = max(min(most, _MOST_LEAVINGS // len(left_out) - len(known.module)), 0)
         bought = bought[self._first_row]
         bought[self._is_free, 0] = 1
         found = self._partitions(bought[: len(self.traffic.is_open)])
         if len(self.modules):
-            found = joined(found, self._short_cuts(bought, 4 * most))
+            found = joined(found, self._short_cuts(bought, served, 4 * most))
         names = set(known.names())
         found = found.take(np.flatnonzero([name not in names for name in found.names()])[:most])
         cells = np.cumsum(self._crossing(found).sum(axis=1)) + self._crossing(known).sum()
         return found.take(cells * self.width <= _MOST_CELLS)
 
-    def _short_cuts(self, bought: Array, most: int) -> CutSets:
+    def _short_cuts(self, bought: Array, served: Traffic, most: int) -> CutSets:
         """Those that lack most, for their number of rows. `bought` is by row and option."""
         traffic = self.traffic
         row, option = (bought > 1e-3).nonzero()
         capacity = self._capacity[row, option].astype(float)
         share = bought[row, option] / np.where(option < self._listed, 1, capacity)
-        inside, failure = self._candidates(np.bincount(row, share * capacity, self._rows))
+        inside, failure = self._candidates(np.bincount(row, share * capacity, self._rows), served)
         rough = traffic.demand(inside, failure, float)
         inside, failure, rough = inside[rough > 0], failure[rough > 0], rough[rough > 0]
+        gone = 0.0 if served is traffic else rough - served.demand(inside, failure, float)
+        typical = total(traffic.sizes) / len(traffic.sizes)
         crossing = traffic.crossing(inside, failure)
         is_crossed = crossing[:, row].any(axis=0)
         crossed, place = np.unique(row[is_crossed], return_inverse=True)
@@ -161,6 +180,7 @@ class Separator:
         for module in self.modules.astype(float):
             rest = (rough - 1) % module + 1
             supplied = (across * rounded(distinct, module, rest[:, None])).sum(axis=1)
+            supplied += gone * np.minimum(rest / typical, 1)
             short.append((rounded(rough, module, rest) - supplied) / rest)
         shortage = np.array(short)
         score = shortage / np.sqrt(crossing.sum(axis=1) + 1) * (shortage > _LEAST_VIOLATION)
@@ -195,25 +215,25 @@ class Separator:
         steps = (bought[:, :listed] * (capacity[:, :listed] > 0)).sum(axis=1)
         modules = (bought[:, listed:] / capacity[:, listed:]).sum(axis=1)
         opened = (steps + modules) * self._is_link
-        part, needed = short_partitions(traffic, opened, _MOST_PARTITIONS)
+        part, needed = short_partitions(traffic.scaled(~self._optional), opened, _MOST_PARTITIONS)
         # Rounded by a module that nothing fills, any capacity above 0 counts as 1.
         module = 2 * total(traffic.sizes)
         demand = times(needed - 1, module) + 1
         part = traffic.on_ways(part)
         return CutSets(part, times(np.ones_like(needed), module), demand, np.full(len(part), -1))
 
-    def _candidates(self, capacity: Array) -> tuple[Array, Array]:
+    def _candidates(self, capacity: Array, served: Traffic) -> tuple[Array, Array]:
         """Sets of nodes, each with no failure; and again with one that is bad for it."""
         capacity = capacity[: len(self.traffic.is_open)]
         if not (self.traffic.has_failures and self._is_small):
-            inside = self._tight_sets(capacity) if self._is_small else self.none.part > 0
+            inside = self._tight_sets(capacity, served) if self._is_small else self.none.part > 0
             inside = np.vstack([inside, self._layers])
             return inside, np.full(len(inside), -1)
-        inside = self._tight_sets(capacity * self._random.uniform(*_SURVIVING))
+        inside = self._tight_sets(capacity * self._random.uniform(*_SURVIVING), served)
         drawn = capacity * np.exp(
             _NOISE * self._random.standard_normal((len(inside), len(capacity)))
         )
-        worst = self.traffic.worst_failures(inside, drawn)
+        worst = served.worst_failures(inside, drawn)
         return np.concatenate([inside, inside]), np.append(np.full(len(inside), -1), worst)
 
     @cached_property
@@ -223,12 +243,12 @@ class Separator:
             return self.none.part > 0
         return self.traffic.ways.layers(~self._is_free)
 
-    def _tight_sets(self, capacity: Array) -> Array:
+    def _tight_sets(self, capacity: Array, served: Traffic) -> Array:
         """From each of some nodes, a set grows by the neighbour that leaves its cut least spare."""
         data, nodes = self.traffic.data, len(self.traffic.data.labels)
         built = np.zeros((nodes, nodes))
         np.add.at(built, (data.tail, data.head), capacity * self.traffic.is_open)
-        spare = built - self.traffic.between()
+        spare = built - served.between()
         both, near = spare + spare.T, built + built.T > 0
         alone, shared = (both.sum(axis=0), 2 * both) if data.two_way else (spare.sum(axis=0), both)
         seeds = self._random.permutation(np.arange(max(_MOST_SETS // nodes, nodes)) % nodes)

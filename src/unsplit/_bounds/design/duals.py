@@ -8,7 +8,7 @@ With *prices*, all pay the same on a row, and take their cheapest allowed paths.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +21,7 @@ from unsplit._bounds.design.support import Support, Terms, TooLarge
 from unsplit._bounds.limits import run_compiled
 from unsplit._graph.shortest import digraph, shortest_tree
 from unsplit._model.network import arrays_of
-from unsplit._model.numbers import Array, Rationals, dot, total
+from unsplit._model.numbers import Array, Rationals, total
 from unsplit._model.problem import Problem
 from unsplit._model.problem.row_cost import Stairs
 from unsplit._oracle import Oracle
@@ -40,6 +40,13 @@ class PotentialParameters(NamedTuple):
 
 
 POTENTIALS = PotentialParameters()
+
+
+class Payments(NamedTuple):
+    paid: Array
+    """By demand. One that has no path pays nothing."""
+    bought: Callable[[Array], Array]
+    """By multiplier: what the demands take, if each is served to this share."""
 
 
 class Dual(ABC):
@@ -72,11 +79,12 @@ class Dual(ABC):
         return None
 
     @abstractmethod
-    def paid(self, market: Market, multipliers: Array) -> tuple[Any, Array]:
-        """What the demands pay, and the subgradient. The market gets what the rows gain.
+    def payments(self, multipliers: Array) -> Payments:
+        """Multipliers are floats, or integers for an exact result."""
 
-        Multipliers are floats, or integers for an exact result.
-        """
+    @abstractmethod
+    def sold(self, market: Market, multipliers: Array) -> Array:
+        """By multiplier: what the rows carry. The market gets what they gain."""
 
     @abstractmethod
     def fields(self, multipliers: Array) -> dict[str, Any]: ...
@@ -158,19 +166,27 @@ class Potentials(Dual):
         paid: Array = is_paid | self._paid_at_first
         return paid
 
-    def paid(self, market: Market, multipliers: Array) -> tuple[Any, Array]:
-        is_rough = multipliers.dtype == float
-        offered = self._rough if is_rough else self._typed(multipliers.dtype)
+    def payments(self, multipliers: Array) -> Payments:
+        sent, rise = self.sizes * self.copies, multipliers[self._at_ends]
+        sent = sent.astype(float if multipliers.dtype == float else object)
+
+        def bought(served: Array) -> Array:
+            by_multiplier = np.zeros(len(multipliers))
+            by_multiplier[self._at_ends] = sent * served
+            return by_multiplier
+
+        return Payments(sent * rise, bought)
+
+    def sold(self, market: Market, multipliers: Array) -> Array:
+        offered = self._rough if multipliers.dtype == float else self._typed(multipliers.dtype)
         potential = np.zeros(len(self._support.keys) + 1, multipliers.dtype)
         potential[: len(multipliers)] = multipliers
-        inflow, sent = np.zeros_like(potential), (self.sizes * self.copies).astype(potential.dtype)
-        inflow[self._at_ends] = -sent
+        inflow = np.zeros_like(potential)
         if potential.dtype == object:
             gains_at_potentials(market, offered, potential, inflow)
         else:
             run_compiled(gains_at_potentials, market, offered, potential, inflow)
-        rise = multipliers[self._at_ends]
-        return ((sent * rise).sum() if is_rough else dot(sent, rise)), -inflow[: len(multipliers)]
+        return inflow[: len(multipliers)]
 
     def fields(self, multipliers: Array) -> dict[str, Any]:
         flags = {"within_limits": self.ways.sees_limits, "one_way": self._is_one_way}
@@ -266,8 +282,7 @@ class Prices(Dual):
     def starts(self, slopes: Sequence[Array]) -> list[Array]:
         return list(slopes)
 
-    def paid(self, market: Market, multipliers: Array) -> tuple[Any, Array]:
-        problem, sold = self.problem, np.zeros_like(multipliers)
+    def payments(self, multipliers: Array) -> Payments:
         is_rough = multipliers.dtype == float
         length, units = self.length.astype(multipliers.dtype), self.sizes
         if self.paying is None:
@@ -275,13 +290,19 @@ class Prices(Dual):
         else:  # each demand pays the costs for one size, and the prices for another
             length, units = np.append(length, multipliers), np.ones(len(units), np.int64)
         found = self._oracle.cheapest(length, is_rough, closed=self._closed, repeats=20)
+        paid = units.astype(float if is_rough else object) * np.where(found.lost, 0, found.distance)
+
+        def bought(served: Array) -> Array:
+            sizes, paths = self.sizes.astype(float) * served, found.paths.packed()
+            rows = self.problem.row[paths.arcs]
+            return np.bincount(rows, sizes.repeat(paths.lengths), len(multipliers))
+
+        return Payments(paid, bought)
+
+    def sold(self, market: Market, multipliers: Array) -> Array:
+        sold = np.zeros_like(multipliers)
         gains_at_prices.sized(len(sold) * (20 + 4 * market.listed))(market, multipliers, sold)
-        distance = np.where(found.lost, 0, found.distance)
-        if not is_rough:
-            return dot(units, distance), sold
-        sizes, paths = self.sizes.astype(float), found.paths.packed()
-        load = np.bincount(problem.row[paths.arcs], sizes.repeat(paths.lengths), len(sold))
-        return (units.astype(float) * distance).sum(), load - sold
+        return sold
 
     def fields(self, multipliers: Array) -> dict[str, Any]:
         rows = np.flatnonzero(multipliers)

@@ -16,7 +16,8 @@ from unsplit._bounds.design.blend import Blend, Tree
 from unsplit._bounds.design.cut_sets import CutSets, Separator, joined
 from unsplit._bounds.design.duals import Dual, Potentials, Prices
 from unsplit._bounds.design.knapsacks import MOST_CELLS, Credits, Items, Market
-from unsplit._bounds.design.traffic import Traffic
+from unsplit._bounds.design.leaving import Leaving
+from unsplit._bounds.design.traffic import Traffic, product
 from unsplit._bounds.design.volume import Point, Volume
 from unsplit._bounds.limits import whole_cost
 from unsplit._model.numbers import (
@@ -32,6 +33,7 @@ from unsplit._model.numbers import (
 )
 from unsplit._model.problem.bounds import Proof
 from unsplit._model.problem.row_cost import Stairs
+from unsplit._model.problem.terms import OPEN_SITES, limits_of
 
 
 class Separation(NamedTuple):
@@ -69,10 +71,21 @@ class DualParameters(NamedTuple):
 DUAL = DualParameters()
 
 
+class _Exact(NamedTuple):
+    value: int
+    """If every demand is served."""
+    offered: Array
+    """As `Leaving` takes it."""
+    fields: dict[str, Any]
+
+
 class Lagrangian:
     """A dual of one blend. Its multipliers are the dual's own, and then the cut-sets' prices."""
 
-    def __init__(self, blend: Blend, kind: type[Potentials | Prices]) -> None:
+    def __init__(
+        self, blend: Blend, kind: type[Potentials | Prices], spare: Number | None = None
+    ) -> None:
+        """`spare` is the value that may be left out, under a budget."""
         self._blend, problem = blend, blend.problem
         self.has_potentials = kind is Potentials
         costs = problem.row_cost
@@ -92,7 +105,11 @@ class Lagrangian:
         grains = total(dual.sizes) // (len(dual.sizes) * DUAL.cells * problem.grain) + 1
         self._cell = grains * problem.grain if is_whole else 0
         traffic = Traffic(blend, dual.sizes * dual.copies)
-        self._separator = Separator(traffic, costs.stairs, self._listed)
+        self._leaving = Leaving(problem, finer, spare)
+        self._most_sites = limits_of(problem).get(OPEN_SITES)
+        self._left_out = np.zeros(len(dual.sizes))
+        """By demand, at the last multipliers."""
+        self._separator = Separator(traffic, costs.stairs, self._listed, self._leaving.optional)
         self._yields = traffic.has_failures and self._separator.applies
         self._separation = DUAL.separation_in_failures if self._yields else DUAL.separation
         self._market = self._market_of(self._separator.none, float)
@@ -103,8 +120,8 @@ class Lagrangian:
         start = max(map(self._at, dual.starts(tried)), key=lambda at: at.value)
         least_stride = DUAL.least_stride_in_failures if self._yields else DUAL.least_stride
         self._volume = Volume(start, self._weights(), least_stride)
-        self._bought = self._market.bought.copy()
-        """By row and option: the running mean, which shows the cut-sets that are violated."""
+        self._bought, self._unserved = self._market.bought.copy(), self._left_out.copy()
+        """Running means, by row and option and by demand. They show the violated cut-sets."""
         self._first_value = start.value
         self._proof_due = 0.0
         self.work = dual.work
@@ -140,9 +157,19 @@ class Lagrangian:
     def is_worth_proving(self, proved: Number) -> bool:
         return self.has_ended or (self.value > proved and self._volume.steps >= self._proof_due)
 
+    @property
+    def spared(self) -> Number | None:
+        return self._leaving.spare
+
+    def spare(self, value: Number | None) -> None:
+        """From now on so much value may be left out."""
+        if value != self._leaving.spare:
+            self._leaving.spare = value
+            self._volume.best = self._at(self._volume.best.multipliers)
+
     def step(self, upper: int) -> None:
         """`upper` is the cost of some design."""
-        ceiling = float(upper - self._problem.row_cost.sunk_cost) * self._finer
+        ceiling = float(max(upper - self._problem.row_cost.sunk_cost, 1)) * self._finer
         is_stuck = self._volume.steps == DUAL.stuck and self._volume.best.value <= self._first_value
         if is_stuck and self.has_potentials:
             # Dual ascent ends on a ridge, from which every step leads down.
@@ -153,12 +180,27 @@ class Lagrangian:
         if not share:
             return
         self._bought += share * (self._market.bought - self._bought)
+        self._unserved += share * (self._left_out - self._unserved)
         if self._separator.applies and self._volume.steps % self._separation.interval == 0:
             self._separate()
         if self._volume.steps % DUAL.growing == 0:
             self._grow()
 
     def proof(self) -> Proof:
+        """Of the least cost."""
+        exact = self._exact()
+        value = Fraction(exact.value - self._leaving.saved(exact.offered), self._finer)
+        least = max(value, Fraction(0)) + self._problem.row_cost.sunk_cost
+        bound = whole_cost(self._blend.whole.unshared, least)
+        return Proof(bound, _claim(self._blend, bound) | exact.fields)
+
+    def least_left_out(self, budget: int) -> tuple[Fraction, dict[str, Any]]:
+        """The value without which the cost is still above the budget; and the proof's fields."""
+        exact, spendable = self._exact(), budget - self._problem.row_cost.sunk_cost
+        excess = exact.value - spendable * self._finer
+        return self._leaving.least_value(exact.offered, excess), exact.fields
+
+    def _exact(self) -> _Exact:
         problem, dual, own = self._problem, self._dual, len(self._dual.scaling)
         rounded = np.rint(self._volume.best.multipliers)
         priced = np.flatnonzero(rounded[own:] > 0)
@@ -169,12 +211,17 @@ class Lagrangian:
         multipliers = rounded.astype(np.int64) if reach < WORD else _integers(rounded)
         market, price = self._market_of(cuts, dtype), multipliers[own:][priced]
         market.credits.price[:] = price
-        paid, _ = dual.paid(market, multipliers[:own])
-        value = Fraction(paid + dot(price, cuts.needed) - total(market.gain), self._finer)
-        least = max(value, Fraction(0)) + problem.row_cost.sunk_cost
-        bound = whole_cost(self._blend.whole.unshared, least)
-        unit = Fraction(1, self._finer * problem.cost_scale)
-        entry = _entry(self._blend, bound, unit, self._listed)
+        offered = dual.payments(multipliers[:own]).paid
+        dual.sold(market, multipliers[:own])
+        gained = total(market.gain)
+        if self._most_sites is not None:
+            gained -= total(np.sort(market.gain[self._stairs.is_site])[::-1][self._most_sites :])
+        value = int(offered.sum()) + dot(price, cuts.needed) - gained
+        if self._leaving.optional.any() and len(price):
+            offered = offered + price.astype(object) @ self._separator.worth_of_leaving(
+                cuts, object
+            )
+        entry = _terms(self._blend, Fraction(1, self._finer * problem.cost_scale), self._listed)
         if dual.ways.has_hubs and (self.has_potentials or len(price)):
             entry["through_hubs"] = 1
         if self._cell:
@@ -184,7 +231,7 @@ class Lagrangian:
             entry["partitions"] = cuts.part[cuts.is_partition, : len(problem.network.nodes)].ravel()
             entry["partition_prices"] = price[cuts.is_partition]
             entry["partition_amount"] = exact_text(problem.amount(1))
-        return Proof(bound, entry | dual.fields(multipliers[:own]))
+        return _Exact(value, offered, entry | dual.fields(multipliers[:own]))
 
     def _reach(self, multipliers: Array, cut_prices: Array) -> int:
         """No row's income, credit or cost, and no product in the kernel, can pass this."""
@@ -209,18 +256,39 @@ class Lagrangian:
 
     def _at(self, multipliers: Array) -> Point:
         market, own = self._market, len(self._dual.scaling)
-        market.credits.price[:], market.credits.supplied[:] = multipliers[own:], 0
-        paid, subgradient = self._dual.paid(market, multipliers[:own])
-        value = paid + multipliers[own:] @ self._needed - market.gain.sum()
-        subgradient = np.append(subgradient, self._needed - market.credits.supplied)
-        return Point(multipliers, float(value), subgradient)
+        price = market.credits.price[:] = multipliers[own:]
+        payments, (sold, gained) = (
+            self._dual.payments(multipliers[:own]),
+            self._sold(multipliers[:own]),
+        )
+        value, short = payments.paid.sum() + price @ self._needed - gained, self._needed
+        if self._leaving.optional.any():
+            credits = product(price[None], self._leaving_worth)[0]
+            saved, self._left_out = self._leaving.rough(payments.paid + credits)
+            value -= saved
+            short = short - product(self._leaving_worth, self._left_out[:, None])[:, 0]
+        subgradient = payments.bought(1 - self._left_out) - sold, short - market.credits.supplied
+        return Point(multipliers, float(value), np.concatenate(subgradient))
+
+    def _sold(self, multipliers: Array) -> tuple[Array, float]:
+        """And the rows' gain. Of too many sites, only those that gain most are open."""
+        market, most, is_site = self._market, self._most_sites, self._stairs.is_site
+        market.credits.supplied[:] = 0
+        sold = self._dual.sold(market, multipliers)
+        if most is None or np.count_nonzero(market.gain[is_site]) <= most:
+            return sold, market.gain.sum()
+        entrance = np.sort(market.gain[is_site])[-1 - most] * (1 + 1e-12)
+        dearer = market.stairs._replace(fixed=market.stairs.fixed + entrance * is_site)
+        market.credits.supplied[:] = 0
+        sold = self._dual.sold(market._replace(stairs=dearer), multipliers)
+        return sold, market.gain.sum() + most * entrance
 
     def _separate(self) -> None:
         """Drop the cut-sets that have no price, and add some that are violated."""
         volume, own = self._volume, len(self._dual.scaling)
         stays = (volume.best.multipliers[own:] > 0) | (volume.direction[own:] > 0)
         kept = self._cuts.take(stays)
-        new = self._separator.violated(self._bought, kept, self._separation.most)
+        new = self._separator.violated(self._bought, self._unserved, kept, self._separation.most)
         self._set_cuts(joined(kept, new))
         places = np.concatenate(
             [np.arange(own), own + np.flatnonzero(stays), [-1] * len(new.module)]
@@ -236,6 +304,7 @@ class Lagrangian:
     def _set_cuts(self, cuts: CutSets) -> None:
         self._cuts, self._needed = cuts, cuts.needed.astype(float)
         self._market = self._market._replace(credits=self._separator.credits(cuts, float))
+        self._leaving_worth = self._separator.worth_of_leaving(cuts, float)
 
     def _weights(self) -> Array:
         scaling, (of_module, of_usual) = self._dual.scaling, DUAL.yielding
@@ -270,19 +339,17 @@ class Lagrangian:
 def proof_of_sunk_cost(blend: Blend) -> Proof:
     """With no prices at all, that is what a certificate proves."""
     bound = blend.problem.row_cost.sunk_cost
-    return Proof(bound, _entry(blend, bound, Fraction(1), 1) | {"rows": [], "prices": []})
+    fields: dict[str, Any] = _terms(blend, Fraction(1), 1) | {"rows": [], "prices": []}
+    return Proof(bound, _claim(blend, bound) | fields)
 
 
-def _entry(blend: Blend, bound: int, unit: Fraction, steps: int) -> dict[str, Any]:
-    return {
-        "bound_on": "cost",
-        "bound": exact_text(blend.problem.price(bound)),
-        "level": "0",
-        "kind": "purchases",
-        "unit": exact_text(unit),
-        "steps": steps,
-        **({"weights": blend.weights} if blend.weights else {}),
-    }
+def _claim(blend: Blend, bound: int) -> dict[str, Any]:
+    return {"bound_on": "cost", "bound": exact_text(blend.problem.price(bound)), "level": "0"}
+
+
+def _terms(blend: Blend, unit: Fraction, steps: int) -> dict[str, Any]:
+    weights = {"weights": blend.weights} if blend.weights else {}
+    return {"kind": "purchases", "unit": exact_text(unit), "steps": steps, **weights}
 
 
 def _integers(floats: Array) -> Array:

@@ -5,6 +5,7 @@ Failures count only where backups are shared. They are numbered as in `Failures`
 
 from __future__ import annotations
 
+import copy
 from functools import cached_property
 from typing import Any
 
@@ -66,6 +67,13 @@ class Traffic:
         ]
         return between
 
+    def scaled(self, share: Array) -> Traffic:
+        """With this share of each demand, in floats."""
+        part = copy.copy(self)
+        part.sizes = self.sizes.astype(float) * share
+        vars(part).pop("_pairs", None)
+        return part
+
     def on_ways(self, by_node: Array) -> Array:
         """From sets or partitions of the network's nodes. An exit goes with its hub."""
         with_root = np.hstack([by_node, np.zeros_like(by_node[:, :1])])
@@ -95,6 +103,21 @@ class Traffic:
         # A proof counts no capacity beyond the total demand.
         demand[failure >= 0] = np.minimum(counted, self._problem.total_demand)
         return demand
+
+    def by_demand(self, inside: Array, failure: Array) -> Array:
+        """By set and demand: its part of `demand`, before that is cut down."""
+        ways, sizes = self.ways, self.sizes
+        begins, ends = inside[:, ways.starts], inside[:, ways.ends]
+        crosses = begins != ends if self.data.two_way else ends & ~begins
+        if not self.has_failures:
+            return np.where(crosses, sizes, 0)
+        node, is_normal = np.append(self._outages.node, -1)[failure, None], failure[:, None] < 0
+        protect = self._whole.commodities.protect[self._problem.owner]
+        survives = (protect == BY_NODE) & (node != ways.node[ways.starts]) & (node != ways.ends)
+        crosses &= is_normal | np.where(node < 0, protect >= BY_LINK, survives)
+        factor = arrays_of(self._whole.network).failure_factor
+        counted = np.where(is_normal, sizes, sizes // factor.denominator * factor.numerator)
+        return np.where(crosses, counted, 0)
 
     def worst_failures(self, inside: Array, capacity: Array) -> Array:
         """By set: the failure that leaves least to spare of these capacities, by set and arc."""

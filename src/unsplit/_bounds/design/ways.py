@@ -15,6 +15,7 @@ import numpy as np
 from unsplit._graph.adjacency import group_by
 from unsplit._graph.shortest import digraph, shortest_tree
 from unsplit._model.network import arrays_of
+from unsplit._model.network.sites import gated_depots
 from unsplit._model.numbers import Array, total
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
@@ -52,9 +53,12 @@ class Ways:
         """By node: the network's own. The root is one more."""
         self.node_count, self.has_hubs = len(self.node), bool(len(hubs))
         leaving = np.arange(root + 1)
-        leaving[hubs] = np.arange(self.node_count - len(hubs), self.node_count)
+        exits = leaving[hubs] = np.arange(self.node_count - len(hubs), self.node_count)
+        if len(data.depots) == 1 and not len(gated_depots(data)):  # no route passes it
+            leaving[data.depots] = data.depots
         self.tail = np.concatenate([leaving[data.tail], np.full_like(depots, root), hubs])
-        self.head = np.concatenate([data.head, leaving[depots], leaving[hubs]])
+        fed = np.where(np.isin(depots, gated_depots(data)), depots, leaving[depots])
+        self.head = np.concatenate([data.head, fed, exits])
         """These two are by row."""
         self.is_hub = resources.kind == Kind.HUB
 
@@ -73,7 +77,8 @@ class Ways:
         passable = np.append(~data.closed_nodes, True)
         passable[data.depots] = True
         self.passable = passable[self.node]
-        self.is_open = ~resources.from_arcs(data.closed | (data.tail == data.head))[self.row]
+        is_closed = resources.from_arcs(data.closed | (data.tail == data.head)) | resources.is_shut
+        self.is_open = ~is_closed[self.row]
         """By way, for any demand."""
 
     def crossing(self, inside: Array) -> Array:

@@ -16,7 +16,8 @@ from unsplit._formats.text.cells import picked
 from unsplit._formats.text.json_stream import JsonStream, json_label
 from unsplit._formats.text.messages import shown, warn_unknown
 from unsplit._model.errors import InputError
-from unsplit._model.network.headroom import SETTINGS, SHARES, read_share
+from unsplit._model.network.headroom import SHARES, read_share
+from unsplit._model.network.settings import SETTINGS
 
 FORMATS = tuple(f"unsplit-network/{version}" for version in (1, 2, 3, 4))
 _TABLES = ("arcs", "demands", "nodes", "depots")

@@ -27,7 +27,7 @@ from unsplit._model.errors import InputError, warn
 from unsplit._model.guarantee import Guarantee
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.network.account import Account
-from unsplit._model.network.headroom import SETTINGS, as_options
+from unsplit._model.network.settings import SETTINGS, as_options
 from unsplit._model.numbers import Rationals, to_float
 from unsplit._model.routing import Routing
 from unsplit._model.routing.routes import Prices

@@ -153,7 +153,7 @@ class Draft:
     finish: Callable[[Network], Network] | None = None
     measures: tuple[str, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
-    """The file's own values of `headroom.SETTINGS`."""
+    """The file's own values of `settings.SETTINGS`."""
 
 
 def declared_count(place: str, what: str, text: str) -> int:

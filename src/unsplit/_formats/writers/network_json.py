@@ -15,7 +15,7 @@ from unsplit._formats.writers.network_cells import Spellings, id_first, optional
 from unsplit._model.network import Network, NetworkArrays, arrays_of
 from unsplit._model.network.arrays import OPTIONAL
 from unsplit._model.network.columns import Table
-from unsplit._model.network.headroom import settings_of
+from unsplit._model.network.settings import settings_of
 from unsplit._model.network.words import has_phrases
 from unsplit._model.numbers import Number
 

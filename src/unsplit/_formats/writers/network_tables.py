@@ -19,8 +19,8 @@ from unsplit._formats.writers.workbook import write_workbook
 from unsplit._model.errors import InputError, warn
 from unsplit._model.network import Network, NetworkArrays, arrays_of
 from unsplit._model.network.columns import Table, columns_of
-from unsplit._model.network.headroom import as_options, settings_of
 from unsplit._model.network.pins import SEPARATOR
+from unsplit._model.network.settings import as_options, settings_of
 from unsplit._model.network.words import has_phrases, list_text, words_text
 from unsplit._model.numbers import Array, Rationals, exact_text
 from unsplit._model.output import replacing

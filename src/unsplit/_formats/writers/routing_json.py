@@ -17,8 +17,8 @@ from unsplit._model.errors import InfeasibleError
 from unsplit._model.guarantee import Band, Guarantee
 from unsplit._model.network import arrays_of
 from unsplit._model.network.arrays import OPTIONAL
-from unsplit._model.network.headroom import settings_in_force
 from unsplit._model.network.marks import is_blank, marks_around
+from unsplit._model.network.settings import settings_in_force
 from unsplit._model.numbers import Rationals
 from unsplit._model.routing import Routing
 from unsplit._model.routing.record import built_of, flow_by_origin_of, flow_of, prices_of, routes_of

@@ -16,11 +16,11 @@ from unsplit._model.network.account import Account
 from unsplit._model.network.arrays import OPTIONAL, Limit, NetworkArrays, Sizes, Words
 from unsplit._model.network.checks import NetworkInput, checked_arrays
 from unsplit._model.network.columns import PROTECTIONS
-from unsplit._model.network.headroom import SETTINGS, settings_of
 from unsplit._model.network.measures import ByMeasure, warn_of_one_column
 from unsplit._model.network.modules import module_columns, module_rows
 from unsplit._model.network.optional import comparable, rows_of, warn_of_slips
 from unsplit._model.network.pins import pin_steps
+from unsplit._model.network.settings import SETTINGS, settings_of
 from unsplit._model.network.values import BLANK, INFINITE, Reading
 from unsplit._model.numbers import Array, Number, Rationals
 
@@ -81,6 +81,14 @@ class Network:
         sunk: True for arcs whose fixed cost is paid even if they carry nothing.
         duplex_link: A name that two opposite arcs share. `design` buys once for both, and pays
             `cost` on the larger of their loads.
+        site_cost: A mapping from node to its fixed cost, which makes it a site. `design` pays that
+            once if a route passes the site, or leaves it as a depot.
+        open: A mapping from site to True if it is open in any case, or False if it is shut.
+        handling_cost: A mapping from node to the cost of each unit that passes it, or leaves it as
+            a depot.
+        penalty: The price at which `design` may leave each demand out; None if it must be served.
+        most_sites: `design` opens at most so many.
+        budget: `design` buys for at most this, and serves the most value that it then can.
         share_backups: Backups hold no capacity of their own. The routes must fit with no failure,
             and in each single failure.
         max_use: No arc or hub is filled beyond this share of what it has or buys: 0.8, or "80%".
@@ -136,6 +144,12 @@ class Network:
         share_backups: bool = False,
         max_use: Any = None,
         max_use_in_failure: Any = None,
+        site_cost: Any = None,
+        open: Any = None,
+        handling_cost: Any = None,
+        penalty: Any = None,
+        most_sites: int | None = None,
+        budget: Any = None,
     ) -> None:
         self._arrays, notes = checked_arrays(NetworkInput(**locals()))
         warn_of_slips(self._arrays, {*OPTIONAL, *SETTINGS})
@@ -359,10 +373,44 @@ class Network:
     @property
     def transit_capacity(self) -> dict[Hashable, Number | None] | None:
         """The nodes that have one."""
-        limit, labels = self._arrays.transit_capacity, self._arrays.labels
-        if limit is None:
+        return self._by_node(self._arrays.transit_capacity)
+
+    @property
+    def site_cost(self) -> dict[Hashable, Number | None] | None:
+        """Each site's fixed cost."""
+        return self._by_node(self._arrays.site_cost)
+
+    @property
+    def handling_cost(self) -> dict[Hashable, Number | None] | None:
+        """The nodes that have one."""
+        return self._by_node(self._arrays.handling_cost)
+
+    @property
+    def open(self) -> dict[Hashable, bool] | None:
+        """The sites that are not the solver's to choose."""
+        choice, labels = self._arrays.open, self._arrays.labels
+        if choice is None:
             return None
-        return {labels[node]: limit.at(node) for node in np.flatnonzero(limit.limited).tolist()}
+        return {labels[node]: bool(choice[node] > 0) for node in np.flatnonzero(choice).tolist()}
+
+    @cached_property
+    def penalty(self) -> Array | None:
+        """None for a demand that must be served."""
+        return None if self._arrays.penalty is None else _with_gaps(self._arrays.penalty)
+
+    @property
+    def most_sites(self) -> int | None:
+        return self._arrays.most_sites
+
+    @property
+    def budget(self) -> Number | None:
+        return self._arrays.budget
+
+    def _by_node(self, column: Limit | None) -> dict[Hashable, Number | None] | None:
+        if column is None:
+            return None
+        nodes = np.flatnonzero(column.limited).tolist()
+        return {self._arrays.labels[node]: column.at(node) for node in nodes}
 
     @property
     def modules(self) -> list[dict[str, Any]] | None:
@@ -394,7 +442,8 @@ class Network:
         flags = data.limited, data.installed.limited, data.closed
         arrays = (self.tail, self.head, self.terminals, *flags)
         columns = (data.capacity, data.lower, data.cost, data.flow, data.demands, data.worth)
-        nodes = self.positions, set(self.closed_nodes.tolist()), self.transit_capacity
+        charges = self.site_cost, self.open, self.handling_cost
+        nodes = self.positions, set(self.closed_nodes.tolist()), self.transit_capacity, *charges
         optional = [
             comparable(getattr(data, name))
             for name, column in OPTIONAL.items()
@@ -469,6 +518,7 @@ def _arguments(network: Network, changed: set[str]) -> dict[str, Any]:
         "nodes": network.nodes,
         "positions": network.positions,
         "closed_nodes": network.closed_nodes,
+        **{name: getattr(network, name) for name in ("site_cost", "open", "handling_cost")},
         **_sized_arguments(network, changed),
     }
     if data.other_measures:

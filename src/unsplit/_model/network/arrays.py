@@ -155,8 +155,15 @@ class NetworkArrays:
     protect: Array | None = None
     """By demand, as int8: 0 none, 1 link, 2 node."""
     max_backup_delay: Override | None = None
+    penalty: Limit | None = None
+    """A demand has one where `limited` is True. So it is with the next three, which are by node."""
     transit_capacity: Limit | None = None
-    """By node."""
+    site_cost: Limit | None = None
+    handling_cost: Limit | None = None
+    open: Array | None = None
+    """By node, as int8: 1 for a site that must be open, −1 for one that is shut, and else 0."""
+    shut_nodes: Array | None = None
+    """By node. Only a problem's network has it: no route passes these, and they supply nothing."""
     modules: Modules | None = None
     infinite: Array | None = None
     """By arc: True where the capacity was given as infinite, and not left blank."""
@@ -169,6 +176,8 @@ class NetworkArrays:
     """The share of an arc's or a hub's capacity that may be used."""
     max_use_in_failure: Number | None = None
     """The same in a failure, where it differs."""
+    most_sites: int | None = None
+    budget: Number | None = None
 
     @property
     def has_shared_backups(self) -> bool:
@@ -244,11 +253,12 @@ class NetworkArrays:
 
     @property
     def supplies_matter(self) -> bool:
-        """False for one depot that covers the demand: that is a plain source."""
+        """False for one depot that covers the demand for no charge: that is a plain source."""
         if self.origins is not None:
             return False
+        charges = self.is_charged[self.depots[0]]
         return len(self.depots) > 1 or any(
-            own.supply_limited[0] and own.supply.at(0) < own.demands.sum()
+            own.supply_limited[0] and (charges or own.supply.at(0) < own.demands.sum())
             for own in self.by_measure
         )
 
@@ -261,11 +271,25 @@ class NetworkArrays:
         is_limited = np.any([limit.limited for limit in limits], axis=0)
         return np.flatnonzero(is_limited & ~self.closed_nodes)
 
+    @cached_property
+    def sites(self) -> Array:
+        """Their nodes, in order."""
+        return self.hubs[:0] if self.site_cost is None else np.flatnonzero(self.site_cost.limited)
+
+    @cached_property
+    def is_charged(self) -> Array:
+        """By node: it is a site, or has a handling cost."""
+        is_charged = np.zeros(len(self.labels), bool)
+        for column in filter(None, (self.site_cost, self.handling_cost)):
+            is_charged |= column.limited
+        return is_charged
+
     def transit_limit(self, hubs: Array) -> Limit:
         """The transit capacities of these nodes."""
         if self.transit_capacity is None:
             return Limit(Rationals(np.zeros(len(hubs), np.int64)), np.zeros(len(hubs), bool))
-        return Limit(self.transit_capacity.values.take(hubs), self.transit_capacity.limited[hubs])
+        is_limited = (self.transit_capacity.limited & ~self.closed_nodes)[hubs]
+        return Limit(self.transit_capacity.values.take(hubs), is_limited)
 
     @property
     def has_route_rules(self) -> bool:

@@ -15,7 +15,6 @@ from unsplit._model.errors import InputError, warn_of_blanks
 from unsplit._model.network.arrays import OPTIONAL, Limit, NetworkArrays, Sizes
 from unsplit._model.network.columns import columns_of
 from unsplit._model.network.floats import column_of, on_a_coarse_grid
-from unsplit._model.network.headroom import with_headroom
 from unsplit._model.network.labels import (
     Labels,
     check_labels,
@@ -29,10 +28,11 @@ from unsplit._model.network.optional import (
     READERS,
     check_rules,
     for_each,
-    read_limit,
     read_optional,
 )
 from unsplit._model.network.pins import read_pins
+from unsplit._model.network.settings import under_settings
+from unsplit._model.network.sites import OPEN, with_sites
 from unsplit._model.network.times import in_seconds
 from unsplit._model.network.values import (
     BLANK,
@@ -59,7 +59,7 @@ def checked_arrays(given: NetworkInput) -> tuple[NetworkArrays, tuple[str, ...]]
         for name, other in zip(names[1:], others, strict=True):
             with naming(name):
                 sizes.append(_other_sizes(data, first, other, all_notes))
-    data = with_headroom(data, given.share_backups, given.max_use, given.max_use_in_failure)
+    data = under_settings(data, vars(given))
     if not names:
         return data, notes
     data = replace(data, measures=names, other_measures=tuple(sizes))
@@ -132,7 +132,7 @@ def _with_one_measure(given: NetworkInput) -> tuple[NetworkArrays, tuple[str, ..
         demands=read["demands"].column,
         origins=starts,
         values=read["values"].column if "values" in read else None,
-        closed_nodes=_node_flags(labels, given.closed_nodes, "closed_nodes"),
+        closed_nodes=_closed(labels, given),
         positions=None if given.positions is None else _positions(labels, given.positions),
         two_way=bool(given.two_way),
         infinite=read["capacity"].infinite if read["capacity"].infinite.any() else None,
@@ -155,8 +155,10 @@ def _with_optional_columns(
     rows |= in_seconds({name: rows[name] for name in rows if OPTIONAL[name].unit == "delay"})
     data = replace(data, **read_optional(rows, notes))
     check_rules(data)
+    sites = (_by_node(data.labels, given, name, notes) for name in ("site_cost", "open"))
     return replace(
-        data,
+        with_sites(data, *sites),
+        handling_cost=_by_node(data.labels, given, "handling_cost", notes),
         pinned=read_pins(data, given.pinned),
         transit_capacity=_transit_capacity(data.labels, given, notes),
         modules=read_modules(data, given.modules, given.module_capacity, given.module_cost, notes),
@@ -164,8 +166,13 @@ def _with_optional_columns(
 
 
 def _transit_capacity(labels: Labels, given: NetworkInput, notes: list[str]) -> Limit | None:
-    """From a mapping, a column beside `nodes`, or one number for every node."""
-    name, values, nodes = "transit_capacity", given.transit_capacity, given.nodes
+    limit: Limit | None = _by_node(labels, given, "transit_capacity", notes)
+    return limit
+
+
+def _by_node(labels: Labels, given: NetworkInput, name: str, notes: list[str]) -> Any:
+    """A column of the nodes: from a mapping, a column beside `nodes`, or one value for all."""
+    values, nodes, column = getattr(given, name), given.nodes, OPTIONAL[name]
     if values is None:
         return None
     if isinstance(values, Mapping) or _is_indexed_by_node(values, nodes):
@@ -174,16 +181,28 @@ def _transit_capacity(labels: Labels, given: NetworkInput, notes: list[str]) -> 
     elif nodes is None or isinstance(values, Number | str):
         nodes = labels.values
     rows = _known_nodes(labels, as_sequence(nodes, "nodes"), name)
-    limit = read_limit(for_each(values, name, len(rows), "nodes"), OPTIONAL[name], notes)
-    if limit is None:
+    read = READERS[column.kind](for_each(values, name, len(rows), "nodes"), column, notes)
+    if read is None:
         return None
-    rows, ints = rows[limit.limited], limit.values.ints[limit.limited]
-    by_node = np.zeros(len(labels), ints.dtype)
-    by_node[rows] = ints
-    if (differs := by_node[rows] != ints).any():
+    cells, is_given = (
+        (read.values.ints, read.limited) if isinstance(read, Limit) else (read, read != 0)
+    )
+    if name == "open" and (both := (cells == OPEN) & _closed(labels, given)[rows]).any():
+        cause = f"site {labels.text(rows[both.argmax()])} must be open, but is closed"
+        raise InputError(cause, name, int(both.argmax()))
+    rows, cells = rows[is_given], cells[is_given]
+    by_node = np.zeros(len(labels), cells.dtype)
+    by_node[rows] = cells
+    if (differs := by_node[rows] != cells).any():
         cause = f"node {labels.text(rows[differs.argmax()])} has another in a later row"
-        raise InputError(cause, name, int(np.flatnonzero(limit.limited)[differs.argmax()]))
-    return Limit(Rationals(by_node, limit.values.scale), np.isin(np.arange(len(labels)), rows))
+        raise InputError(cause, name, int(np.flatnonzero(is_given)[differs.argmax()]))
+    if not isinstance(read, Limit):
+        return by_node
+    return Limit(Rationals(by_node, read.values.scale), np.isin(np.arange(len(labels)), rows))
+
+
+def _closed(labels: Labels, given: NetworkInput) -> Array:
+    return _node_flags(labels, given.closed_nodes, "closed_nodes")
 
 
 def _is_indexed_by_node(values: Any, nodes: Any) -> bool:

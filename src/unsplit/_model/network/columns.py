@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 Table = Literal["arcs", "demands", "nodes", "modules"]
 Kind = Literal[
     "node", "label", "id", "number", "limit", "override", "coordinate", "flag", "words", "path",
-    "protection",
+    "protection", "charge", "choice",
 ]  # fmt: skip
 Unit = Literal["load", "money per load", "money", "delay", "count", "position"]
 
@@ -23,7 +23,8 @@ class Column(NamedTuple):
         name: As it is written in a file.
         argument: The argument of `Network` that takes it.
         kind: What a cell holds. A `limit` is a number that may be infinite, and an `override` is
-            one whose blank leaves another in force. An `id` is text, and a `label` keeps its type.
+            one whose blank leaves another in force. A `charge` is a number whose blank is not 0,
+            and a `choice` is yes, no or blank. An `id` is text, and a `label` keeps its type.
         also: Its other names, with no case or punctuation, in ranks parted by `|`. Of several
             names in one table, the one of the lowest rank is taken.
         blank: What a blank cell means; None where it is an error.
@@ -52,7 +53,7 @@ class Column(NamedTuple):
 
     @property
     def is_numeric(self) -> bool:
-        return self.kind in ("number", "limit", "override", "coordinate")
+        return self.kind in ("number", "limit", "override", "charge", "coordinate")
 
     @property
     def may_be_infinite(self) -> bool:
@@ -143,6 +144,9 @@ COLUMNS = (
     _demands("max_backup_delay", "max_backup_delay", "override", "the most delay on its backup",
              "backupmaxdelay maxbackuplatency backupmaxlatency backupdelaylimit",
              blank="the route's", unit="delay", since=4, needed_by="protect"),
+    _demands("penalty", "penalty", "charge", "the price at which it may be left out",
+             "penaltycost outsourcingcost outsourcecost carriercost",
+             blank="it must be served", unit="money", since=4, needed_by="design"),
 
     _nodes("id", "nodes", "node", "the node",
            "node nodeid | osmid | name label", needed_by="nothing"),
@@ -155,6 +159,13 @@ COLUMNS = (
     _nodes("transit_capacity", "transit_capacity", "limit", "the most that may pass through",
            "hubcapacity throughcapacity transfercapacity transshipmentcapacity",
            blank="unlimited", unit="load", since=3),
+    _nodes("fixed_cost", "site_cost", "charge", "paid once if the site is open",
+           "fixedcharge setupcost openingcost sitecost",
+           blank="no site", unit="money", since=4, needed_by="design"),
+    _nodes("open", "open", "choice", "whether the site must be open, or must be shut",
+           blank="the solver chooses", since=4, needed_by="design"),
+    _nodes("handling_cost", "handling_cost", "charge", "the cost of a unit that passes or is sent",
+           "unithandlingcost", blank="0", unit="money per load", since=4),
 
     _modules("arc", "modules", "id", "the arc's id, or its position if the arcs have none",
              "arcid link linkid edge edgeid lane laneid", blank="every arc"),

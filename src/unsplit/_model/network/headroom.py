@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -15,41 +14,13 @@ from unsplit._model.network.arrays import NetworkArrays, Sizes
 from unsplit._model.network.values import read_column
 from unsplit._model.numbers import (
     Number,
-    exact_text,
     scaled,
     short_text,
     simplest,
 )
-from unsplit._model.option_names import names_flags, option, option_name
+from unsplit._model.option_names import option, option_name
 
-SETTINGS = {"share_backups": False, "max_use": 1, "max_use_in_failure": None}
-"""The arguments of `Network` that hold for all of it, with their defaults."""
 SHARES = ("max_use", "max_use_in_failure")
-
-
-def settings_of(data: NetworkArrays) -> dict[str, Any]:
-    """Those of `SETTINGS` that are not at their defaults."""
-    values = {name: getattr(data, name) for name in SETTINGS}
-    return {name: value for name, value in values.items() if value != SETTINGS[name]}
-
-
-def settings_in_force(data: NetworkArrays) -> dict[str, Any]:
-    """Those that change the problem. With nothing protected, no failure is planned for."""
-    settings = settings_of(data).items()
-    return {name: own for name, own in settings if name == "max_use" or data.has_shared_backups}
-
-
-def as_options(settings: Mapping[str, Any]) -> str:
-    """As their user would type them.
-
-    >>> as_options({"share_backups": True, "max_use": Fraction(4, 5)})
-    'share_backups=True and max_use=0.8'
-    """
-    joint = " " if names_flags() else "="
-    return " and ".join(
-        f"{option_name(name)}{joint}{exact_text(value)}" if name in SHARES else option(name)
-        for name, value in settings.items()
-    )
 
 
 def percent_text(share: Number) -> str:

@@ -113,6 +113,13 @@ def read_limit(values: Any, column: Column, notes: list[str]) -> Limit | None:
     return None if reading.missing.all() else Limit(limits, ~reading.missing)
 
 
+def read_charge(values: Any, column: Column, notes: list[str]) -> Limit | None:
+    reading = read_column(values, column.argument, optional=True)
+    notes += reading.notes
+    is_given = reading.column.ints != 0 if column.blank == "0" else ~reading.missing
+    return Limit(reading.column.reduced(), np.asarray(is_given)) if is_given.any() else None
+
+
 def read_override(values: Any, column: Column, notes: list[str]) -> Override | None:
     reading = read_column(values, column.argument, unlimited=True)
     notes += reading.notes
@@ -175,10 +182,20 @@ def read_flags(values: Any, column: Column, notes: list[str]) -> Array | None:
     return np.array(flags, bool) if any(flags) else None
 
 
+def read_choices(values: Any, column: Column, notes: list[str]) -> Array | None:
+    """1 for yes, −1 for no and 0 for a blank."""
+    says_yes = read_flags(values, column, notes)
+    choices = np.array([not says_nothing(cell) for cell in values], np.int8)
+    choices[slice(None) if says_yes is None else ~says_yes] *= -1
+    return choices if choices.any() else None
+
+
 READERS: dict[str, Callable[[Any, Column, list[str]], Any]] = {
     "number": read_number,
     "limit": read_limit,
     "override": read_override,
+    "charge": read_charge,
+    "choice": read_choices,
     "id": read_ids,
     "words": read_words,
     "protection": read_protection,

@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from unsplit._model.errors import InputError
-from unsplit._model.network import Network, NetworkArrays, arrays_of
+from unsplit._model.network import Network, NetworkArrays, arrays_of, counted
 from unsplit._model.network.duplex import check_duplex_links
+from unsplit._model.network.sites import forced_sites, in_force
 from unsplit._model.objectives import OBJECTIVES
 from unsplit._model.option_names import option_name
+from unsplit._model.wording import listing
+
+_NAMED = 5
 
 
 def check_combination(net: Network, objective: str, max_paths: int) -> None:
     """Refuse, by name, the features of a network that this objective cannot honour together."""
-    data, refuses = arrays_of(net), OBJECTIVES[objective].refuses
+    goal = OBJECTIVES[objective]
+    data, refuses = in_force(arrays_of(net), goal.buys), goal.refuses
     if data.other_measures:
         _check_measures(data, objective, max_paths)
     if data.lower.ints.any():
@@ -31,8 +38,34 @@ def check_combination(net: Network, objective: str, max_paths: int) -> None:
     if data.has_shared_backups and "share_backups" in refuses:
         cause = f"cannot be combined with the {objective} objective"
         raise InputError(cause, option_name("share_backups"))
-    if OBJECTIVES[objective].buys:
+    if goal.buys:
         check_duplex_links(data)
+        _check_sites(data)
+        for name in ("penalty", "budget", "most_sites") if max_paths > 1 else ():
+            if getattr(data, name) is not None:
+                raise InputError(f"cannot be combined with {option_name(name)}", "max_paths")
+
+
+def _check_sites(data: NetworkArrays) -> None:
+    forced = forced_sites(data)
+    if data.most_sites is not None and len(forced) > data.most_sites:
+        names = listing([data.labels.text(node) for node in forced[:_NAMED]], len(forced))
+        cause = f"is {data.most_sites:,}, but {counted(len(forced), 'site')} must be open: {names}"
+        raise InputError(cause, option_name("most_sites"))
+    if data.pinned is None or data.shut_nodes is None:
+        return
+    pins = data.pinned.paths.packed()
+    nodes = pins.nodes(data.tail, data.head if data.two_way else None, data.terminals)
+    is_shut = data.shut_nodes[nodes.arcs]
+    is_shut[nodes.stop - 1] = False
+    is_shut[nodes.start] = data.shut_nodes[nodes.arcs[nodes.start]] & data.supplies_matter
+    if (is_shut := is_shut & data.pinned.is_pinned.repeat(nodes.lengths)).any():
+        place = int(is_shut.argmax())
+        demand = int(np.searchsorted(nodes.stop, place, side="right"))
+        cause = (
+            f"is pinned to a path by the site {data.labels.text(nodes.arcs[place])}, which is shut"
+        )
+        raise InputError(f"{data.demand_name(demand)} {cause}", "open")
 
 
 def _check_measures(data: NetworkArrays, objective: str, max_paths: int) -> None:

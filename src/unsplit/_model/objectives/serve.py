@@ -14,6 +14,7 @@ from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array, Number, simplest, total
 from unsplit._model.problem import Problem
 from unsplit._model.problem.goal import Goal, Stretch, Window
+from unsplit._model.problem.terms import limits_of
 
 
 class Serve(Goal):
@@ -30,7 +31,7 @@ class Serve(Goal):
     @classmethod
     def of(cls, problem: Problem, promise: Guarantee, load: Array, flow_cost: Number) -> Self:
         fits = Window(problem.lower, problem.capacity)
-        return cls(problem, fits, fits)
+        return cls(problem, fits, fits, limits_of(problem))
 
     @classmethod
     def promise(cls, problem: Problem, most: Array) -> Guarantee:

@@ -6,33 +6,31 @@ import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._model.errors import InputError
 from unsplit._model.network import Network, NetworkArrays, arrays_of, with_arrays
 from unsplit._model.network.headroom import usable
+from unsplit._model.network.sites import forced_sites, gated_depots, in_force
 from unsplit._model.numbers import (
     Array,
     Number,
     Rationals,
     common_divisor,
     dot,
-    in_both,
     magnitude,
     ratio,
     simplest,
     sized_for,
     sorted_set,
-    times,
     total,
 )
 from unsplit._model.paths import Paths
 from unsplit._model.problem.commodities import Commodities, Legs, commodities_of
+from unsplit._model.problem.digraph import directed
 from unsplit._model.problem.loads import Loads, SharedLoads, mean_of, weights_of
 from unsplit._model.problem.resources import Kind, Resources
-from unsplit._model.problem.row_cost import RowCost, cost_of_load, has_offers
+from unsplit._model.problem.row_cost import RowCost, RowPrices, cost_of_load, has_offers
 from unsplit._model.problem.shapes import ShapedRowCost, are_alike
 from unsplit._model.problem.sharing import Failures, check_size, without_backups
 
@@ -59,7 +57,7 @@ class Problem:
 
     given: Network
     network: Network
-    """The same, with only the share of each capacity that may be used."""
+    """The same, with only the share of each capacity that may be used, and what is in force."""
     resources: Resources
     node: Array
     """By node: the network's own; −1 for the root."""
@@ -89,7 +87,7 @@ class Problem:
     ) -> Problem:
         """The problem over a multiple of `scale`. With `buying`, fixed costs and modules count."""
         given = network
-        data = usable(arrays_of(given))
+        data = in_force(usable(arrays_of(given)), buying)
         network = given if data is arrays_of(given) else with_arrays(given, data)
         resources = Resources.of(network, buying)
         factor = _failure_factor(data)
@@ -97,11 +95,9 @@ class Problem:
         scales += [max_paths * own.demands.scale * factor.denominator for own in data.by_measure]
         scale = math.lcm(scale, data.lower.scale, *scales)
         capacity, lower = resources.capacity(scale), resources.from_arcs(data.lower.over(scale))
-        arcs, node, departure = _directed(data, resources)
-        arcs = arcs._replace(cost=resources.from_arcs(cost_of_load(data, buying).ints)[arcs.row])
-        prices = (data.fixed_cost, data.modules and data.modules.cost) if buying else ()
-        cost_scale = math.lcm(data.cost.scale, *(column.scale for column in prices if column))
-        arcs = arcs._replace(cost=times(arcs.cost, cost_scale // data.cost.scale))
+        arcs, node, departure = directed(data, resources)
+        cost_scale = _cost_scale(data, buying)
+        cost = _unit_costs(data, resources, cost_scale)[arcs.row]
 
         routed = np.flatnonzero(data.has_size & (data.terminals != node[departure]))
         owner, weights = np.repeat(routed, max_paths), weights_of(data, buying)
@@ -120,6 +116,7 @@ class Problem:
             node,
             departure,
             *arcs,
+            cost=cost,
             capacity=capacity,
             lower=loads.in_first_state(sized_for(lower, reach)),
             terminals=data.terminals[owner],
@@ -152,8 +149,7 @@ class Problem:
         """Where backups are shared, the routes alone; with the same arcs, rows and pieces."""
         if not self.shares_backups:
             return self
-        network = with_arrays(self.network, without_backups(arrays_of(self.network)))
-        return Problem.of(network, scale=self.scale, buying=self.resources.buying)
+        return self.changed(without_backups(arrays_of(self.network)))
 
     def finer(self, factor: int) -> Problem:
         """The same problem, with each unit of amount cut into so many."""
@@ -162,10 +158,14 @@ class Problem:
         scale, buying = self.scale * factor, self.resources.buying
         return Problem.of(self.given, scale=scale, max_paths=self.max_paths, buying=buying)
 
+    def changed(self, data: NetworkArrays) -> Problem:
+        """That of another network, over the same scale. Its rows and pieces are its own."""
+        network, buying = with_arrays(self.network, data), self.resources.buying
+        return Problem.of(network, scale=self.scale, max_paths=self.max_paths, buying=buying)
+
     def in_measure(self, measure: int) -> Problem:
-        """With this measure alone, over the same scale. Its rows and pieces are its own."""
-        network = with_arrays(self.network, arrays_of(self.network).by_measure[measure])
-        return Problem.of(network, scale=self.scale, buying=self.resources.buying)
+        """With this measure alone."""
+        return self.changed(arrays_of(self.network).by_measure[measure])
 
     @property
     def node_count(self) -> int:
@@ -237,7 +237,8 @@ class Problem:
         arc_of = np.zeros((self.row_count, 2), np.int32)
         arc_of[self.row, self.backward.astype(int)] = np.arange(len(self.row))
         passed = self.resources.row_at(Kind.HUB)[leaves]
-        passed[paths.start[paths.lengths > 0]] = -1
+        first = paths.start[paths.lengths > 0]
+        passed[first[~np.isin(leaves[first], gated_depots(data))]] = -1
         depot = self.resources.row_at(Kind.DEPOT)[nodes.arcs[nodes.start]]
         # Each arc has a cell before it for a hub, and each path one at its start for a depot.
         own = arc_of[paths.arcs, (leaves != data.tail[paths.arcs]).astype(int)]
@@ -355,83 +356,65 @@ class Problem:
     @cached_property
     def cost_grain(self) -> int:
         """While pieces keep their amounts, every routing's cost is a multiple of this."""
-        return self.row_cost.step(common_divisor(self.loads.sizes[0]))
+        return self.cost_step(common_divisor(self.loads.sizes[0]))
+
+    def cost_step(self, grain: int) -> int:
+        """Where all loads are multiples of `grain`, all costs are multiples of this."""
+        return math.gcd(self.row_cost.step(grain), common_divisor(self.penalties)) or 1
+
+    @cached_property
+    def has_penalty(self) -> Array:
+        """By piece."""
+        penalty = arrays_of(self.network).penalty
+        return np.zeros(len(self.owner), bool) if penalty is None else penalty.limited[self.owner]
+
+    @cached_property
+    def penalties(self) -> Array:
+        """By piece: what leaving it out adds to the cost."""
+        if (penalty := arrays_of(self.network).penalty) is None:
+            return np.zeros(len(self.owner), np.int64)
+        penalties: Array = penalty.values.over(self.scale * self.cost_scale)[self.owner]
+        return penalties
 
     @cached_property
     def row_cost(self) -> RowCost:
         data = arrays_of(self.network)
         buying = self.resources.buying
-        per_unit = self.resources.from_arcs(cost_of_load(data, buying).over(self.cost_scale))
+        per_unit = _unit_costs(data, self.resources, self.cost_scale)
         states, has_load = self.loads.states, bool(len(self.demands))
         if not (buying and has_offers(data)):
             return RowCost(per_unit, states=states)
         scales, most = (self.scale, self.cost_scale), self.capacity[: self.row_count]
+        rows = _row_prices(data, self.resources, per_unit, self.scale * self.cost_scale)
         if has_load and not are_alike(data):
-            return ShapedRowCost.of(data, self.loads, per_unit, self.capacity, scales)
-        return RowCost.buying(data, per_unit, most, *scales, has_load, states)
+            return ShapedRowCost.of(data, self.loads, rows, self.capacity, scales)
+        return RowCost.buying(data, rows, most, *scales, has_load, states)
 
     def row_name(self, cell: int) -> str:
         return self.resources.name(cell)
 
 
-class _Arcs(NamedTuple):
-    tail: Array
-    head: Array
-    row: Array
-    backward: Array
-    cost: Array
-
-    def where(self, kept: Array) -> _Arcs:
-        return self if kept.all() else _Arcs(*(column[kept] for column in self))
-
-    def plus(self, *others: Array) -> _Arcs:
-        pairs = zip(self, others, strict=True)
-        return _Arcs(*(np.append(old, np.asarray(new, old.dtype)) for old, new in pairs))
-
-    def plus_free(self, tail: Array, head: Array, row: Array) -> _Arcs:
-        return self.plus(tail, head, row, 0 * row, 0 * row) if len(row) else self
+def _cost_scale(data: NetworkArrays, buying: bool) -> int:
+    charges = (own.values for own in (data.handling_cost, data.site_cost, data.penalty) if own)
+    bought = (data.fixed_cost, data.modules and data.modules.cost) if buying else ()
+    return math.lcm(data.cost.scale, *(column.scale for column in (*charges, *bought) if column))
 
 
-def _directed(data: NetworkArrays, resources: Resources) -> tuple[_Arcs, Array, Array]:
-    """The arcs, the network's node for each node, and the node at which each demand starts."""
-    arcs, count = _open_arcs(data), len(data.labels)
-    starts = data.depots[:1].repeat(len(data.terminals)) if data.origins is None else data.origins
-    hub_row, depot_row = (resources.row_at(kind) for kind in (Kind.HUB, Kind.DEPOT))
-    if len(data.depots) == 1:  # no route passes the node at which all start
-        hub_row[data.depots] = -1
-    elif len(both := in_both(data.depots[hub_row[data.depots] >= 0], data.terminals)):
-        cause = "is one of several depots and has a demand, so it cannot have a transit capacity"
-        raise InputError(f"node {data.labels.text(both[0])} {cause}", "transit_capacity")
-    hubs = np.flatnonzero(hub_row >= 0)
-    closed = np.unique(starts[data.closed_nodes[starts]]) if data.origins is not None else hubs[:0]
-    node = np.concatenate([np.arange(count), closed, hubs], dtype=np.int32)
-    leaving = np.arange(count, dtype=np.int32)
-    if len(node) > count:
-        leaving[node[count:]] = np.arange(count, len(node))
-        arcs = arcs._replace(tail=leaving[arcs.tail])
-    departure = leaving[starts]
-    if data.supplies_matter:
-        root = np.full_like(data.depots, len(node))
-        arcs = arcs.plus_free(root, leaving[data.depots], depot_row[data.depots])
-        node, departure = np.append(node, np.int32(-1)), np.full_like(starts, len(node))
-    return arcs.plus_free(hubs, leaving[hubs], hub_row[hubs]), node, departure
+def _unit_costs(data: NetworkArrays, resources: Resources, cost_scale: int) -> Array:
+    """By row."""
+    by_arc = cost_of_load(data, resources.buying).over(cost_scale)
+    return resources.with_charges(by_arc, data.handling_cost, cost_scale)
 
 
-def _open_arcs(data: NetworkArrays) -> _Arcs:
-    """Those of the network's arcs that a route may use."""
-    rows, forward = np.arange(len(data.tail), dtype=np.int32), np.zeros_like(data.closed)
-    arcs = _Arcs(data.tail, data.head, rows, forward, data.cost.ints)
-    arcs = arcs.where(~data.closed & (data.tail != data.head))
-    if data.two_way:
-        arcs = arcs.plus(arcs.head, arcs.tail, arcs.row, ~arcs.backward, arcs.cost)
-    if data.closed_nodes.any():
-        sends = np.zeros_like(data.closed_nodes)
-        sends[data.depots if data.origins is None else data.origins] = True
-        barred = (data.closed_nodes & ~sends)[arcs.tail]
-        if data.origins is None:
-            barred |= (data.closed_nodes & sends)[arcs.head]
-        arcs = arcs.where(~barred)
-    return arcs
+def _row_prices(
+    data: NetworkArrays, resources: Resources, per_unit: Array, money: int
+) -> RowPrices:
+    fixed = data.fixed_cost or Rationals(np.zeros(len(data.tail), np.int64))
+    forced, is_site = resources.charging_row[forced_sites(data)], np.zeros(len(per_unit), bool)
+    is_site[resources.charging_row[data.sites]] = True
+    is_site[forced] = False
+    by_row = resources.with_charges(fixed.over(money), data.site_cost, money)
+    return RowPrices(per_unit, by_row, is_site, np.append(data.sunk_arcs, forced))
 
 
 def _with_backups(data: NetworkArrays, owner: Array, demands: Array) -> int:

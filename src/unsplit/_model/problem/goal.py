@@ -1,14 +1,15 @@
 """What "better" means, in exact integers.
 
-Every objective is a *level* to lower first and a cost to lower second. A level allows each row a
-window of loads: capacities widened by an overload, stretched by a congestion, or a band round the
-fractional flow. Each objective is a subclass, in `objectives/`.
+A goal is a list of terms to lower in turn, and limits on others. The first is a *level*, which
+allows each row a window of loads: capacities widened by an overload, stretched by a congestion, or
+a band round the fractional flow. Each kind of level is a subclass, in `objectives/`.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import ClassVar, Literal, NamedTuple, Self
@@ -16,10 +17,11 @@ from typing import ClassVar, Literal, NamedTuple, Self
 import numpy as np
 
 from unsplit._model.guarantee import Band, Guarantee
-from unsplit._model.numbers import Array, Number, magnitude, simplest, sized_for
+from unsplit._model.numbers import Array, Number, magnitude, simplest, sized_for, total
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
 from unsplit._model.problem.bounds import Bounds
+from unsplit._model.problem.terms import COST, LEVEL, Solution, Term, limits_of
 
 
 class Window(NamedTuple):
@@ -94,19 +96,6 @@ class Gauge(NamedTuple):
     unit: Array
 
 
-class Solution(NamedTuple):
-    """A path and an amount for each piece, with the cells' loads and their exact worth.
-
-    A piece that is left out has the amount 0 and an empty path.
-    """
-
-    paths: Paths
-    amounts: Array
-    load: Array
-    level: Number
-    cost: int
-
-
 @dataclass(frozen=True, eq=False)
 class Goal:
     """The level is the most by which a load leaves `reference`, unless a subclass differs."""
@@ -124,11 +113,11 @@ class Goal:
     """Level 0 is the usual outcome, and then the gap is that of the cost."""
     sums_rows: ClassVar[bool] = False
     """The level adds up what the rows exceed."""
-    lowers_cost: ClassVar[bool] = True
-    """Of two routings at one level, the cheaper is better."""
+    lowered: ClassVar[tuple[Term, ...]] = (LEVEL, COST)
     stretches: ClassVar[bool] = False
     """The level is a factor on the capacities, so one of 0 holds nothing at any level."""
     may_leave_out: ClassVar[bool] = False
+    """The level is the value left out. Under another, only a demand with a penalty may be."""
     buys: ClassVar[bool] = False
     """Its problem has the network's fixed costs and modules."""
     refuses: ClassVar[tuple[str, ...]] = ()
@@ -139,8 +128,7 @@ class Goal:
     """The window at level 0; for congestion, `high` is the window at level 1."""
     allowed: Window
     """The loads that keep the guarantee."""
-    budget: int | None = None
-    """The most that a solution may cost."""
+    limits: Mapping[Term, int] = field(default_factory=dict)
     usable: Array | None = None
     """By arc, where not all may be used."""
 
@@ -149,8 +137,18 @@ class Goal:
         """The goal of `solve`, whose rounding gave `load` and `promise`."""
         # With several commodities the promise is a level, which every improvement keeps.
         allowed = within_limits(problem, promise) if problem.is_one_commodity else any_load(problem)
-        budget = int(flow_cost * problem.scale * problem.cost_scale) if cls.keeps_cost else None
-        return cls(problem, Window(problem.lower, problem.capacity), allowed, budget)
+        limits = limits_of(problem)
+        if cls.keeps_cost:
+            limits[COST] = int(flow_cost * problem.scale * problem.cost_scale)
+        return cls(problem, Window(problem.lower, problem.capacity), allowed, limits)
+
+    @property
+    def lowers_cost(self) -> bool:
+        return COST in self.lowered
+
+    @property
+    def most_cost(self) -> int | None:
+        return self.limits.get(COST)
 
     def on(self, problem: Problem) -> Self:
         """The same objective on another problem, to bound this one by."""
@@ -236,7 +234,8 @@ class Goal:
     @cached_property
     def optional(self) -> Array:
         """By piece: whether it may be left out."""
-        return np.zeros(len(self.problem.demands), bool)
+        optional: Array = self.problem.has_penalty & ~self.problem.is_pinned
+        return optional
 
     def in_units(self, level: Number) -> Number:
         """A level in the network's own units."""
@@ -264,11 +263,23 @@ class Goal:
         load = self.load(paths, amounts) if load is None else load
         paying = self.problem.loads.paying(paths, amounts, load)
         cost = self.problem.row_cost.value(load, paying=paying)
+        if self.problem.has_penalty.any():
+            cost += total(self.problem.penalties[amounts == 0])
         return Solution(paths, amounts, load, self.level(load, amounts), cost)
 
+    def on_paths(self, paths: Paths) -> Solution:
+        """With each piece at its first amount, or left out if its path is empty."""
+        return self.solution(paths, np.where(paths.lengths > 0, self.problem.shares, 0))
+
     def admits(self, solution: Solution) -> bool:
-        cheap = self.budget is None or solution.cost <= self.budget
-        return cheap and self.allowed.holds(solution.load) and self.keeps_rules(solution)
+        is_within = not self.exceeded(solution) and self.allowed.holds(solution.load)
+        return is_within and self.keeps_rules(solution)
+
+    def exceeded(self, solution: Solution) -> list[Term]:
+        """The terms that pass their limits."""
+        return [
+            term for term, most in self.limits.items() if term.of(self.problem, solution) > most
+        ]
 
     def keeps_rules(self, solution: Solution) -> bool:
         """Each demand is wholly on allowed paths, or is optional and wholly left out."""
@@ -279,9 +290,9 @@ class Goal:
         served &= ~problem.is_protected | (amounts == problem.shares)
         return bool((served | self.optional & (sent == 0) & (paths.lengths == 0)).all())
 
-    def rank(self, solution: Solution) -> tuple[Number, int]:
+    def rank(self, solution: Solution) -> tuple[Number, ...]:
         """Less is better."""
-        return solution.level, solution.cost
+        return tuple(term.of(self.problem, solution) for term in self.lowered)
 
     def is_optimal(self, solution: Solution, bounds: Bounds) -> bool:
         return self.rank(solution) <= (bounds.level, bounds.cost_at(solution.level))

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 from unsplit._model.numbers import Array, Number, Rationals
 from unsplit._model.paths import Paths
 from unsplit._model.problem.bounds import Bounds
-from unsplit._model.problem.goal import Goal, Solution
+from unsplit._model.problem.goal import Goal
+from unsplit._model.problem.terms import Solution
 
 
 class Home(NamedTuple):

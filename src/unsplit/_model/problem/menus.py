@@ -17,7 +17,7 @@ from unsplit._model.numbers import Array, magnitude, sized_for, times
 _MOST_STEPS, _TABLE_CELLS = 256, 200_000
 _MOST_TRIALS = 20_000
 """Beyond the table the cheapest purchase is a knapsack problem. After these, the best is taken."""
-NONE = np.zeros(0, np.int64)
+NONE: Array = np.zeros(0, np.int64)
 
 
 class Kinds(NamedTuple):

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
 from unsplit._model.network import Network, NetworkArrays, arrays_of
+from unsplit._model.network.arrays import Limit
 from unsplit._model.network.labels import label_text
+from unsplit._model.network.sites import gated_depots, passed_nodes
 from unsplit._model.numbers import Array, Rationals
 from unsplit._model.problem.row_cost import most_capacity
 
@@ -23,7 +26,10 @@ class Kind(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Resources:
-    """A row for each arc, each depot whose supply matters, and each node with a transit limit."""
+    """A row for each arc, each depot whose supply matters, and each hub.
+
+    A *hub* here is also a node that charges for what passes, with or without a limit on that.
+    """
 
     network: Network
     kind: Array
@@ -42,14 +48,14 @@ class Resources:
         owners = {Kind.ARC: np.arange(len(data.tail))}
         if data.supplies_matter:
             owners[Kind.DEPOT] = data.depots
-        if len(data.hubs):
-            owners[Kind.HUB] = data.hubs
+        if len(hubs := passed_nodes(data)):
+            owners[Kind.HUB] = hubs
 
         def limits(own: NetworkArrays) -> list[tuple[Rationals, Array]]:
             by_kind = {
                 Kind.ARC: most_capacity(own) if buying else (own.capacity, own.limited),
                 Kind.DEPOT: (own.supply, own.supply_limited),
-                Kind.HUB: own.transit_limit(data.hubs),
+                Kind.HUB: own.transit_limit(hubs),
             }
             return [by_kind[kind] for kind in owners]
 
@@ -86,6 +92,33 @@ class Resources:
         """A column of the network's arcs by row, with 0 for the other kinds."""
         others = len(self.kind) - len(by_arc)
         return np.append(by_arc, np.zeros(others, by_arc.dtype)) if others else by_arc
+
+    @cached_property
+    def charging_row(self) -> Array:
+        """By node: the row on which its fixed and handling costs lie, or −1."""
+        data, row = arrays_of(self.network), self.row_at(Kind.HUB)
+        if data.supplies_matter:
+            plain = np.setdiff1d(data.depots, gated_depots(data))
+            row[plain] = self.row_at(Kind.DEPOT)[plain]
+        return np.where(data.is_charged, row, -1)
+
+    def with_charges(self, by_arc: Array, column: Limit | None, scale: int) -> Array:
+        """A column of the arcs by row, and a cost of the nodes, over this scale, on their rows."""
+        by_row = self.from_arcs(by_arc)
+        if column is None:
+            return by_row
+        charges = column.values.over(scale)[column.limited]
+        by_row = by_row.astype(np.result_type(by_row, charges))
+        by_row[self.charging_row[column.limited]] = charges
+        return by_row
+
+    @cached_property
+    def is_shut(self) -> Array:
+        """By row: it is a depot's or a hub's, and that site is shut."""
+        is_shut, data = np.zeros(len(self.kind), bool), arrays_of(self.network)
+        if data.shut_nodes is not None:
+            is_shut[len(data.tail) :] = data.shut_nodes[self.owner[len(data.tail) :]]
+        return is_shut
 
     def name(self, cell: int) -> str:
         """With its measure, if there are several."""

@@ -60,6 +60,8 @@ class Stairs(NamedTuple):
     """The cost of each unit of need. A row that has one has no cost for each unit of load."""
     opposite: Array
     """The other row of a duplex link; for any other link, the row itself."""
+    is_site: Array
+    """It opens a site that is the solver's to choose."""
     kinds: Kinds
     steps: Steps
 
@@ -76,6 +78,7 @@ class Stairs(NamedTuple):
             self.one_module,
             costs(self.rate),
             self.opposite,
+            self.is_site,
             Kinds(kinds.first, amounts(kinds.capacity), costs(kinds.cost), amounts(kinds.most)),
             Steps(steps.count, amounts(steps.capacity), costs(steps.cost)),
         )
@@ -87,7 +90,7 @@ class Stairs(NamedTuple):
         order = np.argsort(rows)
         opposite = order[np.searchsorted(rows, self.opposite[rows], sorter=order)]
         fixed, installed, most, menu, one_module, rate = (by_row[rows] for by_row in self[:6])
-        by_row = fixed, installed, most, menu, one_module, rate, opposite
+        by_row = fixed, installed, most, menu, one_module, rate, opposite, self.is_site[rows]
         return Stairs(*by_row, self.kinds, self.steps)
 
     @property
@@ -98,8 +101,8 @@ class Stairs(NamedTuple):
 
     @property
     def is_for_sale(self) -> Array:
-        """By row: it has a fixed cost or modules."""
-        return np.asarray((self.fixed > 0) | (self.menu > 0))
+        """By row: it has a fixed cost or modules, or is a site."""
+        return np.asarray((self.fixed > 0) | (self.menu > 0) | self.is_site)
 
     def need(self, load: Array) -> Array:
         """Each link's need on the row that sets it, and 0 on its other row."""
@@ -113,9 +116,20 @@ NO_STAIRS = Stairs(
     one_module=np.zeros(0, bool),
     rate=NONE,
     opposite=NONE,
+    is_site=np.zeros(0, bool),
     kinds=Kinds(*(NONE,) * 4),
     steps=Steps(NONE, *(NONE.reshape(0, 1),) * 2),
 )
+
+
+class RowPrices(NamedTuple):
+    """What the arcs and the nodes charge, by row."""
+
+    per_unit: Array
+    fixed: Array
+    is_site: Array
+    sunk: Array
+    """The rows whose fixed cost is paid in any case."""
 
 
 class Offers(NamedTuple):
@@ -185,7 +199,7 @@ class RowCost:
     def buying(
         cls,
         data: NetworkArrays,
-        per_unit: Array,
+        rows: RowPrices,
         most: Array,
         scale: int,
         cost_scale: int,
@@ -195,19 +209,19 @@ class RowCost:
         """`most` is by row. The rows after the arcs have it all installed."""
         arcs, demand, money = len(data.tail), magnitude(most), scale * cost_scale
         opposite = np.append(data.duplex_opposite, np.arange(arcs, len(most)))
-        fixed, installed = np.zeros(len(most), np.int64), installed_on(data, most, scale)
-        if data.fixed_cost is not None:
-            fixed = np.append(data.fixed_cost.over(money), fixed[arcs:])
-        sunk = {arc: int(fixed[arc]) for arc in data.sunk_arcs.tolist() if arc <= opposite[arc]}
+        per_unit, fixed, installed = (
+            rows.per_unit,
+            rows.fixed.copy(),
+            installed_on(data, most, scale),
+        )
+        sunk = {row: int(fixed[row]) for row in rows.sunk.tolist() if row <= opposite[row]}
         if not has_load:
             return cls(per_unit, sunk=sunk, states=states)
-        fixed[data.sunk_arcs] = 0
+        fixed[rows.sunk] = 0
         one_module = np.zeros(len(most), bool)
         if data.one_module is not None:
             one_module[:arcs] = data.one_module
-        rate = (
-            np.append(data.cost.over(cost_scale), np.zeros(len(most) - arcs, np.int64)) - per_unit
-        )
+        rate = np.append(data.cost.over(cost_scale), per_unit[arcs:]) - per_unit
         menu, kinds, source = menus_of(data, installed < most, one_module, demand, scale, money)
         dearest = magnitude(fixed) + 2 * magnitude(products(kinds.cost, kinds.most))
         dearest *= 2 + int(np.diff(kinds.first).max())
@@ -218,8 +232,8 @@ class RowCost:
         )
         steps = steps_of(kinds, np.unique(menu[one_module]), demand)
         fixed = sized_for(fixed, dearest)
-        stairs = Stairs(fixed, installed, most, menu, one_module, rate, opposite, kinds, steps)
-        return cls(per_unit, stairs, source, sunk, states)
+        by_row = fixed, installed, most, menu, one_module, rate, opposite, rows.is_site
+        return cls(per_unit, Stairs(*by_row, kinds, steps), source, sunk, states)
 
     @property
     def offers(self) -> Offers:
@@ -254,6 +268,19 @@ class RowCost:
         paying = load[: len(load) // self.states] if paying is None else paying
         linear = dot(paying, self.per_unit[rows]) + self.sunk_cost
         return linear if self.stairs is None else linear + self._on_stairs(load, rows, paying)
+
+    def spent(self, load: Array) -> int:
+        """On the purchases for these loads, which are by cell."""
+        if self.stairs is None:
+            return self.sunk_cost
+        nothing = np.zeros(len(self.per_unit), load.dtype)
+        return self.sunk_cost + self._on_stairs(load, slice(None), nothing)
+
+    def open_sites(self, load: Array) -> int:
+        """How many these loads open, of those that are the solver's to choose."""
+        if self.stairs is None:
+            return 0
+        return int(np.count_nonzero(self._largest(load)[self.stairs.is_site]))
 
     def _on_stairs(self, load: Array, rows: Array | slice, paying: Array) -> int:
         assert self.stairs is not None
@@ -320,7 +347,7 @@ class RowCost:
         if (stairs := self.stairs) is not None:
             bought = common_divisor(stairs.fixed), common_divisor(stairs.kinds.cost), self.sunk_cost
             step = math.gcd(step, grain * common_divisor(stairs.rate), *bought)
-        return step or 1
+        return step
 
     @cached_property
     def envelope(self) -> Rationals:
@@ -377,7 +404,8 @@ def installed_on(data: NetworkArrays, most: Array, scale: int) -> Array:
 
 def has_offers(data: NetworkArrays) -> bool:
     """Whether the cost of a design is anything but linear in the loads."""
-    return any(own is not None for own in (data.fixed_cost, data.modules, data.duplex_link))
+    of_arcs = data.fixed_cost, data.modules, data.duplex_link
+    return any(own is not None for own in (*of_arcs, data.site_cost, data.penalty, data.budget))
 
 
 def cost_of_load(data: NetworkArrays, buying: bool) -> Rationals:

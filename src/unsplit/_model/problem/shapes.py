@@ -15,7 +15,7 @@ from unsplit._model.network import NetworkArrays
 from unsplit._model.numbers import Array, Rationals, compact, magnitude, sized_for, total
 from unsplit._model.problem.covering import Shapes, cheapest_cover
 from unsplit._model.problem.loads import Loads, mean_of
-from unsplit._model.problem.row_cost import Offers, RowCost, installed_on
+from unsplit._model.problem.row_cost import Offers, RowCost, RowPrices, installed_on
 
 _FEW_STATES, _MOST_KNOWN = 4, 200_000
 
@@ -44,7 +44,7 @@ class ShapedRowCost(RowCost):
         cls,
         data: NetworkArrays,
         loads: Loads,
-        per_unit: Array,
+        rows: RowPrices,
         most: Array,
         scales: tuple[int, int],
     ) -> RowCost:
@@ -65,14 +65,16 @@ class ShapedRowCost(RowCost):
             limited=np.ones(arcs, bool),
             modules=modules,
         )
-        guide = RowCost.buying(typical, per_unit, there + more, *scales, True)
+        guide = RowCost.buying(typical, rows, there + more, *scales, True)
         capacity = np.minimum(capacity[:, guide.source], magnitude(most))
         counts = (-(-magnitude(most) // capacity)).max(axis=0)
         if modules is not None:
             limit = modules.most[guide.source]
             counts = np.where(limit < 0, counts, np.minimum(counts, limit))
         shapes = Offers(installed, most, capacity.astype(most.dtype), counts.astype(most.dtype))
-        return cls(per_unit, guide.stairs, guide.source, guide.sunk, loads.states, shapes=shapes)
+        return cls(
+            rows.per_unit, guide.stairs, guide.source, guide.sunk, loads.states, shapes=shapes
+        )
 
     @property
     def offers(self) -> Offers:

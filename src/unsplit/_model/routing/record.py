@@ -26,6 +26,7 @@ from unsplit._model.routing.routes import (
     depot_loads,
     path_nodes,
 )
+from unsplit._model.routing.sites import Handled, handled, open_sites
 from unsplit._model.routing.start import Changes
 
 Status = Literal["optimal", "fits", "overloaded", "cannot-fit"]
@@ -76,7 +77,7 @@ class Record:
 
     @cached_property
     def served(self) -> Array:
-        """For each demand, whether it is routed. Only `serve` leaves any out."""
+        """For each demand, whether it is routed. `serve` and `design` may leave some out."""
         served = self._routes.served
         return np.ones(len(self._routes.first) - 1, bool) if served is None else served.copy()
 
@@ -87,7 +88,7 @@ class Record:
 
     @property
     def upper_bound(self) -> Number | None:
-        """Under `serve`, no routing that fits serves more value."""
+        """Under `serve` or a budget, no routing that fits serves more value."""
         if self.bound_on != "unserved":
             return None
         return simplest(arrays_of(self.network).worth.sum() - self.lower_bound)
@@ -104,13 +105,31 @@ class Record:
 
     @cached_property
     def build_cost(self) -> Number:
-        """The part of `cost` that pays for `built`."""
-        return simplest(sum(purchase.cost for purchase in self.built))
+        """The part of `cost` that pays for `built` and for `open_sites`."""
+        spent, sites = (
+            sum(purchase.cost for purchase in self.built),
+            arrays_of(self.network).site_cost,
+        )
+        return simplest(spent + (sites.values.take(self._open_sites).sum() if sites else 0))
+
+    @cached_property
+    def penalty_cost(self) -> Number:
+        """The part of `cost` that is the penalties of the demands that `design` leaves out."""
+        penalty = arrays_of(self.network).penalty
+        return (
+            0 if penalty is None or self._built is None else penalty.values.take(~self.served).sum()
+        )
+
+    @property
+    def open_sites(self) -> list[Hashable]:
+        """The sites that `design` pays for."""
+        labels: list[Hashable] = self.network.nodes[self._open_sites].tolist()
+        return labels
 
     @property
     def routing_cost(self) -> Number:
-        """The part of `cost` that is paid by the unit of load."""
-        return simplest(self.cost - self.build_cost)
+        """The part of `cost` that is paid by the unit of load, on the arcs and for handling."""
+        return simplest(self.cost - self.build_cost - self.penalty_cost)
 
     @cached_property
     def prices(self) -> Array | None:
@@ -269,6 +288,17 @@ class Record:
     def _depot_load(self) -> Rationals:
         return depot_loads(self.network, self._routes)
 
+    @cached_property
+    def _handled(self) -> Handled:
+        return handled(self.network, self._routes)
+
+    @cached_property
+    def _open_sites(self) -> Array:
+        sites = arrays_of(self.network).sites
+        if self._built is None or not len(sites):
+            return sites[:0]
+        return open_sites(self.network, self._handled.is_used)
+
     @property
     def _hub_nodes(self) -> Array:
         return arrays_of(self.network).hubs if self._hubs is None else self._hubs
@@ -323,6 +353,14 @@ def prices_of(routing: Record) -> Prices | None:
 
 def built_of(routing: Record) -> Built | None:
     return routing._built
+
+
+def handled_of(routing: Record) -> Handled:
+    return routing._handled
+
+
+def open_sites_of(routing: Record) -> Array:
+    return routing._open_sites
 
 
 def load_of(routing: Record) -> Rationals:

@@ -57,7 +57,7 @@ class Routes(NamedTuple):
     """Each arc's load, where the maker already has it."""
     stated: Stated | None = None
     served: Array | None = None
-    """By demand, under `serve`. One that is left out has no path."""
+    """By demand, where any may be left out. One that is left out has no path."""
     backups: Paths | None = None
     """By demand, and empty where there is none. Each carries its demand's full size."""
 

@@ -10,7 +10,8 @@ import math
 
 from unsplit._graph.adjacency import pop, push
 from unsplit._search.astar import Request, least_length
-from unsplit._search.loads import energy, is_touched, shift, touch
+from unsplit._search.loads import energy, is_touched, leave_out, may_leave, shift, touch, worth_of
+from unsplit._search.moves.chains import lay_or_leave_out
 from unsplit._search.needs import heaviest_state, height_with
 from unsplit._search.parameters import DESIGN, SHARING
 from unsplit._search.rerouting import follow, reroute
@@ -18,7 +19,16 @@ from unsplit._search.rules import is_fixed
 from unsplit._search.sharing import bears_on, shares
 from unsplit._search.stairs import BELOW, NEXT_ROOM, ROOM, is_on_link, link_height
 from unsplit._search.state import State
-from unsplit._search.users import any_user, arc_of, below, few, slot_on, uniform, urgent_row
+from unsplit._search.users import (
+    any_user,
+    arc_of,
+    below,
+    few,
+    slot_on,
+    uniform,
+    urgent_row,
+    user_of_row,
+)
 
 
 def reinsertion(state: State) -> None:
@@ -28,7 +38,7 @@ def reinsertion(state: State) -> None:
     piece = piece if piece >= 0 else below(state, len(state.pieces.size))
     lifted = _lift(state, piece, 0)
     for _ in range(below(state, DESIGN.reinserted)):
-        lifted = _lift(state, any_user(state, arc_of(state, _row_of(state, piece))), lifted)
+        lifted = _lift(state, user_of_row(state, _row_of(state, piece)), lifted)
     _lay(state, lifted, -1, ceiling)
 
 
@@ -52,12 +62,16 @@ def bumping(state: State) -> None:
 
 def drop(state: State) -> None:
     """A row goes down a step, or is emptied."""
-    _drop(state, _used_row(state), _ceiling(state))
+    row = _used_row(state)
+    if row >= 0:
+        _drop(state, row, _ceiling(state))
 
 
 def swap(state: State) -> None:
     """The same, while a row that might take its place offers its next step free."""
     graph, row = state.graph, _used_row(state)
+    if row < 0:
+        return
     arc = arc_of(state, row)
     for _ in range(DESIGN.draws):
         other = _neighbour(state, arc) if below(state, 2) else _rival(state, arc)
@@ -80,9 +94,13 @@ def opening(state: State) -> None:
         opposite = state.stairs.opposite[row]
         if opposite != row and graph.row_arcs[opposite, 0] >= 0:
             _fill(state, graph.row_arcs[opposite, 0])
-    left = _most_deserted(state) if energy(state) > ceiling else -1
+    left = _most_deserted(state) if energy(state) > ceiling or _has_too_many_sites(state) else -1
     if left >= 0:
         _drop(state, left, ceiling)
+
+
+def _has_too_many_sites(state: State) -> bool:
+    return bool(state.tally["sites"] > state.costs.most_sites)
 
 
 def _fill(state: State, arc: int) -> None:
@@ -96,8 +114,7 @@ def _fill(state: State, arc: int) -> None:
         if has_room and not is_touched(state, piece):
             touch(state, piece, -1)
             shift(state, piece, -1)
-            reroute(state, Request(piece, amount, 1.0, -1), row, -1)
-            shift(state, piece, 1)
+            _relay(state, piece, row, state.left_out.place[piece] >= 0)
         misses += int(state.rows.height[row] <= height)
 
 
@@ -106,7 +123,10 @@ def _ceiling(state: State) -> float:
 
 
 def _row_of(state: State, piece: int) -> int:
+    """One on its path; −1 if it is left out."""
     first, stop = state.now.span[piece, 0], state.now.span[piece, 1]
+    if first == stop:
+        return -1
     return int(state.graph.row[state.arena[first + below(state, stop - first)]])
 
 
@@ -231,7 +251,8 @@ def _lift_again(state: State, piece: int, lifted: int) -> int:
 
 
 def _lay(state: State, lifted: int, focus: int, ceiling: float) -> None:
-    queue, tally, amounts, rest = state.queue, state.tally, state.now.amount, 0.0
+    queue, tally, rest = state.queue, state.tally, 0.0
+    sheds = len(state.pieces.penalty) > 0 and uniform(state) < DESIGN.shedding_odds
     for place in range(lifted):
         rest += _least_cost(state, queue.items[place])
     leader, is_lost = -1, False
@@ -240,19 +261,50 @@ def _lay(state: State, lifted: int, focus: int, ceiling: float) -> None:
         piece = queue.items[0]
         lifted, least = pop(queue, lifted), _least_cost(state, piece)
         rest -= least
-        tally["spare"] = ceiling - energy(state) - rest
+        spare = ceiling - energy(state) - rest
+        tally["spare"], is_lost = spare + _counted_as_lost(state, piece), is_lost or spare < least
         may_follow = tally["regrafted"] >= 0 and leader >= 0
-        is_lost |= tally["spare"] < least
-        if not is_lost and not (may_follow and follow(state, piece, leader, focus)):
-            reroute(state, Request(piece, amounts[piece], 1.0, -1), focus, -1)
+        if is_lost or (may_follow and follow(state, piece, leader, focus)):
+            shift(state, piece, 1)
+        else:
+            _relay(state, piece, focus, sheds)
             leader, is_lost = piece, must_empty and slot_on(state, piece, focus) >= 0
-        shift(state, piece, 1)
     tally["spare"] = math.inf
 
 
+def _relay(state: State, piece: int, focus: int, sheds: bool) -> None:
+    """Lay a lifted piece on a new path. If it `sheds`, one that is worth none is left out.
+
+    That is judged by the path search, as only that sees a step that is offered or withheld.
+    """
+    tally, request = state.tally, Request(piece, state.now.amount[piece], 1.0, -1)
+    spare, may_go = tally["spare"], sheds and may_leave(state, piece)
+    if may_go:
+        tally["spare"] = min(spare, worth_of(state, piece))
+    if not reroute(state, request, focus, -1) and may_go:
+        leave_out(state, piece)
+    tally["spare"] = spare
+    if may_go and tally["offered"] < 0:
+        lay_or_leave_out(state, piece)
+    else:
+        shift(state, piece, 1)
+
+
 def _least_cost(state: State, piece: int) -> float:
+    """What laying a lifted piece adds to the energy."""
     length = least_length(state, piece, state.pieces.origin[piece], state.pieces.terminal[piece])
-    return float(length * state.now.amount[piece])
+    least = float(length * state.now.amount[piece]) - _counted_as_lost(state, piece)
+    return min(least, 0.0) if may_leave(state, piece) else least
+
+
+def _counted_as_lost(state: State, piece: int) -> float:
+    """What the energy has for the piece while it is lifted."""
+    pieces, lost = state.pieces, 0.0
+    if len(pieces.value):
+        lost += state.tally["worth"] * pieces.value[piece]
+    if len(pieces.penalty) and pieces.penalty[piece] < math.inf:
+        lost += pieces.penalty[piece]
+    return float(lost)
 
 
 def _attracted(state: State, arc: int) -> int:
@@ -262,11 +314,32 @@ def _attracted(state: State, arc: int) -> int:
         waiting = _queue_users(state, graph.out.items[slot], arc, waiting)
     for other in range(graph.in_start[graph.head[arc]], graph.in_start[graph.head[arc] + 1]):
         waiting = _queue_users(state, other, arc, waiting)
+    return _queue_left_out(state, arc, waiting)
+
+
+def _queue_left_out(state: State, arc: int, waiting: int) -> int:
+    left_out, room = state.left_out, len(state.queue.items) - 1 - waiting
+    count = left_out.size[0]
+    place = below(state, count) if count else 0
+    for step in range(min(count, DESIGN.attracted_from_outside, room)):
+        piece = left_out.items[(place + step) % count]
+        gain = worth_of(state, piece) / state.now.amount[piece] - _least_over(state, piece, arc)
+        if gain > 0:
+            waiting = push(state.queue, waiting, -gain * (0.5 + uniform(state)), piece)
     return waiting
 
 
+def _least_over(state: State, piece: int, arc: int) -> float:
+    """About the least that a unit of the piece pays on a path over the arc."""
+    graph, costs = state.graph, state.costs
+    state.tally["work"] += 1
+    length = costs.cost[arc] + state.tally["blend"] * costs.price[arc]
+    length += least_length(state, piece, state.pieces.origin[piece], graph.tail[arc])
+    return float(length + least_length(state, piece, graph.head[arc], state.pieces.terminal[piece]))
+
+
 def _queue_users(state: State, used: int, arc: int, waiting: int) -> int:
-    graph, costs, users, tally = state.graph, state.costs, state.users, state.tally
+    costs, users, tally = state.costs, state.users, state.tally
     count = users.length[used] if used != arc else 0
     tally["work"] += int(count > 0)
     place = below(state, count) if count > DESIGN.attracted else 0
@@ -276,10 +349,7 @@ def _queue_users(state: State, used: int, arc: int, waiting: int) -> int:
         share, length = tally["blend"] + DESIGN.attracting_slope, 0.0
         for slot in range(first, stop):
             length += costs.cost[state.arena[slot]] + share * costs.price[state.arena[slot]]
-        length -= costs.cost[arc] + tally["blend"] * costs.price[arc]
-        length -= least_length(state, piece, state.pieces.origin[piece], graph.tail[arc])
-        length -= least_length(state, piece, graph.head[arc], state.pieces.terminal[piece])
-        tally["work"] += 1
+        length -= _least_over(state, piece, arc)
         if length > 0 and not is_fixed(state, piece):
             waiting = push(state.queue, waiting, -length * (0.5 + uniform(state)), piece)
     return waiting
@@ -297,6 +367,8 @@ def _most_deserted(state: State) -> int:
             if state.rows.height[row] > 0 and slot_on(state, piece, row) < 0:
                 past = link_height(state, row) - state.treads[row, BELOW]
                 score = uniform(state) * state.now.amount[piece] / max(past, 1.0)
+                if _has_too_many_sites(state) and not state.stairs.is_site[row]:
+                    continue
                 if score > most and not is_on_link(state, row, state.tally["offered"]):
                     chosen, most = row, score
     return chosen

@@ -7,7 +7,7 @@ Pieces that once wanted the room so freed then get to try for it.
 from __future__ import annotations
 
 from unsplit._search.astar import Request
-from unsplit._search.loads import energy, is_touched, leave_out, lift, shift
+from unsplit._search.loads import energy, is_touched, leave_out, lift, may_leave, shift
 from unsplit._search.needs import need_with
 from unsplit._search.parameters import ODDS
 from unsplit._search.rerouting import lax, reroute
@@ -67,7 +67,7 @@ def lay_or_leave_out(state: State, piece: int) -> None:
     """Lay a lifted piece, unless it may be left out and is not worth its path."""
     before = energy(state)
     shift(state, piece, 1)
-    if state.schedule.may_shed and energy(state) > before:
+    if may_leave(state, piece) and energy(state) > before:
         shift(state, piece, -1)
         leave_out(state, piece)
 

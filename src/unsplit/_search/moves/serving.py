@@ -1,10 +1,10 @@
-"""The moves of `serve`, which bring in demands that are left out."""
+"""The moves that bring in demands that are left out."""
 
 from __future__ import annotations
 
 from unsplit._search.astar import Request
 from unsplit._search.exchange import draw_users, nearest_subset, sort_sums
-from unsplit._search.loads import is_touched, leave_out, lift, set_route, shift, touch
+from unsplit._search.loads import is_touched, leave_out, lift, set_route, shift, touch, worth_of
 from unsplit._search.moves.chains import lay_all, lay_or_leave_out
 from unsplit._search.parameters import ODDS
 from unsplit._search.rerouting import reroute
@@ -82,11 +82,8 @@ def refill(state: State) -> None:
     mask = nearest_subset(state, count, state.rows.high[row] - state.rows.need[row], -1)
     gain = 0.0
     for item in range(count):
-        gain += (
-            (mask >> item & 1)
-            * state.pieces.value[chosen.pieces[item]]
-            * (1 if item >= users else -1)
-        )
+        if mask >> item & 1:
+            gain += worth_of(state, chosen.pieces[item]) * (1 if item >= users else -1)
     if gain < -state.tally["tolerance"]:
         return
     for item in range(count - 1, -1, -1):

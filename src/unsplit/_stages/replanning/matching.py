@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from unsplit._model.errors import InputError
@@ -25,8 +27,15 @@ _GUESSED = (
 )
 
 
-def match(network: Network, earlier: Routing, max_paths: int, bars_zero: bool) -> Start:
-    """With `bars_zero`, no load may lie on a capacity of 0."""
+class Bars(NamedTuple):
+    """What the objective bars, beside what is closed."""
+
+    zero: bool = False
+    """No load may lie on a capacity of 0."""
+    shut_nodes: Array | None = None
+
+
+def match(network: Network, earlier: Routing, max_paths: int, bars: Bars) -> Start:
     if earlier.network.two_way != network.two_way:
         raise InputError("one of the two networks has two-way edges, and the other not", "start")
     data, routes, stated = arrays_of(network), routes_of(earlier), _stated(network, earlier)
@@ -46,7 +55,7 @@ def match(network: Network, earlier: Routing, max_paths: int, bars_zero: bool) -
     picked = np.flatnonzero(owner >= 0)
     picked = picked[np.argsort(owner[picked], kind="stable")]
     owner, paths = owner[picked], arcs.select(picked)
-    sound = _are_routes(network, owner, paths.packed(), nodes.select(picked).packed(), bars_zero)
+    sound = _are_routes(network, owner, paths.packed(), nodes.select(picked).packed(), bars)
     counts = np.bincount(owner, minlength=len(partner))
     sound &= (routes.amounts.ints[picked] > 0) | (counts[owner] == 1)
 
@@ -63,7 +72,7 @@ def match(network: Network, earlier: Routing, max_paths: int, bars_zero: bool) -
         backups, along = (
             own.select(path_count + partner[wanted]).packed() for own in (arcs, nodes)
         )
-        sound = _are_routes(network, wanted, backups, along, bars_zero)
+        sound = _are_routes(network, wanted, backups, along, bars)
         lengths = np.zeros(len(partner), np.int64)
         lengths[wanted[sound]] = backups.lengths[sound]
         flat = backups.select(sound).packed().arcs
@@ -170,9 +179,7 @@ def _check_kinship(found: ArcMatch, partner: Array, demand_count: int) -> None:
         )
 
 
-def _are_routes(
-    network: Network, demand: Array, paths: Paths, nodes: Paths, bars_zero: bool
-) -> Array:
+def _are_routes(network: Network, demand: Array, paths: Paths, nodes: Paths, bars: Bars) -> Array:
     """By path: its demand may take it."""
     data, each = arrays_of(network), np.arange(len(demand))
     loaded, first = data.has_size[demand], nodes.arcs[nodes.start]
@@ -184,7 +191,11 @@ def _are_routes(
     by_arc, by_node = np.repeat(each, paths.lengths), np.repeat(each, nodes.lengths)
     sound[by_arc[np.append(data.closed, True)[paths.arcs]]] = False
     passes = data.closed_nodes[nodes.arcs]
-    for own in data.by_measure if bars_zero else ():
+    if bars.shut_nodes is not None:
+        passes |= bars.shut_nodes[nodes.arcs]
+        sends = data.supplies_matter & (loaded | (paths.lengths > 0))
+        sound &= ~(sends & bars.shut_nodes[first])
+    for own in data.by_measure if bars.zero else ():
         loaded = own.demands.ints[demand] > 0
         sound &= ~(loaded & np.isin(first, own.depots[own.supply_limited & (own.supply.ints == 0)]))
         shut = np.append(own.limited & (own.capacity.ints == 0), True)

@@ -13,11 +13,13 @@ import numpy as np
 from unsplit._model.numbers import Array, Rationals, total
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.problem.goal import Goal, Solution
+from unsplit._model.problem.goal import Goal
 from unsplit._model.problem.incumbent import Home
+from unsplit._model.problem.terms import COST, Solution
 from unsplit._oracle import Oracle
 from unsplit._runtime.clock import Clock
 from unsplit._runtime.supervisor import OutOfTime
+from unsplit._stages.choices import within_limits
 from unsplit._stages.plain import by_value, kept_while_they_fit, unit_costs
 
 _MOST_TRIALS = 20_000
@@ -97,10 +99,14 @@ def mended(goal: Goal, home: Home, amounts: Array, rounding: Solution, clock: Cl
     paths = _placed(goal, paths, pieces, amounts, load, rounding, clock)
     paths = paths.only((paths.lengths > 0).reshape(-1, count).all(axis=1).repeat(count)).packed()
     solution = goal.solution(paths, np.where(paths.lengths > 0, amounts, 0).astype(amounts.dtype))
+    if goal.optional.any() and goal.exceeded(solution):
+        solution = within_limits(goal, paths)
     if goal.may_leave_out and not goal.admits(solution):
         return rounding  # the backups of pins are in each other's way
     if goal.aims_at_zero and (detours := _detours(goal.problem, home, solution, clock)):
-        return min(solution, goal.solution(_with(paths, detours), amounts), key=goal.rank)
+        other = goal.solution(_with(solution.paths, detours), solution.amounts)
+        if set(goal.exceeded(other)) <= {COST}:
+            return min(solution, other, key=goal.rank)
     return solution
 
 
@@ -143,10 +149,9 @@ def _placed(
         placed[piece] = path
     rest = pieces[len(placed) :]
     others = rounding.paths.select(rest)
-    if goal.may_leave_out:
-        others = others.only(
-            kept_while_they_fit(problem, rest, others, amounts[rest], room.by_cell)
-        )
+    if goal.optional.any():
+        fit = kept_while_they_fit(problem, rest, others, amounts[rest], room.by_cell)
+        others = others.only(fit | ~goal.optional[rest])
     return _with(paths.replaced(rest, others), placed)
 
 

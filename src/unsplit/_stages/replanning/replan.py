@@ -10,18 +10,21 @@ import numpy as np
 from unsplit._model.errors import InfeasibleError, InputError
 from unsplit._model.guarantee import Guarantee
 from unsplit._model.network import Network, arrays_of, counted
+from unsplit._model.network.sites import in_force
 from unsplit._model.numbers import Array, Number, total
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.problem.goal import Goal, Solution, Window, within_limits
+from unsplit._model.problem.goal import Goal, Window, within_limits
 from unsplit._model.problem.incumbent import Home
+from unsplit._model.problem.terms import COST, Solution, limits_of
 from unsplit._model.routing import Routing
 from unsplit._model.routing.start import Standing, Start
 from unsplit._runtime.clock import Clock
-from unsplit._stages.first import First, first_routing, still_held
+from unsplit._stages.choices import first_plan
+from unsplit._stages.first import First, still_held
 from unsplit._stages.idle import Idle, idle_paths
 from unsplit._stages.replanning.changes import with_changes
-from unsplit._stages.replanning.matching import match
+from unsplit._stages.replanning.matching import Bars, match
 from unsplit._stages.replanning.mending import mended
 from unsplit._stages.replanning.reverting import without_idle_changes
 from unsplit._stages.result import assemble
@@ -41,7 +44,8 @@ def replan(
 ) -> tuple[Routing, bool]:
     """The routing, and whether Ctrl-C cut it short."""
     objective, max_paths, earlier, limit = request
-    start = match(net, earlier, max_paths, bars_zero=objective.stretches)
+    shut = in_force(arrays_of(net), objective.buys).shut_nodes
+    start = match(net, earlier, max_paths, Bars(objective.stretches, shut))
     scale = start.routes.amounts.reduced().scale if max_paths > 1 else 1
     problem = Problem.of(net, scale=scale, max_paths=max_paths, buying=objective.buys)
     start = _with_rules(problem, start)
@@ -53,19 +57,21 @@ def replan(
         start = _with_standing(start, standing)
         idle = idle_paths(problem, clock, _first_routes(problem, start))
     start = _with_routes_due(start, idle)
-    _spare_changes(problem, start, objective.may_leave_out, limit)  # refuse before the work starts
+    optional = ~problem.is_pinned & (objective.may_leave_out | problem.has_penalty)
+    _spare_changes(problem, start, optional, limit)  # refuse before the work starts
     flow_seconds = None if limit is None else TIME.replanning_share * monitor.clock.limit
     known = None
     if not problem.commodities.are_free:
         known = _home_paths(problem, start, _shares(problem, start)[0])
     try:
-        first = first_routing(problem, objective, monitor, flow_seconds, known)
+        first = first_plan(problem, objective, monitor, effort, flow_seconds, known)
     except InfeasibleError as error:
         if limit is not None:
             error.args = (f"{error}; no number of changes to the start can make it fit",)
         raise
     began = _warm_start(first, start, limit, monitor.first_clock)
-    effort = replace(effort, hint=began.mended, home=began.home, is_hasty=first.is_hasty)
+    effort = replace(effort, is_hasty=first.is_hasty, known=first.bounds)
+    effort = replace(effort, hint=began.mended, home=began.home)
     best, bounds, interrupted = improve_first(
         began.goal, first.relaxed, began.incumbent, effort, monitor
     )
@@ -85,13 +91,14 @@ class WarmStart(NamedTuple):
     home: Home
 
 
-def _spare_changes(problem: Problem, start: Start, serves: bool, limit: int | None) -> int | None:
+def _spare_changes(
+    problem: Problem, start: Start, optional: Array, limit: int | None
+) -> int | None:
     """How many changes are left once those that cannot be helped are made."""
     if limit is None:
         return None
     left_out = start.standing == Standing.LEFT_OUT
-    if serves:
-        left_out[problem.owner[~problem.is_pinned]] = False
+    left_out[problem.owner[optional]] = False
     gone, unserved = int((start.standing == Standing.BROKEN).sum()), int(left_out.sum())
     if gone + unserved <= limit:
         return limit - gone - unserved
@@ -108,19 +115,35 @@ def _warm_start(first: First, start: Start, limit: int | None, clock: Clock) -> 
     goal, problem = first.goal, first.goal.problem
     standing, (path, amounts) = start.standing[problem.owner], _shares(problem, start)
     counts = (standing == Standing.INTACT) | (standing == Standing.LEFT_OUT) & goal.optional
-    spare = _spare_changes(problem, start, goal.may_leave_out, limit)
+    spare = _spare_changes(problem, start, goal.optional, limit)
     home = Home(_home_paths(problem, start, path), counts, spare)
     solution = mended(goal, home, amounts, first.solution, clock)
+    if limit is not None:
+        _check_limits(goal, solution, limit)
     if limit is not None and spare is not None and not home.admits(solution.paths):
         needed = limit - spare + int(home.changed(solution.paths).sum())
+        fault = "overloads this network, which `serve` may not"
+        if goal.buys:
+            fault = "overloads this network, or passes a limit on sites or purchases"
         raise InputError(
-            f"the start overloads this network, which `serve` may not: the fewest changes found "
-            f"to end that are {needed:,}, but at most {limit:,} may be made"
+            f"the start {fault}: the fewest changes found to end that are {needed:,}, "
+            f"but at most {limit:,} may be made"
         )
     if limit is None and _rank(goal, solution) > _rank(goal, first.solution):
         return WarmStart(goal, first.solution, solution, home)
     goal = goal.of(problem, first.promise, solution.load, first.relaxed.cost)
     return WarmStart(_admitting(goal, solution), solution, solution, home)
+
+
+def _check_limits(goal: Goal, solution: Solution, limit: int) -> None:
+    """A start may cost more than the flow, but must be brought within the network's own limits."""
+    for term in limits_of(goal.problem):
+        if term in goal.exceeded(solution):
+            raise InputError(
+                f"the start, once mended, passes the limit on {term.noun}, and no way was found "
+                f"to keep that with at most {counted(limit, 'change')}",
+                "max_changes",
+            )
 
 
 def _guarantee_after(first: First, began: WarmStart, best: Solution) -> tuple[str, Guarantee]:
@@ -136,7 +159,7 @@ def _guarantee_after(first: First, began: WarmStart, best: Solution) -> tuple[st
 
 
 def _keeps(first: First, promise: Guarantee, solution: Solution) -> bool:
-    problem, budget, most = first.goal.problem, first.goal.budget, promise.total_overload
+    problem, budget, most = first.goal.problem, first.goal.most_cost, promise.total_overload
     return (
         within_limits(problem, promise).holds(solution.load)
         and (most is None or problem.amount(problem.total_overload(solution.load)) <= most)
@@ -145,10 +168,9 @@ def _keeps(first: First, promise: Guarantee, solution: Solution) -> bool:
 
 
 def _rank(goal: Goal, solution: Solution) -> tuple[Number, ...]:
-    """The goal's rank, after what it takes for granted: the budget, or the least shortfall."""
-    too_dear = goal.budget is not None and solution.cost > goal.budget
+    """The goal's rank, after what it takes for granted: its limits, or the least shortfall."""
     shortfall = goal.problem.shortfall(solution.load) if goal.stretches else 0
-    return too_dear, shortfall, *goal.rank(solution)
+    return bool(goal.exceeded(solution)), shortfall, *goal.rank(solution)
 
 
 def _admitting(goal: Goal, solution: Solution) -> Goal:
@@ -157,8 +179,8 @@ def _admitting(goal: Goal, solution: Solution) -> Goal:
         return goal
     (low, high), wider = goal.allowed, goal.window(solution.level)
     allowed = Window(np.minimum(low, wider.low), np.maximum(high, wider.high))
-    budget = None if goal.budget is None else max(goal.budget, solution.cost)
-    return replace(goal, allowed=allowed, budget=budget)
+    dearer = {COST: solution.cost} if COST in goal.exceeded(solution) else {}
+    return replace(goal, allowed=allowed, limits={**goal.limits, **dearer})
 
 
 def _shares(problem: Problem, start: Start) -> tuple[Array, Array]:

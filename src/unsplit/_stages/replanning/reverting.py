@@ -8,8 +8,9 @@ import numpy as np
 
 from unsplit._model.numbers import Array, total
 from unsplit._model.paths import Paths
-from unsplit._model.problem.goal import Goal, Solution
+from unsplit._model.problem.goal import Goal
 from unsplit._model.problem.incumbent import Home
+from unsplit._model.problem.terms import Solution, limits_of
 from unsplit._runtime.clock import Clock
 
 _MOST_TWINS = 30_000
@@ -29,7 +30,7 @@ def without_idle_changes(goal: Goal, home: Home, solution: Solution, clock: Cloc
     # Congestion ignores lower bounds, but its bounds speak of routes that fall no further short.
     low = np.maximum(low, problem.lower - problem.shortfall(solution.load))
     parts = loads.parts(solution.paths, amounts) if loads.part_count > 1 else solution.load.copy()
-    by_cell = parts.reshape(-1, loads.part_count)
+    by_cell, limits = parts.reshape(-1, loads.part_count), limits_of(problem)
 
     def harm(rows: Array, cells: Array) -> tuple[int, int]:
         """The loads outside their windows, and the cost. Only a cell's first part pays."""
@@ -37,22 +38,28 @@ def without_idle_changes(goal: Goal, home: Home, solution: Solution, clock: Cloc
         excess = total(np.maximum(np.maximum(need - high[cells], low[cells] - need), 0))
         return excess, problem.row_cost.value(need, rows, paying)
 
+    def passes_a_limit() -> bool:
+        """On sites or purchases, which the loads alone decide."""
+        now = solution._replace(load=by_cell.max(axis=1)) if limits else solution
+        return any(term.of(problem, now) > most for term, most in limits.items())
+
     def try_home(piece: int) -> bool:
         if clock.remaining() < 0:
             return False
         old, new, size = paths[piece], home.paths.path(piece), problem.demands[piece]
-        is_needed = problem.values.ints[piece] > 0 or not goal.optional[piece]
-        serves_less = not len(new) and len(old) and is_needed
-        serves_more = len(new) and not len(old) and problem.values.ints[piece] > 0
-        if serves_less:
+        has_value = goal.may_leave_out and problem.values.ints[piece] > 0
+        if len(old) and not len(new) and (has_value or not goal.optional[piece]):
             return False
+        serves_more = has_value and len(new) and not len(old)
+        saved = int(problem.penalties[piece]) * (bool(len(new)) - bool(len(old)))
         rows = problem.row_cost.whole_links(np.union1d(problem.row[old], problem.row[new]))
         cells = loads.cells(rows)
         (excess_before, cost_before), kept = harm(rows, cells), by_cell[cells]
         np.subtract.at(parts, *loads.laying(piece, size, old))
         np.add.at(parts, *loads.laying(piece, size, new))
         excess, cost = harm(rows, cells)
-        if (cost > cost_before and not serves_more) or excess > excess_before:
+        is_worse = (cost - saved > cost_before and not serves_more) or excess > excess_before
+        if is_worse or passes_a_limit():
             by_cell[cells] = kept
             return False
         paths[piece], amounts[piece] = new, size if len(new) else 0
@@ -74,6 +81,7 @@ def _exchange_twins(
     """Pieces that are alike may have taken each other's paths, which changes nothing."""
     problem = goal.problem
     columns = problem.origins, problem.terminals, *problem.loads.sizes, problem.values.ints
+    columns += problem.penalties, problem.has_penalty
     kind = dict(
         zip(away, zip(*(column[away].tolist() for column in columns), strict=True), strict=True)
     )

@@ -20,6 +20,12 @@ from unsplit._verify.exact import plain
 from unsplit._verify.findings import Findings
 from unsplit._verify.headroom import usable_network
 from unsplit._verify.ledger import level_criterion
+from unsplit._verify.sites import (
+    is_optional,
+    paying_one_for_each_site,
+    paying_only_for_purchases,
+    without_optional,
+)
 
 __all__ = ["Figures", "Proved", "check_certificate", "check_no_flow"]
 
@@ -96,7 +102,9 @@ def check_no_flow(net: Network, certificate: Any) -> None:
     """Raise VerificationError unless the certificate proves that no fractional flow exists."""
 
     def refute(fields: Fields) -> None:
-        fields.choice("bound_on", ["flow"])
+        if fields.choice("bound_on", ["flow", "sites"]) == "sites":
+            _refute_sites(fields, usable_network(net))
+            return
         kind = fields.choice("kind", _FLOW_KINDS)
         buying = "objective" in fields and bool(fields.choice("objective", ["design"]))
         usable = usable_network(net)
@@ -104,6 +112,7 @@ def check_no_flow(net: Network, certificate: Any) -> None:
             # It is about paths alone, which are the same whether backups are shared or not.
             usable = with_arrays(usable, replace(arrays_of(usable), share_backups=False))
         setting = Setting(usable, buying)
+        setting = setting.changed(without_optional) if is_optional(setting.data).any() else setting
         _FLOW_KINDS[kind](fields, premise_of(setting, "overload", Fraction(0), math.inf))
 
     found = Findings()
@@ -111,6 +120,16 @@ def check_no_flow(net: Network, certificate: Any) -> None:
     if not found.count and not certificate["proofs"]:
         found.add("the certificate has no proof that no flow exists")
     found.raise_any()
+
+
+def _refute_sites(fields: Fields, net: Network) -> None:
+    """The proof is one on cost, where each site costs 1 and the optional demands are left out."""
+    fields.choice("kind", ["purchases"])
+    fields.choice("level", ["0"])
+    setting = Setting(net, buying=True).changed(without_optional).changed(paying_one_for_each_site)
+    least = purchases.least_cost(fields, premise_of(setting, "overload", Fraction(0), 1))
+    if net.most_sites is None or not net.most_sites < fields.number("bound") <= least:
+        raise Unproved("it does not show that more sites are needed than may be open")
 
 
 def _each_proof(certificate: Any, check: Callable[[Fields], None], found: Findings) -> list[str]:
@@ -137,7 +156,7 @@ def _each_proof(certificate: Any, check: Callable[[Fields], None], found: Findin
 def _derive(
     fields: Fields, setting: Setting, routing: Record, figures: Figures, derived: _Derived
 ) -> None:
-    criterion = level_criterion(routing.objective)
+    criterion = level_criterion(routing, setting.data)
     # Under `serve`, routes that leave demands out fit whatever a proof on overload says.
     criteria = [criterion, "cost"] if criterion == "unserved" else [criterion, "overload", "cost"]
     bound_on = fields.choice("bound_on", dict.fromkeys(criteria))
@@ -147,15 +166,27 @@ def _derive(
         if figures.level is None or level < figures.level:
             raise Unproved(f"it holds only up to a lower {criterion} than the routes have")
         premise = premise_of(setting, criterion, level, routing.max_paths, figures)
-        buys = setting.rows.catalogue is not None and not level
+        buys = setting.rows.catalogue is not None and (criterion == "unserved" or not level)
+        if is_optional(setting.data).any():
+            fields.choice("kind", ["purchases"])  # prices know nothing of penalties
         kind = fields.choice("kind", ["prices", *["purchases"] * buys])
         if (least := _COST_KINDS[kind](fields, premise)) < bound:
             raise Unproved(f"it proves a cost of {shown(Fraction(least))}, below its bound")
         derived.cost = max(derived.cost, bound)
         return
-    kind = fields.choice("kind", _KINDS)
+    has_budget = setting.data.budget is not None
+    kind = fields.choice("kind", [*_KINDS, *["purchases"] * has_budget])
     if not bound:
         raise Unproved("its bound is 0")
+    if kind == "purchases":
+        setting = setting.changed(paying_only_for_purchases)
+        premise = premise_of(setting, bound_on, bound, routing.max_paths, figures, below=True)
+        if purchases.least_cost(fields, premise) <= (setting.data.budget or 0):
+            raise Unproved("with less left out, its purchases would still be within the budget")
+        derived.level = max(derived.level, bound)
+        return
+    if bound_on == "overload" and is_optional(setting.data).any():
+        setting = setting.changed(without_optional)
     if setting.states and kind not in ("prices", "narrow", "packing"):
         raise Unproved(f"its kind {kind} cannot be combined with shared backups")
     if setting.states and "failure" in fields:

@@ -39,6 +39,7 @@ def blend(data: NetworkArrays, weights: list[int]) -> NetworkArrays:
     return replace(
         data,
         demands=summed(own.demands for own in measures),
+        values=data.worth,
         capacity=installed.values,
         limited=installed.limited,
         infinite=~installed.limited,
@@ -55,10 +56,14 @@ def as_tree(data: NetworkArrays) -> NetworkArrays:
     """The first measure, with no rule on routes and no limit on any load.
 
     An arc with no capacity also costs its cheapest module, unless it is sunk.
-    If it has no module either, it is closed.
+    If it has no module either, it is closed. So is one that every demand avoids.
     """
     first, catalogue = data.by_measure[0], Catalogue(data.by_measure[0])
     fixed, closed = list(catalogue.fixed), data.closed.copy()
+    whole = Exact.of(first.demands).sum()
+    if data.avoid is not None and data.tags is not None and data.has_size.any():
+        avoided = (data.avoid.sets[own] for own in np.unique(data.avoid.which[data.has_size]))
+        closed |= np.all([data.tags.touching(words) for words in avoided], axis=0)
     for arc in np.flatnonzero(catalogue.is_limited & (first.capacity.ints == 0)).tolist():
         kinds = map(catalogue.kind, catalogue.offered(arc))
         prices = [kind.cost for kind in kinds if kind.most]
@@ -70,7 +75,7 @@ def as_tree(data: NetworkArrays) -> NetworkArrays:
         closed=closed,
         capacity=Rationals(np.zeros(len(closed), np.int64)),
         limited=np.zeros_like(closed),
-        supply_limited=np.zeros_like(first.supply_limited),
+        supply=Rationals(np.full(len(data.depots), whole.numerator, object), whole.denominator),
         modules=None,
         one_module=None,
         transit_capacity=None,

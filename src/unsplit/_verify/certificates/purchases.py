@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import accumulate, pairwise
@@ -12,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._model.network import with_arrays
+from unsplit._model.network import NetworkArrays, with_arrays
 from unsplit._model.numbers import Array
 from unsplit._verify.certificates.blend import as_tree, blend
 from unsplit._verify.certificates.fields import Fields, Unproved
@@ -24,6 +25,7 @@ from unsplit._verify.certificates.sorts import Layer, Widths
 from unsplit._verify.certificates.ways import Ways
 from unsplit._verify.exact import Exact
 from unsplit._verify.purchases import Catalogue, Kind, first_steps, single_steps
+from unsplit._verify.sites import is_optional, penalties
 
 _MOST_STEPS, _MOST_LISTED, _MOST_CELLS = 64, 100_000, 1024
 _MOST_CUTS, _MOST_ROUNDINGS = 10_000, 2_000_000
@@ -41,6 +43,11 @@ class _Cut(NamedTuple):
         whole, part = divmod(capacity, self.module)
         return self.price * (whole * self.rest + min(part, self.rest))
 
+    def credits(self, capacities: Array) -> Array:
+        own = capacities.astype(object)
+        credits: Array = own // self.module * self.rest + np.minimum(own % self.module, self.rest)
+        return self.price * credits
+
 
 class _Partition(NamedTuple):
     worth: int
@@ -57,39 +64,46 @@ def least_cost(fields: Fields, premise: Premise) -> Fraction | float:
     """No design that fits costs less. Infinity if there is none."""
     rows = premise.setting.rows
     if "one_way" in fields:
-        proof = _Proof(fields, _of_tree(fields, premise.setting))
+        proof = _Proof(fields, _of_tree(fields, premise))
     elif rows.has_measures:
-        proof = _Proof(fields, _of_blend(fields, premise.setting), unblended=premise.setting)
+        proof = _Proof(fields, _of_blend(fields, premise), unblended=premise.setting)
     else:
         proof = _Proof(fields, premise)
     paid, items = proof.by_potentials() if "potentials" in fields else proof.by_prices()
-    if isinstance(paid, float):
-        return paid
-    needed, cuts = proof.cut_sets()
+    if paid is None:
+        return math.inf
+    needed, cuts, credits = proof.cut_sets()
     needed += proof.partitions(cuts)
-    gained = sum(proof.gain(row, own, cuts.get(row, [])) for row, own in proof.by_link(items))
-    least = max(paid + needed - gained, 0) * proof.unit / proof.scale + proof.sunk_cost
+    gains = {row: proof.gain(row, own, cuts.get(row, [])) for row, own in proof.by_link(items)}
+    value = paid.sum() + needed - proof.saved_by_leaving(paid + credits) - proof.all_of(gains)
+    least = max(value, 0) * proof.unit / proof.scale + proof.sunk_cost
     step = rows.cost_step(Fraction(premise.setting.grain, premise.setting.scale))
     return math.ceil(least / step) * step if premise.whole and step else least
 
 
-def _of_blend(fields: Fields, setting: Setting) -> Premise:
+def _of_simpler(data: NetworkArrays, premise: Premise) -> Premise:
+    """That the routes fit this network, and leave out no more than they may."""
+    setting = Setting(with_arrays(premise.setting.rows.network, data), buying=True)
+    return replace(
+        premise_of(setting, "overload", Fraction(0), max_paths=1), left_out=premise.left_out
+    )
+
+
+def _of_blend(fields: Fields, premise: Premise) -> Premise:
     """That the routes fit in the sum of the measures, under the proof's weights."""
-    count = len(setting.by_measure)
+    count = len(premise.setting.by_measure)
     weights = fields.integers("weights", count)
     if len(weights) != count or min(weights) < 1:
         raise Unproved(f"it does not have a weight, from 1 up, for each of the {count:,} measures")
-    network = with_arrays(setting.rows.network, blend(setting.data, weights))
-    return premise_of(Setting(network, buying=True), "overload", Fraction(0), max_paths=1)
+    return _of_simpler(blend(premise.setting.data, weights), premise)
 
 
-def _of_tree(fields: Fields, setting: Setting) -> Premise:
+def _of_tree(fields: Fields, premise: Premise) -> Premise:
     """The edges of a design from one source hold a tree of cheapest paths, which keep no limit."""
     fields.flag("one_way")
-    if setting.data.origins is not None or "potentials" not in fields:
+    if premise.setting.data.origins is not None or "potentials" not in fields:
         raise Unproved("one_way needs potentials, and one source or depots")
-    network = with_arrays(setting.rows.network, as_tree(setting.data))
-    return premise_of(Setting(network, buying=True), "overload", Fraction(0), max_paths=1)
+    return _of_simpler(as_tree(premise.setting.data), premise)
 
 
 class _Proof:
@@ -133,10 +147,15 @@ class _Proof:
         cost, self._money = self._rows.unit_cost, self.scale / (self.unit * catalogue.money)
         per_unit = self.unit * cost.denominator
         self._length = cost.over(cost.denominator * per_unit.denominator) // per_unit.numerator
-        self.sunk_cost = catalogue.sunk_cost
+        sites = self._rows.sites
+        self.sunk_cost = catalogue.sunk_cost + sites.fixed.take(sites.is_forced).sum()
+        self._site_cost = self._rows.of_nodes(sites.fixed.where(~sites.is_forced))
+        """By row after the arcs."""
+        self._is_optional = is_optional(self._data) & self._rows.loading
         self._first_steps: Callable[..., list[tuple[int, int]]] = cache(first_steps)
 
-    def by_prices(self) -> tuple[int | float, Iterator[Items]]:
+    def by_prices(self) -> tuple[Array | None, Iterator[Items]]:
+        """What each demand pays, or None if a needed one has no path; and the rows' items."""
         setting, count = self._premise.setting, self._rows.count
         rows, prices = self._fields.rows(count), self._fields.integers("prices", count)
         if len(prices) != len(rows) or min(prices, default=0) < 0:
@@ -153,11 +172,14 @@ class _Proof:
             widths = Widths(np.ones(len(rank), np.int64), (~is_shut).astype(np.int64))
             found, times = payments(setting, demands, layers, [widths]), np.ones_like(demands)
         items = ([(own, high)] * bool(own) for own, high in zip(price, self._high, strict=True))
-        return (math.inf if (found == math.inf).any() else int((times * found).sum())), items
+        paid, is_lost = np.zeros(len(self._sizes), object), np.asarray(found == math.inf, bool)
+        paid[demands] = times * np.where(is_lost, 0, found).astype(object)
+        return (None if (is_lost & ~self._is_optional[demands]).any() else paid), items
 
-    def by_potentials(self) -> tuple[int, Iterator[Items]]:
+    def by_potentials(self) -> tuple[Array | None, Iterator[Items]]:
         potentials = Potentials(self._fields, self._rows, self._ways)
-        paid = int((self._sent[potentials.demands] * potentials.from_start_to_end()).sum())
+        paid = np.zeros(len(self._sizes), object)
+        paid[potentials.demands] = self._sent[potentials.demands] * potentials.from_start_to_end()
         rises = potentials.rises()
         cost, sizes = self._length[rises.row], self._sizes[rises.demand]
         if self._paying is not None:
@@ -194,8 +216,39 @@ class _Proof:
                 rate = self._data.cost.at(row) // self.unit
                 yield other, _joined(waiting.pop(other), own, rate)
 
-    def cut_sets(self) -> tuple[int, _Credits]:
-        """The credit that every design earns on them; and those that each arc lies in."""
+    def saved_by_leaving(self, offered: Array) -> Fraction:
+        """The most, where a demand that is left out saves what it `offered` less its penalty."""
+        optional, room = np.flatnonzero(self._is_optional).tolist(), self._premise.left_out
+        penalty, worth = penalties(self._data)[1], Exact.of(self._data.worth)
+        savings = [
+            (offered[own] - penalty[own] * self.scale / self.unit, worth[own]) for own in optional
+        ]
+        savings = [own for own in savings if own[0] > 0]
+        if room is None:
+            return sum((saving for saving, _ in savings), Fraction(0))
+        saved = Fraction(0)
+        for saving, value in sorted(savings, key=lambda own: own[1] / own[0]):
+            share = 1 if value <= room else room / value
+            saved, room = saved + share * saving, room - share * value
+        return saved
+
+    def all_of(self, gains: dict[int, Fraction | int]) -> Fraction | int:
+        """The sum of the rows' gains, where only so many sites may be open."""
+        rows, sites, most = self._rows, self._rows.sites, self._data.most_sites
+        if most is None:
+            return sum(gains.values())
+        is_chosen = np.append(sites.is_site & ~sites.is_forced, False)[rows.charged_node]
+        of_sites = sorted(
+            (gains[rows.arc_count + own] for own in np.flatnonzero(is_chosen).tolist()),
+            reverse=True,
+        )
+        return sum(gains.values()) - sum(of_sites[max(most - int(sites.is_forced.sum()), 0) :])
+
+    def cut_sets(self) -> tuple[int, _Credits, Array]:
+        """The credit that every design earns on them, and those that each row lies in.
+
+        Last comes the credit that each demand earns if it is left out, like capacity of its size.
+        """
         fields, data, ways, count = self._fields, self._data, self._ways, self._ways.count
         sizes = fields.positions("cut_sizes", count + 1, _MOST_CUTS)
         nodes = fields.positions("cut_nodes", count, sum(sizes))
@@ -213,27 +266,30 @@ class _Proof:
             raise Unproved("a cut-set's price or module is not positive")
         needed = roundings = 0
         by_row: _Credits = {}
-        sent = Exact(self._sent) * 1
+        sent, by_demand = Exact(self._sent) * 1, np.zeros(len(self._sent), object)
         for stop, size, price, module, failure in zip(
             accumulate(sizes), sizes, prices, self._modules, failures, strict=True
         ):
             inside = np.zeros(count, bool)
             inside[nodes[stop - size : stop]] = True
             enters, crossing = ways.demands_across(inside), ways.rows_across(inside)
-            demand = int(sent.take(enters).sum())
+            demand, counted = int(sent.take(enters).sum()), sent
             if states and failure >= 0:
-                counted = sent.take(enters & states.carried(failure)).sum() * states.factor
+                enters, counted = enters & states.carried(failure), sent * states.factor
                 # No row counts as larger than the total demand, so no more than that must cross.
-                demand = min(int(counted), int(sent.sum()))
+                demand = min(int(counted.take(enters).sum()), int(sent.sum()))
                 crossing = np.setdiff1d(crossing, np.flatnonzero(states.cut(failure)))
             cut = _Cut(price, module, (demand - 1) % module + 1)
             needed += cut.credit(demand)
+            if len(leaving := np.flatnonzero(enters & self._is_optional)):
+                by_demand[leaving] += cut.credits(-(-counted.ints[leaving] // counted.denominator))
+                roundings += len(leaving) // 10
             for row in crossing.tolist():
                 by_row.setdefault(min(row, self._opposite(row)), []).append(cut)
                 roundings += self._steps + len(self._catalogue.offered(row))
             if (roundings := roundings + (len(sent) + len(data.tail)) // 1000) > _MOST_ROUNDINGS:
                 raise Unproved("its cut-sets take too long to check")
-        return needed, by_row
+        return needed, by_row, by_demand
 
     def partitions(self, by_row: _Credits) -> int:
         """The credit that every design earns on them. Each joins the arcs between its parts."""
@@ -247,7 +303,7 @@ class _Proof:
             raise Unproved("a partition lacks a part for some node, or a positive price")
         if data.supplies_matter:
             raise Unproved("partitions cannot be combined with several depots or a short supply")
-        demands, needed = np.flatnonzero(self._rows.loading), 0
+        demands, needed = np.flatnonzero(self._rows.loading & ~self._is_optional), 0
         starts = (
             data.depots[:1].repeat(len(demands)) if data.origins is None else data.origins[demands]
         )
@@ -267,7 +323,8 @@ class _Proof:
         high, catalogue = self._high[row], self._catalogue
         if not (items or cuts):
             return 0
-        installed, fixed, kinds = high, 0, tuple[Kind, ...]()
+        installed, kinds = high, tuple[Kind, ...]()
+        fixed: int | Fraction
         cell, steps_of = self._cell, self._first_steps
         if row < self._rows.arc_count:
             fixed = 0 if catalogue.is_sunk[row] else catalogue.fixed[row]
@@ -275,8 +332,10 @@ class _Proof:
             cell = 0 if catalogue.is_duplex[row] else cell
             steps_of = single_steps if catalogue.one_module[row] else steps_of
             installed = catalogue.installed[row] if kinds else high
+        else:
+            fixed = self._site_cost[row - self._rows.arc_count] * catalogue.money
 
-        def net(cost: int, capacity: int) -> int:
+        def net(cost: int | Fraction, capacity: int) -> int:
             money = cost * self._money.numerator // self._money.denominator
             return money - sum(cut.credit(capacity) for cut in cuts)
 

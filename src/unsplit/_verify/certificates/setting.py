@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
-from unsplit._model.network import Network, arrays_of, with_arrays
+from unsplit._model.network import Network, NetworkArrays, arrays_of, with_arrays
 from unsplit._model.network.arrays import Limit
 from unsplit._model.numbers import Array
 from unsplit._verify.certificates.searches import NO_LIMIT, Graph, breadth_first
@@ -29,6 +30,7 @@ class Setting:
     """
 
     def __init__(self, network: Network, buying: bool = False) -> None:
+        self._network, self._buying = network, buying
         self.states = States(network) if arrays_of(network).has_shared_backups else None
         """Where backups are shared. All else here is then about the routes alone."""
         rows = self.rows = Rows(self.states.normal() if self.states else network, buying)
@@ -64,6 +66,9 @@ class Setting:
     def name(self, demand: int) -> str:
         return self.rows.network.demand_name(demand)
 
+    def changed(self, change: Callable[[NetworkArrays], NetworkArrays]) -> Setting:
+        return Setting(with_arrays(self._network, change(arrays_of(self._network))), self._buying)
+
     def with_only(self, measure: int) -> Setting:
         """That of the network with this measure alone, which has its own rows."""
         alone = with_arrays(self.rows.network, self.data.by_measure[measure])
@@ -73,14 +78,20 @@ class Setting:
         """The graph, and the node that each of its numbers stands for."""
         rows, data, leaving = self.rows, self.data, self._leaving
         arcs = np.flatnonzero(~data.closed & (data.tail != data.head))
-        passed = np.flatnonzero(self._copied & ~data.closed_nodes)
-        root = np.full(len(rows.depots), self.node_count - 1)
-        supplies = np.arange(rows.arc_count, rows.first_hub)
+        sites, sends = rows.sites, np.flatnonzero(~rows.sites.is_shut[rows.depots])
+        passed = np.flatnonzero(
+            self._copied & (~data.closed_nodes | sites.is_gated) & ~sites.is_shut
+        )
+        root, depots = np.full(len(sends), self.node_count - 1), rows.depots[sends]
         parts = [
             (leaving[data.tail[arcs]], data.head[arcs], arcs),
             (passed, leaving[passed], self._row_of_node[passed]),
-            (root, rows.depots, supplies),
-            (root, leaving[rows.depots], supplies),
+            (root, depots, rows.arc_count + sends),
+            (
+                root,
+                np.where(sites.is_gated[depots], depots, leaving[depots]),
+                rows.arc_count + sends,
+            ),
         ]
         if data.two_way:
             parts.append((leaving[data.head[arcs]], data.tail[arcs], arcs))
@@ -148,7 +159,8 @@ class Setting:
     def pinned_rows(self, demand: int) -> list[int]:
         """The rows that the demand's pin loads."""
         arcs, nodes = self._pin(demand)
-        hubs = [row for row in self._row_of_node[nodes[1:-1]].tolist() if row < self.rows.count]
+        passed = nodes[int(not self.rows.sites.is_gated[nodes[0]]) : -1]
+        hubs = [row for row in self._row_of_node[passed].tolist() if row < self.rows.count]
         supply = self.rows.arc_count + np.flatnonzero(self.rows.depots == nodes[0])
         return [*arcs.tolist(), *hubs, *supply.tolist()]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from unsplit._model.numbers import Array
-from unsplit._verify.certificates.fields import Fields
+from unsplit._verify.certificates.fields import Fields, Unproved
 from unsplit._verify.rows import Rows
 
 
@@ -21,17 +21,27 @@ class Ways:
         if "through_hubs" in fields:
             fields.flag("through_hubs")
             hubs = rows.hubs
+        is_gated = rows.sites.is_gated[depots]
+        if (
+            np.isin(np.intersect1d(depots[~is_gated], hubs), data.terminals).any()
+            and len(depots) > 1
+        ):
+            raise Unproved("through_hubs cannot be used where a depot is a hub and has a demand")
         root, self._two_way = len(data.labels), data.two_way
         self.node = np.append(np.arange(root + bool(len(depots))), hubs)
         """By node: the network's own. The root is one more."""
         self.count, exit_of = len(self.node), np.arange(root + 1)
-        exit_of[hubs] = self.count - len(hubs) + np.arange(len(hubs))
+        exits = exit_of[hubs] = self.count - len(hubs) + np.arange(len(hubs))
+        if len(data.depots) == 1 and not is_gated.any():  # nothing passes the node where all start
+            exit_of[data.depots] = data.depots
+        fed, is_open = np.where(is_gated, depots, exit_of[depots]), ~rows.sites.is_shut
+        sending, passed = np.flatnonzero(is_open[depots]), np.flatnonzero(is_open[hubs])
         arcs = np.flatnonzero(~data.closed & (data.tail != data.head))
         back = arcs if data.two_way else arcs[:0]
         parts = (
             (exit_of[data.tail[arcs]], data.head[arcs], arcs),
-            (np.full(len(depots), root), exit_of[depots], rows.arc_count + np.arange(len(depots))),
-            (hubs, exit_of[hubs], rows.first_hub + np.arange(len(hubs))),
+            (np.full(len(sending), root), fed[sending], rows.arc_count + sending),
+            (hubs[passed], exits[passed], rows.first_hub + passed),
             (exit_of[data.head[back]], data.tail[back], back),
         )
         self.tail, self.head, self.row = map(np.concatenate, zip(*parts, strict=True))
