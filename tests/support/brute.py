@@ -22,6 +22,18 @@ class Share(NamedTuple):
     path: Path
 
 
+class Plan(NamedTuple):
+    """What a design adds to a routing's figures."""
+
+    open_sites: frozenset = frozenset()
+    spent: Fraction = 0
+    """On the arcs and the sites."""
+    penalties: Fraction = 0
+    keeps_limits: bool = True
+    """Those on sites and on purchases."""
+    has_budget: bool = False
+
+
 class Tried(NamedTuple):
     """A routing's figures. `load` is by arc and `sent` by depot. A demand left out has no path.
 
@@ -40,17 +52,22 @@ class Tried(NamedTuple):
     sent: dict
     loads: list
     needs: list
+    is_admitted: bool
+    """It keeps a design's limits, and leaves out only what a design may."""
+    plan: Plan
 
     @property
     def fits(self):
-        return not (self.overload or self.shortfall or None in self.paths)
+        return self.is_admitted and not (self.overload or self.shortfall)
 
     def level(self, objective):
         """What the objective lowers before the cost; infinity if it does not admit the routing."""
         if objective == "serve":
             return math.inf if self.overload else self.unserved
-        if None in self.paths:
+        if not self.is_admitted:
             return math.inf
+        if self.plan.has_budget:
+            return self.level("serve")
         levels = {"congestion": self.congestion, "total-overload": self.total_overload}
         return levels.get(objective, max(self.overload, self.shortfall))
 
@@ -59,8 +76,9 @@ BY_ARC = {"capacity": None, "lower": 0, "cost": 0, "closed": False, "delay": 0, 
           "tags": frozenset(), "risks": frozenset(), "arc_ids": None,
           "one_module": False, "sunk": False, "duplex_link": None}  # fmt: skip
 BY_DEMAND = dict.fromkeys(
-    ("values", "avoid", "max_delay", "max_hops", "protect", "max_backup_delay", "demand_ids")
-)
+    ("values", "avoid", "max_delay", "max_hops", "protect", "max_backup_delay", "demand_ids",
+     "penalty")
+)  # fmt: skip
 """The columns that have the names of `Network`'s arguments, and what a blank is."""
 
 
@@ -72,6 +90,8 @@ class Brute:
 
     The columns are those of the first measure. Each of `other_measures` is a mapping of what it has
     of its own: `sizes`, and perhaps `capacity`, `supply`, `transit_capacity` and `module_sizes`.
+
+    Sites, penalties and their limits are in force. Ask `under` for what another objective sees.
     """
 
     def __init__(self, ends, origins, terminals, sizes):
@@ -80,6 +100,8 @@ class Brute:
         self.supply, self.transit_capacity = {}, {}
         self.closed_nodes, self.modules = [], []
         self.other_measures = []
+        self.site_cost, self.open, self.handling_cost = {}, {}, {}
+        self.most_sites = self.budget = None
         self.share_backups, self.max_use, self.max_use_in_failure = False, 1, None
         self.pins = [None] * len(sizes)
         for columns, count in ((BY_ARC, len(ends)), (BY_DEMAND, len(sizes))):
@@ -106,6 +128,22 @@ class Brute:
                 delattr(other, name)
         vars(other).update(columns)
         return other
+
+    @property
+    def has_choices(self):
+        """It has sites, penalties or a budget."""
+        has_penalty = any(penalty is not None for penalty in self.penalty)
+        return bool(self.site_cost) or has_penalty or self.budget is not None
+
+    def without_choices(self):
+        blank = [None] * len(self.sizes)
+        return self.edited(site_cost={}, open={}, penalty=blank, most_sites=None, budget=None)
+
+    def under(self, objective):
+        """What this objective sees of the same `net`. Only a design has choices."""
+        if objective == "design" or not self.has_choices:
+            return self
+        return self.without_choices().edited(net=self.net)
 
     @functools.cached_property
     def measures(self):
@@ -137,12 +175,27 @@ class Brute:
 
     @functools.cached_property
     def depots(self):
-        """The supplies that matter. One depot that covers the demand is a plain source."""
+        """The supplies that matter. One that covers the demand for no charge is a plain source."""
         each = zip(self.in_each_measure("supply"), self.in_each_measure("sizes"), strict=True)
         is_short = any(
             not _is_within(sum(sizes), most) for supply, sizes in each for most in supply.values()
         )
-        return self.supply if len(self.supply) > 1 or is_short else {}
+        is_charged = any(
+            most is not None and self.charges(node)
+            for supply in self.in_each_measure("supply")
+            for node, most in supply.items()
+        )
+        return self.supply if len(self.supply) > 1 or is_short or is_charged else {}
+
+    def charges(self, node):
+        return self.is_site(node) or bool(self.handling_cost.get(node))
+
+    def is_site(self, node):
+        return node in self.site_cost or node in self.open
+
+    @property
+    def forced_sites(self):
+        return {node for node, is_open in self.open.items() if is_open}
 
     @functools.cached_property
     def hubs(self):
@@ -152,6 +205,17 @@ class Brute:
     @property
     def has_hub_at_a_served_depot(self):
         return bool(set(self.depots) & set(self.hubs) & set(self.terminals))
+
+    @property
+    def has_hub_at_a_charged_depot(self):
+        """One that has a demand, or that another depot's routes may enter."""
+        ends = [self.ends[arc] for arc in range(len(self.ends)) if not self.closed[arc]]
+        ends += [(v, u) for u, v in ends if self.two_way]
+        entered = {v for u, v in ends if u != v and len(self.depots) > 1}
+        return any(
+            self.charges(node) and node in self.hubs and node in {*entered, *self.terminals}
+            for node in self.depots
+        )
 
     def starts(self, demand):
         return list(self.supply) or [self.origins[demand]]
@@ -196,9 +260,19 @@ class Brute:
     def _keeps(self, demand, path, max_delay):
         return (
             not self.touches(demand, path)
+            and not self.needs_a_shut_site(demand, path)
             and _is_within(len(path.arcs), self.max_hops[demand])
             and _is_within(self.delay_of(path), max_delay)
         )
+
+    def charged_at(self, path):
+        """The nodes that it passes, and the depot that it leaves."""
+        return path.nodes[0 if self.depots else 1 : -1]
+
+    def needs_a_shut_site(self, demand, path):
+        """A shut depot does not supply even its own demand."""
+        supplier = path.nodes[:1] if self.depots and self.has_size(demand) else ()
+        return any(self.open.get(node) is False for node in (*supplier, *self.charged_at(path)))
 
     def delay_of(self, path):
         return sum(self.delay[arc] for arc in path.arcs)
@@ -385,16 +459,50 @@ class Brute:
     def buying_groups(self):
         return {tuple(self.buyers(arc)) for arc in range(len(self.ends))}
 
-    def design_cost(self, loads, all_needs=None):
-        cost = 0
-        for arc, *opposite in self.buying_groups:
-            needs = [max(load[own] for own in (arc, *opposite)) for load in all_needs or loads]
+    def spent_on_arcs(self, all_needs):
+        spent = 0
+        for arcs in self.buying_groups:
+            needs = [max(need[arc] for arc in arcs) for need in all_needs]
             if any(needs):
-                paid = max(loads[0][own] for own in (arc, *opposite))
-                cost += paid * self.cost[arc] + self.build_cost(arc, *needs)
-            elif self.sunk[arc]:
-                cost += self.fixed_cost[arc]
-        return cost
+                spent += self.build_cost(arcs[0], *needs)
+            elif self.sunk[arcs[0]]:
+                spent += self.fixed_cost[arcs[0]]
+        return spent
+
+    def carriage(self, load, buying):
+        """In a design, a duplex link pays once, for its fuller direction."""
+        if not buying:
+            return sum(map(operator.mul, load, self.cost))
+        return sum(self.cost[arcs[0]] * max(load[a] for a in arcs) for arcs in self.buying_groups)
+
+    def handling(self, shares):
+        """A shared backup pays for none."""
+        if not self.handling_cost:
+            return 0
+        return sum(
+            amount * self.handling_cost.get(node, 0)
+            for _, amount, path in (self.in_use(shares) if self.has_shared_backups else shares)
+            for node in self.charged_at(path)
+        )
+
+    def plan(self, shares, needs, left_out):
+        later = self.in_each_measure("sizes")[1:]
+        loading = (own for own in shares if own.amount or any(s[own.demand] for s in later))
+        used = {node for own in loading for node in self.charged_at(own.path)}
+        sites = frozenset(filter(self.is_site, used | self.forced_sites))
+        spent = self.spent_on_arcs(needs) + sum(self.site_cost.get(node, 0) for node in sites)
+        return Plan(
+            open_sites=sites,
+            spent=spent,
+            penalties=sum(self.penalty[i] or 0 for i in left_out),
+            keeps_limits=_is_within(len(sites), self.most_sites) and _is_within(spent, self.budget),
+            has_budget=self.budget is not None,
+        )
+
+    def is_optional(self, demand):
+        """A design may leave it out."""
+        has_excuse = self.budget is not None or self.penalty[demand] is not None
+        return has_excuse and not self.pins[demand]
 
     def tried(self, shares, buying=False):
         (loads, needs), paths = self.loads_and_needs(shares), [None] * len(self.sizes)
@@ -411,7 +519,9 @@ class Brute:
         loads = [own[: len(self.ends)] for own in loads]
         needs = [own[: len(self.ends)] for own in needs]
         load = loads[0]
-        cost = self.design_cost(loads, needs) if buying else sum(map(operator.mul, load, self.cost))
+        left_out = [i for i in self.demands if paths[i] is None]
+        plan = self.plan(shares, needs, left_out) if buying else Plan()
+        cost = self.carriage(load, buying) + self.handling(shares) + plan.spent + plan.penalties
         return Tried(
             load=load,
             cost=cost,
@@ -419,11 +529,13 @@ class Brute:
             shortfall=max([0, *(low - x for low, x in zip(self.lower, load, strict=True) if low)]),
             congestion=_largest_share(used),
             total_overload=sum(over),
-            unserved=sum(self.worth(i) for i in self.demands if paths[i] is None),
+            unserved=sum(map(self.worth, left_out)),
             paths=paths,
             sent=sent,
             loads=loads,
             needs=needs,
+            is_admitted=plan.keeps_limits and all(buying and self.is_optional(i) for i in left_out),
+            plan=plan,
         )
 
     def options(self, leaving_out=False):
@@ -431,13 +543,15 @@ class Brute:
         options = []
         for i, size in enumerate(self.sizes):
             own = [[Share(i, size, path) for path in choice] for choice in self.choices(i)]
-            if leaving_out and not self.pins[i]:
+            if self.is_optional(i) or (leaving_out and not self.pins[i]):
                 own.append([])
             options.append(own if self.has_size(i) else [[]])
         return options
 
     def routings(self, leaving_out=False, buying=False, most=30_000):
         """None if there are more than `most`."""
+        if self.has_choices and not buying:
+            return self.without_choices().routings(leaving_out, most=most)
         options = self.options(leaving_out)
         if math.prod(map(len, options)) > most:
             return None

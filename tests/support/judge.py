@@ -6,6 +6,7 @@ demands may be split, a sample of them is a sound judge too, if a milder one.
 
 import math
 import random
+import re
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -34,7 +35,27 @@ def _mixes_measures(mix, objective, options):
     return mix.other_measures and (_splits(options) or any(mix.lower) or buys_oddly)
 
 
+def _splits_a_choice(mix, objective, options):
+    choices = mix.budget, mix.most_sites, *mix.penalty
+    return _splits(options) and any(own is not None for own in choices)
+
+
+def _forces_too_many_sites(mix, objective, options):
+    return mix.most_sites is not None and len(mix.forced_sites) > mix.most_sites
+
+
+def _pins_to_a_shut_site(mix, objective, options):
+    return any(pin and mix.needs_a_shut_site(i, pin) for i, pin in enumerate(mix.pins))
+
+
+_ALWAYS_REFUSED = _mixes_measures, _splits_a_choice, _forces_too_many_sites, _pins_to_a_shut_site
 REFUSALS = {
+    "max_paths: cannot be combined with": _splits_a_choice,
+    "must be open: ": _forces_too_many_sites,
+    "which is shut": _pins_to_a_shut_site,
+    "is a depot with a fixed or handling cost": lambda mix, objective, options: (
+        mix.has_hub_at_a_charged_depot
+    ),
     "cannot be combined with several measures": _mixes_measures,
     "lower bounds cannot be combined with several origins": lambda mix, objective, options: (
         any(mix.lower) and len(set(mix.origins)) > 1
@@ -63,6 +84,7 @@ REFUSALS = {
 
 
 def expected_refusals(mix, objective, options):
+    mix = mix.under(objective)
     return [words for words, applies in REFUSALS.items() if applies(mix, objective, options)]
 
 
@@ -82,25 +104,56 @@ class Verdict(NamedTuple):
 
 def judge(mix, objective, refusals=(), most=_MOST_ROUTINGS, **options):
     """Solve, and hold the result or the error against the routings of the network."""
+    mix = mix.under(objective)
     try:
         routing = unsplit.solve(mix.net, objective, **options)
     except unsplit.InfeasibleError as error:
-        unsplit.verify_proof(mix.net, error)
+        if error.certificate is not None or "as HiGHS proved" not in str(error):
+            unsplit.verify_proof(mix.net, error)
         _check_none_is_feasible(mix, objective, options)
+        if "most_sites is" in str(error):
+            _check_count_of_sites(mix, str(error))
+            return Verdict("too few sites")
         return Verdict("infeasible")
     except unsplit.UnsplitError as error:
-        if "no backups were found" in str(error):
+        if "no backups were found" in str(error) or "was found with so few" in str(error):
             _check_none_is_feasible(mix, objective, options)
             return Verdict("gave up")
+        if str(error).startswith("budget: is "):
+            _check_none_is_feasible(mix, objective, options)
+            return Verdict("too small a budget")
         expected = [*refusals, *expected_refusals(mix, objective, options)]
         if isinstance(error, unsplit.InputError) and any(own in str(error) for own in expected):
             return Verdict("refused")
         raise
-    assert not _mixes_measures(mix, objective, options), "it was not refused"
+    assert not any(own(mix, objective, options) for own in _ALWAYS_REFUSED), "it was not refused"
     assert not (mix.has_shared_backups and (_splits(options) or objective == "cost")), "not refused"
     assert (routing.objective, routing.max_paths) == (objective, options.get("max_paths", 1))
     unsplit.verify(mix.net, routing)
-    return judge_routing(mix, routing, most)
+    verdict = judge_routing(mix, routing, most)
+    if objective == "design" and _must_be_best(options):
+        assert verdict.is_best, f"exact gave {verdict.rank}, but {verdict.best} can be had"
+    return verdict
+
+
+def _must_be_best(options):
+    excuses = "time_limit", "gap", "max_changes"
+    return options.get("exact") and not _splits(options) and options.keys().isdisjoint(excuses)
+
+
+def _check_count_of_sites(mix, message):
+    """So many are needed, and so many would do."""
+    unlimited = mix.edited(most_sites=None, budget=None, penalty=_with_a_budget_as_penalties(mix))
+    if (routings := unlimited.routings(buying=True, most=_MOST_ROUTINGS)) is None:
+        return
+    least = min((len(one.plan.open_sites) for one in routings if one.fits), default=math.inf)
+    assert mix.most_sites < int(re.search(r"at least (\d+)", message)[1]) <= least
+    enough = re.search(r"(\d+) sites? would do", message)
+    assert not enough or int(enough[1]) >= least
+
+
+def _with_a_budget_as_penalties(mix):
+    return [0 if mix.is_optional(i) else None for i in mix.demands]
 
 
 def judge_all(mixes, objective, **options):
@@ -110,7 +163,7 @@ def judge_all(mixes, objective, **options):
 
 
 def judge_routing(mix, routing, most=_MOST_ROUTINGS):
-    objective = routing.objective
+    objective, mix = routing.objective, mix.under(routing.objective)
     ours = mix.tried(shares_of(mix, routing), objective == "design")
     _check_figures(mix, routing, ours)
     _check_guarantee(mix, routing, ours)
@@ -120,7 +173,7 @@ def judge_routing(mix, routing, most=_MOST_ROUTINGS):
 
 def rivals(mix, objective, max_paths=1, most=_MOST_ROUTINGS):
     """All routings of whole demands up to `most`, or else a sample; and some that are split."""
-    buying, leaving_out = objective == "design", objective == "serve"
+    buying, leaving_out, mix = objective == "design", objective == "serve", mix.under(objective)
     options, rng = mix.options(leaving_out), random.Random(0)
     found = mix.routings(leaving_out, buying, most)
     if found is None:
@@ -153,7 +206,7 @@ def _check_none_is_feasible(mix, objective, options):
 
 def shares_of(mix, routing):
     """The routes and backups, once it is seen that each demand's are among its choices."""
-    shares = []
+    shares, mix = [], mix.under(routing.objective)
     for i, size in enumerate(mix.sizes):
         routes, backup = routing.paths(i), routing.backup(i)
         spare = [] if backup is None else [_path(backup)]
@@ -162,7 +215,8 @@ def shares_of(mix, routing):
             _check_named_as_lacking(mix, routing, i)
             continue
         if not routing.served[i]:
-            assert routing.objective == "serve" and not mix.pins[i], f"demand {i} is left out"
+            may_be = mix.is_optional(i) or (routing.objective == "serve" and not mix.pins[i])
+            assert may_be, f"demand {i} is left out"
             assert not routes and not spare
             continue
         assert 1 <= len(routes) <= (1 if spare else routing.max_paths), f"demand {i}: {routes}"
@@ -195,6 +249,9 @@ def _check_figures(mix, routing, ours):
         assert [need.tolist() for need in routing.needs.values()] == ours.needs
         assert [load.tolist() for load in routing.loads.values()] == ours.loads
     assert routing.cost == ours.cost
+    assert set(routing.open_sites) == ours.plan.open_sites
+    assert (routing.build_cost, routing.penalty_cost) == (ours.plan.spent, ours.plan.penalties)
+    assert (routing.bound_on == "unserved") == (routing.objective == "serve" or ours.plan.has_budget)
     assert routing.max_overload == ours.overload
     assert routing.max_shortfall == ours.shortfall
     assert routing.total_overload == ours.total_overload

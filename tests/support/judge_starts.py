@@ -10,7 +10,8 @@ import unsplit
 
 def some_routes(mix, rng, left_out=0.0):
     """An allowed choice for each demand, and their routing; or None twice if there is none."""
-    if (any(mix.protect) and mix.depots) or (any(mix.lower) and mix.other_measures):
+    is_refused = (any(mix.protect) and mix.depots) or mix.has_hub_at_a_charged_depot
+    if is_refused or (any(mix.lower) and mix.other_measures):
         return None, None  # the checker refuses those, as the solver does
     chosen = []
     for i, pin in enumerate(mix.pins):
@@ -52,11 +53,15 @@ def shuffled_arcs(mix, rng):
 
 
 class Start:
-    """Routes of an earlier network. Its arcs may be in another order, and it may lack the rules."""
+    """Routes of an earlier network. Its arcs may be in another order, and it may lack the rules.
+
+    It has no sites, penalties or budget, so the routes may break what those ask.
+    """
 
     def __init__(self, mix, rng):
         order = shuffled_arcs(mix, rng) if rng.random() < 0.6 else list(mix.arcs)
-        earlier = mix.without_rules() if rng.random() < 0.3 else mix
+        earlier = (mix.without_rules() if rng.random() < 0.3 else mix).without_choices()
+        earlier = earlier.edited(handling_cost={})  # SKIP
         chosen, self.routing = some_routes(earlier.reordered(order), rng, rng.choice([0, 0, 0.3]))
         self.mix = mix
         self.chosen = [
@@ -70,9 +75,9 @@ class Start:
         return [i for i in self.loading if not self._may_stay(i, objective)]
 
     def _may_stay(self, demand, objective):
-        mix, own = self.mix, self.chosen[demand]
+        mix, own = self.mix.under(objective), self.chosen[demand]
         if not own:
-            return objective == "serve" and not mix.pins[demand]
+            return mix.is_optional(demand) or (objective == "serve" and not mix.pins[demand])
         limits = (measure.limits for measure in mix.measures if measure.sizes[demand])
         rows = [row for path in own for row in mix.rows(path)]
         on_zero = any(most[row] == 0 for most in limits for row in rows)
@@ -82,15 +87,19 @@ class Start:
         """The words with which a limit on changes may be refused."""
         if limit is None:
             return []
-        mix, forced = self.mix, len(self.forced(objective))
+        mix, forced = self.mix.under(objective), len(self.forced(objective))
         sizeless = len(mix.sizes) - len(self.loading)
         words = ["must change, but at most"] if forced + sizeless > limit else []
-        if objective == "serve" and (forced or mix.tried(mix.shares(self.chosen)).overload):
+        start = mix.tried(mix.shares(self.chosen), objective == "design")
+        if (objective == "serve" or mix.budget is not None) and (forced or start.overload):
             words.append("the start overloads this network")
+        has_limits = mix.budget is not None or mix.most_sites is not None
+        if has_limits and (forced or not start.plan.keeps_limits):
+            words += ["passes the limit on", "passes a limit on"]
         return words
 
     def check(self, verdict, limit):
-        mix, routing = self.mix, verdict.routing
+        mix, routing = self.mix.under(verdict.routing.objective), verdict.routing
         objective, changes, shares = routing.objective, routing.changes, shares_of(mix, routing)
         now = [tuple(share.path for share in shares if share.demand == i) for i in mix.demands]
         changed = [i for i in self.loading if now[i] != self.chosen[i]]

@@ -43,6 +43,8 @@ OPTIONS = {
 }
 """Each argument of `solve`: how often it is given, and its values."""
 _WITH_A_START, _WITH_MAX_CHANGES = 0.25, 0.6
+_DESIGNS, _EXACT_DESIGNS = 0.6, 0.2
+"""Beyond the usual draw, this share of the networks with choices are designed; and these exactly."""
 _PAST_THE_SHORTCUT = 0.5
 """HiGHS settles a tiny network at once. This share of the cases go without that."""
 SEQUELS = {}
@@ -148,10 +150,12 @@ def run_case(seed, folder):
         return seen
     if "start" in options:
         start.check(verdict, limit)
+    if mix.has_choices or mix.handling_cost:  # SKIP
+        return seen
     for name, (use, chance) in SEQUELS.items():
         rng = random.Random(f"{seed} {name}")
         if rng.random() < chance:
-            use(mix, verdict.routing, rng, folder)
+            use(mix.under(objective), verdict.routing, rng, folder)
             seen.append(name)
     return seen
 
@@ -179,6 +183,10 @@ def _request(mix, seed):
             rng = random.Random(f"{seed} {name} {attempt}")
             if rng.random() < chance:
                 options[name] = rng.choice(choices)
+        rng = random.Random(f"{seed} choices {attempt}")
+        if mix.has_choices and rng.random() < _DESIGNS:
+            objective = "design"
+            options |= {"exact": True} if rng.random() < _EXACT_DESIGNS else {}
         if not expected_refusals(mix, objective, options):
             break
     return objective, options

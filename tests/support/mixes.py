@@ -34,7 +34,21 @@ _RULED = {
     "opposite_arcs": 1,
 }
 """The chances of features in `ruled`."""
-_SHARING = {"share_backups": False, "max_use": 1, "max_use_in_failure": None}
+_CHOOSING = {
+    "sites": 0.85,
+    "more_depots": 0.6,
+    "handling_costs": 0.4,
+    "penalties": 0.4,
+    "most_sites": 0.5,
+    "budget": 0.35,
+    "fixed_costs": 0.5,
+    "origins": 0.35,
+    "opposite_arcs": 0.8,
+    "lower_bounds": 0,
+}
+"""The same in `choosing`."""
+_SETTINGS = {"share_backups": False, "max_use": 1, "max_use_in_failure": None, "most_sites": None,
+             "budget": None, "site_cost": {}, "open": {}, "handling_cost": {}}  # fmt: skip
 """Arguments of `Network`, and their defaults."""
 _SELDOM = 0.03
 """The factor on a feature's chance beside one with which the solver refuses it."""
@@ -67,7 +81,7 @@ class Mix(Brute):
         terminals = [rng.randrange(1, nodes) for _ in range(count)]
         super().__init__(ends, [0] * count, terminals, [rng.randint(1, 6) for _ in range(count)])
         self.nodes, self.unit, self.delay_unit = range(nodes), unit, delay_unit
-        self.max_stretch, self.features = None, []
+        self.max_stretch, self.money_unit, self.features = None, 1, []
         for name, (fill, chance, refused_with) in FEATURES.items():
             rng = random.Random(f"{seed} {name}")
             if not set(refused_with).isdisjoint(self.features):
@@ -77,6 +91,7 @@ class Mix(Brute):
                 fill(self, rng)
                 if repr(vars(self.edited())) != before:
                     self.features.append(name)
+        self.__dict__ = vars(self.edited())  # a later feature may have changed what one worked out
 
     @property
     def arcs(self):
@@ -106,7 +121,7 @@ class Mix(Brute):
         for module in modules:
             module["arc"] = None if module["arc"] is None else f"#{module['arc']}"
         columns |= {"demands": self.sizes, "transit_capacity": self.transit_capacity or None}
-        for name, blank in _SHARING.items():
+        for name, blank in _SETTINGS.items():
             if getattr(self, name) != blank:
                 columns[name] = getattr(self, name)
         if self.other_measures:
@@ -177,6 +192,11 @@ def ruled(seed, nodes=5, arcs=9, count=3, also=(), **more):
         if not (mix.depots and any(mix.protect) or mix.has_hub_at_a_served_depot):
             return mix
         seed += 10**6
+
+
+def choosing(seed, nodes=4, arcs=7, count=3, **more):
+    """A `Mix` that may have any feature, and is rich in sites, penalties and their limits."""
+    return Mix(seed, nodes, arcs, count, **_CHOOSING | more)
 
 
 def _is_given(name, cells):
@@ -353,7 +373,7 @@ def odd_amounts(mix, rng):
 
 @feature(0.2)
 def odd_money(mix, rng):
-    unit = rng.choice([Fraction(1, 4), Fraction(1, 7), 10**9 + 7, 10**20])
+    unit = mix.money_unit = rng.choice([Fraction(1, 4), Fraction(1, 7), 10**9 + 7, 10**20])
     if rng.random() < 0.7:
         mix.cost = [cost * unit + rng.randint(0, 1) for cost in mix.cost]
     mix.values = [value and value * unit + rng.randint(0, 1) for value in mix.values]
@@ -542,3 +562,98 @@ def pins(mix, rng):
     for i, own in enumerate(mix.allowed):
         if own and rng.random() < 0.4:
             mix.pins[i] = rng.choice(own)
+
+
+# Sites, penalties and the limits on a design. They come last, as the limits look at the routings.
+
+
+def _price(mix, rng, most):
+    noise = rng.randint(0, 1) if mix.money_unit != 1 else 0
+    return rng.randint(1, most) * mix.money_unit + noise
+
+
+def _chargeable(mix, rng):
+    """The nodes. A depot that is a hub is seldom among them, as that is mostly refused."""
+    hubs = set().union(*mix.in_each_measure("transit_capacity"))
+    is_kept_out = rng.random() > 5 * _SELDOM
+    return [v for v in mix.nodes if not (is_kept_out and v in mix.supply and v in hubs)]
+
+
+def _some_plans(mix, rng):
+    """Of a few routings that serve all that can be served; those that fit first."""
+    own = mix.edited()
+    options = [[choice for choice in each if choice] or [[]] for each in own.options()]
+    tried = [own.tried(sum(map(rng.choice, options), []), buying=True) for _ in range(6)]
+    return [one.plan for one in tried if not one.overload] or [one.plan for one in tried]
+
+
+@feature(0.25, refused_with=["lower_bounds"])
+def sites(mix, rng):
+    chance = rng.choice([0.5, 0.9])
+    for node in _chargeable(mix, rng):
+        if rng.random() < chance:
+            mix.site_cost[node] = _price(mix, rng, 20) if rng.random() < 0.8 else 0
+
+
+@feature(0.5)
+def more_depots(mix, rng):
+    """So that there are sites to choose from. They have the same supply in every measure."""
+    if not mix.site_cost or len(set(mix.origins)) > 1 or any(mix.protect) or any(mix.pins):
+        return
+    hubs = set().union(*mix.in_each_measure("transit_capacity"))
+    if mix.max_stretch or mix.origins[0] in hubs:
+        return
+    supply = {mix.origins[0]: None} | mix.supply
+    for node in sorted(set(mix.site_cost) - hubs - set(supply) - set(mix.closed_nodes)):
+        if rng.random() < 0.7:
+            supply[node] = rng.choice([None, _limit(rng, mix, mix.sizes)])
+    if set(mix.closed_nodes).isdisjoint(supply):
+        mix.supply = supply
+        for own in mix.other_measures:
+            own.pop("supply", None)
+
+
+@feature(0.3)
+def forced_sites(mix, rng):
+    """Now and then one that has no cost, which makes a free site of it."""
+    for node in _chargeable(mix, rng) if mix.site_cost else ():
+        if node not in mix.closed_nodes and rng.random() < (0.35 if mix.is_site(node) else 0.1):
+            mix.open[node] = True
+
+
+@feature(0.3)
+def shut_sites(mix, rng):
+    if free := sorted(set(mix.site_cost) - set(mix.open)):
+        mix.open[rng.choice(free)] = False
+
+
+@feature(0.15)
+def handling_costs(mix, rng):
+    for node in _chargeable(mix, rng):
+        if rng.random() < 0.6:
+            mix.handling_cost[node] = rng.choice([0, Fraction(1, 3), *[_price(mix, rng, 4)] * 4])
+
+
+@feature(0.15, refused_with=["lower_bounds"])
+def penalties(mix, rng):
+    def penalty():
+        return rng.choice([0, *[_price(mix, rng, 40)] * 6]) * rng.choice([1, _amount_unit(mix)])
+
+    mix.penalty = _some(rng, mix.penalty, rng.choice([0.5, 1]), penalty)
+
+
+@feature(0.45)
+def most_sites(mix, rng):
+    """What some routing opens, or one fewer. It is seldom fewer than must be open."""
+    if mix.site_cost:
+        count = len(rng.choice(_some_plans(mix, rng)).open_sites) - rng.randint(0, 1)
+        mix.most_sites = max(count, len(mix.forced_sites) if rng.random() < 0.9 else 0)
+
+
+@feature(0.25)
+def budget(mix, rng):
+    """What some routing buys, or just under that, or a share of it."""
+    if mix.site_cost or any(mix.fixed_cost) or mix.modules or rng.random() < 0.1:
+        spent = rng.choice(_some_plans(mix, rng)).spent
+        shares = Fraction(1, 3), Fraction(1, 2), Fraction(4, 5)
+        mix.budget = rng.choice([spent, max(spent - 1, 0), *(spent * own for own in shares)])

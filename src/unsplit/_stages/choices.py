@@ -43,6 +43,9 @@ def first_plan(
     from unsplit._stages.needed import needed_plan
 
     seconds, bounds = monitor.design_seconds if flow_seconds is None else flow_seconds, Bounds()
+    if not len(problem.demands):
+        needed_plan(problem, monitor, effort, known)  # what is paid in any case may pass the budget
+        return first_routing(problem, objective, monitor, seconds, known)
     if goal.may_leave_out or goal.optional.any():
         held, bounds = needed_plan(problem, monitor, effort, known)
         first = first_at_slopes(problem, Serve, monitor, seconds, known)

@@ -6,6 +6,8 @@ A solve needs only one of the flow solvers, so each is imported where it is call
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
@@ -117,15 +119,24 @@ def first_at_slopes(
     problem: Problem, linear: type[Goal], monitor: Monitor, flow_seconds: float, known: Paths | None
 ) -> First:
     """That of a design's linear problem under this objective. Its flow is on the design's own."""
-    try:
+    with _as_a_design(problem):
         first = first_routing(linear_problem(problem), linear, monitor, flow_seconds, known)
-    except InfeasibleError as error:
-        from unsplit._relax.wording import beyond_all_purchases
-
-        raise beyond_all_purchases(error) from None
     fine = problem.unshared.finer(first.relaxed.problem.scale // problem.scale)
     no_price = Rationals(np.zeros(len(problem.capacity), np.int64))
     return first._replace(relaxed=first.relaxed._replace(problem=fine, price=no_price, optimum=0))
+
+
+@contextmanager
+def _as_a_design(problem: Problem) -> Iterator[None]:
+    """A proof that no flow exists must say if it is about a design's capacities and sites."""
+    try:
+        yield
+    except InfeasibleError as error:
+        if not problem.resources.buying:
+            raise
+        from unsplit._relax.wording import beyond_all_purchases
+
+        raise beyond_all_purchases(error) from None
 
 
 def _first_with_shared_backups(
@@ -138,11 +149,12 @@ def _first_with_shared_backups(
     """Routes as if there were no backups, and then the backups. The flow is that of the routes."""
     finder = ServingPaths if objective.may_leave_out else FirstPaths
     pairs = finder(problem, objective.relaxed, monitor, monitor.first_clock, known)
-    pairs.prepare()
-    try:
-        paths = pairs.cheapest()
-    except OutOfTime:
-        paths = pairs.fallback()
+    with _as_a_design(problem):
+        pairs.prepare()
+        try:
+            paths = pairs.cheapest()
+        except OutOfTime:
+            paths = pairs.fallback()
     routes = problem.commodities.legs(problem.owner, paths).route
     alone = first_routing(problem.unshared, objective, monitor, flow_seconds, routes)
     paths = with_routes(problem, objective, paths, alone.solution.paths, pairs.clock())

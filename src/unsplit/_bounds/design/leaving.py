@@ -36,9 +36,10 @@ class Leaving:
         saving = np.where(self.optional, np.maximum(offered - penalty, 0), 0)
         left_out = (saving > 0).astype(float)
         if self.spare is not None:
-            order = np.argsort(-saving / np.maximum(value, 1e-300), kind="stable")
+            order = np.flatnonzero((saving > 0) & (value > 0))  # one of no value takes no room
+            order = order[np.argsort(-saving[order] / value[order], kind="stable")]
             room = float(self.spare) - (np.cumsum(value[order]) - value[order])
-            left_out[order] *= np.clip((room + 1e-300) / np.maximum(value[order], 1e-300), 0, 1)
+            left_out[order] = np.clip(room / value[order], 0, 1)
         return Choice(float((saving * left_out).sum()), left_out)
 
     def saved(self, offered: Array) -> Number:

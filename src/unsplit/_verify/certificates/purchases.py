@@ -70,7 +70,7 @@ def least_cost(fields: Fields, premise: Premise) -> Fraction | float:
     else:
         proof = _Proof(fields, premise)
     paid, items = proof.by_potentials() if "potentials" in fields else proof.by_prices()
-    if paid is None:
+    if not proof.may_leave_out_the_pathless():
         return math.inf
     needed, cuts, credits = proof.cut_sets()
     needed += proof.partitions(cuts)
@@ -152,10 +152,12 @@ class _Proof:
         self._site_cost = self._rows.of_nodes(sites.fixed.where(~sites.is_forced))
         """By row after the arcs."""
         self._is_optional = is_optional(self._data) & self._rows.loading
+        self._is_pathless = np.zeros(len(self._sizes), bool)
+        """By demand. Only prices find that out."""
         self._first_steps: Callable[..., list[tuple[int, int]]] = cache(first_steps)
 
-    def by_prices(self) -> tuple[Array | None, Iterator[Items]]:
-        """What each demand pays, or None if a needed one has no path; and the rows' items."""
+    def by_prices(self) -> tuple[Array, Iterator[Items]]:
+        """What each demand pays, which is nothing if it has no path; and the rows' items."""
         setting, count = self._premise.setting, self._rows.count
         rows, prices = self._fields.rows(count), self._fields.integers("prices", count)
         if len(prices) != len(rows) or min(prices, default=0) < 0:
@@ -174,9 +176,10 @@ class _Proof:
         items = ([(own, high)] * bool(own) for own, high in zip(price, self._high, strict=True))
         paid, is_lost = np.zeros(len(self._sizes), object), np.asarray(found == math.inf, bool)
         paid[demands] = times * np.where(is_lost, 0, found).astype(object)
-        return (None if (is_lost & ~self._is_optional[demands]).any() else paid), items
+        self._is_pathless[demands] = is_lost
+        return paid, items
 
-    def by_potentials(self) -> tuple[Array | None, Iterator[Items]]:
+    def by_potentials(self) -> tuple[Array, Iterator[Items]]:
         potentials = Potentials(self._fields, self._rows, self._ways)
         paid = np.zeros(len(self._sizes), object)
         paid[potentials.demands] = self._sent[potentials.demands] * potentials.from_start_to_end()
@@ -216,17 +219,24 @@ class _Proof:
                 rate = self._data.cost.at(row) // self.unit
                 yield other, _joined(waiting.pop(other), own, rate)
 
+    def may_leave_out_the_pathless(self) -> bool:
+        room, worth = self._premise.left_out, Exact.of(self._data.worth)
+        has_room = room is None or worth.take(self._is_pathless).sum() <= room
+        return has_room and bool(self._is_optional[self._is_pathless].all())
+
     def saved_by_leaving(self, offered: Array) -> Fraction:
         """The most, where a demand that is left out saves what it `offered` less its penalty."""
-        optional, room = np.flatnonzero(self._is_optional).tolist(), self._premise.left_out
         penalty, worth = penalties(self._data)[1], Exact.of(self._data.worth)
-        savings = [
-            (offered[own] - penalty[own] * self.scale / self.unit, worth[own]) for own in optional
-        ]
-        savings = [own for own in savings if own[0] > 0]
+        saved, room, savings = Fraction(0), self._premise.left_out, []
+        for demand in np.flatnonzero(self._is_optional).tolist():
+            saving = offered[demand] - penalty[demand] * self.scale / self.unit
+            if self._is_pathless[demand]:
+                saved += saving
+            elif saving > 0:
+                savings.append((saving, worth[demand]))
         if room is None:
-            return sum((saving for saving, _ in savings), Fraction(0))
-        saved = Fraction(0)
+            return sum((saving for saving, _ in savings), saved)
+        room -= worth.take(self._is_pathless).sum()
         for saving, value in sorted(savings, key=lambda own: own[1] / own[0]):
             share = 1 if value <= room else room / value
             saved, room = saved + share * saving, room - share * value
