@@ -17,6 +17,7 @@ from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
 from unsplit._model.problem.incumbent import Incumbent
 from unsplit._model.problem.row_cost import step_at
+from unsplit._model.problem.terms import OPEN_SITES, PURCHASES
 from unsplit._search import exchange, moves, team, users
 from unsplit._search.annealer import Annealer
 from unsplit._search.guided import Elite
@@ -25,6 +26,9 @@ from unsplit._search.moves import MOVES
 from unsplit._search.rerouting import follow
 from unsplit._search.stairs import PAID
 from unsplit._search.state import TALLY, Subsets
+
+_SINGLE_MOVES = 150
+"""So many at the start of each cooling are made and checked one by one."""
 
 
 def rebuilt(net, **changes):
@@ -129,6 +133,57 @@ def test_every_move_is_accepted_somewhere_and_keeps_the_state_true(no_highs, mon
     for net, options in networks:
         unsplit.verify(net, unsplit.solve(net, **options))
     assert set(+accepted) == {move.propose.__name__ for move in MOVES}
+
+
+def choices():
+    mesh, rng = design.backbone(8, 14, 25), np.random.default_rng(0)
+    nodes, whole = mesh.nodes.tolist(), unsplit.solve(mesh, "design", improve=False).cost
+    sites = {"site_cost": {node: whole // 40 * (node % 4) for node in nodes}}
+    sites |= {"open": {nodes[1]: True}, "handling_cost": dict.fromkeys(nodes[::2], 1)}
+    penalty = [None, *rng.integers(0, whole // 12, len(mesh.demands) - 1).tolist()]
+    mesh = mesh.replace(**sites, penalty=penalty)
+    depots = dict.fromkeys(nodes[:5], int(mesh.demands.sum()) // 2)
+    shared = mesh.replace(protect="link", share_backups=True)
+    return {
+        "penalties": mesh.replace(most_sites=4),
+        "depots": mesh.replace(origins=None, source=depots, most_sites=4),
+        "budget": mesh.replace(budget=whole // 2, most_sites=5),
+        "measures": in_measures(mesh, 2).replace(budget=whole // 2),
+        "duplex": duplex(mesh).replace(**sites, penalty=penalty, budget=whole // 4),
+        "shared backups": shared.replace(budget=whole),
+    }
+
+
+def check_tallies(annealer):
+    """Against its routes' exact terms. Returns how many it serves, and its open sites."""
+    state, landscape = annealer._state, annealer._landscape
+    goal, (_, _, scale, value_scale, paid) = landscape.goal, landscape.terms
+    paths = Paths(state.arena, *state.now.span.T).packed().mapped(landscape.numbering.arcs)
+    now, tally = goal.on_paths(paths), state.tally
+    assert tally["cost"] == pytest.approx(paid.of(goal.problem, now) / scale)
+    assert tally["sites"] == OPEN_SITES.of(goal.problem, now)
+    if PURCHASES in goal.limits:
+        assert tally["bought"] == pytest.approx(PURCHASES.of(goal.problem, now) / scale)
+        assert tally["unserved"] == pytest.approx(now.level * value_scale)
+    return now.amounts.astype(bool).sum(), tally["sites"]
+
+
+@pytest.mark.parametrize(
+    "name", ["penalties", "depots", "budget", "measures", "duplex", "shared backups"]
+)
+def test_the_tallies_of_a_design_stay_true_after_every_move(name, no_highs, monkeypatch):
+    net, seen, begin = choices()[name], [], Annealer.begin
+
+    def begin_with_single_moves(annealer, schedule, work):
+        begin(annealer, schedule, work)
+        for _ in range(_SINGLE_MOVES if annealer._landscape.goal.problem.given is net else 0):
+            annealer._anneal(annealer._state, annealer.work + 1)
+            seen.append(check_tallies(annealer))
+
+    monkeypatch.setattr(Annealer, "begin", begin_with_single_moves)
+    monkeypatch.setattr(team, "EFFORT", team.EFFORT._replace(usual=500_000))
+    unsplit.verify(net, unsplit.solve(net, "design", threads=1))
+    assert len(set(seen)) > 1
 
 
 def test_each_place_in_the_list_makes_its_own_move(monkeypatch):

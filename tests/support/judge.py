@@ -251,7 +251,9 @@ def _check_figures(mix, routing, ours):
     assert routing.cost == ours.cost
     assert set(routing.open_sites) == ours.plan.open_sites
     assert (routing.build_cost, routing.penalty_cost) == (ours.plan.spent, ours.plan.penalties)
-    assert (routing.bound_on == "unserved") == (routing.objective == "serve" or ours.plan.has_budget)
+    assert (routing.bound_on == "unserved") == (
+        routing.objective == "serve" or ours.plan.has_budget
+    )
     assert routing.max_overload == ours.overload
     assert routing.max_shortfall == ours.shortfall
     assert routing.total_overload == ours.total_overload

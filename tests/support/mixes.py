@@ -12,6 +12,7 @@ import warnings
 from fractions import Fraction
 
 from support.brute import BY_ARC, BY_DEMAND, Brute
+from support.judge import expected_refusals
 
 from unsplit import Network, UnsplitWarning
 from unsplit._formats.route_rules import with_rules
@@ -80,7 +81,7 @@ class Mix(Brute):
         rng.shuffle(ends)
         terminals = [rng.randrange(1, nodes) for _ in range(count)]
         super().__init__(ends, [0] * count, terminals, [rng.randint(1, 6) for _ in range(count)])
-        self.nodes, self.unit, self.delay_unit = range(nodes), unit, delay_unit
+        self.seed, self.nodes, self.unit, self.delay_unit = seed, range(nodes), unit, delay_unit
         self.max_stretch, self.money_unit, self.features = None, 1, []
         for name, (fill, chance, refused_with) in FEATURES.items():
             rng = random.Random(f"{seed} {name}")
@@ -197,6 +198,16 @@ def ruled(seed, nodes=5, arcs=9, count=3, also=(), **more):
 def choosing(seed, nodes=4, arcs=7, count=3, **more):
     """A `Mix` that may have any feature, and is rich in sites, penalties and their limits."""
     return Mix(seed, nodes, arcs, count, **_CHOOSING | more)
+
+
+def designs(seeds, **more):
+    """Of `choosing`: each mix that is not refused and has designs that fit, with all of those."""
+    for seed in seeds:
+        mix = choosing(seed, **more)
+        if not expected_refusals(mix, "design", {}):
+            tried = mix.routings(buying=True, most=1000) or []
+            if fitting := [one for one in tried if one.fits]:
+                yield mix, fitting
 
 
 def _is_given(name, cells):

@@ -62,7 +62,7 @@ def test_no_blend_proves_more_than_the_cheapest_design():
         for _ in range(10):
             proof = {"unit": rng.choice(["1", "1/3", "1/10"]), "steps": rng.randint(1, 8)}
             proof["weights"] = [rng.randint(1, 3) for _ in mix.measures]
-            rows = purchases._of_blend(Fields(proof), premise.setting).setting.rows
+            rows = purchases._of_blend(Fields(proof), premise).setting.rows
             count = rows.loading.sum() * (len(mix.nodes) + bool(len(rows.depots)))
             by_node = {"potentials": rng.choices(range(9), k=count), "within_limits": 1}
             proof |= rng.choice([by_node, some_prices(rng, rows.count)])

@@ -28,6 +28,7 @@ from unsplit._model.problem.bounds import Bounds
 from unsplit._model.problem.goal import Goal, within_band
 from unsplit._model.problem.relaxation import Relaxation
 from unsplit._model.problem.terms import Solution
+from unsplit._model.wording import listing
 from unsplit._oracle import widest
 from unsplit._relax.origins.pairs import Budget
 from unsplit._runtime.clock import Clock
@@ -47,6 +48,7 @@ from unsplit._stages.timing import TIME, Monitor
 
 _LATE = "the time limit passed before a fractional flow was rounded"
 _TOO_LATE = "the time limit passed before all shortest paths were found, so these are longer"
+_NAMED = 5
 _SHARED = "no rounding covers shared backups, so the fractional flow is that of the routes alone"
 _TRIES_FOR_PINS = 4
 """Searches for their backups, with no time limit."""
@@ -136,7 +138,15 @@ def _as_a_design(problem: Problem) -> Iterator[None]:
             raise
         from unsplit._relax.wording import beyond_all_purchases
 
-        raise beyond_all_purchases(error) from None
+        raise _naming_shut_sites(beyond_all_purchases(error), problem) from None
+
+
+def _naming_shut_sites(error: InfeasibleError, problem: Problem) -> InfeasibleError:
+    data = arrays_of(problem.network)
+    if data.shut_nodes is not None and len(shut := np.flatnonzero(data.shut_nodes)):
+        names = listing([data.labels.text(node) for node in shut[:_NAMED]], len(shut))
+        error.args = (f"{error}; the column open shuts {names}",)
+    return error
 
 
 def _first_with_shared_backups(

@@ -9,6 +9,8 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
+import numpy as np
+
 from unsplit._model.errors import InfeasibleError, InputError, UnsplitError
 from unsplit._model.guarantee import Guarantee
 from unsplit._model.network import NetworkArrays, arrays_of, counted
@@ -134,4 +136,9 @@ def _carried_over(paths: Paths, old: Problem, new: Problem) -> Paths:
         for leg in old.commodities.legs(old.owner, paths)
     )
     by_demand = Paths.empty(len(ends)).replaced(old.owner, route.followed_by(backup))
+    # A lone depot's own demand is a piece only where the supply is short.
+    at_home = np.setdiff1d(np.flatnonzero(arrays_of(old.network).has_size), old.owner)
+    if len(at_home := np.intersect1d(at_home, new.owner)):
+        supplied = new.paths_from(Paths.empty(len(at_home)), ends[at_home])
+        by_demand = by_demand.replaced(at_home, supplied)
     return by_demand.select(new.owner).packed()

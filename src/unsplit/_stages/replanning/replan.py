@@ -237,7 +237,9 @@ def _with_rules(problem: Problem, start: Start) -> Start:
     if routes.backups is not None:
         backups = problem.paths_from(routes.backups, ends).only(routes.backups.lengths > 0)
         paths = paths.followed_by(backups.select(owner))
-    standing[owner[~rules.allows(owner, paths) & (routes.paths.lengths > 0)]] = Standing.BROKEN
+    # A route from a depot to itself has no arc of the network, but may still be off its pin.
+    is_route = (routes.paths.lengths > 0) | (paths.lengths > 0) & np.isin(owner, problem.owner)
+    standing[owner[is_route & ~rules.allows(owner, paths)]] = Standing.BROKEN
     return _with_standing(start._replace(routes=routes), standing)
 
 
