@@ -123,7 +123,10 @@ def read_routing(path: str | os.PathLike[str], network: Network) -> Routing:
 
 
 def evaluate(net: Network, paths: Any, *, backups: Any = None) -> Routing:
-    """The loads, cost and overload of routes that come from elsewhere. Nothing is optimised.
+    """The loads, cost and overload of routes that come from elsewhere. No route is changed.
+
+    Where the network has fixed costs, modules, sites or penalties, the result is a design with the
+    cheapest purchases that hold the routes, and its cost includes them.
 
     Args:
         net: The network.
@@ -134,7 +137,8 @@ def evaluate(net: Network, paths: Any, *, backups: Any = None) -> Routing:
 
     Raises:
         InputError: A demand is missing, or a path is none or could take either of two arcs.
-        VerificationError: A path is not allowed, as it breaks a rule or passes what is closed.
+        VerificationError: A path is not allowed, as it breaks a rule or passes what is closed or
+            shut; or the routes need more than the network's `budget` or `most_sites`.
 
     >>> net = Network(["s", "a", "s"], ["a", "t", "t"], source="s", terminals=["t", "t"],
     ...               demands=[2, 3], capacity=[4, 4, 2], cost=[1, 1, 1])
@@ -157,7 +161,7 @@ def evaluate(net: Network, paths: Any, *, backups: Any = None) -> Routing:
 
 
 def write_proof(error: InfeasibleError, path: str | os.PathLike[str]) -> None:
-    """Save the proof that no fractional flow exists, as JSON that `unsplit check` reads."""
+    """Save the proof that no flow exists, or that sites are too few, for `unsplit check`."""
     from unsplit._formats.writers.routing_json import proof_text
 
     if not isinstance(error, InfeasibleError) or error.certificate is None:
@@ -170,7 +174,7 @@ def write_proof(error: InfeasibleError, path: str | os.PathLike[str]) -> None:
 
 
 def verify_proof(net: Network, proof: InfeasibleError | str | os.PathLike[str]) -> None:
-    """Check, exactly, that no fractional flow exists, and so that no routing fits.
+    """Check, exactly, that no fractional flow exists or that `most_sites` are too few.
 
     Args:
         net: The network to check against.

@@ -197,7 +197,9 @@ def _save_proof(error: unsplit.InfeasibleError, output: Path | None) -> Path | N
     """Beside the output, so that no routing is lost and no proof is mistaken for one."""
     from unsplit._formats.readers.routing_json import is_proof
 
-    if output is None or output.is_symlink() or (output.exists() and not output.is_file()):
+    if output is None or error.certificate is None:
+        return None
+    if output.is_symlink() or (output.exists() and not output.is_file()):
         return None
     proof = output.with_name(f"{output.stem}.proof.json")
     with contextlib.suppress(unsplit.InputError, OSError):  # the error itself matters more

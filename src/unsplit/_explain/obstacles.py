@@ -2,7 +2,8 @@
 
 A demand reaches some nodes over arcs that still have room for it in every measure. Its *obstacles*
 are the arcs out of those nodes from which its terminal can be reached without coming back. None has
-room for it, and each of its paths crosses one.
+room for it, and each of its paths crosses one. In a design, room that can be bought counts as room,
+since a demand may be left out to save money.
 
 All demands are searched at once: each is one bit of the integer that a node holds. Those that
 have rules are searched one by one, in `ruled_obstacles`.
@@ -18,13 +19,14 @@ from operator import or_
 
 import numpy as np
 
+from unsplit._explain.proofs import limit_words
 from unsplit._explain.room import Room
 from unsplit._explain.steps import OutOfSteps, StepBudget
 from unsplit._model.network import NetworkArrays, arrays_of
 from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.routing.record import Record
+from unsplit._model.routing.record import Record, built_of
 from unsplit._model.wording import in_measure, listing
 
 _MOST_BITS = 1 << 30
@@ -78,6 +80,20 @@ class Obstacles:
         """A row is full if its need leaves no room, though some failures may leave more."""
         return " in the worst failure" if self.problem.shares_backups else ""
 
+    @property
+    def if_bought(self) -> str:
+        """To follow `there is room`."""
+        if not self.problem.resources.buying:
+            return ""
+        limits = limit_words(arrays_of(self.problem.network))
+        return ", or it can be bought" + f", though perhaps not {limits}" * bool(limits)
+
+    @property
+    def no_path(self) -> str:
+        """The subject of a sentence on a demand that has none."""
+        shut = arrays_of(self.problem.network).shut_nodes
+        return "no path" + " without a shut site" * (shut is not None and bool(shut.any()))
+
     @cached_property
     def counts(self) -> Array:
         """By row: how many demands it blocks."""
@@ -88,6 +104,8 @@ class Obstacles:
         """For each demand left out: it has no value only because it is 0 in the first measure."""
         data = arrays_of(self.problem.network)
         is_unvalued: Array = (data.demands.ints == 0) & data.has_size & (data.values is None)
+        if data.penalty is not None and data.budget is None:  # then its value plays no part
+            is_unvalued &= ~data.penalty.limited
         return is_unvalued[self.demands]
 
     def words(self, index: int, most: int) -> str:
@@ -99,15 +117,24 @@ class Obstacles:
             return f"the rule {self.rules[index]}"
         if self.has_room[index] and self.is_unvalued[index]:
             why = f"it is 0{in_measure(self.problem.network, 0)} and so worth nothing"
-            return f"nothing: there is room, but {why}; give it a value"
+            return f"nothing: there is room{self.if_bought}, but {why}; give it a value"
         if not len(rows):
-            return "nothing: there is room" if self.has_room[index] else "no path leads there"
+            return (
+                self._room_words(index) if self.has_room[index] else f"{self.no_path} leads there"
+            )
         network, named = self.problem.network, rows[:most].tolist()
         names = [self.problem.resources.row_name(row) for row in named]
         if arrays_of(network).other_measures:
             pairs = zip(names, self.measures(index, most), strict=True)
             names = [name + in_measure(network, measure) for name, measure in pairs]
         return listing(names, len(rows))
+
+    def _room_words(self, index: int) -> str:
+        if not self.problem.resources.buying:
+            return "nothing: there is room"
+        penalty = arrays_of(self.problem.network).penalty
+        is_paid = penalty is not None and bool(penalty.limited[self.demands[index]])
+        return f"there is room{self.if_bought}" + "; its penalty is paid instead" * is_paid
 
     def measures(self, index: int, most: int | None = None) -> list[int]:
         """For the obstacles of `demands[index]`, the measure that is in the way."""
@@ -131,7 +158,8 @@ class _Finder:
     """
 
     def __init__(self, routing: Record, budget: StepBudget) -> None:
-        self._problem, self._room = Problem.of(routing.network), Room(routing)
+        self._problem = Problem.of(routing.network, buying=built_of(routing) is not None)
+        self._room = Room(routing, self._problem.resources)
         self._data, self._budget = arrays_of(routing.network), budget
         left_out = np.flatnonzero(~routing.served)
         self._demands = left_out[np.argsort(-self._data.worth.ints[left_out], kind="stable")]

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 from unsplit._model.errors import VerificationError
-from unsplit._model.network import arrays_of
+from unsplit._model.network import NetworkArrays, arrays_of, counted
 from unsplit._model.numbers import Number, short_text, simplest, to_float
-from unsplit._model.objectives import OBJECTIVES
+from unsplit._model.objectives import OBJECTIVES, goal_for
 from unsplit._model.objectives.deviation import Deviation
 from unsplit._model.problem.goal import Goal
 from unsplit._model.routing.record import Record, routes_of
@@ -15,7 +18,8 @@ _NEEDED_FOR = {"optimal": ("lower_bound", "cost_bound"), "cannot-fit": ("cannot-
 
 
 def goal_of(routing: Record) -> type[Goal]:
-    return OBJECTIVES.get(routing.objective or "", Deviation)
+    objective = routing.objective or ""
+    return goal_for(objective, routing.network) if objective in OBJECTIVES else Deviation
 
 
 def noun_of(routing: Record, criterion: str) -> str:
@@ -30,14 +34,37 @@ def figure(number: Number) -> str:
     return f"{text} (about {to_float(number):.8g})" if "/" in text else text
 
 
+def limit_words(data: NetworkArrays) -> str:
+    """Such as `within the budget`; nothing if a design has no limit."""
+    limits = ["within the budget"] * (data.budget is not None)
+    if data.most_sites is not None:
+        limits.append(f"with at most {counted(data.most_sites, 'site')}")
+    return " and ".join(limits)
+
+
+def under_limits(routing: Record) -> str:
+    """To follow a claim about all routings, which in a design is about those within its limits."""
+    limits = limit_words(arrays_of(routing.network)) if goal_of(routing).buys else ""
+    return f" {limits}" if limits else ""
+
+
+def proofs_on_sites(certificate: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    """Those which say that more sites are needed than may be open. A file may hold anything."""
+    proofs = certificate.get("proofs")
+    if not isinstance(proofs, list | tuple):
+        return []
+    return [own for own in proofs if isinstance(own, Mapping) and own.get("bound_on") == "sites"]
+
+
 def bound_words(routing: Record, bound: Number) -> str:
     """What a lower bound on the routing's criterion says."""
+    no_rival = f"no routing that fits{under_limits(routing)}"
     if routing.bound_on == "cost":
-        return f"no routing that fits costs less than {short_text(bound)}"
+        return f"{no_rival} costs less than {short_text(bound)}"
     if routing.upper_bound is not None:
         most = simplest(arrays_of(routing.network).worth.sum() - bound)
-        return f"no routing that fits serves a value above {short_text(most)}"
-    words = f"the {noun_of(routing, routing.bound_on)} cannot be below {figure(bound)}"
+        return f"{no_rival} serves a value above {short_text(most)}"
+    words = f"the {noun_of(routing, routing.bound_on)} cannot be below {figure(bound)}{under_limits(routing)}"
     if routing.bound_on == "deviation" and routing.guarantee.keeps_cost:
         return f"{words} within the flow's cost"
     return words

@@ -15,11 +15,14 @@ from unsplit._model.routing.record import (
     Record,
     built_of,
     by_measure,
+    handling_cost_of,
     load_of,
     peaks_of,
     routes_of,
+    sites_of,
 )
 from unsplit._model.routing.routes import arc_loads
+from unsplit._model.routing.sites import Handled, handled, handling_cost, open_sites, sites_cost
 from unsplit._model.wording import in_measure, listing, short_percent
 
 _MOST_SIZES, _MOST_PRICES, _MOST_MEASURES = 10, 3, 3
@@ -76,7 +79,9 @@ def protection_words(routing: Record) -> str:
 
 def _build_words(routing: Record) -> str:
     loads = list(map(_load_of_routes, by_measure(routing)))
-    alone = least_build_cost(routing.network, loads)
+    network, alone = routing.network, least_build_cost(routing.network, loads)
+    if len(sites_of(routing)):
+        alone += sites_cost(network, open_sites(network, _handled_by_routes(routing).is_used))
     more, whole = simplest(routing.build_cost - alone), short_text(routing.build_cost)
     return (
         f"{short_text(more)} of the {whole} to build, as these routes could be built for "
@@ -85,7 +90,7 @@ def _build_words(routing: Record) -> str:
 
 
 def _routing_words(routing: Record) -> str:
-    """What backups pay on the arcs, as the end of a sentence. Shared ones pay nothing."""
+    """What backups pay by the unit, as the end of a sentence. Shared ones pay nothing."""
     data, load = arrays_of(routing.network), load_of(routing)
     alone = _load_of_routes(routing)
     if built_of(routing) is None:
@@ -93,7 +98,14 @@ def _routing_words(routing: Record) -> str:
         paid = ratio(dot(held.ints, data.cost.ints), held.scale * data.cost.scale)
     else:
         paid = simplest(cost_by_the_unit(data, load) - cost_by_the_unit(data, alone))
+    if data.handling_cost is not None:
+        by_routes = handling_cost(routing.network, _handled_by_routes(routing).load)
+        paid = simplest(paid + handling_cost_of(routing) - by_routes)
     return f"; routing the backups costs {short_text(paid)}" if paid else ""
+
+
+def _handled_by_routes(routing: Record) -> Handled:
+    return handled(routing.network, routes_of(routing)._replace(backups=None))
 
 
 def _load_of_routes(routing: Record) -> Rationals:

@@ -19,8 +19,10 @@ from unsplit._explain.proofs import (
     proof_words,
     proved_or_claimed,
     status_is_certified,
+    under_limits,
 )
 from unsplit._explain.protection import headroom_words, order_words, protection_words, sharing_words
+from unsplit._explain.spending import budget_words, handling_words, parts_words, sites_words
 from unsplit._model.arguments import account_of
 from unsplit._model.guarantee import Band
 from unsplit._model.network import Network, arrays_of, counted
@@ -40,8 +42,11 @@ from unsplit._model.routing.record import (
     each_measure,
     flow_of,
     load_of,
+    may_leave_out,
+    penalties_of,
     prices_of,
     routes_of,
+    sites_of,
 )
 from unsplit._model.routing.routes import GIVEN
 from unsplit._model.wording import in_measure, listing, percent
@@ -77,6 +82,8 @@ def summary_rows(routing: Record) -> list[tuple[str, str]]:
         ("Routes", _verdict(routing)),
         *_service(routing),
         ("Cost", _cost(routing)),
+        ("Budget", budget_words(routing)),
+        ("Sites", sites_words(routing)),
         ("Built", built_words(routing)),
         ("Backups", sharing_words(routing.network)),
         ("Protection", protection_words(routing)),
@@ -140,8 +147,12 @@ def start_words(routing: Record) -> str:
 
 def built_words(routing: Record) -> str:
     """What is bought, the dearest of it, and the modules to order."""
-    if built_of(routing) is None:
+    data = arrays_of(routing.network)
+    has_sites, arcs_buy = len(sites_of(routing)), data.fixed_cost is not None or data.modules
+    if built_of(routing) is None or (has_sites and not arcs_buy):
         return ""
+    if not routing.built:
+        return f"nothing on the {_arc_noun(routing)}s" if has_sites else "nothing"
     costs: dict[int, Number] = {}
     counts: dict[int, int] = {}
     for own in routing.built:
@@ -165,7 +176,7 @@ def built_words(routing: Record) -> str:
     ]
     bought = " and ".join(filter(None, parts))
     order = f"; to order: {order_words(routing)}" if extended else ""
-    return f"{bought}: {listing(named, len(costs))}{order}" if costs else "nothing"
+    return f"{bought}: {listing(named, len(costs))}{order}"
 
 
 def price_words(routing: Record) -> str:
@@ -359,7 +370,9 @@ def _verdict(routing: Record) -> str:
         faults.append(f"overloaded by {short_text(routing.max_overload)}{in_demands}{measure}")
     if routing.max_shortfall:
         faults.append(f"short of a lower bound by {short_text(routing.max_shortfall)}")
-    proof = f"; it is {word} that no routing can fit" if routing.status == "cannot-fit" else ""
+    proof = ""
+    if routing.status == "cannot-fit":
+        proof = f"; it is {word} that no routing can fit{under_limits(routing)}"
     return f"{routed}; the routes do not fit: {' and '.join(faults)}{proof}"
 
 
@@ -390,23 +403,32 @@ def lacking_words(routing: Record) -> str:
 
 
 def _service(routing: Record) -> list[tuple[str, str]]:
-    if routing.upper_bound is None:
-        return []
     data, left_out = arrays_of(routing.network), int((~routing.served).sum())
     value, whole = routing.served_value, data.worth.sum()
     served = f"a value of {short_text(value)} out of {short_text(whole)}"
-    if not left_out:
-        return [("Served", served)]
+    rows = [("Served", served)] * (routing.upper_bound is not None)
+    if not left_out or not may_leave_out(routing):
+        return rows
     from unsplit._explain.obstacles import Obstacles
 
     obstacles = Obstacles.of(routing)
     names = [_demand(routing, demand) for demand in obstacles.demands[:_NAMED].tolist()]
     return [
-        ("Served", served),
-        ("Left out", f"{counted(left_out, 'demand')}: {listing(names, left_out)}"),
+        *rows,
+        ("Left out", f"{_left_out(routing)}: {listing(names, left_out)}"),
         ("In the way", _in_the_way(obstacles)),
         ("No value", _no_value(routing, obstacles)),
     ]
+
+
+def _left_out(routing: Record) -> str:
+    """How many demands, and what their penalties come to."""
+    left_out, penalty = ~routing.served, penalties_of(routing)
+    words = counted(int(left_out.sum()), "demand")
+    if penalty is None or not (paid := int((left_out & penalty.limited).sum())):
+        return words
+    some = "" if paid == left_out.sum() else f" {paid:,} of them"
+    return f"{words},{some} for {short_text(routing.penalty_cost)} in penalties"
 
 
 def _no_value(routing: Record, obstacles: Obstacles) -> str:
@@ -448,9 +470,9 @@ def _in_the_way(obstacles: Obstacles) -> str:
         (obstacles.is_known & ~obstacles.has_room & (obstacles.rows.lengths == 0)).sum()
     )
     if pathless := unblocked - len(obstacles.rules):
-        parts.append(f"no path leads to {counted(pathless, 'demand')}")
+        parts.append(f"{obstacles.no_path} leads to {counted(pathless, 'demand')}")
     if roomy := int(obstacles.has_room.sum()):
-        parts.append(f"there is room for {counted(roomy, 'demand')}")
+        parts.append(f"there is room for {counted(roomy, 'demand')}{obstacles.if_bought}")
     if obstacles.extent:
         parts.append(f"the search for obstacles ran out of its budget after {obstacles.extent}")
     return "; ".join(parts)
@@ -474,22 +496,22 @@ def _largest(values: Array) -> Array:
 def _cost(routing: Record) -> str:
     cost, fractional = routing.cost, routing.fractional_cost
     if built_of(routing) is not None:
-        parts = short_text(routing.build_cost), short_text(routing.routing_cost)
-        return f"{short_text(cost)}: {parts[0]} to build and {parts[1]} to route"
+        return f"{short_text(cost)}: {parts_words(routing)}"
+    total = short_text(cost) + handling_words(routing)
     if routing.method in ("shortest-paths", GIVEN) or goal_of(routing).may_leave_out:
-        return short_text(cost)
+        return total
     if arrays_of(routing.network).has_shared_backups:
-        return short_text(cost)  # the flow knows nothing of the failures
+        return total  # the flow knows nothing of the failures
     name = "the fractional flow's cost"
     if _flow_is_cheapest(routing):
         name = "the fractional optimum"
     elif routing.objective is not None and arrays_of(routing.network).flow is not None:
-        return short_text(cost)  # the words would be taken for the network's own flow
+        return total  # the words would be taken for the network's own flow
     if cost == fractional:
-        return f"{short_text(cost)}, equal to {name}"
+        return f"{total}, equal to {name}"
     side = "above" if cost > fractional else "below"
     size = f"{percent(abs(Fraction(cost, fractional) - 1))} " if fractional else ""
-    return f"{short_text(cost)}, {size}{side} {name} of {figure(fractional)}"
+    return f"{total}, {size}{side} {name} of {figure(fractional)}"
 
 
 def _flow_is_cheapest(routing: Record) -> bool:

@@ -16,14 +16,22 @@ from unsplit._failures.overloads import Switch
 from unsplit._failures.rerouting import Rerouting
 from unsplit._graph.adjacency import group_by
 from unsplit._model.network import Network, arrays_of, of_origin, with_arrays
-from unsplit._model.network.arrays import OPTIONAL
+from unsplit._model.network.arrays import OPTIONAL, Sizes
 from unsplit._model.network.optional import rows_of
 from unsplit._model.numbers import Array, Number, Rationals, scaled, simplest, times
 from unsplit._model.paths import Paths
 from unsplit._model.problem.resources import Kind
 from unsplit._model.routing import Routing
 from unsplit._model.routing.purchases import FIXED
-from unsplit._model.routing.record import ARCS, built_of, by_measure, each_measure, routes_of
+from unsplit._model.routing.record import (
+    ARCS,
+    built_of,
+    by_measure,
+    each_measure,
+    open_sites_of,
+    routes_of,
+    sites_of,
+)
 from unsplit._model.routing.routes import GIVEN, nodes_along
 
 
@@ -71,6 +79,9 @@ class Plan:
         self._is_unvalued = (data.demands.ints == 0) & (data.values is None)
         """By demand: it has no value only because it is 0 in the first measure."""
         self._closed, self._unbought = data.closed | _unopened(routing), _unbought(routing)
+        unopened = np.setdiff1d(sites_of(routing), open_sites_of(routing))
+        self._is_unopened = np.isin(np.arange(len(data.labels)), unopened)
+        """By node: it is a site that the design did not open, so no new path may use it."""
 
     def _amounts(self, routing: Routing) -> Rationals:
         """By path, in the measure that this routing has."""
@@ -100,10 +111,11 @@ class Plan:
         rules = {name: rows_of(getattr(data, name), rows) for name in by_demand}
         rules |= {"protect": None, "max_delay": rows_of(data.backup_delay, rows)}
         switch = self._switch(damage)
-        first, *others = (holding.left_for(rows, switch) for holding in self._holdings)
+        first, *others = (self._supplied(own.left_for(rows, switch)) for own in self._holdings)
         left = replace(
             data,
             closed=closed,
+            closed_nodes=data.closed_nodes | self._is_unopened,
             lower=Rationals(np.zeros(len(closed), np.int64)),
             terminals=data.terminals[rows],
             values=self._values(rows),
@@ -119,6 +131,14 @@ class Plan:
             residual = of_origin(residual, left.origins[0])
         residual.notes, residual.account = (), None
         return residual
+
+    def _supplied(self, sizes: Sizes) -> Sizes:
+        """With no supply at a depot that is not open. A plain source is not opened by its routes."""
+        is_unopened = self._is_unopened[self.data.depots]
+        if not (self.data.supplies_matter and is_unopened.any()):
+            return sizes
+        supply = Rationals(np.where(is_unopened, 0, sizes.supply.ints), sizes.supply.scale)
+        return sizes._replace(supply=supply, supply_limited=sizes.supply_limited | is_unopened)
 
     def _values(self, demands: Array) -> Rationals | None:
         """For re-routing. An unvalued demand is worth a crumb, or it would always be left out.
@@ -254,7 +274,7 @@ def _plus(one: Rationals, other: Rationals) -> Rationals:
 
 
 def _unbought(routing: Routing) -> Array:
-    """By arc: it has room only if that was bought, which a table of routes does not say."""
+    """By arc: it has room only if that was bought, which unpriced routes do not say."""
     data = arrays_of(routing.network)
     if routing.method != GIVEN or routing.objective == "design":
         return np.zeros(len(data.tail), bool)

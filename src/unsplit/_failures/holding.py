@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from unsplit._failures.overloads import Overloads, Switch
-from unsplit._model.network import NetworkArrays, arrays_of, with_arrays
+from unsplit._model.network import NetworkArrays, arrays_of, sites, with_arrays
 from unsplit._model.network.arrays import Limit, Sizes
 from unsplit._model.network.headroom import usable
 from unsplit._model.network.labels import label_text
@@ -28,7 +28,8 @@ def as_built(routing: Routing) -> Resources:
         capacity, limited = capacity_with(own, built_of(routing))
         return own.sizes._replace(capacity=capacity, limited=limited, infinite=None, modules=None)
 
-    data = replace(arrays_of(routing.network).resized(in_force), fixed_cost=None)
+    data = sites.in_force(arrays_of(routing.network), buying=False).resized(in_force)
+    data = replace(data, fixed_cost=None, handling_cost=None)
     data = replace(
         data, max_use=data.share_in_failure, max_use_in_failure=None, share_backups=False
     )

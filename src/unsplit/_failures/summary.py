@@ -13,6 +13,7 @@ from unsplit._model.network.labels import label_text
 from unsplit._model.numbers import short_text
 from unsplit._model.problem.sharing import plans_for_nodes
 from unsplit._model.routing import Routing
+from unsplit._model.routing.record import sites_of
 from unsplit._model.routing.routes import GIVEN
 from unsplit._model.wording import listing, percent, short_percent
 
@@ -122,6 +123,12 @@ def _caveats(routing: Routing) -> list[str]:
         caveats.append(f"the routes do not fit {when}; what is overloaded has no room")
     if left_out:
         caveats.append(f"not counted: {counted(left_out, 'demand')} that the routing leaves out")
+    if unopened := len(sites_of(routing)) - len(routing.open_sites):
+        caveats.append(
+            f"no new path uses the {counted(unopened, 'site')} that the design leaves shut"
+        )
+    if routing.method == GIVEN and routing.objective == "design":
+        caveats.append("only what is bought for the given routes is there")
     if data.lower.ints.any():
         caveats.append("lower bounds are not kept after a failure")
     blanks = [own.installed.limited & ~own.limited for own in data.by_measure]

@@ -17,7 +17,7 @@ from unsplit._model.problem.relaxation import Relaxation
 from unsplit._model.problem.resources import Kind
 from unsplit._model.problem.terms import Solution
 from unsplit._model.routing import Routing
-from unsplit._model.routing.purchases import FIXED, Built
+from unsplit._model.routing.purchases import built_for
 from unsplit._model.routing.record import Criterion, Status
 from unsplit._model.routing.routes import FlowByOrigin, Prices, Routes
 from unsplit._stages.idle import Idle, idle_paths
@@ -70,7 +70,7 @@ def assemble(
         _flow=_flow(relaxed, problem.is_one_commodity or goal.usable is not None),
         _by_origin=_by_origin(relaxed),
         _prices=_prices(goal, relaxed) if has_prices else None,
-        _built=_built(problem, solution.load) if goal.buys else None,
+        _built=built_for(problem, solution.load) if goal.buys else None,
     )
 
 
@@ -130,15 +130,6 @@ def _prices(goal: Goal, relaxed: Relaxation) -> Prices:
         per_unit = relaxed.congestion * problem.scale / revenue
         level_price = Rationals(times(level_price.ints, per_unit.numerator), per_unit.denominator)
     return Prices(goal.criterion, by_arc(level_price))
-
-
-def _built(problem: Problem, load: Array) -> Built:
-    """The cheapest purchases that hold these loads, which are by cell."""
-    costs = problem.row_cost
-    opened = (row for row in costs.opened(load) if problem.resources.kind[row] == Kind.ARC)
-    rows = sorted([*((arc, FIXED, 1) for arc in opened), *costs.modules(load)])
-    arc, kind, count = np.array(rows, object).reshape(-1, 3).T
-    return Built(arc.astype(np.int64), kind.astype(np.int64), compact(count))
 
 
 def _by_network_arc(problem: Problem, by_row: Array) -> Rationals:

@@ -16,6 +16,7 @@ from unsplit._model.arguments import check_network, whole_number
 from unsplit._model.errors import InputError
 from unsplit._model.guarantee import Band, Guarantee
 from unsplit._model.network import Network, arrays_of, with_arrays
+from unsplit._model.network.sites import in_force
 from unsplit._model.network.values import check_length, read_column
 from unsplit._model.numbers import Array, Number, Rationals
 from unsplit._model.objectives.deviation import Deviation
@@ -188,6 +189,8 @@ def users_flow(net: Network, flow: Any) -> tuple[Problem, Support]:
     if arrays_of(net).other_measures:
         cause = "the theorems round a flow in one measure, but there are several measures"
         raise InputError(f"{cause}; use solve", "demands")
+    if arrays_of(net).handling_cost is not None:
+        raise InputError("a rounding prices only the arcs; use solve", "handling_cost")
     column, notes = arrays_of(net).flow, tuple[str, ...]()
     if isinstance(flow, Mapping):
         column, _, notes = from_flow_dict(net, flow)
@@ -198,6 +201,8 @@ def users_flow(net: Network, flow: Any) -> tuple[Problem, Support]:
     check_length(len(column), "flow", len(arrays_of(net).tail), "the network's tail")
     if arrays_of(net).transit_capacity is not None:  # like the other capacities, it plays no part
         net = with_arrays(net, replace(arrays_of(net), transit_capacity=None))
+    if (data := in_force(arrays_of(net), buying=False)) is not arrays_of(net):
+        net = with_arrays(net, data)
     if (protect := arrays_of(net).protect) is not None and protect.any():
         raise InputError("a rounding gives no backups; use solve", "protect")
     clean = clean_flow(net, column)

@@ -90,6 +90,8 @@ def verify(net: Network, routing: Routing, flow: Any = None) -> Verification:
         build_cost = rows.sites.check_limits(
             rows.used_nodes(rows.of(loads.needs)), build_cost, found
         )
+    if (stated := routes_of(routing).stated) and stated.open_sites is not None:
+        rows.sites.check_stated(rows.used_nodes(rows.of(loads.needs)), stated.open_sites, found)
     found.raise_any()  # figures from broken routes or a broken flow would only mislead
 
     ledger = Ledger(rows, loads, fractional, routes_of(routing).served, build_cost)

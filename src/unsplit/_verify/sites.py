@@ -39,6 +39,17 @@ class Sites:
     def has_hub_row(self) -> Array:
         return np.asarray(self.charges & (self.is_gated | ~self.is_depot))
 
+    def check_stated(self, is_used: Array, stated: Array, found: Findings) -> None:
+        """The nodes that a file lists as the open sites."""
+        is_open, name = self.is_site & is_used | self.is_forced, self._data.labels.text
+        is_listed = np.isin(np.arange(len(is_open)), stated)
+        if is_listed.sum() < len(stated):
+            found.add("open_sites names a node twice, or one that the network lacks")
+        found.add_each(is_open & ~is_listed, lambda node: f"open_sites lacks the site {name(node)}")
+        found.add_each(
+            is_listed & ~is_open, lambda node: f"open_sites has {name(node)}, which is no open site"
+        )
+
     def check_limits(self, is_used: Array, on_arcs: Fraction, found: Findings) -> Fraction:
         """Returns the cost of all purchases: these on the arcs, and the open sites."""
         data, is_open = self._data, self.is_site & is_used | self.is_forced

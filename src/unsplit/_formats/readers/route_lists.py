@@ -82,7 +82,7 @@ class RouteLists:
     def __init__(self, network: Network, by_text: bool) -> None:
         self._network, self._by_text = network, by_text
         self._arcs = _Flat(_positions)
-        self._nodes = _Flat(self._node_numbers)
+        self._nodes = _Flat(self.node_numbers)
         self._backups: dict[int, tuple[_List, _List]] = {}
         self._ids: list[str] = []
         self._terminals: list[Any] = []
@@ -107,9 +107,9 @@ class RouteLists:
             values = common_column(self._values) if "value" in self._keys else None
         except ValueError as error:
             raise stream.error(f"routes: {error}") from None
-        origins = self._node_numbers([0 if label is None else label for label in self._origins])
+        origins = self.node_numbers([0 if label is None else label for label in self._origins])
         origins[[label is None for label in self._origins]] = UNSTATED
-        terminals = self._node_numbers(self._terminals)
+        terminals = self.node_numbers(self._terminals)
         ids, (backups, backup_nodes) = (
             self._ids if "id" in self._keys else None,
             self._backup_paths(),
@@ -136,7 +136,7 @@ class RouteLists:
                 raise stream.error(f"origin_flows[{index}]: {error}", line) from None
         none = np.zeros(0, np.int64)
         return FlowByOrigin(
-            self._node_numbers([origin for origin, _, _ in flows]),
+            self.node_numbers([origin for origin, _, _ in flows]),
             np.cumsum([0, *(len(arcs) for _, arcs, _ in flows)]),
             np.concatenate([none, *(arcs for _, arcs, _ in flows)]),
             Rationals(
@@ -184,7 +184,7 @@ class RouteLists:
         """By demand: the backups' arcs, and their nodes."""
         if not self._backups:
             return None, None
-        arcs, nodes = _Flat(_positions), _Flat(self._node_numbers)
+        arcs, nodes = _Flat(_positions), _Flat(self.node_numbers)
         for demand in range(len(self._terminals)):
             for flat, own in zip((arcs, nodes), self._backups.get(demand, ([], [])), strict=True):
                 flat.add(own)
@@ -199,14 +199,14 @@ class RouteLists:
 
     def _implied(self, arcs: _List, end: Any) -> list[Any]:
         """The nodes of a path that does not list them, which is then no false claim."""
-        network, (last,) = self._network, self._node_numbers([end])
+        network, (last,) = self._network, self.node_numbers([end])
         if last < 0 or not all(0 <= arc < len(arrays_of(network).tail) for arc in arcs):
             return []
         nodes = path_nodes(network, np.array(arcs, np.int64), last)
         labels: list[Any] = network.nodes.take(nodes, mode="clip").tolist()
         return labels
 
-    def _node_numbers(self, values: _List) -> Array:
+    def node_numbers(self, values: _List) -> Array:
         nodes = self._find(values)
         if self._by_text and len(lacking := np.flatnonzero(nodes < 0)):
             nodes[lacking] = [self._written.get(str(values[i]), -1) for i in lacking.tolist()]

@@ -27,6 +27,7 @@ from unsplit._model.network import Network, arrays_of
 from unsplit._model.network.optional import is_gap, text_of
 from unsplit._model.numbers import Number, parse_number
 from unsplit._model.routing import Routing
+from unsplit._model.routing.given import priced
 from unsplit._model.routing.record import Route
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm")
@@ -54,7 +55,7 @@ def is_table(path: Path) -> bool:
 
 def read_table(path: Path, network: Network, *, as_start: bool = False) -> Routing:
     given = _table_routes(network, _rows(path), str(path))
-    return start_from(network, given) if as_start else routing_from(network, given, str(path))
+    return _routing(network, given, str(path), as_start)
 
 
 def from_lists(network: Network, paths: Any, backups: Any, *, as_start: bool = False) -> Routing:
@@ -69,7 +70,11 @@ def from_lists(network: Network, paths: Any, backups: Any, *, as_start: bool = F
         given = _table_routes(network, iter([(name, header), *rows]), name)
     else:
         raise InputError("a DataFrame has them in its column 'backup_nodes'", "backups")
-    return start_from(network, given) if as_start else routing_from(network, given, name)
+    return _routing(network, given, name, as_start)
+
+
+def _routing(network: Network, given: list[GivenRoute], whole: str, as_start: bool) -> Routing:
+    return start_from(network, given) if as_start else priced(routing_from(network, given, whole))
 
 
 def _rows(path: Path) -> Rows:

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from unsplit._explain.proofs import proofs_on_sites
 from unsplit._formats.readers import route_tables, sndlib_solution
 from unsplit._formats.readers.route_lists import RouteLists
 from unsplit._formats.readers.routing_members import GUARANTEE, READERS
@@ -29,7 +30,9 @@ from unsplit._model.network import Network, arrays_of
 from unsplit._model.network.account import Account
 from unsplit._model.network.settings import SETTINGS, as_options
 from unsplit._model.numbers import Rationals, to_float
+from unsplit._model.option_names import option_name
 from unsplit._model.routing import Routing
+from unsplit._model.routing.purchases import built_from
 from unsplit._model.routing.routes import Prices
 
 _KEYS = {key: key for key in ("format", *READERS, "origin_flows", "routes")}
@@ -82,13 +85,15 @@ def read(path: Path, network: Network, *, as_start: bool = False) -> Routing:
     routes, fields = claims["routes"], _fields(claims, network)
     figures = {key: claims[key] for key in FIGURES if key in claims}
     marks, arc_ids = claims.get("arc_marks", (None, None))
-    built, purchases = claims.get("built", (None, None))
+    nothing = built_from([]) if fields["objective"] == "design" else None
+    built, purchases = claims.get("built", (nothing, None))
     stated = routes.stated._replace(
         figures=figures,
         marks=marks,
         arc_ids=arc_ids,
         purchases=purchases,
         measures=claims.get("measures"),
+        open_sites=claims.get("open_sites"),
     )
     return Routing(
         network=network,
@@ -104,10 +109,14 @@ def read(path: Path, network: Network, *, as_start: bool = False) -> Routing:
 
 def _check_settings(path: Path, claims: dict[str, Any], network: Network) -> None:
     """What the file claims of loads and bounds holds only under the settings that it names."""
-    made = {name: claims[name] for name in SETTINGS if claims.get(name)}
+    made = {name: claims[name] for name in SETTINGS if claims.get(name, False) is not False}
     if lacking := {name: own for name, own in made.items() if own != getattr(network, name)}:
         cause = f"this routing is for a network with {as_options(lacking)}, and this one is not"
         raise InputError(f"{path}: {cause}")
+    is_for_least_cost = claims.get("bound_on", "unserved") != "unserved"
+    if claims.get("objective") == "design" and is_for_least_cost and network.budget is not None:
+        budget = as_options({"budget": network.budget})
+        raise InputError(f"{path}: this design is for no budget, but the network has {budget}")
 
 
 def _warn_of_sunk_costs(path: Path, claims: dict[str, Any], network: Network) -> None:
@@ -128,6 +137,9 @@ def read_proof(path: Path, network: Network) -> dict[str, Any]:
         cause = f"this proof is for a network with {as_options({'max_use': share})}"
         raise InputError(f"{path}: {cause}, and this one may use more")
     certificate: dict[str, Any] = claims["certificate"]
+    if proofs_on_sites(certificate) and network.most_sites is None:
+        cause = f"this proof is for a network with {option_name('most_sites')}"
+        raise InputError(f"{path}: {cause}, and this one may open any number of sites")
     return certificate
 
 
@@ -159,7 +171,9 @@ def made_with(path: Path) -> Account | None:
 
 def _fields(claims: dict[str, Any], network: Network) -> dict[str, Any]:
     """The routing's plain fields. Those that the file leaves out claim nothing."""
-    fits, serves = claims["fits"], claims.get("objective") == "serve"
+    fits, objective = claims["fits"], claims.get("objective")
+    serves = objective == "serve" or claims.get("bound_on") == "unserved"
+    serves |= objective == "design" and network.budget is not None
     fields = {
         "objective": None,
         "max_paths": 1,
@@ -243,6 +257,8 @@ def _claims(
                 claims[key] = READERS[key](value) if key in READERS else value
             except ValueError as error:
                 raise stream.error(f"{key}: {error}", line) from None
+    if "open_sites" in claims:
+        claims["open_sites"] = lists.node_numbers(claims["open_sites"])
     return claims
 
 

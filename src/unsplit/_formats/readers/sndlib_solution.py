@@ -8,8 +8,6 @@ from collections import Counter
 from fractions import Fraction
 from pathlib import Path
 
-import numpy as np
-
 from unsplit._formats.readers.given_routes import GivenPath, GivenRoute, routing_from, start_from
 from unsplit._formats.readers.sndlib_solution_forms import NORMAL, Listed, parse
 from unsplit._formats.readers.sndlib_terms import Terms
@@ -17,10 +15,10 @@ from unsplit._formats.text.messages import shown
 from unsplit._model.errors import InputError, warn
 from unsplit._model.network import Network, arrays_of, counted
 from unsplit._model.network.labels import label_text
-from unsplit._model.numbers import Number, compact, parse_number, short_text, simplest
+from unsplit._model.numbers import Number, parse_number, short_text, simplest
 from unsplit._model.routing import Routing
 from unsplit._model.routing.given import given_design
-from unsplit._model.routing.purchases import FIXED, Built
+from unsplit._model.routing.purchases import FIXED, Built, built_from
 from unsplit._model.routing.record import ARCS, loads_of
 
 _ROUNDING = Fraction(1, 10**6)
@@ -167,8 +165,7 @@ def _built(terms: Terms, links: list[Listed], routing: Routing) -> Built:
     if rounded:
         cause = f"linear capacity is rounded up to whole steps, on {counted(len(rounded), 'link')}"
         warn(f"{rounded[0]}: {cause}")
-    arc_column, kind_column, count_column = np.array(sorted(rows), object).reshape(-1, 3).T
-    return Built(arc_column.astype(np.int64), kind_column.astype(np.int64), compact(count_column))
+    return built_from(rows)
 
 
 def _modules(terms: Terms, listed: Listed, arc: int, rounded: list[str]) -> Counter[int]:

@@ -1,4 +1,4 @@
-"""A routing as tables: its routes, what each arc and hub carries, and what it buys."""
+"""A routing as tables: its routes, what each arc, hub and site carries, and what it buys."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from unsplit._model.network.arrays import Limit
 from unsplit._model.network.modules import ArcNames
 from unsplit._model.numbers import Array, Rationals, ratio, times
 from unsplit._model.paths import Paths
-from unsplit._model.routing.binding import have_one_capacity
+from unsplit._model.routing.binding import Binding, binding, have_one_capacity, in_measures
 from unsplit._model.routing.in_failures import failure_names
 from unsplit._model.routing.limits import Filling
 from unsplit._model.routing.record import (
@@ -30,19 +30,27 @@ from unsplit._model.routing.record import (
     built_of,
     each_measure,
     flow_of,
+    handled_of,
     loads_of,
+    may_leave_out,
     normal_loads_of,
+    open_sites_of,
     peaks_of,
+    penalties_of,
     prices_of,
     routes_of,
+    sites_cost_of,
+    sites_of,
 )
 from unsplit._model.routing.routes import nodes_along, path_nodes
+from unsplit._model.routing.site_loads import site_fillings
+from unsplit._model.routing.sites import counted_nodes, handled, last_sites
 
 _MOST_OBSTACLES = 20
-_LABELS = ("node", "source", "origin", "tail", "head")
+_LABELS = ("node", "source", "origin", "tail", "head", "site")
 _TEXTS = (
     *("id", "arcs", "arc_ids", "nodes", "served", "blocked_by", "pinned", "what"),
-    *("binding_measure", "worst_failure"),
+    *("binding_measure", "worst_failure", "open", "forced"),
     *("changed", "arcs_before", "nodes_before", "backup_arcs", "backup_arc_ids", "backup_nodes"),
 )
 _RELEASED = "node demand amount source cost arcs nodes origin served value blocked_by changed"
@@ -67,12 +75,19 @@ def frame_of(routing: Record, name: str) -> Any:
 def workbook_of(routing: Record) -> dict[str, Sheet]:
     """Each table that applies, and the summary."""
     applies = {"built": built_of(routing) is not None, "hubs": bool(routing.transit_load)}
+    applies["sites"] = bool(len(sites_of(routing)))
     sheets = {name: table_of(routing, name) for name in TABLES if applies.get(name, True)}
     rows = dict.fromkeys(row for row in summary_rows(routing) if row[0] != "Not used")
     account = account_of(routing.network, routing.objective)
     rows |= dict.fromkeys([("Not used", account.line(200)), ("Options", account.flags())])
     items, texts = zip(*(row for row in rows if row[1]), strict=True)
-    figures = {"Cost": routing.cost, "Served": routing.served_value, "Built": routing.build_cost}
+    figures = {
+        "Cost": routing.cost,
+        "Served": routing.served_value,
+        "Budget": routing.build_cost,
+        "Sites": sites_cost_of(routing),
+        "Built": routing.build_cost - sites_cost_of(routing),
+    }
     values = [decimal_text(figures[item]) if item in figures else "" for item in items]
     columns = {"item": list(items), "result": list(texts), "value": values}
     summary = Sheet(columns, texts=("item", "result"), rounds=True, is_prose=True)
@@ -89,11 +104,15 @@ def _routes(routing: Record) -> Columns:
         by_demand["origin"] = labels[data.origins].tolist()
     if data.demand_ids is not None:
         by_demand["id"] = data.demand_ids
-    if routing.upper_bound is not None:
+    if may_leave_out(routing):
         by_demand |= _service(routing)
     if routing.changes:
         by_demand |= _changes(routing)
-    by_path = _paths(routing, routes.paths, data.terminals[owner[routed]], routes.amounts)
+    by_path = _paths(routing, routes.paths, owner[routed], routes.amounts)
+    if len(sites_of(routing)):
+        sites = last_sites(routing.network, routes)
+        pairs = zip(sites.tolist(), labels[sites].tolist(), strict=True)
+        by_path["site"] = ["" if site < 0 else label for site, label in pairs]
     columns = {}
     for title, cells in ({"amount": _texts(routes.amounts)} | by_path).items():
         rest, own = "0" if title in ("amount", "cost") else "", iter(cells)
@@ -101,7 +120,7 @@ def _routes(routing: Record) -> Columns:
         if limit := {"delay": data.max_delay, "hops": data.max_hops}.get(title):
             columns[f"max_{title}"] = _limits(limit.take(owner))
     if data.pinned is not None:
-        by_demand["pinned"] = np.where(data.pinned.is_pinned, "true", "false").tolist()
+        by_demand["pinned"] = _flags(data.pinned.is_pinned)
     if data.protect is not None:
         by_demand |= _backups(routing)
     for name, alone in zip(data.measures, data.by_measure, strict=False):
@@ -111,13 +130,12 @@ def _routes(routing: Record) -> Columns:
     return {title: columns[title] for title in (*_FIRST, *columns) if title in columns}
 
 
-def _paths(routing: Record, paths: Paths, ends: Array, amounts: Rationals) -> Columns:
+def _paths(routing: Record, paths: Paths, demands: Array, amounts: Rationals) -> Columns:
     data, names, paths = arrays_of(routing.network), _names(routing), paths.packed()
-    nodes, each = nodes_along(routing.network, paths, ends), range(len(ends))
-    costs = paths.sums(data.cost.ints).astype(object) * amounts.ints.astype(object)
+    nodes, each = nodes_along(routing.network, paths, data.terminals[demands]), range(len(demands))
     columns: Columns = {
         "source": routing.network.nodes[nodes.arcs[nodes.start]].tolist(),
-        "cost": _texts(Rationals(costs, data.cost.scale * amounts.scale)),
+        "cost": _texts(_product(_unit_costs(routing, paths, demands), amounts)),
         "arcs": [_spaced(paths.path(i).tolist()) for i in each],
         "nodes": [" > ".join(names[nodes.path(i)].tolist()) for i in each],
     }
@@ -131,6 +149,19 @@ def _paths(routing: Record, paths: Paths, ends: Array, amounts: Rationals) -> Co
     return columns
 
 
+def _unit_costs(routing: Record, paths: Paths, demands: Array) -> Rationals:
+    """By path: what each unit pays on its arcs, and for handling."""
+    data = arrays_of(routing.network)
+    on_arcs = Rationals(paths.sums(data.cost.ints), data.cost.scale)
+    if data.handling_cost is None:
+        return on_arcs
+    nodes, rates = (
+        counted_nodes(routing.network, paths, demands).packed(),
+        data.handling_cost.values,
+    )
+    return on_arcs.minus(Rationals(-nodes.sums(rates.ints), rates.scale))
+
+
 def _backups(routing: Record) -> Columns:
     data, backups = arrays_of(routing.network), routes_of(routing).backups
     backups = backups or Paths.empty(len(data.terminals))
@@ -138,7 +169,7 @@ def _backups(routing: Record) -> Columns:
     paid = Rationals(np.zeros(len(has), np.int64)) if data.has_shared_backups else data.demands
     columns = {
         f"backup_{title}": [cell if own else "" for cell, own in zip(cells, has, strict=True)]
-        for title, cells in _paths(routing, backups, data.terminals, paid).items()
+        for title, cells in _paths(routing, backups, np.arange(len(has)), paid).items()
         if title != "source"
     }
     if data.max_backup_delay is not None:
@@ -156,11 +187,14 @@ def _service(routing: Record) -> Columns:
         blocked_by[demand] = obstacles.words(i, _MOST_OBSTACLES)
         if obstacles.caveat and len(obstacles.rows.path(i)):
             blocked_by[demand] += f"; too full{obstacles.caveat}, though maybe not in others"
-    return {
-        "served": np.where(routing.served, "true", "false").tolist(),
+    columns: Columns = {
+        "served": _flags(routing.served),
         "value": _texts(arrays_of(routing.network).worth),
         "blocked_by": blocked_by,
     }
+    if penalty := penalties_of(routing):
+        columns["penalty"] = _limits(penalty._replace(limited=penalty.limited & ~routing.served))
+    return columns
 
 
 def _changes(routing: Record) -> Columns:
@@ -192,7 +226,7 @@ def _arcs(routing: Record) -> Columns:
     if prices := prices_of(routing):
         ints, scale = prices.by_arc.ints.tolist(), prices.by_arc.scale
         columns["dual_price"] = [_share(price, scale) if price else "0" for price in ints]
-    if routing.upper_bound is not None:
+    if may_leave_out(routing):
         obstacles = Obstacles.of(routing)
         columns["blocks"] = _texts(Rationals(obstacles.counts[: len(data.tail)]))
         if obstacles.extent:
@@ -230,8 +264,8 @@ def _built(routing: Record) -> Columns:
     for title, cells in _needs(routing, ARCS).items():
         columns[title] = [cells[arc] for arc in arcs]
     if data.measures:
-        binding = _binding_measures(routing, ARCS)
-        columns["binding_measure"] = [binding[arc] for arc in arcs]
+        names = _binding_measures(routing, binding_of(routing, ARCS))
+        columns["binding_measure"] = [names[arc] for arc in arcs]
     each = each_measure(routing, ARCS, normal_loads_of)
     for name, rows in zip(data.measures, each, strict=False):
         columns[f"capacity:{name}"] = _limits(Limit(rows.capacity, rows.limited).take(arcs))
@@ -244,11 +278,53 @@ def _hubs(routing: Record) -> Columns:
     return columns | _needs(routing, HUBS) | _by_measure(routing, HUBS)
 
 
+def _sites(routing: Record) -> Columns:
+    """A row for each site, open or not, with what is paid there."""
+    network, data, sites = routing.network, arrays_of(routing.network), sites_of(routing)
+    normal, needs = site_fillings(routing, normal_loads_of), binding(site_fillings(routing))
+    load, is_open = handled_of(routing).load.take(sites), np.isin(sites, open_sites_of(routing))
+    fixed = _product(_at(data.site_cost, sites), Rationals(is_open.astype(np.int64)))
+    handling = _product(_at(data.handling_cost, sites), load)
+    columns: Columns = {
+        "site": network.nodes[sites].tolist(),
+        "open": _flags(is_open),
+        "forced": _flags(np.zeros_like(is_open) if data.open is None else data.open[sites] != 0),
+        "load": _texts(load),
+        "capacity": _limits(Limit(normal[0].capacity, normal[0].limited)),
+        "use": _uses(in_measures(normal, needs.measure)),
+        "overload": _texts(needs.rows.overload),
+        "fixed_cost": _texts(fixed),
+        "handling_cost": _texts(handling),
+        "customers": _texts(Rationals(_customers(routing)[sites])),
+    }
+    is_depot = np.isin(sites, data.depots)
+    if (is_depot & (normal[0].load.minus(load).ints != 0)).any():
+        columns["supplied"] = _limits(Limit(normal[0].load, is_depot))
+    for title, cells in _needs(routing, HUBS).items():
+        by_hub = dict(zip(data.hubs.tolist(), cells, strict=True))
+        columns[title] = [by_hub.get(site, "") for site in sites.tolist()]
+    if data.measures:
+        columns["binding_measure"] = _binding_measures(routing, needs)
+    for measure, name in enumerate(data.measures):
+        by_node = handled(network, routes_of(routing), measure).load
+        columns[f"load:{name}"] = _texts(by_node.take(sites))
+    return columns | _capacities(routing, normal)
+
+
+def _customers(routing: Record) -> Array:
+    """By node: how many terminals have it as the site of a route."""
+    data, routes = arrays_of(routing.network), routes_of(routing)
+    sites, ends = last_sites(routing.network, routes), data.terminals.repeat(np.diff(routes.first))
+    pairs = np.unique(np.stack([sites, ends])[:, sites >= 0], axis=1)
+    return np.bincount(pairs[0], minlength=len(data.labels))
+
+
 TABLES: dict[str, Callable[[Record], Columns]] = {
     "routes": _routes,
     "arcs": _arcs,
     "built": _built,
     "hubs": _hubs,
+    "sites": _sites,
 }
 
 
@@ -263,12 +339,12 @@ def _ends(routing: Record, arcs: Array) -> Columns:
 
 def _loads(routing: Record, kind: int) -> Columns:
     """The load and capacity in the first measure; the use and overload in the one that binds."""
-    first, binding = normal_loads_of(routing)[kind], binding_of(routing, kind)
+    first, fullest = normal_loads_of(routing)[kind], binding_of(routing, kind)
     return {
         "load": _texts(first.load),
         "capacity": _limits(Limit(first.capacity, first.limited)),
-        "use": _uses(breakdown_of(routing, kind, binding.measure).normal),
-        "overload": _texts(binding.rows.overload),
+        "use": _uses(breakdown_of(routing, kind, fullest.measure).normal),
+        "overload": _texts(fullest.rows.overload),
     }
 
 
@@ -298,20 +374,39 @@ def _by_measure(routing: Record, kind: int) -> Columns:
     if not (names := routing.network.measures):
         return {}
     each = dict(zip(names, each_measure(routing, kind, normal_loads_of), strict=True))
-    columns = {"binding_measure": _binding_measures(routing, kind)}
+    columns = {"binding_measure": _binding_measures(routing, binding_of(routing, kind))}
     columns |= {f"load:{name}": _texts(rows.load) for name, rows in each.items()}
     if arrays_of(routing.network).has_shared_backups:
         for name, rows in zip(names, each_measure(routing, kind), strict=True):
             columns[f"need:{name}"] = _texts(rows.load)
-    if not have_one_capacity(list(each.values())):
-        for name, rows in each.items():
-            columns[f"capacity:{name}"] = _limits(Limit(rows.capacity, rows.limited))
-    return columns
+    return columns | _capacities(routing, list(each.values()))
 
 
-def _binding_measures(routing: Record, kind: int) -> list[str]:
-    binding, names = binding_of(routing, kind), np.array(routing.network.measures, object)
-    return list(np.where(binding.binds, names[binding.measure], "").tolist())
+def _capacities(routing: Record, each: list[Filling]) -> Columns:
+    """In each measure, if they differ."""
+    if have_one_capacity(each):
+        return {}
+    pairs = zip(routing.network.measures, each, strict=True)
+    return {f"capacity:{name}": _limits(Limit(own.capacity, own.limited)) for name, own in pairs}
+
+
+def _binding_measures(routing: Record, fullest: Binding) -> list[str]:
+    names = np.array(routing.network.measures, object)
+    return list(np.where(fullest.binds, names[fullest.measure], "").tolist())
+
+
+def _at(charge: Limit | None, nodes: Array) -> Rationals:
+    return (
+        Rationals(np.zeros(len(nodes), np.int64)) if charge is None else charge.values.take(nodes)
+    )
+
+
+def _product(one: Rationals, other: Rationals) -> Rationals:
+    return Rationals(one.ints.astype(object) * other.ints.astype(object), one.scale * other.scale)
+
+
+def _flags(flags: Array) -> list[str]:
+    return list(np.where(flags, "true", "false").tolist())
 
 
 def _names(routing: Record) -> Array:

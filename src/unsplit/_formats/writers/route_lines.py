@@ -12,7 +12,7 @@ from unsplit._model.network.marks import size_marks
 from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
 from unsplit._model.routing import Routing
-from unsplit._model.routing.record import routes_of
+from unsplit._model.routing.record import may_leave_out, routes_of
 from unsplit._model.routing.routes import nodes_along
 
 
@@ -34,7 +34,7 @@ def route_lines(routing: Routing) -> Iterator[str]:
     if (marks := size_marks(data)) is not None:
         pairs = zip(marks.tolist(), extras, strict=True)
         extras = [f', "size_mark": {mark}{rest}' for mark, rest in pairs]
-    demands = column_texts(data.demands)
+    demands, marks_served = column_texts(data.demands), may_leave_out(routing)
     rows = zip(origins.tolist(), data.terminals.tolist(), routing.served.tolist(), strict=True)
     for i, (origin, end, served) in enumerate(rows):
         own = [next(paths) for _ in range(first[i], first[i + 1])]
@@ -44,7 +44,7 @@ def route_lines(routing: Routing) -> Iterator[str]:
         head = f'"origin": {names[origin]}, "node": {names[end]}, "demand": {demands[i]}{extras[i]}'
         if data.demand_ids is not None and data.demand_ids[i]:
             head = f'"id": {string_json(data.demand_ids[i])}, {head}'
-        if routing.objective == "serve" or not served:
+        if marks_served or not served:
             head += f', "served": {"true" if served else "false"}'
         if routing.max_paths == 1 and len(own) == 1:
             yield f"{{{head}, {own[0][1]}{backups[i]}}}"

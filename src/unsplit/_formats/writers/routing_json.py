@@ -21,7 +21,15 @@ from unsplit._model.network.marks import is_blank, marks_around
 from unsplit._model.network.settings import settings_in_force
 from unsplit._model.numbers import Rationals
 from unsplit._model.routing import Routing
-from unsplit._model.routing.record import built_of, flow_by_origin_of, flow_of, prices_of, routes_of
+from unsplit._model.routing.record import (
+    built_of,
+    flow_by_origin_of,
+    flow_of,
+    penalties_of,
+    prices_of,
+    routes_of,
+    sites_of,
+)
 from unsplit._model.routing.routes import GIVEN
 
 FORMATS = tuple(f"unsplit-routing/{version}" for version in (1, 2, 3, 4))
@@ -42,7 +50,14 @@ CLAIMS = (
     "cost_bound",
     "notes",
 )
-FIGURES = ("total_overload", "served_value", "upper_bound", "routing_cost", "build_cost")
+FIGURES = (
+    "total_overload",
+    "served_value",
+    "upper_bound",
+    "routing_cost",
+    "build_cost",
+    "penalty_cost",
+)
 """What a routing works out for itself. The file states them for its readers."""
 _PROOF_FIELDS_OF_4 = frozenset(
     (
@@ -63,6 +78,8 @@ def pieces(routing: Routing) -> Iterator[str]:
     yield "{\n"
     for key, value in _claims(routing).items():
         yield f'  "{key}": {_json(value)},\n'
+    if len(sites_of(routing)):
+        yield f'  "open_sites": [{", ".join(map(label_json, routing.open_sites))}],\n'
     if built_of(routing) is not None:
         yield from _list_of_lines("built", _purchases(routing))
         yield ",\n"
@@ -107,7 +124,7 @@ def _format(routing: Routing) -> str:
     is_given_design = routing.objective == "design" and routing.method == GIVEN
     if is_given_design or any(OPTIONAL[name].since == 4 for name in columns):
         return FORMATS[3]
-    if data.other_measures or settings_in_force(data) or _has_new_proof(routing.certificate):
+    if data.other_measures or _settings(routing) or _has_new_proof(routing.certificate):
         return FORMATS[3]
     splits = routing.objective == "serve" and routing.max_paths > 1
     is_new = routing.objective == "design" or routing.method in ("paths", GIVEN) or splits
@@ -117,6 +134,10 @@ def _format(routing: Routing) -> str:
     has_origins = data.origins is not None
     is_known = routing.objective in (None, "fit", "cost", "congestion")
     return FORMATS[has_origins or not is_known or routing.method == "start"]
+
+
+def _settings(routing: Routing) -> dict[str, Any]:
+    return settings_in_force(arrays_of(routing.network), routing.objective == "design")
 
 
 def _has_new_proof(part: Any) -> bool:
@@ -139,8 +160,9 @@ def _is_new_rounding(routing: Routing) -> bool:
 
 def _claims(routing: Routing) -> dict[str, Any]:
     guarantee, figures = routing.guarantee, ["total_overload"]
-    figures += ["served_value", "upper_bound"] * (routing.objective == "serve")
+    figures += ["served_value", "upper_bound"] * (routing.upper_bound is not None)
     figures += ["routing_cost", "build_cost"] * (built_of(routing) is not None)
+    figures += ["penalty_cost"] * (penalties_of(routing) is not None)
     claims = {"format": _format(routing)}
     claims |= {key: getattr(routing, key) for key in (*CLAIMS, *figures)}
     promised = {"statement": str(guarantee), **dataclasses.asdict(guarantee)}
@@ -151,7 +173,7 @@ def _claims(routing: Routing) -> dict[str, Any]:
         "proved_bound": routing.proved_bound,
         "two_way": routing.network.two_way,
         "measures": routing.network.measures if len(routing.network.measures) > 1 else None,
-        **settings_in_force(arrays_of(routing.network)),
+        **_settings(routing),
         "guarantee": promised,
         "changes": routing.changes and vars(routing.changes),
         "reading": _account(routing),

@@ -13,7 +13,7 @@ from unsplit._model.errors import import_extra
 from unsplit._model.numbers import Number, decimal_places, exact_text
 
 CELL_DIGITS = 15
-_FLAGS = ("served", "pinned")
+_FLAGS = ("served", "pinned", "open", "forced")
 _SIGN = r'(?=[\s"]*[=+@-])'
 FORMULA = re.compile(rf"{_SIGN}|(?=[\t\r])")
 # A spreadsheet that splits on another sign than ours sees no quotes either, so a cell may begin

@@ -37,16 +37,27 @@ def cheapest_cover(kinds: Shapes, need: Array) -> Array:
     It is the cheapest if there are few enough to try them all. Otherwise it is the best near a
     greedy one; and where that has few modules, a beam search looks among all kinds.
     """
-    enough = np.minimum(_to_hold(need[:, None], kinds.capacity).max(axis=0), kinds.most)
-    useful = kinds._replace(most=enough)
-    if math.prod(sorted((enough + 1).tolist())[:-1]) <= _ALL_TRIED:
-        return _best_nearby(useful, need, enough)
+    useful = kinds._replace(most=_enough(kinds, need))
+    if tries_all(kinds, need):
+        return _best_nearby(useful, need, useful.most)
     best = _greedy(useful, need)
     for _ in range(_MOST_ROUNDS):
         before, best = best, _best_nearby(useful, need, best)
         if best @ kinds.cost == before @ kinds.cost:
             break
     return _by_beam(useful, need, best) if best.sum() <= _FEW_MODULES else best
+
+
+def tries_all(kinds: Shapes, need: Array) -> bool:
+    """Whether `cheapest_cover` tries every purchase, and so proves that its own is the cheapest."""
+    counts: list[int] = (_enough(kinds, need) + 1).tolist()
+    return math.prod(sorted(counts)[:-1]) <= _ALL_TRIED
+
+
+def _enough(kinds: Shapes, need: Array) -> Array:
+    """By kind: the most that can be of use."""
+    enough: Array = np.minimum(_to_hold(need[:, None], kinds.capacity).max(axis=0), kinds.most)
+    return enough
 
 
 def _greedy(kinds: Shapes, need: Array) -> Array:

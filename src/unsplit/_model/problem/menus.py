@@ -38,6 +38,16 @@ class Steps(NamedTuple):
     cost: Array
 
 
+class Mix(NamedTuple):
+    """The modules that one row buys."""
+
+    cost: int
+    counts: dict[int, int]
+    """By kind."""
+    is_cheapest: bool
+    """False where the search gave up before it had proved that."""
+
+
 def products(left: Array, right: Array) -> Array:
     result: Array = sized_for(left, max(magnitude(left), 1) * max(magnitude(right), 1)) * right
     return result
@@ -144,10 +154,8 @@ def _take_in(
         table[menus] = np.maximum.accumulate(packed, axis=1)
 
 
-def cheapest_purchase(
-    kinds: Kinds, steps: Steps, menu: int, need: int
-) -> tuple[int, dict[int, int]]:
-    """Its cost, and how many of each kind. Branch and bound, the most of the best kinds first."""
+def cheapest_purchase(kinds: Kinds, steps: Steps, menu: int, need: int) -> Mix:
+    """By branch and bound, which tries the most of the best kinds first."""
     first, stop = kinds.first[menu : menu + 2].tolist()
     sizes, prices, mosts = (part[first:stop].tolist() for part in kinds[1:])
     reach, table = (part[menu, : steps.count[menu]] for part in steps[1:])
@@ -181,4 +189,4 @@ def cheapest_purchase(
         elif spent + by_table(left) < best and spent < seen.get((kind, left), math.inf):
             seen[kind, left] = spent
             stack.append([left, spent, min(mosts[kind + 1], -(-left // sizes[kind + 1])) + 1])
-    return int(best), chosen
+    return Mix(int(best), chosen, not stack or best <= floor)

@@ -34,6 +34,7 @@ from unsplit._model.numbers import (
 from unsplit._model.problem.menus import (
     NONE,
     Kinds,
+    Mix,
     Steps,
     cheapest_purchase,
     menus_of,
@@ -193,7 +194,7 @@ class RowCost:
     sunk: dict[int, int] = field(default_factory=dict)
     """The fixed costs that are paid in any case, by row. The stairs leave them out."""
     states: int = 1
-    _known: dict[tuple[int, int], tuple[int, dict[int, int]]] = field(default_factory=dict)
+    _known: dict[tuple[int, int], Mix] = field(default_factory=dict)
 
     @classmethod
     def buying(
@@ -309,7 +310,7 @@ class RowCost:
         alone = beyond & (kinds.first[menu + 1] == kind + 1)
         cost[alone] = -(-need[alone] // kinds.capacity[kind[alone]]) * kinds.cost[kind[alone]]
         for at in np.flatnonzero(beyond & ~alone).tolist():
-            cost[at] = self._purchase(int(menu[at]), int(need[at]))[0]
+            cost[at] = self._purchase(int(menu[at]), int(need[at])).cost
         spent[rows] += cost
         return spent
 
@@ -326,7 +327,7 @@ class RowCost:
         """The cheapest that hold these loads: a row, one of the network's modules, and a count."""
         if (stairs := self.stairs) is None:
             return []
-        need = np.minimum(stairs.need(self._largest(load)), stairs.most) - stairs.installed
+        need = self._lacking(stairs, load)
         rows, first = np.flatnonzero(need > 0), stairs.kinds.first
         alone = np.diff(first)[stairs.menu[rows]] == 1
         kind = first[stairs.menu[rows[alone]]]
@@ -340,6 +341,23 @@ class RowCost:
             for row in rows[~alone].tolist()
             for kind, count in self._bought(row, int(need[row])).items()
         ]
+
+    def unproved(self, load: Array) -> list[int]:
+        """The rows on which a cheaper mix than that of `modules` may exist."""
+        if (stairs := self.stairs) is None:
+            return []
+        need = self._lacking(stairs, load)
+        mixes = (np.diff(stairs.kinds.first)[stairs.menu] > 1) & ~stairs.one_module
+        return [
+            row
+            for row in np.flatnonzero(mixes & (need > 0)).tolist()
+            if not self._purchase(int(stairs.menu[row]), int(need[row])).is_cheapest
+        ]
+
+    def _lacking(self, stairs: Stairs, load: Array) -> Array:
+        """By row: what modules must add, if it is above 0."""
+        lacking: Array = np.minimum(stairs.need(self._largest(load)), stairs.most)
+        return lacking - stairs.installed
 
     def step(self, grain: int) -> int:
         """Where all loads are multiples of `grain`, all costs are multiples of this."""
@@ -378,12 +396,12 @@ class RowCost:
         assert stairs is not None
         menu, kinds = int(stairs.menu[row]), stairs.kinds
         if not stairs.one_module[row]:
-            return self._purchase(menu, need)[1]
+            return self._purchase(menu, need).counts
         offered = range(kinds.first[menu], kinds.first[menu + 1])
         enough = [kind for kind in offered if kinds.capacity[kind] >= need]
         return {min(enough, key=lambda kind: (kinds.cost[kind], -kinds.capacity[kind])): 1}
 
-    def _purchase(self, menu: int, need: int) -> tuple[int, dict[int, int]]:
+    def _purchase(self, menu: int, need: int) -> Mix:
         assert self.stairs is not None
         if (menu, need) not in self._known:
             if len(self._known) > _MOST_KNOWN:

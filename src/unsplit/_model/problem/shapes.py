@@ -13,8 +13,9 @@ import numpy as np
 
 from unsplit._model.network import NetworkArrays
 from unsplit._model.numbers import Array, Rationals, compact, magnitude, sized_for, total
-from unsplit._model.problem.covering import Shapes, cheapest_cover
+from unsplit._model.problem.covering import Shapes, cheapest_cover, tries_all
 from unsplit._model.problem.loads import Loads, mean_of
+from unsplit._model.problem.menus import Mix
 from unsplit._model.problem.row_cost import Offers, RowCost, RowPrices, installed_on
 
 _FEW_STATES, _MOST_KNOWN = 4, 200_000
@@ -37,7 +38,7 @@ class ShapedRowCost(RowCost):
     """Its `stairs` are those of the mean over the states, and only guide."""
 
     shapes: Offers | None = None
-    _covers: dict[tuple[int, ...], tuple[int, dict[int, int]]] = field(default_factory=dict)
+    _covers: dict[tuple[int, ...], Mix] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -85,20 +86,22 @@ class ShapedRowCost(RowCost):
         assert self.stairs is not None
         load = load.reshape(self.states, -1)
         fixed = total(self.stairs.fixed[rows][load.any(axis=0)])
-        bought = sum(cost for _, (cost, _) in self._purchases(load, rows))
+        bought = sum(mix.cost for _, mix in self._purchases(load, rows))
         return fixed + bought
 
     def modules(self, load: Array) -> list[tuple[int, int, int]]:
         return [
             (row, int(self.source[kind]), count)
-            for row, (_, counts) in self._purchases(load.reshape(self.states, -1), slice(None))
-            for kind, count in counts.items()
+            for row, mix in self._purchases(load.reshape(self.states, -1), slice(None))
+            for kind, count in mix.counts.items()
         ]
 
-    def _purchases(
-        self, load: Array, rows: Array | slice
-    ) -> list[tuple[int, tuple[int, dict[int, int]]]]:
-        """For each of these rows that must buy: its place, the cost, and how many of each kind."""
+    def unproved(self, load: Array) -> list[int]:
+        mixes = self._purchases(load.reshape(self.states, -1), slice(None))
+        return [row for row, mix in mixes if not mix.is_cheapest]
+
+    def _purchases(self, load: Array, rows: Array | slice) -> list[tuple[int, Mix]]:
+        """For each of these rows that must buy: its place, and what it buys."""
         assert self.stairs is not None
         installed, most, *_ = self.offers
         need = np.maximum(np.minimum(load, most[:, rows]) - installed[:, rows], 0)
@@ -106,7 +109,7 @@ class ShapedRowCost(RowCost):
         keys = np.vstack([self.stairs.menu[rows], need])[:, buying].T.tolist()
         return [(row, self._cover(*key)) for row, key in zip(buying.tolist(), keys, strict=True)]
 
-    def _cover(self, menu: int, *need: int) -> tuple[int, dict[int, int]]:
+    def _cover(self, menu: int, *need: int) -> Mix:
         assert self.stairs is not None
         if (known := self._covers.get((menu, *need))) is None:
             if len(self._covers) > _MOST_KNOWN:
@@ -114,7 +117,7 @@ class ShapedRowCost(RowCost):
             known = self._covers[(menu, *need)] = self._cover_anew(menu, np.array(need, object))
         return known
 
-    def _cover_anew(self, menu: int, need: Array) -> tuple[int, dict[int, int]]:
+    def _cover_anew(self, menu: int, need: Array) -> Mix:
         """Few states decide, so each is taken in only once a purchase has failed to hold it."""
         assert self.stairs is not None
         kinds, offers = self.stairs.kinds, self.offers
@@ -126,10 +129,11 @@ class ShapedRowCost(RowCost):
         counted = short & (short.sum() <= _FEW_STATES)
         while lacking.max() > 0:
             counted[(-(-lacking // capacity[:, 0])).argmax()] = True
-            counts = cheapest_cover(Shapes(capacity[counted], cost, most), need[counted])
+            shapes = Shapes(capacity[counted], cost, most)
+            counts = cheapest_cover(shapes, need[counted])
             lacking = need - capacity @ counts
         bought = {first + kind: count for kind, count in enumerate(counts.tolist()) if count}
-        return int(counts @ cost), bought
+        return Mix(int(counts @ cost), bought, tries_all(shapes, need[counted]))
 
     @cached_property
     def _reach(self) -> int:

@@ -24,14 +24,14 @@ class Routing(Record):
         max_overload: The most by which a `need` exceeds the share of one that may be used.
         max_shortfall: The most by which a load misses a lower bound.
         cost: Of the routes, and of their backups unless those are shared; under `design`, of what
-            is built too.
+            is built, the open sites and the penalties too.
         fractional_cost: The cost of `flow`.
         status: `optimal` (fits, and is proved best), `fits`, `overloaded` (does not fit) or
             `cannot-fit` (no routing does, and that is proved).
         bound_on: The criterion that `lower_bound` and `gap` refer to.
         lower_bound: No routing that the objective admits does better by that criterion.
         gap: `(value − lower_bound) / value` by that criterion, 0 where the value is 0. Under
-            `serve` it is `(upper_bound − served_value) / upper_bound`.
+            `serve` or a budget it is `(upper_bound − served_value) / upper_bound`.
         cost_bound: No routing that is as good in overload or congestion costs less.
         proved_bound: The part of `lower_bound` that `certificate` proves to the checker.
         certificate: Plain data from which the checker derives `proved_bound` again.
@@ -46,7 +46,7 @@ class Routing(Record):
         return to_flow_dict(self)
 
     def to_frame(self, table: str = "routes") -> Any:
-        """The table `routes`, `arcs`, `built` or `hubs` as a pandas DataFrame."""
+        """The table `routes`, `arcs`, `built`, `hubs` or `sites` as a pandas DataFrame."""
         from unsplit._formats.writers.results import frame_of
 
         return frame_of(self, table)

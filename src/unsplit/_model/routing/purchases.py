@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from unsplit._model.network import Network, NetworkArrays, arrays_of, with_arrays
+from unsplit._model.network.sites import in_force
 from unsplit._model.numbers import Array, Number, Rationals, compact, dot, ratio, simplest
 from unsplit._model.problem import Problem
+from unsplit._model.problem.resources import Kind
 
 FIXED = -1
 """In place of a kind of module: the arc's fixed cost."""
@@ -57,14 +59,34 @@ def cost_by_the_unit(data: NetworkArrays, load: Rationals) -> Number:
     return ratio(dot(fuller[first], data.cost.ints[first]), load.scale * data.cost.scale)
 
 
-def least_build_cost(network: Network, needs: list[Rationals]) -> Number:
-    """Of the cheapest purchases that hold these needs, which are by measure and arc."""
-    data = arrays_of(network)
-    free = replace(data, cost=Rationals(np.zeros(len(data.tail), np.int64)))
+def built_for(problem: Problem, load: Array) -> Built:
+    """The cheapest purchases that hold these loads, which are by cell."""
+    costs = problem.row_cost
+    opened = (row for row in costs.opened(load) if problem.resources.kind[row] == Kind.ARC)
+    return built_from([*((arc, FIXED, 1) for arc in opened), *costs.modules(load)])
+
+
+def built_from(rows: list[tuple[int, int, int]]) -> Built:
+    """From the arc, the kind and the count of each purchase."""
+    arc, kind, count = np.array(sorted(rows), object).reshape(-1, 3).T
+    return Built(arc.astype(np.int64), kind.astype(np.int64), compact(count))
+
+
+def cheapest_built(network: Network, needs: list[Rationals]) -> tuple[Built, list[int]]:
+    """For needs by measure and arc. With the arcs on which a cheaper mix of modules may exist."""
+    data = in_force(arrays_of(network), buying=False)
+    data = data.resized(lambda own: own.sizes._replace(transit_capacity=None))
+    free = replace(data, cost=Rationals(np.zeros(len(data.tail), np.int64)), handling_cost=None)
     scale = math.lcm(*(need.scale for need in needs))
     problem = Problem.of(with_arrays(network, free), scale=scale, buying=True)
-    by_cell = [problem.resources.from_arcs(need.over(problem.scale)) for need in needs]
-    return problem.price(problem.row_cost.value(np.concatenate(by_cell)))
+    load = np.concatenate([problem.resources.from_arcs(need.over(problem.scale)) for need in needs])
+    return built_for(problem, load), problem.row_cost.unproved(load)
+
+
+def least_build_cost(network: Network, needs: list[Rationals]) -> Number:
+    """Of `cheapest_built`, which has no sites."""
+    built, _ = cheapest_built(network, needs)
+    return simplest(sum(own.cost for own in purchases(arrays_of(network), built)))
 
 
 def capacity_with(data: NetworkArrays, built: Built | None) -> tuple[Rationals, Array]:

@@ -12,6 +12,7 @@ import numpy as np
 from unsplit._model.errors import InputError
 from unsplit._model.guarantee import Guarantee
 from unsplit._model.network import Network, arrays_of, with_arrays
+from unsplit._model.network.arrays import Limit
 from unsplit._model.numbers import Array, Number, Rationals, scaled, simplest
 from unsplit._model.problem.goal import Criterion
 from unsplit._model.routing.binding import Binding, binding, in_measures
@@ -26,7 +27,7 @@ from unsplit._model.routing.routes import (
     depot_loads,
     path_nodes,
 )
-from unsplit._model.routing.sites import Handled, handled, open_sites
+from unsplit._model.routing.sites import Handled, handled, handling_cost, open_sites, sites_cost
 from unsplit._model.routing.start import Changes
 
 Status = Literal["optimal", "fits", "overloaded", "cannot-fit"]
@@ -106,19 +107,14 @@ class Record:
     @cached_property
     def build_cost(self) -> Number:
         """The part of `cost` that pays for `built` and for `open_sites`."""
-        spent, sites = (
-            sum(purchase.cost for purchase in self.built),
-            arrays_of(self.network).site_cost,
-        )
-        return simplest(spent + (sites.values.take(self._open_sites).sum() if sites else 0))
+        on_arcs = sum(purchase.cost for purchase in self.built)
+        return simplest(on_arcs + sites_cost(self.network, self._open_sites))
 
     @cached_property
     def penalty_cost(self) -> Number:
         """The part of `cost` that is the penalties of the demands that `design` leaves out."""
-        penalty = arrays_of(self.network).penalty
-        return (
-            0 if penalty is None or self._built is None else penalty.values.take(~self.served).sum()
-        )
+        penalty = penalties_of(self)
+        return 0 if penalty is None else penalty.values.take(~self.served).sum()
 
     @property
     def open_sites(self) -> list[Hashable]:
@@ -361,6 +357,34 @@ def handled_of(routing: Record) -> Handled:
 
 def open_sites_of(routing: Record) -> Array:
     return routing._open_sites
+
+
+def sites_of(routing: Record) -> Array:
+    """The nodes that are sites, open or not. Only a design has any."""
+    sites = arrays_of(routing.network).sites
+    return sites[:0] if routing._built is None else sites
+
+
+def sites_cost_of(routing: Record) -> Number:
+    """The part of `build_cost` that pays for the open sites."""
+    return sites_cost(routing.network, routing._open_sites)
+
+
+def handling_cost_of(routing: Record) -> Number:
+    """The part of `routing_cost` that is paid at the nodes."""
+    if arrays_of(routing.network).handling_cost is None:
+        return 0
+    return handling_cost(routing.network, routing._handled.load)
+
+
+def penalties_of(routing: Record) -> Limit | None:
+    """By demand. Only a design pays any."""
+    return None if routing._built is None else arrays_of(routing.network).penalty
+
+
+def may_leave_out(routing: Record) -> bool:
+    """Its problem lets demands be left out, so its file and its tables say which are served."""
+    return routing.bound_on == "unserved" or penalties_of(routing) is not None
 
 
 def load_of(routing: Record) -> Rationals:

@@ -43,6 +43,8 @@ class Stated(NamedTuple):
     measures: tuple[str, ...] | None = None
     size_marks: Array | None = None
     """By demand, with several measures: one number for its sizes in all of them."""
+    open_sites: Array | None = None
+    """As node numbers."""
     verify: Callable[..., object] | None = None
     """The checker, which a summary asks before it repeats what the file claims."""
 

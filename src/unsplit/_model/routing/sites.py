@@ -18,18 +18,20 @@ class Handled(NamedTuple):
     """By node: what passes it, or leaves it as a depot."""
 
     load: Rationals
-    """In the first measure. A shared backup has no part in it."""
+    """In one measure. A shared backup has no part in it."""
     is_used: Array
     """By a route or a backup that has a size in any measure."""
 
 
-def handled(network: Network, routes: Routes) -> Handled:
+def handled(network: Network, routes: Routes, measure: int = 0) -> Handled:
     data = arrays_of(network)
-    count, scale = len(data.labels), math.lcm(routes.amounts.scale, data.demands.scale)
     owner = np.repeat(np.arange(len(data.terminals)), np.diff(routes.first))
-    legs = [(routes.paths, owner, routes.amounts.over(scale))]
+    sizes = data.by_measure[measure].demands
+    routed = sizes.take(owner) if measure else routes.amounts
+    count, scale = len(data.labels), math.lcm(routed.scale, sizes.scale)
+    legs = [(routes.paths, owner, routed.over(scale))]
     if routes.backups is not None:
-        held = data.demands.over(scale) * (not data.has_shared_backups)
+        held = sizes.over(scale) * (not data.has_shared_backups)
         legs.append((routes.backups, np.arange(len(data.terminals)), held))
     load, is_used = np.zeros(count, object), np.zeros(count, bool)
     for paths, demands, amounts in legs:
@@ -54,6 +56,21 @@ def open_sites(network: Network, is_used: Array) -> Array:
     """Their nodes, in order."""
     data = arrays_of(network)
     return np.union1d(data.sites[is_used[data.sites]], forced_sites(data))
+
+
+def last_sites(network: Network, routes: Routes) -> Array:
+    """By path: the last site that it passes or leaves as a depot. −1 if none, or if it is idle."""
+    data = arrays_of(network)
+    owner = np.repeat(np.arange(len(data.terminals)), np.diff(routes.first))
+    nodes = counted_nodes(network, routes.paths, owner).only(data.has_size[owner]).packed()
+    sites = nodes.without(~np.isin(nodes.arcs, data.sites))
+    return np.where(sites.lengths > 0, np.append(sites.arcs, -1)[sites.stop - 1], -1)
+
+
+def sites_cost(network: Network, sites: Array) -> Number:
+    """The fixed costs of these nodes."""
+    costs = arrays_of(network).site_cost
+    return 0 if costs is None else costs.values.take(sites).sum()
 
 
 def handling_cost(network: Network, load: Rationals) -> Number:

@@ -9,17 +9,13 @@ import numpy as np
 
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.network.floats import column_of
-from unsplit._model.numbers import Array, Number, simplest
+from unsplit._model.numbers import Array, simplest
 from unsplit._model.routing import Routing
-from unsplit._model.routing.given import given_routing
+from unsplit._model.routing.given import cheapest_design, given_routing
 from unsplit._model.routing.limits import largest_use
-from unsplit._model.routing.purchases import cost_by_the_unit, least_build_cost
 from unsplit._model.routing.record import (
-    ARCS,
     all_loads_of,
     built_of,
-    each_measure,
-    load_of,
     routes_of,
 )
 from unsplit._model.routing.routes import Routes
@@ -34,7 +30,8 @@ def with_changes(routing: Routing, start: Start, limit: int | None) -> Routing:
     moved = intact & _differ(before, routes) | (standing == Standing.LEFT_OUT) & routing.served
     mended, new = standing == Standing.BROKEN, standing == Standing.NEW
     ends = np.append(before.paths.start, len(before.paths.arcs))[before.first]
-    today = given_routing(routing.network, _at_todays_sizes(routing.network, start.matched))
+    matched = start.matched._replace(served=standing != Standing.LEFT_OUT)
+    today = given_routing(routing.network, _at_todays_sizes(routing.network, matched))
     changes = Changes(
         kept=int((~(moved | mended | new)).sum()),
         mended=_positions(mended),
@@ -45,16 +42,10 @@ def with_changes(routing: Routing, start: Start, limit: int | None) -> Routing:
         before=tuple(
             tuple(before.paths.arcs[ends[i] : ends[i + 1]].tolist()) for i in _positions(moved)
         ),
-        cost_before=today.cost if built_of(routing) is None else _cost_as_a_design(today),
+        cost_before=today.cost if built_of(routing) is None else cheapest_design(today).cost,
         congestion_before=largest_use(all_loads_of(today)) if built_of(routing) is None else None,
     )
     return replace(routing, changes=changes, notes=(*routing.notes, *start.notes), _routes=routes)
-
-
-def _cost_as_a_design(routing: Routing) -> Number:
-    network, needs = routing.network, [own.load for own in each_measure(routing, ARCS)]
-    routing_cost = cost_by_the_unit(arrays_of(network), load_of(routing))
-    return simplest(least_build_cost(network, needs) + routing_cost)
 
 
 def _at_todays_sizes(network: Network, routes: Routes) -> Routes:
