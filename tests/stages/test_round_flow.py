@@ -124,5 +124,17 @@ def test_demands_of_zero_and_on_the_source():
     ],
 )
 def test_bad_arguments(options, message):
-    with pytest.raises(unsplit.InputError, match=message):
-        unsplit.round_flow(known.FIGURE_2, **options)
+    with pytest.raises(unsplit.unsplit.InputError, match=message):
+        unsplit.unsplit.round_flow(known.FIGURE_2, **options)
+
+
+def test_handling_is_refused_and_sites_play_no_part():
+    def network(**columns):
+        arguments = {"source": {"s": 9}, "terminals": ["t", "t"], "demands": [2, 3]}
+        return unsplit.Network(["s", "h", "s"], ["h", "t", "t"], **arguments, **columns)
+
+    with pytest.raises(unsplit.InputError, match="handling_cost: a rounding prices only the arcs"):
+        unsplit.round_flow(network(handling_cost={"h": 1}), [2, 2, 3])
+    net = network(site_cost={"s": 5, "h": 7}, open={"h": False}, budget=1)
+    routing = unsplit.round_flow(net, [2, 2, 3])
+    assert (routing.load.tolist(), unsplit.verify(net, routing).cost) == ([2, 2, 3], 0)

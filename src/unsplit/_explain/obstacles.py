@@ -118,10 +118,10 @@ class Obstacles:
         if self.has_room[index] and self.is_unvalued[index]:
             why = f"it is 0{in_measure(self.problem.network, 0)} and so worth nothing"
             return f"nothing: there is room{self.if_bought}, but {why}; give it a value"
+        if self.has_room[index]:
+            return self._room_words(index)
         if not len(rows):
-            return (
-                self._room_words(index) if self.has_room[index] else f"{self.no_path} leads there"
-            )
+            return f"{self.no_path} leads there"
         network, named = self.problem.network, rows[:most].tolist()
         names = [self.problem.resources.row_name(row) for row in named]
         if arrays_of(network).other_measures:

@@ -64,10 +64,10 @@ def bound_words(routing: Record, bound: Number) -> str:
     if routing.upper_bound is not None:
         most = simplest(arrays_of(routing.network).worth.sum() - bound)
         return f"{no_rival} serves a value above {short_text(most)}"
-    words = f"the {noun_of(routing, routing.bound_on)} cannot be below {figure(bound)}{under_limits(routing)}"
+    words = f"the {noun_of(routing, routing.bound_on)} cannot be below {figure(bound)}"
     if routing.bound_on == "deviation" and routing.guarantee.keeps_cost:
         return f"{words} within the flow's cost"
-    return words
+    return words + under_limits(routing)
 
 
 def fault_of(routing: Record) -> str:

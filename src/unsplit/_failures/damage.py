@@ -133,7 +133,7 @@ class Plan:
         return residual
 
     def _supplied(self, sizes: Sizes) -> Sizes:
-        """With no supply at a depot that is not open. A plain source is not opened by its routes."""
+        """With no supply at a depot that is not open. A plain source need not be."""
         is_unopened = self._is_unopened[self.data.depots]
         if not (self.data.supplies_matter and is_unopened.any()):
             return sizes

@@ -124,9 +124,7 @@ def _caveats(routing: Routing) -> list[str]:
     if left_out:
         caveats.append(f"not counted: {counted(left_out, 'demand')} that the routing leaves out")
     if unopened := len(sites_of(routing)) - len(routing.open_sites):
-        caveats.append(
-            f"no new path uses the {counted(unopened, 'site')} that the design leaves shut"
-        )
+        caveats.append(f"not used: {counted(unopened, 'site')} that the design does not open")
     if routing.method == GIVEN and routing.objective == "design":
         caveats.append("only what is bought for the given routes is there")
     if data.lower.ints.any():

@@ -155,10 +155,8 @@ def _unit_costs(routing: Record, paths: Paths, demands: Array) -> Rationals:
     on_arcs = Rationals(paths.sums(data.cost.ints), data.cost.scale)
     if data.handling_cost is None:
         return on_arcs
-    nodes, rates = (
-        counted_nodes(routing.network, paths, demands).packed(),
-        data.handling_cost.values,
-    )
+    nodes = counted_nodes(routing.network, paths, demands).packed()
+    rates = data.handling_cost.values
     return on_arcs.minus(Rationals(-nodes.sums(rates.ints), rates.scale))
 
 
@@ -396,9 +394,7 @@ def _binding_measures(routing: Record, fullest: Binding) -> list[str]:
 
 
 def _at(charge: Limit | None, nodes: Array) -> Rationals:
-    return (
-        Rationals(np.zeros(len(nodes), np.int64)) if charge is None else charge.values.take(nodes)
-    )
+    return charge.values.take(nodes) if charge else Rationals(np.zeros(len(nodes), np.int64))
 
 
 def _product(one: Rationals, other: Rationals) -> Rationals:

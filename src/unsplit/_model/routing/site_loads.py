@@ -21,13 +21,11 @@ def site_fillings(
 
 def _at_nodes(kinds: list[Filling], sites: Array) -> Filling:
     """No route passes a depot that has both kinds of limit, so its supply is the one."""
-    hubs_then_depots = kinds[HUBS], kinds[DEPOTS]
-    scale = math.lcm(
-        *(own.scale for rows in hubs_then_depots for own in (rows.load, rows.capacity))
-    )
+    in_turn = kinds[HUBS], kinds[DEPOTS]
+    scale = math.lcm(*(own.scale for rows in in_turn for own in (rows.load, rows.capacity)))
     load, capacity = np.zeros((2, len(sites)), object)
     limited = np.zeros(len(sites), bool)
-    for rows in hubs_then_depots:
+    for rows in in_turn:
         _, places, own = np.intersect1d(sites, rows.owner, return_indices=True)
         load[places] = rows.load.take(own).over(scale)
         capacity[places] = rows.capacity.take(own).over(scale)
