@@ -11,6 +11,8 @@ from support.mixes import ruled
 
 import unsplit
 from unsplit import Network
+from unsplit._model.routing.given import given_routing
+from unsplit._model.routing.record import routes_of
 
 KINDS = ("links", "nodes", "risks")
 
@@ -127,5 +129,10 @@ def test_a_design_s_routes_alone_survive_only_on_room_that_is_there(tmp_path, co
     assert unsplit.failures(net, design).survives is ("protect" in columns)
     unsplit.write(design, tmp_path / "routes.csv")
     table = unsplit.failures(net, unsplit.read_routing(tmp_path / "routes.csv", net))
+    assert table.survives is ("protect" in columns)
+    assert "only what is bought for the given routes is there" in table.summary()
+    # Release 0.3 saved given routes with no purchases.
+    unsplit.write(given_routing(net, routes_of(design)), tmp_path / "r.json")
+    table = unsplit.failures(net, unsplit.read_routing(tmp_path / "r.json", net))
     assert table.survives is survives
     assert survives is not None or "may not have been bought" in table.summary()

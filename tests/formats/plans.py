@@ -1,11 +1,6 @@
 """A small network with ids, and routings of it that use all that a result can hold."""
 
-import dataclasses
-
-import numpy as np
-
 import unsplit
-from unsplit._model.routing.purchases import FIXED, Built
 
 PATHS = [["a", "b", "d"], ["a", "c", "d"], ["b", "d"]]
 
@@ -42,9 +37,4 @@ def designed():
     """Two modules of 2 make room on `bd`, and `007` is opened."""
     modules = [{"arc": "bd", "capacity": 2, "cost": 5}]
     net = square(capacity=[9, 1, 9, 9, 9], fixed_cost=[0, 0, 7, 0, 0], modules=modules)
-    routing = unsplit.evaluate(net, PATHS)
-    built = Built(np.array([1, 2]), np.array([0, FIXED]), np.array([2, 1]))
-    figures = {"cost": routing.cost + 17, "fits": True, "max_overload": 0, "status": "fits"}
-    return dataclasses.replace(
-        routing, objective="design", bound_on="cost", _built=built, **figures
-    )
+    return unsplit.evaluate(net, PATHS)
