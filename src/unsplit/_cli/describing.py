@@ -30,6 +30,8 @@ def _lines(network: unsplit.Network) -> Iterator[str]:
         yield "Backups: shared"
     if min(network.max_use, network.max_use_in_failure) < 1:
         yield f"Max use: {_headroom(network)}"
+    if network.site_cost:
+        yield f"Sites: {_sites(network)}"
     if options := account.flags():
         yield one_line(f"Options: {options}")
     yield from (one_line(f"Hollow: {sentence}") for sentence in account.hollow)
@@ -50,6 +52,13 @@ def _headroom(network: unsplit.Network) -> str:
     if network.max_use_in_failure == network.max_use:
         return usual
     return f"{usual}, and {percent_text(network.max_use_in_failure)} in a failure"
+
+
+def _sites(network: unsplit.Network) -> str:
+    choices = list((network.open or {}).values())
+    counts = {"open in any case": choices.count(True), "shut": choices.count(False)}
+    parts = [f"{count:,} {state}" for state, count in counts.items() if count]
+    return ", ".join([f"{len(network.site_cost or ()):,} in all", *parts])
 
 
 def _some(names: Sequence[str]) -> str:

@@ -106,6 +106,12 @@ MaxUse = Annotated[
 MaxUseInFailure = Annotated[
     str | None, _option("--max-use-in-failure", "The same in a failure; by default as much.", "F")
 ]
+MostSites = Annotated[
+    str | None, _option("--most-sites", "A design opens at most so many sites.", "N")
+]
+Budget = Annotated[
+    str | None, _option("--budget", "A design buys for at most this, and serves the most.", "X")
+]
 Ignore = Annotated[
     list[str] | None,
     _option("--ignore", "A column, sheet or file that does not matter. May be repeated.", "NAME"),
@@ -153,6 +159,8 @@ class ReadingOptions:
     share_backups: ShareBackups = False
     max_use: MaxUse = None
     max_use_in_failure: MaxUseInFailure = None
+    most_sites: MostSites = None
+    budget: Budget = None
     ignore: Ignore = None
     strict: Strict = False
 

@@ -67,6 +67,8 @@ def read(
     share_backups: bool = False,
     max_use: Any = None,
     max_use_in_failure: Any = None,
+    most_sites: Any = None,
+    budget: Any = None,
 ) -> Network:
     """Read a network from a file or folder, which may be compressed.
 
@@ -97,6 +99,7 @@ def read(
             Capacities are matched to them by name or unit.
         measure_column: The column of periods, where a demand has a row for each.
         share_backups, max_use, max_use_in_failure: As for `Network`, in place of the file's own.
+        most_sites, budget: The same. The budget may have a unit, as `"250 kEUR"`.
 
     Raises:
         InputError: It names the file, the line and the cause.
@@ -148,8 +151,8 @@ def from_networkx(
             and the others are 0.
         source: The source, if no node has a negative demand.
         reading: `delay`, `max_delay`, `max_hops`, `max_stretch`, `protect`, `ignore`,
-            `strict`, `column`, `unit`, `measures`, `share_backups`, `max_use` and
-            `max_use_in_failure`, as for `read`.
+            `strict`, `column`, `unit`, `measures`, `share_backups`, `max_use`,
+            `max_use_in_failure`, `most_sites` and `budget`, as for `read`.
 
     >>> import networkx as nx
     >>> graph = nx.DiGraph([("s", "t", {"capacity": 4, "weight": 2})])

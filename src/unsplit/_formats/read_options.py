@@ -12,6 +12,7 @@ from unsplit._formats.tables.names import DEPOTS, ROLES, SCHEMAS, Schema, role_o
 from unsplit._formats.text.messages import nearest, shown
 from unsplit._model.arguments import check_path
 from unsplit._model.errors import InputError
+from unsplit._model.network.account import LIMITS_OF_A_DESIGN
 from unsplit._model.network.headroom import SHARES, read_share
 from unsplit._model.option_names import option, option_name
 
@@ -96,6 +97,8 @@ class ReadOptions:
     share_backups: bool = False
     max_use: Any = None
     max_use_in_failure: Any = None
+    most_sites: Any = None
+    budget: Any = None
 
     @classmethod
     def of(cls, **given: Any) -> ReadOptions:
@@ -130,8 +133,9 @@ class ReadOptions:
     @property
     def settings(self) -> dict[str, Any]:
         """Those that are given of the arguments that hold for a whole `Network`."""
-        shares = {name: getattr(self, name) for name in SHARES if getattr(self, name) is not None}
-        return {"share_backups": True, **shares} if self.share_backups else shares
+        names = (*SHARES, *LIMITS_OF_A_DESIGN)
+        given = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+        return {"share_backups": True, **given} if self.share_backups else given
 
     def __post_init__(self) -> None:
         for name in SHARES:

@@ -18,6 +18,8 @@ from unsplit._formats.text.messages import shown, warn_unknown
 from unsplit._model.errors import InputError
 from unsplit._model.network.headroom import SHARES, read_share
 from unsplit._model.network.settings import SETTINGS
+from unsplit._model.network.values import read_column
+from unsplit._model.numbers import Number, short_text
 
 FORMATS = tuple(f"unsplit-network/{version}" for version in (1, 2, 3, 4))
 _TABLES = ("arcs", "demands", "nodes", "depots")
@@ -70,14 +72,24 @@ def _settings(path: Path, values: dict[str, Any]) -> dict[str, Any]:
         return {}
     settings = {key: values[key] for key in SETTINGS if key in values}
     for key, value in settings.items():
-        if key in SHARES:
-            try:
-                settings[key] = read_share(value, key)
-            except InputError as error:
-                raise InputError(f"{path}, {key}: {error.cause}") from None
-        elif not isinstance(value, bool):
-            raise InputError(f"{path}: {key} is true or false, not {shown(value)}")
+        if key == "share_backups":
+            if not isinstance(value, bool):
+                raise InputError(f"{path}: {key} is true or false, not {shown(value)}")
+            continue
+        try:
+            settings[key] = read_share(value, key) if key in SHARES else _limit(value, key)
+        except InputError as error:
+            raise InputError(f"{path}, {key}: {error.cause}") from None
     return settings
+
+
+def _limit(value: Any, key: str) -> Number:
+    if isinstance(value, bool | list | dict):
+        raise InputError(f"{shown(value)} is not a number")
+    number = read_column([value], key).column.at(0)
+    if key == "most_sites" and number.denominator != 1:
+        raise InputError(f"{short_text(number)} is not a whole number")
+    return number
 
 
 def _measures(path: Path, values: dict[str, Any]) -> tuple[str, ...]:

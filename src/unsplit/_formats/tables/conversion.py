@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from unsplit._formats.ledger import caution
 from unsplit._formats.tables import rules
 from unsplit._formats.tables.deadlines import give_up_deadline
 from unsplit._formats.tables.fields import Fields
@@ -22,7 +23,7 @@ from unsplit._formats.tables.quantities import (
 )
 from unsplit._formats.text.messages import shown
 from unsplit._formats.text.numerals import option_quantity
-from unsplit._formats.text.units import LOADS, Unit
+from unsplit._formats.text.units import LOADS, MONEY, Unit
 from unsplit._model.errors import InputError
 from unsplit._model.network.columns import COLUMNS, Column
 from unsplit._model.network.measures import ByMeasure
@@ -31,6 +32,7 @@ from unsplit._model.option_names import option, option_name
 
 Columns = dict[str, dict[str, Any]]
 """By table and field."""
+_PAID_FOR = {"nodes": "the site", "demands": "the whole demand"}
 
 
 class _Entry(NamedTuple):
@@ -112,25 +114,56 @@ def _in_standard(
     return times_factor(reading, standard.meet(own))
 
 
-def convert_money(tables: dict[str, Fields], columns: Columns, loads: Loads) -> None:
-    """`loads` are those of the measure that pays. A clash stops only the objective `design`."""
-    sums = []
+def convert_money(
+    tables: dict[str, Fields], columns: Columns, loads: Loads, budget: Any = None
+) -> Any:
+    """`loads` are those of the measure that pays. The result is the option `budget` in that money.
+
+    A clash with a sum that is paid once stops only the objective `design`.
+    """
+    prices = []
     for entry in _entries(tables, columns, "money per load"):
         if not loads.unit.kind:
             _check_who_pays(entry.quantity, tables["demands"].table.measures.names)
         factor, money = loads.price(entry.quantity)
         entry.scale(factor)
-        sums.append((entry, money))
+        prices.append((entry, money))
     # A demand's value is ranked before the cost, and never added to it.
     bought = [own for own in _entries(tables, columns, "money") if own.column.name != "value"]
     try:
-        sums += [(entry, loads.purchase(entry.quantity)) for entry in bought]
+        sums = prices + [(entry, _paid_once(entry, loads)) for entry in bought]
         factors = money_factors([money for _, money in sums])
     except InputError as error:
+        sums, factors = prices, money_factors([money for _, money in prices])
         _give_up_purchases(tables, columns, error)
-        return
     for (entry, _), factor in zip(sums, factors, strict=True):
         entry.scale(factor)
+    return _budget(budget, [money for _, money in sums], factors)
+
+
+def _paid_once(entry: _Entry, loads: Loads) -> Quantity:
+    """A truck may be priced for each unit, and mean itself. A site or a penalty may not."""
+    own, table = entry.quantity, entry.column.table
+    if table in _PAID_FOR and any(basis.kind in (*LOADS, "pieces") for basis in own.unit.per):
+        raise own.error(f"is in {own.unit}, but is paid once for {_PAID_FOR[table]}")
+    return loads.purchase(own)
+
+
+def _budget(budget: Any, sums: list[Quantity], factors: list[Fraction]) -> Any:
+    """In the money that the `sums` have taken by these `factors`."""
+    if budget is None:
+        return None
+    kept = [own for own, factor in zip(sums, factors, strict=True) if factor == 1 and own.unit]
+    if (given := option_quantity(budget)) is None:
+        if kept and (kept[0].unit.multiple != 1 or set(factors) != {1}):
+            cause = f"states no unit, and is taken to be in {kept[0].unit}, as {kept[0].title} is"
+            caution(f"{option_name('budget')}: {cause}")
+        return budget
+    number, unit, _ = given
+    if unit.kind not in (MONEY, "") or unit.per:
+        raise InputError(f"{option_name('budget')}: {shown(budget)} is no sum of money")
+    *of_sums, factor = money_factors([*kept, Quantity(unit, option_name("budget"))])
+    return number * factor / of_sums[0] if kept else number * unit.multiple
 
 
 def _check_who_pays(price: Quantity, measures: tuple[str, ...]) -> None:
@@ -142,12 +175,12 @@ def _check_who_pays(price: Quantity, measures: tuple[str, ...]) -> None:
 
 
 def _give_up_purchases(tables: dict[str, Fields], columns: Columns, error: InputError) -> None:
-    arcs = tables["arcs"]
-    for key, column in arcs.schema.optional.items():
-        if column.needed_by == "design" and (keys := arcs.keys_of(key)):
-            for own in (key, *keys):
-                columns["arcs"].pop(own, None)
-            rules.give_up(arcs, key, set(), error)
+    for kind, fields in tables.items():
+        for key, column in fields.schema.optional.items():
+            if column.needed_by == "design" and (keys := fields.keys_of(key)):
+                for own in (key, *keys):
+                    columns[kind].pop(own, None)
+                rules.give_up(fields, key, set(), error)
     if columns.pop("modules", None) is not None:
         rules.give_up_modules(tables.pop("modules").table, error)
 

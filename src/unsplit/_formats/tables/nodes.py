@@ -13,6 +13,7 @@ from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables.deadlines import DUE, READY
 from unsplit._formats.tables.fields import Fields, word_of
 from unsplit._formats.tables.names import DEMANDS, NODES, SIZED, simplified, without_unit
+from unsplit._formats.tables.sites import claim_site_columns
 from unsplit._formats.tables.table import Table
 from unsplit._formats.tables.totals import drop_totals
 from unsplit._formats.text.cells import Cells, Fault, as_list, picked, text_label
@@ -130,6 +131,7 @@ def read_nodes(table: Table | None, ends: set[Hashable], options: ReadOptions) -
     for count, own in enumerate(_name_columns(fields)):
         fields.assign("other " * count + "name", own)
     fields.claim_optional("transit_capacity", is_called_for=True, is_needed=True)
+    claim_site_columns(fields)
     fields.claim("centroid", "iscentroid", "centroid", "nodetype")
     drop_totals(fields, ["id"], ends)
     with fields.located():

@@ -21,6 +21,7 @@ from unsplit._formats.tables.deadlines import (
 from unsplit._formats.tables.fields import Fields, word_of
 from unsplit._formats.tables.matching import Renaming
 from unsplit._formats.tables.names import without_unit
+from unsplit._formats.tables.sites import claim_for_design
 from unsplit._formats.tables.table import Table
 from unsplit._formats.text.cells import picked, text_label
 from unsplit._formats.text.messages import listed, shown
@@ -53,7 +54,9 @@ def claim_ids(fields: Fields) -> None:
 def claim_rules_of_demands(demands: Fields, arcs: Fields) -> None:
     has_delay = arcs.claim_optional("delay", is_called_for=False, is_needed=False)
     for key, column in demands.schema.optional.items():
-        if key != "id":
+        if column.needed_by == "design":
+            claim_for_design(demands, key)
+        elif key != "id":
             demands.claim_optional(key, is_called_for=has_delay, is_needed=not column.needed_by)
     may_have_delay = any(
         without_unit(name) in arcs.schema.optional["delay"].spellings for name in arcs.unused

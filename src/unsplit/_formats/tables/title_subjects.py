@@ -28,6 +28,8 @@ _NOUNS = {
     "cost": "cost price rate tariff",
     "fixed_cost": "cost",
     "module_cost": "cost price",
+    "handling_cost": "cost",
+    "penalty": "cost penalty",
     "delay": "time delay latency duration",
     "max_delay": "time delay latency deadline",
 }
@@ -36,6 +38,8 @@ _QUALIFIERS = {
     "cost": f"{_LINKS} variable haulage carrier routing net",
     "fixed_cost": "fixed opening setup",
     "module_cost": f"{_LINKS} module truck vehicle",
+    "handling_cost": "handling variable",
+    "penalty": "penalty outsourcing carrier",
     "delay": f"{_LINKS} transit travel journey driving sailing lead propagation",
     "max_delay": "delivery lead due allowed transit",
 }

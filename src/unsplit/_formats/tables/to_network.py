@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,7 @@ from unsplit._formats.tables.given import apply_given, check_units_used
 from unsplit._formats.tables.matching import distinct, renamed
 from unsplit._formats.tables.measure_columns import find_measures
 from unsplit._formats.tables.nodes import Nodes, demands_of_nodes, read_nodes
+from unsplit._formats.tables.sites import account_for_sites, possible_settings
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.tables.trips import Trips, trips_of
 from unsplit._formats.tables.unit_columns import claim_unit_columns, warn_of_units_apart
@@ -56,6 +58,8 @@ def to_network(draft: Draft, options: ReadOptions) -> Network:
     }
     if nodes is not None and len(nodes.ids):
         tables["nodes"] = nodes.fields
+        if "fixed_cost" in nodes.fields or "handling_cost" in nodes.fields:
+            claim_unit_columns(nodes.fields)
         columns["nodes"] = rules.read_optional(nodes.fields, needs, options.mark)
     if draft.modules is not None and len(draft.modules):
         from unsplit._formats.tables.rate_card import module_fields, offer_by_ends, read_modules
@@ -71,7 +75,7 @@ def to_network(draft: Draft, options: ReadOptions) -> Network:
             columns["modules"] = read_modules(offer, arcs.opposites(), options.mark)
     paying = next(iter(demands.loads.values()))
     convert_loads(tables, columns, demands.loads)
-    convert_money(tables, columns, paying)
+    budget = convert_money(tables, columns, paying, options.budget)
     warn_of_units_apart(list(tables.values()), paying.unit)
     max_delay = convert_delays(tables, columns, options.max_delay)
     arguments = _structure(draft, arcs, nodes, trips, demands, ends)
@@ -80,10 +84,10 @@ def to_network(draft: Draft, options: ReadOptions) -> Network:
         arguments |= {_BY_NAME[kind, key].argument: cells for key, cells in own.items()}
     if trips.joined:
         join_zones(demands.fields, arguments, trips.joined, options)
-    settings = draft.settings | options.settings
+    settings = draft.settings | replace(options, budget=budget).settings
     arguments["max_use"] = settings.get("max_use")  # a lower bound above it has a place in the file
     network = _with_options(_built(arguments, tables, demands, needs), options, max_delay)
-    network = with_settings(network, settings)
+    network = with_settings(network, possible_settings(network, settings))
     note_deadline(demands.fields)
     _note_splits(network, tables, columns, demands)
     if options.two_way and not draft.two_way:
@@ -96,7 +100,10 @@ def to_network(draft: Draft, options: ReadOptions) -> Network:
     check_units_used(given_units)
     if draft.arcs.is_handmade and network.nodes.dtype == object:
         _warn_of_look_alikes(draft.arcs.name, network.nodes.tolist())
-    return network if draft.finish is None else draft.finish(network)
+    if draft.finish is not None:
+        network = draft.finish(network)
+    account_for_sites(network, (draft.nodes or draft.arcs).name)
+    return network
 
 
 def _demands(draft: Draft, options: ReadOptions, trips: Trips, ends: list[Any]) -> Demands:

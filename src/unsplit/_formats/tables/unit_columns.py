@@ -48,7 +48,8 @@ _NEXT_CLAUSE = deferred(
 _LONGEST_TITLE = 1000
 _OF_THE_PAST = deferred(r"\b(?:converted|original(?:ly)?|formerly|was|were|not)\b", re.I)
 _MAIN_LOADS = ("demand", "capacity", "transit_capacity", "module_capacity")
-_MONEY_FIELDS = ("cost", "fixed_cost", "module_cost")
+_PRICES = ("cost", "handling_cost")
+_MONEY_FIELDS = (*_PRICES, "fixed_cost", "module_cost", "penalty")
 _FIELDS_IN = {MONEY: _MONEY_FIELDS, TIME: ("delay", "max_delay"), "load": _MAIN_LOADS, "length": ()}
 
 
@@ -178,7 +179,7 @@ def _speaking_of(fields: Fields, key: str, stated: list[_Stated]) -> list[_State
     if role not in _MAIN_LOADS:
         kind = MONEY if role in _MONEY_FIELDS else TIME
         stated = [own for own in stated if own.unit.kind == kind]
-        return [own for own in stated if role == "cost" or not own.unit.per]
+        return [own for own in stated if role in _PRICES or not own.unit.per]
     loads = [own for own in stated if own.unit.kind in LOADS]
     kinds = [_kind_of(fields, own) for own in fields.keys_of(role)]
     if len(loads) > 1 or (":" in key and any(kinds)):

@@ -51,6 +51,9 @@ def optional_cells(network: Network, table: Table, spell: Spellings) -> dict[str
             continue
         if column.is_numeric:
             columns[column.name] = _numbers(values, spell)
+        elif column.kind == "choice":
+            choices = values.tolist()
+            columns[column.name] = [spell["choice"](own > 0) if own else "" for own in choices]
         else:
             cells = getattr(network, field)
             columns[column.name] = [spell[column.kind](cell) if cell else "" for cell in cells]

@@ -82,6 +82,7 @@ def _optional(network: Network, table: Table) -> dict[str, list[str]]:
         "id": label_json,
         "protection": label_json,
         "flag": lambda _: "true",
+        "choice": lambda says_yes: "true" if says_yes else "false",
         "words": lambda words: label_json(tuple(sorted(words))),
         "path": lambda steps: f"[{', '.join(map(label_json, steps))}]",
     }

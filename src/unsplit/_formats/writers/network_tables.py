@@ -37,7 +37,7 @@ def table_files(path: Path) -> dict[str, Path]:
 
 
 def write_tables(network: Network, path: Path) -> None:
-    """Write a workbook or CSV files. Labels lose their types, and each depot needs a supply."""
+    """Write a workbook or CSV files. Labels lose their types."""
     data = arrays_of(network)
     if unfit := [own for own in data.measures if measure_name(own.strip()) != own]:
         measure = unfit[0]
@@ -47,7 +47,7 @@ def write_tables(network: Network, path: Path) -> None:
     names = np.array(list(map(str, network.nodes.tolist())), object)
     plain: dict[Table, Sheet] = {"arcs": _arcs(data, names), "demands": _demands(data, names)}
     has_hubs = any(own.transit_capacity for own in data.by_measure)
-    if data.positions is not None or data.closed_nodes.any() or has_hubs:
+    if data.positions is not None or data.closed_nodes.any() or has_hubs or data.is_charged.any():
         plain["nodes"] = _nodes(data, names)
     plain["modules"] = Sheet({})
     whole = {kind: _with_optional(sheet, network, kind) for kind, sheet in plain.items()}
@@ -73,6 +73,7 @@ def _with_optional(sheet: Sheet, network: Network, table: Table) -> Sheet:
         "id": str,
         "protection": str,
         "flag": lambda _: "yes",
+        "choice": lambda says_yes: "yes" if says_yes else "no",
         "words": list_text if has_phrases(arrays_of(network)) else words_text,
         "path": lambda steps: SEPARATOR.join(map(str, steps)),
     }
@@ -141,14 +142,28 @@ def _demands(data: NetworkArrays, names: Array) -> Sheet:
     if data.origins is not None or not data.supplies_matter:
         origins = data.depots.repeat(len(data.terminals)) if data.origins is None else data.origins
         return _sheet({"origin": names[origins]} | labels, numbers)
+    labels["node"] = np.append(names[data.depots], labels["node"])
     if not all((own.supply.ints > 0).all() for own in data.by_measure):
-        raise InputError("a depot with no supply or an unlimited one needs JSON")
+        return _sheet(labels, _with_supplies(data, numbers))
     sent = {
         **sized_cells(data, "demand", lambda own: [f"-{text}" for text in _texts(own.supply)]),
         "value": [""] * len(data.depots),
     }
-    labels["node"] = np.append(names[data.depots], labels["node"])
     return _sheet(labels, {name: sent[name] + cells for name, cells in numbers.items()})
+
+
+def _with_supplies(data: NetworkArrays, numbers: dict[str, list[str]]) -> dict[str, list[str]]:
+    """A column of supplies can say `inf`. Beside it, a row with only zeros is not read."""
+    sends = [(own.supply.ints > 0) | ~own.supply_limited for own in data.by_measure]
+    if not (np.any(sends, axis=0).all() and data.has_size.all()):
+        raise InputError("a supply of 0, or a demand of 0 beside an unlimited supply, needs JSON")
+
+    def supplies(own: NetworkArrays) -> list[str]:
+        cells = np.where(own.supply_limited, _texts(own.supply), "inf").tolist()
+        return [*cells, *["0"] * len(data.terminals)]
+
+    columns = {name: ["0"] * len(data.depots) + cells for name, cells in numbers.items()}
+    return columns | sized_cells(data, "supply", supplies)
 
 
 def _nodes(data: NetworkArrays, names: Array) -> Sheet:

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from unsplit._model.errors import InputError
 from unsplit._model.option_names import option
 
-_FOR_DESIGN = ("fixed_cost", "module_capacity", "module_cost")
+LIMITS_OF_A_DESIGN = ("most_sites", "budget")
+_FOR_DESIGN = ("fixed_cost", "module_capacity", "module_cost", "open", "penalty")
 _ONLY_DESIGN, _ONLY_ROUND = "only for the objective design", "only for round"
 
 
@@ -75,6 +76,8 @@ class Account:
                 entry = Unused("table", "modules", own.place, _ONLY_DESIGN)
             elif objective != "design" and own.role in _FOR_DESIGN:
                 entry = Unused("column", own.column, own.place, _ONLY_DESIGN)
+            elif objective != "design" and own.role in LIMITS_OF_A_DESIGN:
+                entry = Unused("setting", own.role, own.place, _ONLY_DESIGN)
             elif objective is not None and own[:2] == ("arcs", "flow"):
                 entry = Unused("column", own.column, own.place, _ONLY_ROUND)
             else:

@@ -1,0 +1,81 @@
+"""The nodes' columns that describe sites, and what a planner may not expect of them."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from unsplit._formats.ledger import caution, current, refuse, used
+from unsplit._formats.tables.fields import Fields
+from unsplit._model.errors import InputError
+from unsplit._model.network import Network, NetworkArrays, arrays_of
+from unsplit._model.network.account import LIMITS_OF_A_DESIGN
+from unsplit._model.network.sites import forced_sites
+from unsplit._model.numbers import Array, exact_text
+from unsplit._model.wording import listing
+
+_NAMED = 3
+
+
+def claim_site_columns(nodes: Fields) -> None:
+    """With no fixed costs there is no site, and `open` may mean anything, such as the hours."""
+    nodes.claim_optional("handling_cost", is_called_for=False, is_needed=True)
+    claim_for_design(nodes, "fixed_cost")
+    if "fixed_cost" in nodes and nodes.is_filled(nodes.names["fixed_cost"]):
+        claim_for_design(nodes, "open")
+
+
+def claim_for_design(fields: Fields, key: str) -> None:
+    """Two columns for this field stop only the objective `design`."""
+    try:
+        fields.claim_optional(key, is_called_for=False, is_needed=True)
+    except InputError as error:
+        refuse(str(error), design=True)
+
+
+def possible_settings(network: Network, settings: dict[str, Any]) -> dict[str, Any]:
+    """If the sites could not be read, that is the error to show, and not that there are none."""
+    if network.site_cost is None and True in current().refusals:
+        return {name: value for name, value in settings.items() if name != "most_sites"}
+    return settings
+
+
+def account_for_sites(network: Network, place: str) -> None:
+    """Enter the limits on a design, and say where a site is not charged as one would think."""
+    data = arrays_of(network)
+    for name in LIMITS_OF_A_DESIGN:
+        if (limit := getattr(data, name)) is not None:
+            used("settings", name, exact_text(limit))
+    if not data.is_charged.any():
+        return
+    if not data.supplies_matter:
+        cause = "is the only source and has no limited supply, so what it sends is not charged"
+        _caution(data, place, _unpaid(data, data.depots), f"{cause}: give it a supply")
+        return
+    sites = np.setdiff1d(np.intersect1d(data.depots, data.sites), forced_sites(data))
+    cause = "has a demand of its own, which does not open it as a site"
+    advice = "to charge for that, give the demand a node of its own"
+    with_demand = np.intersect1d(sites, data.terminals[data.has_size])
+    _caution(data, place, with_demand, f"{cause}: {advice}")
+    cause = "is closed to routes that pass, but may still send: to shut it, set `open` to no"
+    may_open = sites if data.open is None else sites[data.open[sites] == 0]
+    _caution(data, place, may_open[data.closed_nodes[may_open]], cause)
+
+
+def _unpaid(data: NetworkArrays, nodes: Array) -> Array:
+    """Those of these nodes that have a cost above 0, and that are not paid for in any case."""
+    costs = np.zeros(len(data.labels), bool)
+    if data.site_cost is not None:
+        costs |= data.site_cost.values.ints > 0
+        costs[forced_sites(data)] = False
+    if data.handling_cost is not None:
+        costs |= data.handling_cost.limited
+    unpaid: Array = nodes[costs[nodes]]
+    return unpaid
+
+
+def _caution(data: NetworkArrays, place: str, nodes: Array, cause: str) -> None:
+    if len(nodes):
+        names = listing([data.labels.text(node) for node in nodes[:_NAMED]], len(nodes))
+        caution(f"{place}: {'each of' if len(nodes) > 1 else 'node'} {names} {cause}")
