@@ -13,13 +13,14 @@ from pathlib import Path
 from typing import Any
 
 from unsplit._batch.dispatch import Order, dispatch
-from unsplit._batch.jobs import Inputs, Job, Packed, list_jobs, pack
+from unsplit._batch.jobs import Inputs, Job, Packed, list_jobs, pack, under_objective
 from unsplit._batch.journal import Journal
 from unsplit._batch.results import BatchResult
 from unsplit._batch.table import write_summary
 from unsplit._batch.task import Outcome, Stored, Task, failure, run_task
 from unsplit._formats import read
 from unsplit._formats.read_options import ReadOptions
+from unsplit._formats.readers.network_json import FORMATS
 from unsplit._model.arguments import seconds, whole_number
 from unsplit._model.errors import InputError
 from unsplit._model.option_names import names_flags
@@ -142,16 +143,16 @@ class _Run:
                 self._finish(job, failure(job.blank, error))
                 continue
             reading = self._reading | ({} if job.origin is None else {"source": job.origin})
+            shaping = under_objective(_by_content(reading), self._solving["objective"])
             fingerprint = self._fingerprint(
-                __version__, packed, sorted(_by_content(reading).items())
+                f"{__version__} {FORMATS[-1]}", packed, sorted(shaping.items())
             )
             if earlier := self._journal.recall(job, fingerprint):
                 self._finish(job, earlier)
             else:
-                stored = self._stored(job, packed, _by_content(reading))
-                task = Task(
-                    job.blank, packed.content, reading, self._solving, stored, names_flags()
-                )
+                stored = self._stored(job, packed, shaping)
+                task = Task(job.blank, packed.content, reading, self._solving, stored)
+                task = task._replace(names_flags=names_flags(), is_part=job.is_part)
                 keep = functools.partial(self._keep, job, fingerprint)
                 give_up = functools.partial(self._give_up, job)
                 yield Order(functools.partial(run_task, task), packed.size, keep, give_up)
@@ -160,8 +161,10 @@ class _Run:
         self._finish(job, replace(job.blank, status="crashed", error=cause))
 
     def _stored(self, job: Job, packed: Packed, reading: dict[str, Any]) -> Stored | None:
-        for release, defaults in _RELEASES.items():
-            fingerprint = self._fingerprint(release, packed, defaults | reading)
+        options: dict[str, Any] = {"0.3.0": sorted(reading.items())}
+        options |= {release: defaults | reading for release, defaults in _RELEASES.items()}
+        for release, own in options.items():
+            fingerprint = self._fingerprint(release, packed, own)
             if content := self._journal.routing(job, fingerprint):
                 return Stored(release, content)
         return None

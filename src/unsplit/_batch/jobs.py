@@ -19,6 +19,7 @@ from unsplit._formats import input_files, origins
 from unsplit._formats.text.files import read_bytes, unpacked_name
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network, NetworkArrays, arrays_of, of_origin
+from unsplit._model.network.account import LIMITS_OF_A_DESIGN
 from unsplit._model.network.labels import Labels
 from unsplit._model.network.optional import comparable
 from unsplit._model.network.settings import settings_of
@@ -36,6 +37,8 @@ class Job(NamedTuple):
     source: Path | Network
     origin: Hashable
     blank: BatchResult
+    is_part: bool = False
+    """It is one of several origins."""
 
 
 class Packed(NamedTuple):
@@ -96,7 +99,14 @@ def _jobs_of(
         with contextlib.suppress(InputError, MemoryError):  # its job will say what is wrong
             found = origins(source, **reading)
     return [
-        Job(f"{key}\n{o}", f"{stem}-{o}", source, o, BatchResult(str(source), str(o)))
+        Job(
+            f"{key}\n{o}",
+            f"{stem}-{o}",
+            source,
+            o,
+            BatchResult(str(source), str(o)),
+            len(found) > 1,
+        )
         for o in found
     ] or [Job(key, stem, source, None, BatchResult(str(source)))]
 
@@ -121,6 +131,7 @@ def _jobs_of_network(name: str, network: Network) -> list[Job]:
             of_origin(network, node),
             o,
             BatchResult(name, str(o)),
+            is_part=True,
         )
         for node in nodes
         for o in [data.labels[node]]
@@ -153,8 +164,14 @@ def _identity(data: NetworkArrays, objective: str) -> tuple[Any, ...]:
         optional["installed"] = comparable(data.installed)
     if data.measures:
         optional["measure"] = data.measures
-    optional |= settings_of(data)
+    optional |= under_objective(settings_of(data), objective)
     return *(getattr(data, name) for name in always if name not in unused), *optional.items()
+
+
+def under_objective(options: Mapping[str, Any], objective: str) -> dict[str, Any]:
+    """Without the limits on a design, unless they hold."""
+    idle = () if objective == "design" else LIMITS_OF_A_DESIGN
+    return {name: value for name, value in options.items() if name not in idle}
 
 
 def _packed(content: Files | Network, identity: Any) -> Packed:

@@ -28,7 +28,8 @@ from unsplit._model.errors import (
     UnsplitWarning,
 )
 from unsplit._model.network import Network, arrays_of
-from unsplit._model.option_names import naming_flags
+from unsplit._model.network.account import LIMITS_OF_A_DESIGN
+from unsplit._model.option_names import naming_flags, option, option_name
 from unsplit._model.routing import Routing
 from unsplit._verify import verify
 
@@ -62,6 +63,8 @@ class Task(NamedTuple):
     stored: Stored | None = None
     names_flags: bool = False
     """Messages are for a user of the command line."""
+    is_part: bool = False
+    """The network is one of its input's several origins."""
 
 
 class Outcome(NamedTuple):
@@ -88,6 +91,8 @@ def run_task(task: Task) -> Outcome:
         with tempfile.TemporaryDirectory(prefix="unsplit-") as name:
             scratch = Path(name)
             network = _network(task, scratch, said)
+            if task.is_part and task.solving["objective"] == "design":
+                _check_part(task, network, said)
             solving = dict(task.solving)
             if (limit := solving["time_limit"]) is not None:
                 solving["time_limit"] = max(0.0, limit - (time.monotonic() - began))
@@ -116,6 +121,22 @@ def run_task(task: Task) -> Outcome:
         served_value=routing.served_value,
     )
     return Outcome(result, content)
+
+
+def _check_part(task: Task, network: Network, said: list[str]) -> None:
+    """What holds for a whole design has no meaning for one origin alone."""
+    for name in LIMITS_OF_A_DESIGN:
+        if getattr(network, name) is not None:
+            cause = "holds for all origins together, but a batch solves each alone"
+            with _wording(task):
+                advice = f"use solve, or pick one origin with {option('source')}"
+                raise InputError(f"{option_name(name)}: {cause}: {advice}")
+    if network.site_cost is not None:
+        said.append("each origin opens its own sites and pays their whole fixed_cost")
+
+
+def _wording(task: Task) -> contextlib.AbstractContextManager[Any]:
+    return naming_flags() if task.names_flags else contextlib.nullcontext()
 
 
 def _still_right(stored: Stored | None, network: Network, file: Path) -> Routing | None:
@@ -150,11 +171,11 @@ def _network(task: Task, scratch: Path, said: list[str]) -> Network:
         f"{folder}{os.sep}": "" if home == Path() else f"{home}{os.sep}",
         str(folder): str(home),
     }
-    for option, (name, content) in files.named.items():
-        (scratch / option).mkdir()
-        copy = scratch / option / name
+    for key, (name, content) in files.named.items():
+        (scratch / key).mkdir()
+        copy = scratch / key / name
         copy.write_bytes(content)
-        originals[str(copy)], reading[option] = str(reading[option]), copy
+        originals[str(copy)], reading[key] = str(reading[key]), copy
 
     def reworded(message: object) -> str:
         text = str(message)
@@ -162,8 +183,7 @@ def _network(task: Task, scratch: Path, said: list[str]) -> Network:
             text = text.replace(copied, original)
         return text
 
-    wording = naming_flags() if task.names_flags else contextlib.nullcontext()
-    with _catching_warnings, wording, warnings.catch_warnings(record=True) as caught:
+    with _catching_warnings, _wording(task), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UnsplitWarning)
         try:
             network = read(folder if files.is_folder else folder / files.name, **reading)

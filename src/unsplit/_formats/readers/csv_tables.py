@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from pathlib import Path
 
@@ -9,9 +10,13 @@ from unsplit._formats.ledger import unused, warn
 from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables.cost_matrix import has_margins
 from unsplit._formats.tables.delimited import delimited_grid
+from unsplit._formats.tables.grid import Grid
 from unsplit._formats.tables.grids_to_draft import by_kind, grids_to_draft
-from unsplit._formats.tables.names import TABLE_NAMES, USUAL_TABLE_NAMES
+from unsplit._formats.tables.names import TABLE_NAMES, USUAL_TABLE_NAMES, simplified
 from unsplit._formats.tables.od_matrix import demand_table
+from unsplit._formats.tables.site_study import SITES, study_draft
+from unsplit._formats.tables.study_names import STUDY_TABLES
+from unsplit._formats.tables.study_tables import PARTS, named_tables, study_in
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.text.files import listing, read_text, unpacked_name
 from unsplit._formats.text.messages import listed, nearest
@@ -63,6 +68,8 @@ def files_beside(path: Path) -> dict[str, Path]:
 
 
 def parse_folder(folder: Path, options: ReadOptions) -> Draft:
+    if (study := _study(folder, options)) is not None:
+        return study
     files = folder_files(folder)
     if "arcs" not in files:
         names = [
@@ -76,6 +83,30 @@ def parse_folder(folder: Path, options: ReadOptions) -> Draft:
         if path not in files.values() and not path.name.startswith(".") and path.resolve() != given:
             _pass_over(path, files)
     return _draft(files, read_text(files["arcs"], options.encoding), options)
+
+
+def study_files(folder: Path) -> list[Path]:
+    """Those that are read if the folder is a site study."""
+    found = named_tables({path.name: _stem(path) for path in listing(folder) if _is_table(path)})
+    return [folder / name for names in found.values() for name in names]
+
+
+def _study(folder: Path, options: ReadOptions) -> Draft | None:
+    stems = {path.name: _stem(path) for path in study_files(folder)}
+    schemas = {"sites": SITES, "customers": options.demand_schema, "rates": options.arc_schema}
+
+    @functools.cache
+    def grid_of(name: str) -> Grid:
+        schema = schemas[STUDY_TABLES[simplified(stems[name])]]
+        return delimited_grid(folder / name, read_text(folder / name, options.encoding), schema)
+
+    if (study := study_in(folder, stems, grid_of, options)) is None:
+        return None
+    files = {kind: folder / study[part] for kind, part in PARTS.items()}
+    for path in listing(folder):
+        if path not in files.values() and not path.name.startswith("."):
+            _pass_over(path, files)
+    return study_draft({part: grid_of(name) for part, name in study.items()}, options)
 
 
 def _pass_over(path: Path, files: dict[str, Path]) -> None:

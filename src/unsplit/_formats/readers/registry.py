@@ -139,6 +139,8 @@ def _entry(path: Path) -> Path:
     """In a zip archive, the one folder or file that is the network."""
     if not is_folder(path) or path.is_dir() or "arcs" in _reader("csv_tables").folder_files(path):
         return path
+    if len(_reader("csv_tables").study_files(path)) > 2:
+        return path
     members = listing(path)
     if len(members) == 1:
         return _entry(members[0])
@@ -169,8 +171,12 @@ def _demands(path: Path, options: ReadOptions) -> Table:
 def files_of(path: Path) -> dict[str, Path]:
     """The files that make up the network, by the table that each holds. None of them is read."""
     files: dict[str, Path] = {"arcs": path}
+    if path.is_dir():
+        files = _reader("csv_tables").folder_files(path)
+        study = _reader("csv_tables").study_files(path)
+        return files | {own.name: own for own in study if own not in files.values()}
     if is_folder(path):
-        return _reader("csv_tables").folder_files(path) if path.is_dir() else files
+        return files
     named = _module_by_name(path)
     is_settled = unpacked_name(path).suffix.lower() != ".xml"  # GraphML or SNDlib
     for module in (

@@ -16,6 +16,8 @@ from unsplit._formats.tables.grid import Grid, Row, trimmed
 from unsplit._formats.tables.grids_to_draft import by_kind, grids_to_draft
 from unsplit._formats.tables.names import TABLE_NAMES, USUAL_TABLE_NAMES, simplified
 from unsplit._formats.tables.od_matrix import demand_table
+from unsplit._formats.tables.site_study import study_draft
+from unsplit._formats.tables.study_tables import PARTS, study_in
 from unsplit._formats.tables.table import Draft, Place, Table, at_lines
 from unsplit._formats.text.cells import Cells
 from unsplit._formats.text.files import refusing_damage
@@ -30,6 +32,11 @@ _KIND = "xlsx workbook"
 
 def parse(path: Path, data: bytes, options: ReadOptions) -> Draft:
     book = _Book(path, data)
+    sheets = {title: title for title in book.package.sheets}
+    if study := study_in(path, sheets, book.grid, options):
+        titles = {kind: study[part] for kind, part in PARTS.items()}
+        grids = book.take(titles)
+        return study_draft({part: grids[kind] for kind, part in PARTS.items()}, options)
     named = options.sheets
     if options.demands is not None:
         named.pop("demands", None)

@@ -10,6 +10,7 @@ from unsplit._formats.tables.names import without_unit, words
 from unsplit._formats.tables.table import Table
 from unsplit._formats.text.cells import picked
 from unsplit._formats.text.messages import listed, nearest, shown, warn_unknown
+from unsplit._model.errors import InputError
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.option_names import option
 
@@ -32,6 +33,8 @@ def settle(fields: Fields) -> None:
             fields.set_aside(name, f"the {role} is given otherwise", matters=False)
         elif name not in fields.unused:
             fields.set_aside(name, "")
+        elif name in table.doubtful:
+            raise InputError(f"{table.heading_place(name)}: {_doubt(name)}")
         elif role in fields.by_measure:
             why = f"each measure has its own {role}"
             fields.set_aside(name, why, f"is ignored, since {why}")
@@ -50,6 +53,12 @@ def settle(fields: Fields) -> None:
         else:
             unknown.append(name)
     warn_unknown(table.name, table.noun, unknown, known)
+
+
+def _doubt(name: Any) -> str:
+    known = "a site has one 'Fixed cost', 'Handling cost', 'Capacity' and 'Open'"
+    advice = f"rename it, or give {option('ignore', str(name))}"
+    return f"may change the problem, but its meaning is not clear; {known}: {advice}"
 
 
 def _likely_role(fields: Fields, name: Any) -> str | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -13,6 +14,8 @@ from unsplit._formats.tables.grid import TITLE_ROWS, Grid
 from unsplit._formats.tables.matrices import NOTHING, Matrix, matrix_in, without_totals
 from unsplit._formats.tables.names import DEMANDS, Schema, simplified, words
 from unsplit._formats.tables.nodes import plain_label
+from unsplit._formats.tables.site_table import nodes_of, with_a_supply
+from unsplit._formats.tables.study_names import site_role
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.text.cells import Cells, picked
 from unsplit._formats.text.headings import split_unit
@@ -22,6 +25,8 @@ from unsplit._model.errors import InputError
 _SUPPLY = ("supply", "supplies", "capacity", "stock", "available", "availability")
 _DEMAND = ("demand", "demands", "requirement", "requirements", "required", "need")
 _MARGINS = dict.fromkeys(_SUPPLY, "supply") | dict.fromkeys(_DEMAND, "demand")
+_AMOUNTS = ("supply", "demand")
+NO_LANE = frozenset((*NOTHING, "m"))
 
 
 def has_margins(grid: Grid) -> bool:
@@ -33,49 +38,81 @@ def _with_margins(grid: Grid) -> Matrix | None:
     if not is_likely or (matrix := matrix_in(grid)) is None:
         return None
     across, down = _margins(matrix.across), _margins(matrix.down)
-    pairs = (("supply", "demand"), ("demand", "supply"))
-    return matrix if any(top in across and side in down for top, side in pairs) else None
+    return matrix if _sends(across, down) or _sends(down, across) else None
+
+
+def _sends(own: list[str | None], other: list[str | None]) -> bool:
+    """Whether the first margins are those of depots, and the others those of customers."""
+    return ("supply" in own or "fixed_cost" in own) and "demand" in other
 
 
 def cost_matrix(grid: Grid) -> Draft | None:
-    """The transportation problem in a grid with supplies and demands in its margins, if any."""
+    """The transportation problem or the site study in a grid with margins, if it has them."""
     if (matrix := _with_margins(grid)) is None:
         return None
     across, down = _margins(matrix.across), _margins(matrix.down)
-    by_row = "supply" in across and "demand" in down
-    side = across.index("supply" if by_row else "demand")
-    foot = down.index("demand" if by_row else "supply")
-    rows, columns = without_totals(matrix, foot, side)
+    by_row = _sends(across, down)
+    of_depots, of_customers = (across, down) if by_row else (down, across)
+    supply = [of_depots.index("supply")] if "supply" in of_depots else []
+    demand = [of_customers.index("demand")]
+    of_sites = [index for index, kind in enumerate(of_depots) if kind not in (None, *_AMOUNTS)]
+    margins = (demand, supply + of_sites) if by_row else (supply + of_sites, demand)
+    rows, columns = without_totals(matrix, *margins)
     down_names, across_names = _apart(matrix, rows, columns, by_row)
-    spots = _lanes(matrix, [(i, j) for i in rows for j in columns])
+    spots = lanes_of(matrix, [(i, j) for i in rows for j in columns])
     ends: list[Cells] = [[down_names[i] for i, _ in spots], [across_names[j] for _, j in spots]]
-    margins = [
-        ([(i, side) for i in rows], down_names),
-        ([(foot, j) for j in columns], across_names),
-    ]
-    headings = [matrix.across[side], matrix.down[foot]]
-    if not by_row:
-        ends.reverse()
-        headings.reverse()
-        margins.reverse()
-    depots, demands = (
-        matrix.table(where, kind, node=list(names.values()))
-        for kind, (where, names) in zip(("supply", "demand"), margins, strict=True)
-    )
-    arcs = matrix.table(spots, "cost", tail=ends[0], head=ends[1])
-    depots.units["supply"], demands.units["demand"] = (str(split_unit(h)[1]) for h in headings)
+    senders, receivers = (down_names, across_names) if by_row else (across_names, down_names)
+    tails, heads = ends if by_row else ends[::-1]
+    arcs = matrix.table(spots, "cost", tail=tails, head=heads)
     arcs.units["cost"] = matrix.unit
-    _share_decimal_mark([arcs, depots, demands])
-    nodes = Table(grid.name, {"id": [*down_names.values(), *across_names.values()]}, str)
-    return Draft(arcs, demands, nodes, depots)
+    demands = _margin(matrix, receivers, demand[0], "demand", is_column=not by_row)
+    depots = Table(grid.name, {"node": list(senders.values())}, lambda _: grid.name)
+    if supply:
+        depots = _margin(matrix, senders, supply[0], "supply", is_column=by_row)
+    site_columns = [_margin(matrix, senders, own, None, is_column=by_row) for own in of_sites]
+    _share_decimal_mark([arcs, demands, *[depots] * len(supply), *site_columns])
+    if not site_columns:
+        nodes = Table(grid.name, {"id": [*down_names.values(), *across_names.values()]}, str)
+        return Draft(arcs, demands, nodes, depots)
+    customers = replace(demands, aliases={"id": "node"})
+    nodes = nodes_of(_sites(site_columns, is_column=by_row), customers)
+    return Draft(arcs, demands, nodes, depots, finish=with_a_supply)
 
 
-def _lanes(matrix: Matrix, spots: list[tuple[int, int]]) -> list[tuple[int, int]]:
-    gaps = [(i, j) for i, j in spots if not word_of(matrix.cells[i][j])]
-    if gaps:
+def _margin(
+    matrix: Matrix, names: dict[int, Any], index: int, role: str | None, *, is_column: bool
+) -> Table:
+    """These nodes and their cells in a margin, which goes by its `role` or else by its heading."""
+    heading = (matrix.across if is_column else matrix.down)[index]
+    spots = [(own, index) if is_column else (index, own) for own in names]
+    table = matrix.table(spots, role or heading, node=list(names.values()))
+    if role:
+        table.units[role] = str(split_unit(heading)[1])
+    return table
+
+
+def _sites(margins: list[Table], *, is_column: bool) -> Table:
+    """The margins as one table. A site's place is its row, or else its column."""
+    first = margins[0]
+    columns = {name: cells for own in margins for name, cells in own.columns.items()}
+    if len(columns) <= len(margins):
+        raise InputError(f"{first.name}: two margins of the sites have the same heading: keep one")
+
+    def place(row: int) -> str:
+        line, _, heading = first.place(row).rpartition(", under ")
+        return line if is_column else f"{first.name}, under {heading}"
+
+    return replace(first, columns=columns, place=place, aliases={"id": "node"})
+
+
+def lanes_of(matrix: Matrix, spots: list[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Those of these cells that give an arc."""
+    cells = (matrix.cells[i][j] for i, j in spots)
+    said = ["a number" if isinstance(own, int | float) else word_of(own) for own in cells]
+    if gaps := [spot for spot, word in zip(spots, said, strict=True) if not word]:
         cause = f"{len(gaps):,} of {len(spots):,} costs are blank, the first here, and give no arc"
-        note(f"{matrix.table(gaps, 'cost').place(0)}: {cause}")
-    return [(i, j) for i, j in spots if word_of(matrix.cells[i][j]) not in (*NOTHING, "m")]
+        note(f"{matrix.table(gaps[:1], 'cost').place(0)}: {cause}")
+    return [spot for spot, word in zip(spots, said, strict=True) if word not in NO_LANE]
 
 
 def bare_matrix(grid: Grid, amount: str) -> Table | None:
@@ -86,7 +123,7 @@ def bare_matrix(grid: Grid, amount: str) -> Table | None:
     is_heading = matrix.corner in NOTHING or len(words(matrix.corner)) > 1
     if any(map(is_number, matrix.across)) and not (is_heading or DEMANDS.meaning(matrix.corner)):
         return None  # more likely a list of arcs with no header
-    inner = [cell for row in matrix.cells for cell in row if word_of(cell) not in (*NOTHING, "m")]
+    inner = [cell for row in matrix.cells for cell in row if word_of(cell) not in NO_LANE]
     if not holds_numbers(inner) or any(
         len(set(own)) < len(own) for own in (matrix.down, matrix.across)
     ):
@@ -96,7 +133,7 @@ def bare_matrix(grid: Grid, amount: str) -> Table | None:
     apart = [
         (i, j) for i, j in spots if plain_label(matrix.down[i]) != plain_label(matrix.across[j])
     ]
-    lanes = _lanes(matrix, apart)
+    lanes = lanes_of(matrix, apart)
     tails, heads = [matrix.down[i] for i, _ in lanes], [matrix.across[j] for _, j in lanes]
     table = matrix.table(lanes, amount, tail=tails, head=heads)
     table.units[amount] = matrix.unit
@@ -136,12 +173,23 @@ def _share_decimal_mark(tables: list[Table]) -> None:
 
 
 def _margins(labels: Sequence[Any]) -> list[str | None]:
-    """What each heading stands over. The last may be wordy, as `Plant capacity` is."""
-    kinds = [_MARGINS.get(simplified(label).removeprefix("total")) for label in labels]
-    if labels and not any(kinds):
-        wordy = [next(filter(None, map(_MARGINS.get, words(label))), None) for label in labels]
-        kinds[-1] = None if any(wordy[:-1]) else wordy[-1]
-    return kinds
+    """What each heading stands over. The last may be wordy, as `Plant capacity` is.
+
+    `Open` may be a customer's name, unless there are fixed costs.
+    """
+    headings = {index: own for index, own in enumerate(labels) if not is_number(own)}
+    of_sites = {index: role for index, own in headings.items() if (role := site_role(own))}
+    if "fixed_cost" not in of_sites.values():
+        of_sites = {index: role for index, role in of_sites.items() if role != "open"}
+    rest = {index: own for index, own in headings.items() if index not in of_sites}
+    kinds = {at: _MARGINS.get(simplified(own).removeprefix("total")) for at, own in rest.items()}
+    if not any(kinds.values()):
+        last = max(set(range(len(labels))) - of_sites.keys(), default=None)
+        wordy = {
+            at: _MARGINS[word] for at in rest for word in words(rest[at])[::-1] if word in _MARGINS
+        }
+        kinds = dict(wordy) if list(wordy) == [last] else {}
+    return [of_sites.get(index) or kinds.get(index) for index in range(len(labels))]
 
 
 def _apart(

@@ -9,14 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from unsplit._formats.ledger import note
+from unsplit._formats.ledger import caution, note
 from unsplit._formats.tables.accounting import settle
 from unsplit._formats.tables.fields import Fields
 from unsplit._formats.tables.names import DEPOTS, without_unit, words
+from unsplit._formats.tables.plain_capacity import check_plain_capacity
 from unsplit._formats.tables.quantities import Loads, Quantity, times_factor
 from unsplit._formats.tables.sizes import Measure, SizeReadings, read_sizes, readings_of
+from unsplit._formats.tables.study_names import CAPACITY_COLUMNS
 from unsplit._formats.tables.table import Table
 from unsplit._formats.text.cells import as_list, picked
+from unsplit._formats.text.messages import listed
 from unsplit._formats.text.numerals import is_negative
 from unsplit._model.errors import InputError
 from unsplit._model.network.floats import merged
@@ -102,7 +105,7 @@ def read_demands(
     if origins is None and _positive_sends(fields, sizes.signs, nodes, ends):
         sizes = sizes.negated()
     loads = _loads(fields)
-    found = _listed_depots(depots, mark, loads)
+    found = _listed_depots(depots, mark, loads, fields)
     _add_senders(fields, sizes, labels, set(origins or ()), found)
     least = 1 if table.sparse or fields.keys_of("supply") else 0
     kept = np.flatnonzero(sizes.signs >= least)
@@ -242,14 +245,20 @@ def _values(fields: Fields, values: Reading, rows: Array, amounts: Rationals) ->
 
 
 def _listed_depots(
-    table: Table | None, mark: str | None, loads: dict[Measure, Loads]
+    table: Table | None, mark: str | None, loads: dict[Measure, Loads], demands: Fields
 ) -> dict[Hashable, _Depot]:
     if table is None:
         return {}
     fields = Fields(table, DEPOTS)
     fields.require()
+    if table.doubtful:
+        _claim_capacity(fields, demands)
     keys = fields.keys_of("supply")
     readings = fields.readings(keys, mark, unlimited=set(keys))
+    for key, reading in readings.items():
+        if (is_below := reading.column.ints < 0).any():
+            row = int(is_below.argmax())
+            raise fields.error(f"{short_text(reading.column.at(row))} is negative", key, row)
     settle(fields)
     supplies = {}
     for measure, standard in loads.items():
@@ -268,6 +277,22 @@ def _listed_depots(
         limited = {own: r.column.at(row) for own, r in supplies.items() if not r.gaps[row]}
         depots[node] = _Depot({own: limited.get(own) for own in loads}, table.place(row))
     return depots
+
+
+def _claim_capacity(sites: Fields, demands: Fields) -> None:
+    """In a study, a site's capacity is its supply."""
+    if "supply" not in sites and "supply" not in sites.by_measure:
+        sites.claim("supply", *CAPACITY_COLUMNS)
+    if not sites.keys_of("supply"):
+        return
+    check_plain_capacity(sites, "supply", demands, "supply" in sites)
+    sharing = [
+        own for own in sites.table.measures.names if sites.key_for("supply", own) == "supply"
+    ]
+    if "supply" in sites and len(sharing) > 1 and "measure" not in demands:
+        cause = f"holds for each of {listed(sharing)} alone, and only the first measure pays rates"
+        advice = "for products that share it, give each a row among the customers"
+        caution(f"{sites.place('supply')}: {cause}; {advice}")
 
 
 def _check_only_depot(source: Hashable, depots: dict[Hashable, _Depot]) -> None:

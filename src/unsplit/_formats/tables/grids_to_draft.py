@@ -60,7 +60,9 @@ def grids_to_draft(grids: Mapping[str, Grid], options: ReadOptions, no_demands: 
         draft.demands = demand_table(grids["demands"], options.demand_schema)
     elif "demands" in grids:
         _leave_out(grids["demands"], "the matrix of costs has demands")
-    if "nodes" in grids:
+    if "nodes" in grids and draft.nodes is not None and len(draft.nodes.columns) > 1:
+        _leave_out(grids["nodes"], "the matrix of costs describes the sites")
+    elif "nodes" in grids:
         draft.nodes = _nodes(grids["nodes"], options.schema("nodes"))
     modules = options.schema("modules")
     if "modules" in grids and (modules.chosen or grids["modules"].has_header(modules)):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any, NamedTuple
 
 from unsplit._formats.ledger import unused, warn
@@ -48,8 +48,10 @@ class Matrix(NamedTuple):
         return Table(self.grid.name, columns, place, decimal=self.grid.decimal)
 
 
-def without_totals(matrix: Matrix, foot: int = -1, side: int = -1) -> tuple[list[int], list[int]]:
-    """The rows and columns that stand for nodes."""
+def without_totals(
+    matrix: Matrix, foot: Container[int] = (), side: Container[int] = ()
+) -> tuple[list[int], list[int]]:
+    """The rows and columns that stand for nodes. `foot` and `side` are those of the margins."""
     kept, unit = [], matrix.grid.unit
     empty = [
         line
@@ -59,7 +61,7 @@ def without_totals(matrix: Matrix, foot: int = -1, side: int = -1) -> tuple[list
     for line in [line for line, _ in matrix.titles] + empty:
         unused(unit, f"{unit} {line}", matrix.grid.name, "it holds no amounts", matters=False)
     for labels, margin, what in ((matrix.down, foot, "row"), (matrix.across, side, "column")):
-        inner = [index for index in range(len(labels)) if index != margin]
+        inner = [index for index in range(len(labels)) if index not in margin]
         if what == "row":  # a footnote, or an origin that sends nothing
             inner = [index for index in inner if matrix.lines[index] not in empty]
         is_pivot = matrix.down[-1] == matrix.across[-1] == "All"  # the margins of pandas

@@ -30,7 +30,7 @@ from unsplit._formats.text.headings import split_unit
 from unsplit._formats.text.messages import listed, shown
 from unsplit._formats.text.units import LOADS, Unit, given_unit, parse_unit
 from unsplit._model.errors import InputError
-from unsplit._model.network.columns import columns_of
+from unsplit._model.network.columns import COLUMNS
 from unsplit._model.network.measures import MOST_MEASURES
 from unsplit._model.option_names import option, option_name
 from unsplit._model.patterns import deferred
@@ -45,6 +45,7 @@ _HOLDERS = {
     "capacity": ("", "arc", "link", "lane"),
     "module_capacity": ("module", "truck", "vehicle", "trailer"),
     "transit_capacity": ("hub", "transit"),
+    "supply": ("", "site"),
 }
 """Whose capacity it is, in a heading such as `Truck max weight`."""
 _TOKEN = deferred(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|[^\W_A-Za-z]+")
@@ -77,7 +78,7 @@ def find_measures(draft: Draft, options: ReadOptions) -> None:
         if table is not demands and options.measure_column is not None:
             _refuse_periods(table, demands.aliases["measure"], names)
         _find_by_heading(table, schema, names, of_demands, draft.measures)
-        if may_match and kind in ("arcs", "nodes", "modules"):
+        if may_match and (kind in ("arcs", "nodes", "modules") or table.doubtful):
             _match_capacities(table, schema, demands, names, options)
         keys = (str(key).partition(":") for key in table.aliases)
         apart |= {measure for role, _, measure in keys if measure and role != "demand"}
@@ -359,7 +360,8 @@ def _spellings(schema: Schema, role: str) -> set[str]:
     holders = ("", *_HOLDERS["module_capacity"]) if is_module else _HOLDERS[role]
     limits = (*_LIMITS, "")
     both = {text for own in holders for limit in limits for text in (own + limit, limit + own)}
-    return (both | set(columns_of(schema.kind)[role].spellings)) - {""}  # type: ignore[arg-type]
+    columns = [own for own in COLUMNS if (own.table, own.name) == (schema.kind, role)]
+    return both.union(*(own.spellings for own in columns)) - {""}
 
 
 def _free(table: Table, schema: Schema) -> list[Any]:

@@ -122,6 +122,7 @@ def _sized_spellings(kind: str) -> dict[str, str]:
     """A size is `demand:NAME` alone, since `Weight: kg` and `Load: ref` name no measures."""
     limits = [own for own in COLUMNS if own.table == kind and own.name in SIZED[kind]]
     spellings = {name: own.name for own in limits if kind != "demands" for name in own.spellings}
+    spellings |= {"capacity": "supply"} if kind == "depots" else {}
     return spellings | {squeezed(role): role for role in SIZED[kind]}
 
 

@@ -21,10 +21,18 @@ _CORNERS = ("od", "zone", "taz", "zoneid", "zones", "tazid", "rowlabels")
 _NUMBER = re.compile(r"[-+−]?[\d.,]")
 
 
+def _matrix_of_demands(grid: Grid, schema: Schema) -> Matrix | None:
+    matrix = None if schema.chosen or grid.has_header(schema) else matrix_in(grid)
+    return matrix if matrix is not None and _is_of_demands(matrix) else None
+
+
+def is_od_matrix(grid: Grid, schema: Schema) -> bool:
+    return _matrix_of_demands(grid, schema) is not None
+
+
 def demand_table(grid: Grid, schema: Schema) -> Table:
     """A list of demands, or an origin-destination matrix."""
-    matrix = None if schema.chosen or grid.has_header(schema) else matrix_in(grid)
-    if matrix is None or not _is_of_demands(matrix):
+    if (matrix := _matrix_of_demands(grid, schema)) is None:
         return grid.table(schema)
     rows, columns = without_totals(matrix)
     spots = [(i, j) for i in rows for j in columns if word_of(matrix.cells[i][j]) not in NOTHING]

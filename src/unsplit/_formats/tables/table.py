@@ -63,6 +63,7 @@ class Table:
         explicit: `unsplit.write` may have made it, so what it leaves out is meant.
         matched_by_unit: By role, a column that its unit alone has given to some measures.
         header: Where the columns' names stand, if that is a line.
+        doubtful: Columns that are an error if they get no role and are not ignored.
     """
 
     name: str
@@ -80,6 +81,7 @@ class Table:
     positive_sends: bool = False
     explicit: bool = False
     header: str = ""
+    doubtful: frozenset[Any] = frozenset()
     measures: Measures = Measures()
     matched_by_unit: dict[str, Any] = field(default_factory=dict)
 
