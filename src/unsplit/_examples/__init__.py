@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from unsplit._examples import measured, small
 from unsplit._examples.city import city
+from unsplit._examples.warehouses import warehouses
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network
 
@@ -35,6 +36,11 @@ EXAMPLES = {
         "Shipments on trucks that fill by weight or by volume",
         options="--objective design",
     ),
+    "warehouses": Example(
+        warehouses,
+        "Candidate sites with fixed costs, and the customers that they could serve",
+        options="--objective design",
+    ),
     "day": Example(
         measured.day,
         "Traffic by the hour, with one path for the whole day",
@@ -53,8 +59,8 @@ EXAMPLES = {
 def example(name: str) -> Network:
     """A built-in network, by its name.
 
-    They are `city`, `depots`, `backbone`, `traffic`, `freight`, `trucks`, `day`, `machines`,
-    `own-flow` and `goemans`.
+    They are `city`, `depots`, `backbone`, `traffic`, `freight`, `trucks`, `warehouses`, `day`,
+    `machines`, `own-flow` and `goemans`.
 
     >>> example("goemans")
     <Network: 7 nodes, 9 arcs, 3 terminals>

@@ -37,16 +37,20 @@ class Fan(NamedTuple):
     """True for an arc that has another running the other way."""
 
 
-def draw(network: Network, layout: Callable[[Graph], Array] = lay_out) -> Drawing:
-    """`layout` places a network that has no positions."""
+def draw(
+    network: Network, layout: Callable[[Graph], Array] = lay_out, is_hidden: Array | None = None
+) -> Drawing:
+    """`layout` places a network that has no positions, by the arcs that are not hidden."""
     data = arrays_of(network)
+    shown = slice(None) if is_hidden is None else ~is_hidden
+    tail, head = data.tail[shown], data.head[shown]
     count, given = len(data.labels), data.positions
     points = np.full(count, np.nan, complex) if given is None else given[:, 0] + 1j * given[:, 1]
     known = ~np.isnan(points)
     placed = points[known]
     if (placed == placed[:1]).all():
         note = "The network gives no positions, so this is a schematic layout."
-        points = layout(Graph(count, data.tail, data.head))
+        points = layout(Graph(count, tail, head))
         if len(data.depots) and points[data.depots].real.mean() > points.real.mean():
             points = -points.conj()  # routes then run from left to right
         return Drawing(points, note=note)
@@ -55,7 +59,7 @@ def draw(network: Network, layout: Callable[[Graph], Array] = lay_out) -> Drawin
         aspect = float(1 / np.cos(np.radians((placed.imag.min() + placed.imag.max()) / 2)))
         notes.append("Positions are read as longitude and latitude.")
     if not known.all():
-        graph = Graph(count, data.tail, data.head)
+        graph = Graph(count, tail, head)
         filled = _fill_in(graph, Drawing(points, aspect).square, known)
         points = np.where(known, points, filled.real + 1j * filled.imag / aspect)
         notes.append(f"Positions were guessed for {counted(count - len(placed), 'node')}.")

@@ -6,6 +6,8 @@ import re
 from fractions import Fraction
 from html import escape
 
+import numpy as np
+
 from unsplit._explain.proofs import (
     bound_words,
     figure,
@@ -32,12 +34,15 @@ from unsplit._model.network import arrays_of, counted
 from unsplit._model.network.account import Account
 from unsplit._model.numbers import Number, exact_text, short_text
 from unsplit._model.routing import Routing
-from unsplit._model.routing.record import built_of
+from unsplit._model.routing.record import built_of, handled_of, open_sites_of
 from unsplit._model.routing.routes import GIVEN
-from unsplit._model.wording import in_measure, percent
+from unsplit._model.wording import in_measure, listing, percent
+from unsplit._report.drawing import node_names
+from unsplit._report.sites import sites_of
 
 _STATUS = {"optimal": "These routes are optimal", "cannot-fit": "No routing can fit"}
 _LONGEST_LARGE_FIGURE = 19
+_NAMED_SITES = 6
 _WHOLE_PART = re.compile(r"(?<![\d./])\d{4,}(?![\d/])")
 
 
@@ -57,8 +62,11 @@ def headline(routing: Routing) -> dict[str, str]:
     )
     verified = [
         _tile("fit", "Fit", fit, "fits" if routing.fits else "fails"),
+        _sites(routing),
         _level(routing),
+        _spent(routing),
         _tile("cost", "Cost", cost),
+        _penalties(routing),
         _protection(routing),
     ]
     claimed = ""
@@ -164,6 +172,9 @@ def _cost_detail(routing: Routing) -> str:
     cost, fractional = routing.cost, routing.fractional_cost
     if built_of(routing) is not None:
         build, route = _grouped(routing.build_cost), _grouped(routing.routing_cost)
+        if routing.penalty_cost:
+            penalties = _grouped(routing.penalty_cost)
+            return f"{build} to build, {route} to route and {penalties} in penalties"
         return f"{build} to build and {route} to route"
     if routing.method == GIVEN:
         return "Of the routes as they were given"
@@ -177,6 +188,42 @@ def _cost_detail(routing: Routing) -> str:
     side = "above" if cost > fractional else "below"
     amount = with_commas(figure(fractional))
     return f"{size}{side} the {amount} of the fractional flow, which may split demands"
+
+
+def _sites(routing: Routing) -> str:
+    if not len(sites := sites_of(routing)):
+        return ""
+    data, opened = arrays_of(routing.network), open_sites_of(routing)
+    busiest = opened[np.argsort(-handled_of(routing).load.ints[opened], kind="stable")]
+    names = node_names(routing.network)
+    named = listing([names[node] for node in busiest[:_NAMED_SITES]], len(opened))
+    body = _figure(f"{len(opened):,} of {len(sites):,}")
+    if len(opened):  # not a sentence, which would change a name's first letter
+        body += f'<p class="detail">{escape(named)}</p>'
+    limit = "" if data.most_sites is None else f"At most {data.most_sites:,} may be open"
+    return _tile("open-sites", "Open sites", body + _sentences([limit]))
+
+
+def _spent(routing: Routing) -> str:
+    budget = routing.network.budget
+    if budget is None or built_of(routing) is None:
+        return ""
+    spent = _figure(_grouped(routing.build_cost))
+    return _tile("spent", "Spent", spent + _sentences([f"of a budget of {_grouped(budget)}"]))
+
+
+def _penalties(routing: Routing) -> str:
+    """What is left out at a price, such as an outside carrier's."""
+    data = arrays_of(routing.network)
+    if data.penalty is None or built_of(routing) is None:
+        return ""
+    is_paid = ~routing.served & data.penalty.limited
+    if not is_paid.any():
+        return _tile("penalties", "Left out at a penalty", _figure("None"))
+    size = _grouped(data.demands.take(is_paid).sum()) + in_measure(routing.network, 0)
+    price = f"With a size of {size}, for {_grouped(routing.penalty_cost)}"
+    body = _figure(counted(int(is_paid.sum()), "demand")) + _sentences([price])
+    return _tile("penalties", "Left out at a penalty", body)
 
 
 def _protection(routing: Routing) -> str:

@@ -18,7 +18,6 @@ from unsplit._model.routing.binding import binding, have_one_capacity
 from unsplit._model.routing.limits import Filling
 from unsplit._model.routing.record import ARCS, DEPOTS, HUBS, binding_of, each_measure
 from unsplit._model.wording import in_measure
-from unsplit._report import palette
 from unsplit._report.amounts import Amounts, shown_rows
 from unsplit._report.headline import with_commas
 from unsplit._report.numerals import digits, exact, exact_where
@@ -41,7 +40,6 @@ def measures_payload(routing: Routing, amounts: Amounts) -> dict[str, Any]:
     members = {
         "names": data.measures,
         "run": run,
-        "steps": palette.STEPS,
         "heaviest": amounts.heaviest.tolist(),
         "hasSize": digits(data.has_size),
         "sizes": [exact(own.demands.over(scale)) for own in data.by_measure] if has_sizes else None,

@@ -10,10 +10,13 @@ from importlib import resources
 from string import Template
 from typing import Any, NamedTuple
 
+from unsplit._model.network import counted
 from unsplit._model.routing import Routing
 from unsplit._report import palette
+from unsplit._report.amounts import Amounts
 from unsplit._report.drawing import draw
 from unsplit._report.headline import headline
+from unsplit._report.idle import drop_idle_arcs, hidden_arcs
 from unsplit._report.payload import payload
 from unsplit._version import __version__
 
@@ -41,6 +44,7 @@ _SCRIPTS = (
     "tables",
     "rules",
     "purchases",
+    "sites",
     "failures",
     "chart",
     "main",
@@ -57,21 +61,27 @@ class Failing(NamedTuple):
 
 def render(routing: Routing, title: str, failing: Failing | None = None) -> bytes:
     """As bytes, since a changed line ending would no longer be the text that was hashed."""
-    drawing = draw(routing.network)
+    amounts = Amounts(routing)
+    is_hidden = hidden_arcs(routing, amounts)
+    drawing = draw(routing.network, is_hidden=is_hidden)
     style = _colours() + "\n".join(_asset(f"{name}.css") for name in _STYLES)
     script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
     policy = (
         f"default-src 'none'; script-src {_digest(script)}; style-src {_digest(style)}; "
         "img-src data:; base-uri 'none'; form-action 'none'"
     )
-    members = payload(routing, drawing) | {"failures": failing and failing.rows}
+    members = payload(routing, amounts, drawing)
+    members |= {"failures": failing and failing.rows, "hidesUnused": bool(is_hidden.any())}
+    arc, notes = "edge" if routing.network.two_way else "arc", drawing.note
+    if dropped := drop_idle_arcs(members, is_hidden):
+        notes += f" The page leaves out {counted(dropped, arc)} that carry nothing."
     data = json.dumps(members, separators=(",", ":"), allow_nan=False)
     page = Template(_asset("page.html")).substitute(
         headline(routing),
         failures=failing.tiles if failing else "",
         title=escape(title),
-        arc="edge" if routing.network.two_way else "arc",
-        positions=escape(drawing.note),
+        arc=arc,
+        positions=escape(notes.strip()),
         version=__version__,
         policy=policy,
         style=style,

@@ -18,43 +18,57 @@ from unsplit._model.numbers import Array, Rationals, magnitude, times
 from unsplit._model.paths import Paths
 from unsplit._model.routing import Routing
 from unsplit._model.routing.record import (
+    built_of,
     flow_by_origin_of,
     prices_of,
     routes_of,
 )
 from unsplit._model.routing.routes import GIVEN
+from unsplit._model.routing.sites import counted_nodes
 from unsplit._report import palette
 from unsplit._report.amounts import Amounts, shades_of
 from unsplit._report.drawing import Drawing, fan_out, node_names
 from unsplit._report.measures import measures_payload, module_words
 from unsplit._report.needs import needs_payload
 from unsplit._report.numerals import digits, exact, exact_where
+from unsplit._report.sites import sites_payload
 
 _GRID = 999_999
 _MOST_ORIGIN_FLOWS = 200_000
 
 
-def payload(routing: Routing, drawing: Drawing) -> dict[str, Any]:
-    network, data, amounts = routing.network, arrays_of(routing.network), Amounts(routing)
+def payload(routing: Routing, amounts: Amounts, drawing: Drawing) -> dict[str, Any]:
+    network, data = routing.network, arrays_of(routing.network)
     fan, scale = fan_out(network), amounts.scale
     x, y = _on_grid(drawing.square)
     prices, meaning = prices_of(routing), price_words(routing)
     obstacles = None if routing.served.all() else Obstacles.of(routing)
     delays = data.delay, *(own and own.values for own in (data.max_delay, data.backup_delay))
     delay_scale = math.lcm(*(column.scale for column in delays if column is not None))
+    handling = None if data.handling_cost is None else data.handling_cost.values
+    cost_scale = math.lcm(data.cost.scale, 1 if handling is None else handling.scale)
+    penalty = None if built_of(routing) is None else data.penalty
     members = {
         "twoWay": data.two_way,
         "hasFlow": routing.method != GIVEN and not (data.other_measures or data.has_shared_backups),
         "delayScale": str(delay_scale),
         "scale": str(scale),
-        "costScale": str(data.cost.scale),
+        "costScale": str(cost_scale),
+        "penalties": penalty
+        and {"price": _limits(penalty, penalty.values.scale), "scale": str(penalty.values.scale)},
+        "steps": palette.STEPS,
         "valueScale": str(data.worth.scale),
         "priceMeaning": f"A dual price is {meaning}. Prices are the solver’s, and not checked.",
         "exponent": amounts.exponent,
         "unit": amounts.unit,
         "shades": [shade._asdict() for shade in palette.SHADES],
         "comparisons": [dataclasses.asdict(comparison) for comparison in amounts.comparisons()],
-        "nodes": {"name": node_names(network), "x": x, "y": y},
+        "nodes": {
+            "name": node_names(network),
+            "x": x,
+            "y": y,
+            "handling": None if handling is None else exact(handling.over(cost_scale)),
+        },
         "arcs": {
             "id": data.arc_ids,
             "delay": None if data.delay is None else exact(data.delay.over(delay_scale)),
@@ -66,7 +80,7 @@ def payload(routing: Routing, drawing: Drawing) -> dict[str, Any]:
             "flow": exact(amounts.flow),
             "capacity": exact(amounts.capacity),
             "lower": exact(amounts.lower) if amounts.lower.any() else None,
-            "cost": exact(data.cost.ints),
+            "cost": exact(data.cost.over(cost_scale)),
             "price": _rough(prices.by_arc) if prices and meaning else None,
             "blocks": obstacles and obstacles.counts[: len(data.tail)].tolist(),
             "bend": fan.bend.round(4).tolist() if fan.bend.any() else None,
@@ -86,10 +100,11 @@ def payload(routing: Routing, drawing: Drawing) -> dict[str, Any]:
         },
         "leftOut": _left_out(obstacles, data),
         "hubs": _hubs(amounts),
+        "sites": sites_payload(routing, scale),
         "built": _built(routing, scale),
         "originFlows": _origin_flows(routing),
-        "changes": changed_demands(routing),
-        **_routes(routing, scale, delay_scale),
+        "changes": [[demand, kind, list(arcs)] for demand, kind, arcs in changed_demands(routing)],
+        **_routes(routing, scale, cost_scale, delay_scale),
     }
     if data.other_measures:
         members["measures"] = measures_payload(routing, amounts)
@@ -184,7 +199,7 @@ def _rough(column: Rationals) -> list[float]:
     return [float(f"{value:.6g}") or 0 for value in column.floats().clip(max=1e300).tolist()]
 
 
-def _routes(routing: Routing, scale: int, delay_scale: int) -> dict[str, Any]:
+def _routes(routing: Routing, scale: int, cost_scale: int, delay_scale: int) -> dict[str, Any]:
     """The demands and their paths, of which the backups come last."""
     data, routes = arrays_of(routing.network), routes_of(routing)
     paths, amount = routes.paths.packed(), routes.amounts.over(scale)
@@ -196,10 +211,17 @@ def _routes(routing: Routing, scale: int, delay_scale: int) -> dict[str, Any]:
         paths = Paths.from_lengths(np.append(paths.arcs, spare.arcs), lengths)
         amount = np.append(amount, data.demands.over(scale)[backed_up])
     cost = np.zeros(len(data.terminals), object)
-    path_cost = paths.sums(data.cost.ints).astype(object) * amount.astype(object)
+    demands = np.append(owner, backed_up)
+    rate = paths.sums(data.cost.over(cost_scale)).astype(object)
+    if data.handling_cost is not None:
+        handling = data.handling_cost.values.over(cost_scale)
+        rate += (
+            counted_nodes(routing.network, paths, demands).packed().sums(handling).astype(object)
+        )
+    path_cost = rate * amount.astype(object)
     if data.has_shared_backups:
         path_cost[len(owner) :] = 0
-    np.add.at(cost, np.append(owner, backed_up), path_cost)
+    np.add.at(cost, demands, path_cost)
     return {
         "terminals": {
             "id": data.demand_ids,

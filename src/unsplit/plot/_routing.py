@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from unsplit._model.routing.record import ARCS, breakdown_of, flow_of
 from unsplit._report.amounts import Amounts
 from unsplit._report.drawing import Drawing, draw, fan_out
 from unsplit._report.headline import with_commas
+from unsplit._report.idle import hidden_arcs
 from unsplit._report.palette import FAULT, INK, OVERLOADED, PICK, SHADES, UNUSED
 from unsplit.plot import _axes
 from unsplit.plot._chosen import Chosen, choose
@@ -44,7 +46,8 @@ def routing(
     other layers can be added; a network with none is laid out, and with no crossing if it is
     planar and has at most 80 nodes. With several measures, each arc shows the one that binds.
     With shared backups the whole network is drawn by its needs, and under `max_use` colours are
-    shares of the usable capacity.
+    shares of the usable capacity. A design's open sites are solid squares, and its other sites are
+    outlines; there, arcs that carry nothing are left out if they outnumber the nodes.
 
     Args:
         origin: Draw only the routes from this node.
@@ -56,13 +59,14 @@ def routing(
     names = [labels] if isinstance(labels, str) else list(labels or ())
     texts = _arc_texts(routing, amounts, chosen, names)
     ax = _axes.axes_or_new(ax, (9, 7))
-    drawing = draw(routing.network, plane_layout)
+    is_hidden = hidden_arcs(routing, amounts)
+    drawing = draw(routing.network, plane_layout, is_hidden)
     carried = chosen.load.over(amounts.scale) if chosen.title else amounts.load
     shapes = _shapes(routing.network, drawing, (carried > 0) | bool(names))
-    legend = _draw_arcs(ax, routing.network, amounts, carried, shapes, drawing.aspect)
+    legend = _draw_arcs(ax, routing.network, amounts, carried, ~is_hidden, shapes, drawing.aspect)
     legend |= _draw_marks(ax, chosen, shapes)
     legend |= draw_nodes(ax, routing, chosen, amounts, drawing.points)
-    for shape, text in zip(shapes, texts, strict=False):
+    for shape, text in compress(zip(shapes, texts, strict=False), ~is_hidden):
         at = _along(shape, 0.5)
         plate = {"boxstyle": "round,pad=0.15", "facecolor": "white", "linewidth": 0}
         label = ax.text(at.real, at.imag, text, bbox=plate, **_axes.LITERAL)
@@ -144,14 +148,20 @@ def _draw_marks(ax: Axes, chosen: Chosen, shapes: list[Array]) -> dict[str, Any]
 
 
 def _draw_arcs(
-    ax: Axes, network: Network, amounts: Amounts, carried: Array, shapes: list[Array], aspect: float
+    ax: Axes,
+    network: Network,
+    amounts: Amounts,
+    carried: Array,
+    is_drawn: Array,
+    shapes: list[Array],
+    aspect: float,
 ) -> dict[str, Any]:
     """As wide as what they carry of the chosen routes, and coloured by their whole load."""
     used, closed, load = carried > 0, arrays_of(network).closed, amounts.floats(carried)
     if amounts.has_measures:
         load = np.divide(load, amounts.heaviest[amounts.measure], out=load, where=load > 0)
     shades = np.where(used, amounts.shades(amounts.load), UNUSED)
-    fine = float(np.clip(25 / np.sqrt(len(shapes) + 1), 0.3, 1))
+    fine = float(np.clip(25 / np.sqrt(is_drawn.sum() + 1), 0.3, 1))
     widths = np.where(used, 1.3 + 6 * np.sqrt(load / (load.max(initial=0) or 1)), 0.8)
     widths *= np.where(used, max(fine, 0.7), fine)
     groups = [
@@ -161,7 +171,7 @@ def _draw_arcs(
         groups[UNUSED] = ("on none of them", *groups[UNUSED][1:])
     legend = {}
     for label, colour, members, dashes in [("closed", "grey", closed, ":"), *groups]:
-        arcs = np.flatnonzero(members)
+        arcs = np.flatnonzero(members & is_drawn)
         if len(arcs):
             style = {"color": colour, "linestyle": dashes, "label": label}
             legend[label] = _draw_lines(ax, shapes, arcs, widths[arcs], **style)

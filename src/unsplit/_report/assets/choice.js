@@ -5,6 +5,8 @@ const choice = {
   layer: "load",
   /** With several measures: the view that is shown, or null for each link's fullest. */
   view: null,
+  /** Whether the map draws the arcs that carry nothing. */
+  showsUnused: !data.hidesUnused,
   /** null, or {kind, index, paths}. The kinds are the keys of `PICKS`. */
   pick: null,
   listeners: [],
@@ -23,10 +25,20 @@ function chooseLayer(layer) {
   announce(false);
 }
 
+function toggleUnused() {
+  choice.showsUnused = !choice.showsUnused;
+  announce(false);
+}
+
+/** A depot or a hub that is a site is picked as the site. */
+const kindOf = (kind, index) =>
+  (kind === "from" && isDepotSite(index)) || (kind === "hub" && siteAt.has(index)) ? "site" : kind;
+
 /** With `reveal`, the map comes into view and moves to the pick. */
 function pick(kind, index, reveal = true) {
   const demands = kind === "to" ? terminalsAt.get(index) : kind === "missed" ? missedAt(index) : [];
   if (demands.length === 1) return pick("terminal", demands[0], reveal);
+  kind = kindOf(kind, index);
   choice.pick = { kind, index, paths: PICKS[kind].paths(index) };
   if (!showsInFlow(choice.pick)) choice.layer = "load";
   announce(reveal);
@@ -38,4 +50,5 @@ function clearPick() {
   announce(false);
 }
 
-const isPicked = (kind, index) => choice.pick?.kind === kind && choice.pick.index === index;
+const isPicked = (kind, index) =>
+  choice.pick?.kind === kindOf(kind, index) && choice.pick.index === index;

@@ -7,6 +7,8 @@ const terminalsFrom = hasOrigins
 /** The nodes that routes start from: the depots, or else the origins. */
 const senders = hasOrigins ? [...terminalsFrom.keys()] : depots.node;
 const SENDER = hasOrigins ? "Origin" : allDepots.length > 1 ? "Depot" : "Source";
+/** Those that are not drawn as sites. */
+const plainSenders = senders.filter((node) => !isDepotSite(node));
 const isSender = (node) => depotAt.has(node) || terminalsFrom.has(node);
 
 /** By origin: its fractional flow, as {arcs, amounts}. Empty where the file would grow too large. */
@@ -39,6 +41,12 @@ const missedAt = (node) => leftOut.filter((terminal) => terminals.node[terminal]
 const blockedBy = (arc) => leftOut.filter((t) => obstaclesOf.get(t).arcs.includes(arc));
 const inTheWayOf = (list) => [...new Set(list.flatMap((t) => obstaclesOf.get(t).arcs))];
 const valueText = (terminal) => exactText(terminals.value[terminal], BigInt(data.valueScale));
+
+/** Each demand's price for leaving it out: null where it has none. */
+const penalties = data.penalties && integers(data.penalties.price);
+const hasPenalty = (terminal) => (penalties?.[terminal] ?? null) !== null;
+const penaltyText = (terminal) =>
+  hasPenalty(terminal) ? exactText(penalties[terminal], BigInt(data.penalties.scale)) : "none";
 
 function obstacleText(terminal) {
   const { arcs: full, depots: spent, hubs: crowded, why } = obstaclesOf.get(terminal);

@@ -6,7 +6,7 @@ function pickedTerminals({ kind, index, paths: picked }) {
   if (kind === "to") return terminalsAt.get(index);
   if (kind === "missed") return missedAt(index);
   const routed = picked.map((path) => ownerOf[path]);
-  if (kind === "hub") return routed;
+  if (kind === "hub" || kind === "site") return routed;
   if (kind === "arc") return routed.concat(blockedBy(index));
   return terminalsFrom.get(index) ?? routed;
 }

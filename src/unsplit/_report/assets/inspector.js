@@ -9,12 +9,15 @@ function aboutNothing() {
       (arc) => arcItem(arc, arcName(arc), faultMark(faultText(arc))),
       FEW,
     );
-  const start = hasOrigins ? "an origin to see its routes" : "a terminal to see its route";
+  const end = hasOrigins ? "an origin to see its routes" : "a terminal to see its route";
+  const start = allSites.length ? "a site to see its customers" : end;
+  const penaltyItem = (terminal) => demandItem(terminal, penaltyText(terminal));
   const ranking = (title, figures, text) =>
     section(title, topArcs(figures), (arc) => arcItem(arc, arcName(arc), text(arc)), FEW);
   return [
     "Explore the routes",
     remark(`Click ${start}, or an ${ARC} to see who uses it. Drag to pan, scroll to zoom.`),
+    ...aboutSites(),
     ...faults(`Overloaded ${ARC}s`, layers.load.over, excessOf),
     ...faults("Under their lower bound", layers.load.short, shortfallOf),
     ...section(
@@ -31,7 +34,8 @@ function aboutNothing() {
       FEW,
     ),
     ...section("Changed", [...changeOf.keys()], (t) => demandItem(t, changeOf.get(t).kind), FEW),
-    ...section("Left out", leftOut, demandItem, FEW),
+    ...section("Left out, and the penalty", leftOut.filter(hasPenalty), penaltyItem, FEW),
+    ...section("Left out", leftOut.filter((t) => !hasPenalty(t)), demandItem, FEW),
     ...ranking(
       `Full ${ARC}s in their way`,
       arcs.blocks,
@@ -67,10 +71,10 @@ function aboutArc({ index: arc, paths: users }) {
   const blocked = blockedBy(arc);
   const loadTitle = `${LOAD}${inMeasure(arcProfiles, arc)}`;
   return [
-    `${data.twoWay ? "Edge" : "Arc"} ${arcName(arc)}`,
+    `${ARC_TITLE} ${arcName(arc)}`,
     faultNote(faultText(arc) && faultText(arc) + inMeasure(arcProfiles, arc)),
     facts([
-      ["Position", `#${arc}`],
+      ["Position", `#${positionOf(arc)}`],
       bindingFact(arcProfiles, arc),
       [loadTitle + (data.twoWay ? ", both ways" : ""), amountText(arcs.load[arc])],
       [CAPACITY, capacityText(arc)],
@@ -87,7 +91,9 @@ function aboutArc({ index: arc, paths: users }) {
       arcs.price && ["Dual price", priceText(arc)],
     ]),
     ...aboutProfile(arcProfiles, arc),
-    ...section("Also between these nodes", beside, (a) => arcItem(a, `${arcName(a)} #${a}`)),
+    ...section("Also between these nodes", beside, (a) =>
+      arcItem(a, `${arcName(a)} #${positionOf(a)}`),
+    ),
     ...section(`In the way of ${counted(blocked.length, "demand")}`, blocked, demandItem, FEW),
     ...section(loadedBy, byOrigin, originItem, FEW),
     subheading(
@@ -185,7 +191,9 @@ function aboutTerminal({ index: terminal, paths: own }) {
       terminals.value && ["Value", valueText(terminal)],
       hasOrigins && ["From", link(nodes.name[starts[0]], () => pick("from", starts[0]))],
       !hasOrigins && !isLeftOut && ["From", joinedNames(starts, "+") || "–"],
+      ...siteFacts(terminal),
       !isLeftOut && [costTitle, routeCostText(terminal)],
+      hasPenalty(terminal) && [isLeftOut ? "Penalty" : "Penalty, not paid", penaltyText(terminal)],
       ...(isLeftOut ? limitFacts(terminal) : []),
       rulesText(terminal) && ["Rules", rulesText(terminal)],
       change && ["Changed", change.kind],
@@ -229,6 +237,7 @@ function aboutSender({ index: node, paths: served }) {
     facts([
       [`Sends${measure}`, amountText(hasOrigins ? carriedBy(served) : depots.sent[depot])],
       !hasOrigins && ["Supply", supplyText(depot)],
+      depots.matter && handlingFact(node),
       endsHereFact(node),
       hubFact(node),
     ]),

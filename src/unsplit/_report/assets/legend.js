@@ -19,7 +19,9 @@ function showLegend() {
       stroke(context, shades[shade].colour, shade === UNUSED ? 1.5 : 5);
       if (shade === OVERLOADED) paintFault(context, 11, 9, 1, 5);
     });
-  const hasLimits = arcs.limited.includes(1) || allHubs.length > 0;
+  const siteMark = (label, state, radius) =>
+    legendItem(label, (context) => paintSite(context, 11, 9, radius, state));
+  const hasLimits = arcs.limited.includes(1) || plainHubs.length > 0;
   const measure = layer.name === "load" ? LOAD : "Flow";
   const view = measures && (choice.view === null ? "the binding measure" : viewName(choice.view));
   const title = `${measure} (width)${hasLimits ? ` and use of ${CAPACITY.toLowerCase()}` : ""}`;
@@ -30,17 +32,22 @@ function showLegend() {
     layer.short.length &&
       legendItem("under its lower bound", (context) => paintFault(context, 11, 9, -1, 5)),
     layer.shade.includes(UNLIMITED) && shadeItem(UNLIMITED),
-    layer.unused.length && shadeItem(UNUSED),
-    arcs.closed.includes(1) &&
+    choice.showsUnused && layer.unused.length && shadeItem(UNUSED),
+    choice.showsUnused &&
+      arcs.closed.includes(1) &&
       legendItem("closed", (context) => (line(context), paintClosed(context))),
-    legendItem(SENDER.toLowerCase(), (context) => paintDepot(context, 11, 9, 4)),
+    openSites.length && siteMark("open site", OPENED, 6),
+    sites.state?.includes(UNOPENED) && siteMark("site, not opened", UNOPENED, 4.5),
+    sites.state?.includes(SHUT) && siteMark("site, shut", SHUT, 4.5),
+    (plainSenders.length || !allSites.length) &&
+      legendItem(SENDER.toLowerCase(), (context) => paintDepot(context, 11, 9, 4)),
     layer.name === "load" &&
       allDepots.some(isOverdrawn) &&
       legendItem("over its supply", (context) => paintFault(context, 11, 9, 1, 5)),
     allTerminals.length &&
       legendItem("terminal, by demand", (context) => paintTerminal(context, 11, 9, 5)),
     leftOut.length && legendItem("left out", (context) => paintCross(context, 11, 9, 4.5)),
-    allHubs.length &&
+    plainHubs.length &&
       legendItem("hub", (context) => paintHub(context, 11, 9, 7, shades[UNLIMITED + 1].colour)),
     boughtArcs.length && legendItem("to buy", (context) => paintPlate(context, "+", 11, 9, 16)),
     backupAt.size && legendItem("backup", (context) => (line(context), paintBackup(context))),

@@ -10,6 +10,7 @@ const PICKS = {
   to: routesPick((node) => terminalsAt.get(node).flatMap(pathsOf), aboutEnd),
   missed: routesPick(() => [], aboutMissed),
   hub: routesPick(pathsPassing, aboutHub),
+  site: routesPick((node) => pathsAtSite.get(node), aboutSite),
   failure: { paths: () => [], about: aboutFailure, light: lightFailure },
   detour: { paths: () => [], about: aboutDetour, light: lightDetour },
 };
@@ -37,6 +38,10 @@ const pressLayer = makeSwitch(byId("layers"), ["Routes", "Fractional flow"], (i)
 );
 choice.listeners.push(() => pressLayer(LAYERS.indexOf(choice.layer)));
 
+byId("unused").parentElement.hidden = !data.hidesUnused || Boolean(arcs.position);
+byId("unused").onclick = toggleUnused;
+choice.listeners.push(() => (byId("unused").ariaPressed = String(choice.showsUnused)));
+
 for (const show of [showLegend, showInspector]) {
   choice.listeners.push(show);
   show();
@@ -44,14 +49,15 @@ for (const show of [showLegend, showInspector]) {
 
 function addTables() {
   if (data.failures) addFailureTable();
-  if (boughtArcs.length) addPurchaseTable();
+  if (allSites.length) addSiteTable();
+  if (boughtArcs.length || openSites.length) addPurchaseTable();
   addLoadTable();
   addRouteTable();
   if (leftOut.length) addLeftOutTable();
   if (changeOf.size) addChangeTable();
   if (hasOrigins) addOriginTable();
-  if (depots.matter) addDepotTable();
-  if (allHubs.length) addHubTable();
+  if (depots.matter && plainSenders.length) addDepotTable();
+  if (hubNeeds ? allHubs.length : plainHubs.length) addHubTable();
 }
 
 addTables();

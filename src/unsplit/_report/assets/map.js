@@ -26,10 +26,11 @@ function* paintMap(context, view, layer, highlight) {
     context.fillRect(0, 0, view.width, view.height);
   };
   veil("#fff");
-  yield* inSlices(layer.unused.length, (from, to) => paintUnused(context, view, layer, from, to));
+  const unusedCount = choice.showsUnused ? layer.unused.length : 0;
+  yield* inSlices(unusedCount, (from, to) => paintUnused(context, view, layer, from, to));
   yield* paintAll(layer.used);
   paintJunctions(context, view, nodes.name.keys());
-  paintHubs(context, view, hubs.node);
+  paintHubs(context, view, plainHubs);
   yield* paintEnds([...terminalSize.keys()]);
   if (highlight) {
     veil("rgb(255 255 255 / 0.62)");
@@ -50,11 +51,13 @@ function* paintMap(context, view, layer, highlight) {
     paintHubs(
       context,
       view,
-      passed.filter((node) => hubAt.has(node)),
+      passed.filter((node) => hubAt.has(node) && !siteAt.has(node)),
     );
     yield* paintEnds(highlight.ends, PICK, highlight.ends.length > 10 ? 0 : 5);
   }
-  paintSenders(context, view, highlight?.starts ?? senders);
+  paintSites(context, view, otherSites);
+  paintSenders(context, view, highlight?.starts.filter((n) => !isDepotSite(n)) ?? plainSenders);
+  paintSites(context, view, openSites);
   paintLeftOut(context, view, highlight ? [...highlight.missed, ...highlight.lost] : leftOutNodes);
   // After a failure, the plan's own faults and purchases are not the subject.
   const isPlan = !highlight?.cut.length;
@@ -189,7 +192,9 @@ class NetworkMap {
     // In the order in which they cover each other.
     for (const [kind, list, least] of [
       ["missed", this.highlight?.missed ?? leftOutNodes, 5],
+      ["site", siteNodes(openSites)],
       ["from", senders],
+      ["site", siteNodes(otherSites)],
       ["hub", hubs.node, 6],
       ["to", terminalSize.keys()],
     ]) {
@@ -199,7 +204,8 @@ class NetworkMap {
     const sign = faultSigns(view, layer).find((s) => Math.hypot(s.x - x, s.y - y) <= s.radius);
     if (sign) return ["arc", sign.arc];
     let arc = arcNear(layer.used, view, layer, x, y, view.spacing < PARTED_FROM ? 5 : 1);
-    if (arc === null) arc = arcNear(withUnused ? allArcs : layer.used, view, layer, x, y, 5);
+    const drawn = withUnused && choice.showsUnused ? allArcs : layer.used;
+    if (arc === null) arc = arcNear(drawn, view, layer, x, y, 5);
     return arc === null ? null : ["arc", arc];
   }
 
@@ -216,12 +222,14 @@ class NetworkMap {
     const depot = depotAt.get(index);
     return [
       nodes.name[index],
+      siteAt.has(index) && siteTip(siteAt.get(index)),
       depotAt.has(index) &&
+        !isDepotSite(index) &&
         `sends ${amountText(depots.sent[depot])} of ${supplyText(depot)}${inMeasure(depotProfiles, depot)}`,
       terminalsFrom.has(index) && `origin of ${counted(terminalsFrom.get(index).length, "demand")}`,
       demands.length === 1 && `demand ${amountText(terminals.demand[demands[0]])}${sizeWords()}`,
       demands.length > 1 && `${counted(demands.length, "demand")} to here`,
-      hubAt.has(index) && `passes on ${hubLoadText(hubAt.get(index))}`,
+      hubAt.has(index) && !siteAt.has(index) && `passes on ${hubLoadText(hubAt.get(index))}`,
       leftOutNodes.has(index) && `${grouped(missedAt(index).length)} left out`,
     ]
       .filter(Boolean)

@@ -21,7 +21,7 @@ function shadeOf(load, capacity) {
   if (capacity === null) return UNLIMITED;
   if (load > capacity) return OVERLOADED;
   const isReached = (step) => 100n * BigInt(load) >= BigInt(step) * BigInt(capacity);
-  return UNLIMITED + 1 + measures.steps.filter(isReached).length;
+  return UNLIMITED + 1 + data.steps.filter(isReached).length;
 }
 
 /** The arcs, the depots or the hubs in every view. `columns` has the names of the table's own. */

@@ -53,7 +53,25 @@ function boxesAround(own, width, layer) {
   });
 }
 
-/** Names for the `first` nodes, the senders and, given room, the rest. They avoid the `signs`, and the boxes that are `taken`. */
+/** Names on plates, which may cover lesser marks so that none of these is left out in a crowd. */
+function paintLeadingNames(context, view, layer, marks, isFree, taken) {
+  context.font = font(view.width < 500 ? 11 : 13, 700);
+  for (const own of marks.slice(0, MOST_NAMES)) {
+    const name = shortName(own.node);
+    const width = context.measureText(name).width + 6;
+    const box = boxesAround({ ...own, radius: own.radius + 3 }, width, layer).find(
+      (box) => isFree(box) && marks.every((other) => gapTo(box, other) >= other.radius + 2),
+    );
+    if (!box) continue;
+    taken.push({ ...box, node: own.node });
+    context.beginPath();
+    context.roundRect(box.x - width / 2, box.y - 8, width, 16, 4);
+    fill(context, "rgb(255 255 255 / 0.9)");
+    paintText(context, name, box.x, box.y + 0.5, siteAt.has(own.node) ? ACCENT : INK);
+  }
+}
+
+/** Names for the source and the open sites, the `first` nodes, the senders and, given room, the rest. They avoid the `signs`, and the boxes that are `taken`. */
 function paintNames(context, view, layer, first, signs, taken) {
   const marks = (list, least = 0) =>
     Array.from(inSight(list, view), ([node, x, y]) => {
@@ -62,17 +80,22 @@ function paintNames(context, view, layer, first, signs, taken) {
         node,
         x,
         y,
-        radius: Math.max(radius, least, hubAt.has(node) ? hubRadius(node, view) : 0),
+        radius: Math.max(radius, least, hubAt.has(node) && !siteAt.has(node) ? hubRadius(node, view) : 0),
       };
     });
-  const [starts, ends] = [marks(senders), marks(terminalSize.keys())];
+  const [starts, ends] = [marks(plainSenders), marks(terminalSize.keys())];
   const junctions = view.spacing >= JUNCTIONS_FROM ? marks(nodes.name.keys()) : [];
   const groups = [[marks(first, 5), 700]];
   if (!hasOrigins || starts.length <= 60) groups.push([starts, 700]);
-  if (allHubs.length <= 60) groups.push([marks(hubs.node), 600]);
-  if (ends.length <= 60 || junctions.length) groups.push([ends, 600]);
+  if (plainHubs.length <= 60) groups.push([marks(plainHubs), 600]);
+  if (otherSites.length <= 60 || junctions.length) groups.push([marks(siteNodes(otherSites)), 400]);
+  if (ends.length <= 60 || junctions.length) groups.push([ends, allSites.length ? 400 : 600]);
+  const sources = allSites.length && starts.length <= FEW_SENDERS ? starts : [];
+  const leading = [...sources, ...marks(siteNodes(openSites))].filter(
+    (own, i, all) => all.findIndex(({ node }) => node === own.node) === i,
+  );
   // Specks too many to be named are taken for no name's owner.
-  const others = [...groups.flatMap(([group]) => group), ...junctions, ...signs];
+  const others = [...groups.flatMap(([group]) => group), ...leading, ...junctions, ...signs];
   if (view.spacing >= NAMES_FROM) groups.push([junctions, 400]);
   const [tried, most] = [new Set(), taken.length + MOST_NAMES];
   const isFree = ({ x, y, width }) =>
@@ -80,6 +103,8 @@ function paintNames(context, view, layer, first, signs, taken) {
     Math.min(y, view.height - y) >= NAME_HEIGHT / 2 &&
     isApartFrom(taken, { x, y, width });
   Object.assign(context, { textAlign: "center", textBaseline: "middle" });
+  paintLeadingNames(context, view, layer, leading, isFree, taken);
+  for (const { node } of taken) tried.add(node);
   for (const [group, weight] of groups) {
     context.font = font(weight > 400 && starts.length <= FEW_SENDERS ? 12 : 11, weight);
     for (const own of group) {

@@ -1,7 +1,7 @@
 // The network and its routes, and the words for their parts.
 
 const data = JSON.parse(byId("data").textContent);
-const { nodes, arcs, terminals, paths, depots, hubs, shades } = data;
+const { nodes, arcs, terminals, paths, depots, hubs, sites, shades } = data;
 
 for (const [table, exact, flags] of [
   [
@@ -13,6 +13,8 @@ for (const [table, exact, flags] of [
   [hubs, "load capacity", "shade limited"],
   [terminals, "demand cost value maxDelay maxBackupDelay maxHops", "pinned protect"],
   [paths, "amount", ""],
+  [sites, "handled fixedCost", "state"],
+  [nodes, "handling", ""],
 ]) {
   for (const name of exact.split(" ")) table[name] &&= integers(table[name]);
   for (const name of flags.split(" ")) table[name] &&= digits(table[name]);
@@ -25,6 +27,7 @@ function digits(text) {
 const SCALE = BigInt(data.scale);
 const COST_SCALE = BigInt(data.costScale);
 const ARC = data.twoWay ? "edge" : "arc";
+const ARC_TITLE = data.twoWay ? "Edge" : "Arc";
 const { areShared = false, hasHeadroom = false } = data.needs ?? {};
 const LOAD = areShared ? "Need" : "Load";
 const CAPACITY = hasHeadroom ? "Usable capacity" : "Capacity";
@@ -35,6 +38,11 @@ const allArcs = range(0, arcs.tail.length);
 const allTerminals = range(0, terminals.node.length);
 const allDepots = range(0, depots.node.length);
 const depotAt = new Map(allDepots.map((depot) => [depots.node[depot], depot]));
+const allSites = range(0, sites.node.length);
+const siteAt = new Map(allSites.map((site) => [sites.node[site], site]));
+const isDepotSite = (node) => siteAt.has(node) && depots.matter && depotAt.has(node);
+/** An arc's position in the input. A large page leaves out the arcs that carry nothing. */
+const positionOf = (arc) => arcs.position?.[arc] ?? arc;
 const terminalsAt = new Map(terminals.node.map((node) => [node, []]));
 for (const terminal of allTerminals) terminalsAt.get(terminals.node[terminal]).push(terminal);
 

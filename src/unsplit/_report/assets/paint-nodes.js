@@ -26,6 +26,9 @@ const shortestAt = (() => {
 
 /** Small enough to leave the middle of each of its arcs in view. */
 function radiusOf(node, view) {
+  if (siteAt.has(node) && !(isSender(node) && !isDepotSite(node)))
+    return siteRadius(siteAt.get(node), view);
+  if (allSites.length && isSender(node) && senders.length <= FEW_SENDERS) return 7;
   const least = depotAt.has(node) && senders.length <= FEW_SENDERS ? 4.5 : 2.5;
   return Math.min(fullRadius(node, view), Math.max(0.2 * shortestAt[node] * view.zoom, least));
 }

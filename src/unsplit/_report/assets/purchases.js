@@ -89,10 +89,11 @@ function paintPurchases(context, view, layer, list) {
 
 function addPurchaseTable() {
   const own = (name) => (arc) => purchaseAt.get(arc)[name];
-  addArcTable("purchases", boughtArcs, [
+  const table = arcTable(boughtArcs, [
     { title: "Buy", text: true, show: purchaseText, key: own("added") },
     amountColumn("Cost", own("cost"), buildCostText),
     !measures && amountColumn("Adds", own("added")),
     ...loadColumns(),
   ]);
+  new Table(byId("purchases"), openSites.length ? withOpenSites(table) : table);
 }

@@ -64,6 +64,8 @@ const rulesText = (terminal) =>
 const PASSING = areShared ? LOAD : "Passing through";
 const allHubs = range(0, hubs.node.length);
 const hubAt = new Map(allHubs.map((hub) => [hubs.node[hub], hub]));
+/** The nodes of those that are not drawn as sites. */
+const plainHubs = hubs.node.filter((node) => !siteAt.has(node));
 /** null in a measure in which the hub has no limit. */
 const hubCapacity = (hub) => (hubs.limited?.[hub] === 0 ? null : hubs.capacity[hub]);
 const hubCapacityText = (hub) =>
@@ -109,6 +111,7 @@ function aboutHub({ index: node, paths: passing }) {
       [hasHeadroom ? CAPACITY : "Transit capacity", hubCapacityText(hub)],
       [USE, hubMeter(hub)],
       ...(hubNeeds?.facts(hub) ?? []),
+      handlingFact(node),
       endsHereFact(node),
       routesFromFact(node),
     ]),

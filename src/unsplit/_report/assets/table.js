@@ -14,10 +14,12 @@ function wordsOf(text) {
  * Whole names come before parts of names, and names in the search's order before the reverse.
  */
 function matcher(text, words) {
-  return (row, names) => {
+  return (position, names) => {
     if (names.includes(text)) return 0;
     const place = (test) =>
-      words.map((word) => (word === `#${row}` ? 0 : names.findIndex((name) => test(name, word))));
+      words.map((word) =>
+        word === `#${position}` ? 0 : names.findIndex((name) => test(name, word)),
+      );
     const partial = place((name, word) => name.includes(word));
     if (partial.includes(-1)) return -1;
     const whole = place((name, word) => name === word);
@@ -28,7 +30,7 @@ function matcher(text, words) {
 
 /**
  * `rows` are numbers in their first order, and `further` those that only a search brings up.
- * A search looks at the nodes `nodesIn(row, wordCount)`, and at `ids[row]`.
+ * A search looks at the nodes `nodesIn(row, wordCount)`, at `ids[row]` and at `positionOf(row)`.
  * A column has a `title`, `show(row)` and `key(row)`; `text` marks one of labels.
  * `target(row)` is what a click picks, as [kind, index].
  */
@@ -38,6 +40,7 @@ class Table {
   query = "";
   sorting = null;
   further = [];
+  positionOf = (row) => row;
 
   constructor(section, options) {
     Object.assign(this, options, { columns: options.columns.filter(Boolean) });
@@ -117,7 +120,7 @@ class Table {
       for (const row of this.sorted.concat(this.further)) {
         const names = this.nodesIn(row, words.length).map((node) => lowerCaseNames[node]);
         if (this.ids?.[row]) names.push(this.ids[row].toLowerCase());
-        ranks[match(row, names)]?.push(row);
+        ranks[match(this.positionOf(row), names)]?.push(row);
       }
       this.found = ranks.flat();
     } else {

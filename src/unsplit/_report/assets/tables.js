@@ -44,25 +44,26 @@ const idColumn = (ids) => ids && wordsColumn("Id", (row) => ids[row] || "–");
 const excessMark = (excess) => (excess > 0 ? faultMark(amountText(excess)) : "–");
 
 /** A table of arcs, with `more` columns after their ends. */
-function addArcTable(id, rows, more) {
-  new Table(byId(id), {
+function arcTable(rows, more) {
+  return {
     rows,
+    positionOf,
     ids: arcs.id,
     hint: `Search by node${arcs.id ? ", id" : ""} or #`,
     nodesIn: (arc) => [arcs.tail[arc], arcs.head[arc]],
     target: (arc) => ["arc", arc],
     columns: [
-      POSITION,
+      { ...POSITION, show: (arc) => String(positionOf(arc)) },
       idColumn(arcs.id),
       {
-        title: data.twoWay ? "Edge" : "Arc",
+        title: ARC_TITLE,
         text: true,
         show: arcEnds,
         key: (arc) => nameRank(arcs.tail[arc]) * nodes.name.length + nameRank(arcs.head[arc]),
       },
       ...more,
     ],
-  });
+  };
 }
 
 const loadColumns = () => [
@@ -80,7 +81,7 @@ const loadColumns = () => [
 
 function addLoadTable() {
   const deviation = (arc) => minus(arcs.load[arc], arcs.flow[arc]);
-  addArcTable("arcs", fullestArcs, [
+  const table = arcTable(fullestArcs, [
     ...loadColumns(),
     arcs.lower && amountColumn("Lower bound", (arc) => arcs.lower[arc]),
     data.hasFlow && amountColumn("Fractional", (arc) => arcs.flow[arc]),
@@ -88,20 +89,31 @@ function addLoadTable() {
     arcs.price && { title: "Dual price", show: priceText, key: (arc) => arcs.price[arc] },
     arcs.blocks && count("Blocks", (arc) => arcs.blocks[arc]),
   ]);
+  new Table(byId("arcs"), table);
 }
 
 /** A table of demands, with `more` columns after their ends and sizes. */
 function addDemandTable(id, rows, more, further = []) {
   const origins = remembered(originsOf);
   const hasFrom = senders.length > 1;
+  const sitesOf = remembered(sitesOfDemand);
+  /** The sites that the column "From" does not name. */
+  const passed = (terminal) => sitesOf(terminal).filter((n) => !origins(terminal).includes(n));
+  const sought = [
+    "terminal",
+    allSites.length && "site",
+    hasFrom && plainSenders.length && SENDER.toLowerCase(),
+    terminals.id && "id",
+  ];
   new Table(byId(id), {
     rows,
     further,
     ids: terminals.id,
-    hint: `Search by terminal${hasFrom ? `, ${SENDER.toLowerCase()}` : ""}${terminals.id ? ", id" : ""} or #`,
+    hint: `Search by ${sought.filter(Boolean).join(", ")} or #`,
     // A lone word is not matched against the one source, which every row has.
     nodesIn: (terminal, wordCount) => [
       ...(hasFrom ? origins(terminal) : wordCount > 1 ? senders : []),
+      ...sitesOf(terminal),
       terminals.node[terminal],
     ],
     target: (terminal) => ["terminal", terminal],
@@ -116,6 +128,8 @@ function addDemandTable(id, rows, more, further = []) {
         show: (terminal) => joinedNames(origins(terminal), "+") || "–",
         key: (terminal) => nameRank(origins(terminal)[0]) ?? -1,
       },
+      rows.some((terminal) => passed(terminal).length) &&
+        wordsColumn("By site", (terminal) => joinedNames(passed(terminal), "+") || "–"),
       amountColumn(`Demand${sizeWords()}`, (terminal) => terminals.demand[terminal]),
       ...more,
     ],
@@ -163,6 +177,7 @@ function addRouteTable() {
 function addLeftOutTable() {
   addDemandTable("left-out", leftOut, [
     terminals.value && { title: "Value", show: valueText, key: (t) => terminals.value[t] },
+    penalties && { title: "Penalty", show: penaltyText, key: (t) => penalties[t] ?? -1 },
     ...PATH_SUMS.filter(({ most }) => most).map(limitColumn),
     wordsColumn("In its way", obstacleText),
   ]);

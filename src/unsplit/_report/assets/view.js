@@ -24,16 +24,20 @@ const lengthOf = (arc) =>
   );
 
 const TYPICAL_LENGTH = (() => {
-  const lengths = Float32Array.from(allArcs, lengthOf).filter(Boolean).sort();
+  const drawn = data.hidesUnused ? allArcs.filter((arc) => arcs.load[arc] > 0) : allArcs;
+  const lengths = Float32Array.from(drawn, lengthOf).filter(Boolean).sort();
   return lengths[lengths.length >> 1] ?? 1e6;
 })();
+
+/** A site's lanes are long and lie close together, so there the room between nodes counts. */
+const NODE_DISTANCE = data.hidesUnused ? 6e5 / Math.sqrt(nodes.name.length) : Infinity;
 
 class View {
   /** The map's point (x, y) lies in the middle, and one of its units takes `zoom` pixels. */
   constructor(width, height, x, y, zoom) {
     Object.assign(this, { width, height, x, y, zoom });
     /** The pixels that a typical arc takes, which decides how much detail there is room for. */
-    this.spacing = zoom * TYPICAL_LENGTH;
+    this.spacing = zoom * Math.min(TYPICAL_LENGTH, NODE_DISTANCE);
   }
 
   /** The view that just holds the box, which is taken to be at least `least` across. */
