@@ -23,7 +23,7 @@ from unsplit._cli.app import COMMANDS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-WALKTHROUGHS = ("README.md", "tutorial.md", "rounding.md")
+WALKTHROUGHS = ("README.md", "tutorial.md", "rounding.md", "sites.md")
 PACKAGE = Path(unsplit.__file__).parent
 DOCUMENTED = [path for path in sorted(PACKAGE.rglob("*.py")) if b">>> " in path.read_bytes()]
 
@@ -83,7 +83,7 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_manual_stays_short():
-    assert sum(len(page.read_text(encoding="utf-8").split()) for page in PAGES[1:]) < 37_500
+    assert sum(len(page.read_text(encoding="utf-8").split()) for page in PAGES[1:]) < 40_500
 
 
 def test_the_changelog_begins_with_this_release():

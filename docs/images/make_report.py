@@ -1,6 +1,7 @@
-"""Makes report.png, the picture of the `city` example's report.
+"""Makes report.png and sites.png, the pictures of the reports of two examples.
 
 Run `python docs/images/make_report.py`. It needs the `dev` extra, and `chromium` on PATH.
+budget.png comes from `examples/budget.py`.
 """
 
 import io
@@ -30,15 +31,17 @@ def screenshot(report: Path) -> bytes:
         return page.screenshot(clip=clip, full_page=True)
 
 
-def main() -> None:
-    network = unsplit.example("city")
+def make(name: str, example: str, objective: str, title: str) -> None:
+    network = unsplit.example(example)
+    routing = unsplit.solve(network, objective=objective)
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder) / "report.html"
-        unsplit.write_report(network, unsplit.solve(network), report, title="City deliveries")
+        unsplit.write_report(network, routing, report, title=title)
         picture = Image.open(io.BytesIO(screenshot(report)))
     few_colours = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE, kmeans=4)
-    few_colours.save(HERE / "report.png", optimize=True)
+    few_colours.save(HERE / name, optimize=True)
 
 
 if __name__ == "__main__":
-    main()
+    make("report.png", "city", "fit", "City deliveries")
+    make("sites.png", "warehouses", "design", "Which warehouses to open")

@@ -18,6 +18,8 @@ SHORT_FORMS = {"extremes": ["--steps", "20", "--starts", "2"]}
 def test_each_script_runs_and_its_assertions_hold(script, capsys, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     name = script.name.partition(".")[0]
+    if name == "budget":
+        pytest.importorskip("matplotlib")
     monkeypatch.setattr("sys.argv", [script.name, *SHORT_FORMS.get(name, [])])
     runpy.run_path(str(script), run_name="__main__")
     assert capsys.readouterr().out
@@ -51,6 +53,15 @@ def test_freight_arrives_on_time_and_its_hubs_bind():
 def test_the_trucks_of_freight_cost_what_a_model_of_all_its_paths_found():
     routing = unsplit.solve(unsplit.example("freight"), objective="design", exact=True)
     assert (routing.status, routing.cost) == ("optimal", 8857)
+
+
+@pytest.mark.slow
+def test_the_warehouses_are_chosen_with_a_small_gap_and_their_capacities_bind():
+    net = unsplit.example("warehouses")
+    plan = unsplit.solve(net, objective="design")
+    assert plan.fits and plan.gap < 0.03 and 3 < len(plan.open_sites) < 8
+    unlimited = net.replace(source=dict.fromkeys(plan.depot_load))
+    assert unsplit.solve(unlimited, objective="design").cost < plan.lower_bound
 
 
 def test_some_trucks_fill_by_weight_and_some_by_volume():

@@ -49,7 +49,9 @@ class Layer {
   width(arc, view) {
     if (this.shade[arc] === UNUSED)
       return view.spacing < 12 ? 0.6 : view.spacing < ARROWS_FROM ? 1 : 1.4;
-    const widest = clamp(view.spacing / 8, data.hidesUnused ? 1 : 7.5, 12);
+    const widest = data.hidesUnused
+      ? Math.min(view.spacing / 12, 8)
+      : clamp(view.spacing / 8, 7.5, 12);
     return clamp(view.spacing / 10, 0.7, 1.6) + widest * this.weight[arc];
   }
 }
