@@ -251,3 +251,30 @@ def test_the_plot_tells_sites_apart_and_leaves_out_idle_lanes():
     texts = {text.get_text(): text.get_fontweight() for text in ax.texts}
     assert {name for name in texts if texts[name] == "bold"} == {"north", "south"}
     assert "0" not in texts
+
+
+@pytest.mark.parametrize("is_shared", [False, True])
+def test_a_backup_opens_a_site_and_an_origin_does_not(show, is_shared):
+    net = unsplit.Network(
+        ["s", "a", "s", "b"],
+        ["a", "t", "b", "t"],
+        origins=["s", "a"],
+        terminals=["t", "s"],
+        demands=[4, 1],
+        cost=[1, 1, 2, 2],
+        two_way=True,
+        protect=["link", None],
+        share_backups=is_shared,
+        site_cost={"s": 9, "a": 5, "b": 7},
+        handling_cost={"b": 1},
+        transit_capacity={"b": 8},
+    )
+    routing = design(net)
+    page = show(routing)
+    assert sum(map(int, column(page, "routes", "Cost"))) == routing.routing_cost
+    page.click("#sites td >> text=s")
+    assert facts(page).items() >= {"State": "not opened", "Origin too": "Routes from s"}.items()
+    page.click("#sites td >> text=/^b$/")
+    assert facts(page)["Use"] == "50.0%"
+    assert facts(page).get("Handling cost") == (None if is_shared else "4")
+    assert "backup, 4" in page.text_content("#inspector ol")
