@@ -149,7 +149,7 @@ def test_what_to_buy_has_sites_and_arcs_and_sorts_them_together(show):
 def test_what_goes_to_the_carrier_and_at_what_price(show):
     page = show(design(depots(penalty=[None, 1000, 4, 2.5])))
     assert "2 demandsWith a size of 5, for 6.5." in page.text_content("#penalties")
-    assert "20 to build, 11.25 to route and 6.5 in penalties" in page.text_content("#cost")
+    assert re.search("20 to build.*11.25 to route.*6.5 in penalties", page.text_content("#cost"))
     assert column(page, "left-out", "Penalty") == ["4", "2.5"]
     page.click("#left-out td >> text=di")
     assert facts(page)["Penalty"] == "2.5"
@@ -278,3 +278,19 @@ def test_a_backup_opens_a_site_and_an_origin_does_not(show, is_shared):
     assert facts(page)["Use"] == "50.0%"
     assert facts(page).get("Handling cost") == (None if is_shared else "4")
     assert "backup, 4" in page.text_content("#inspector ol")
+
+
+@pytest.mark.parametrize("objective", ["design", "serve"])
+def test_the_hub_in_the_way_is_not_taken_for_a_node_that_only_charges(show, objective):
+    net = unsplit.Network(
+        ["s", "toll", "narrow"],
+        ["toll", "narrow", "t"],
+        source="s",
+        terminals=["t"],
+        demands=[5],
+        handling_cost={"toll": 1},
+        transit_capacity={"narrow": 4},
+        penalty=[30],
+    )
+    page = show(unsplit.solve(net, objective=objective))
+    assert column(page, "left-out", "In its way") == ["hub narrow"]

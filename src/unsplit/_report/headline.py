@@ -15,8 +15,10 @@ from unsplit._explain.proofs import (
     is_certified,
     noun_of,
     status_is_certified,
+    under_limits,
 )
 from unsplit._explain.protection import headroom_words, order_words, protection_words, sharing_words
+from unsplit._explain.spending import parts_words
 from unsplit._explain.summary import (
     Worst,
     backup_words,
@@ -34,11 +36,16 @@ from unsplit._model.network import arrays_of, counted
 from unsplit._model.network.account import Account
 from unsplit._model.numbers import Number, exact_text, short_text
 from unsplit._model.routing import Routing
-from unsplit._model.routing.record import built_of, handled_of, open_sites_of
+from unsplit._model.routing.record import (
+    built_of,
+    handled_of,
+    open_sites_of,
+    penalties_of,
+    sites_of,
+)
 from unsplit._model.routing.routes import GIVEN
 from unsplit._model.wording import in_measure, listing, percent
 from unsplit._report.drawing import node_names
-from unsplit._report.sites import sites_of
 
 _STATUS = {"optimal": "These routes are optimal", "cannot-fit": "No routing can fit"}
 _LONGEST_LARGE_FIGURE = 19
@@ -171,11 +178,7 @@ def _faults(routing: Routing) -> list[str]:
 def _cost_detail(routing: Routing) -> str:
     cost, fractional = routing.cost, routing.fractional_cost
     if built_of(routing) is not None:
-        build, route = _grouped(routing.build_cost), _grouped(routing.routing_cost)
-        if routing.penalty_cost:
-            penalties = _grouped(routing.penalty_cost)
-            return f"{build} to build, {route} to route and {penalties} in penalties"
-        return f"{build} to build and {route} to route"
+        return with_commas(parts_words(routing))
     if routing.method == GIVEN:
         return "Of the routes as they were given"
     if goal_of(routing).may_leave_out:
@@ -206,7 +209,7 @@ def _sites(routing: Routing) -> str:
 
 def _spent(routing: Routing) -> str:
     budget = routing.network.budget
-    if budget is None or built_of(routing) is None:
+    if budget is None or not goal_of(routing).buys:
         return ""
     spent = _figure(_grouped(routing.build_cost))
     return _tile("spent", "Spent", spent + _sentences([f"of a budget of {_grouped(budget)}"]))
@@ -214,10 +217,9 @@ def _spent(routing: Routing) -> str:
 
 def _penalties(routing: Routing) -> str:
     """What is left out at a price, such as an outside carrier's."""
-    data = arrays_of(routing.network)
-    if data.penalty is None or built_of(routing) is None:
+    if (penalty := penalties_of(routing)) is None:
         return ""
-    is_paid = ~routing.served & data.penalty.limited
+    data, is_paid = arrays_of(routing.network), ~routing.served & penalty.limited
     if not is_paid.any():
         return _tile("penalties", "Left out at a penalty", _figure("None"))
     size = _grouped(data.demands.take(is_paid).sum()) + in_measure(routing.network, 0)
@@ -256,9 +258,14 @@ def _level(routing: Routing) -> str:
     return _tile("level", "Value served", served)
 
 
+def _status(routing: Routing) -> str:
+    status = _STATUS.get(routing.status, "")
+    return status + under_limits(routing) if routing.status == "cannot-fit" else status
+
+
 def _proved(routing: Routing) -> str:
     """What the checker derived from the certificate."""
-    status = _STATUS.get(routing.status, "") if status_is_certified(routing) else ""
+    status = _status(routing) if status_is_certified(routing) else ""
     if is_certified(routing):
         return _tile("proved", _gap_title(routing), _gap(routing) + _sentences([status]))
     if not routing.proved_bound:
@@ -268,7 +275,7 @@ def _proved(routing: Routing) -> str:
 
 
 def _claimed(routing: Routing) -> str:
-    status = "" if status_is_certified(routing) else _STATUS.get(routing.status, "")
+    status = "" if status_is_certified(routing) else _status(routing)
     tiles, basis = [], "" if routing.certificate is None else "This rests on HiGHS’s search"
     if not is_certified(routing):
         words = _gap(routing) + _sentences([status, basis])

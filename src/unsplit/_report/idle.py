@@ -12,8 +12,8 @@ import numpy as np
 
 from unsplit._model.numbers import Array
 from unsplit._model.routing import Routing
+from unsplit._model.routing.record import sites_of
 from unsplit._report.amounts import Amounts
-from unsplit._report.sites import sites_of
 
 _MOST_HELD = 5_000
 """A page holds up to so many idle arcs, and shows them on request."""

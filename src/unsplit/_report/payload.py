@@ -16,10 +16,11 @@ from unsplit._model.network import arrays_of
 from unsplit._model.network.arrays import Limit, NetworkArrays, Words
 from unsplit._model.numbers import Array, Rationals, magnitude, times
 from unsplit._model.paths import Paths
+from unsplit._model.problem.resources import Kind
 from unsplit._model.routing import Routing
 from unsplit._model.routing.record import (
-    built_of,
     flow_by_origin_of,
+    penalties_of,
     prices_of,
     routes_of,
 )
@@ -47,7 +48,7 @@ def payload(routing: Routing, amounts: Amounts, drawing: Drawing) -> dict[str, A
     delay_scale = math.lcm(*(column.scale for column in delays if column is not None))
     handling = None if data.handling_cost is None else data.handling_cost.values
     cost_scale = math.lcm(data.cost.scale, 1 if handling is None else handling.scale)
-    penalty = None if built_of(routing) is None else data.penalty
+    penalty = penalties_of(routing)
     members = {
         "twoWay": data.two_way,
         "hasFlow": routing.method != GIVEN and not (data.other_measures or data.has_shared_backups),
@@ -127,8 +128,10 @@ def _left_out(obstacles: Obstacles | None, data: NetworkArrays) -> dict[str, Any
         )
         for i, own in enumerate(rows)
     )
-    first_depot = len(data.tail)
-    first_hub = first_depot + len(data.depots) * data.supplies_matter
+    resources = obstacles.problem.resources
+    first_depot, first_hub = len(data.tail), resources.rows(Kind.HUB).start
+    # The problem has a row too for a node that only charges, which is no hub on the page.
+    hub_at = {node: hub for hub, node in enumerate(data.hubs.tolist())}
     return {
         "demand": obstacles.demands.tolist(),
         "extent": obstacles.extent,
@@ -137,7 +140,7 @@ def _left_out(obstacles: Obstacles | None, data: NetworkArrays) -> dict[str, Any
             {
                 "arcs": [row for row in cut if row < first_depot],
                 "depots": [row - first_depot for row in cut if first_depot <= row < first_hub],
-                "hubs": [row - first_hub for row in cut if row >= first_hub],
+                "hubs": [hub_at[resources.owner[row]] for row in cut if row >= first_hub],
                 "why": why,
             }
             | ({"lacking": lacking} if lacking else {})

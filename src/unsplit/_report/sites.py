@@ -10,17 +10,11 @@ from unsplit._model.network import arrays_of
 from unsplit._model.network.sites import SHUT, forced_sites
 from unsplit._model.numbers import Array
 from unsplit._model.routing import Routing
-from unsplit._model.routing.record import built_of, handled_of, open_sites_of
+from unsplit._model.routing.record import handled_of, open_sites_of, sites_of
 from unsplit._report.numerals import digits, exact
 
 STATES = ("open", "open in any case", "not opened", "shut")
 OPENED, FORCED, UNOPENED, BARRED = range(len(STATES))
-
-
-def sites_of(routing: Routing) -> Array:
-    """Their nodes. Only a design has sites."""
-    sites = arrays_of(routing.network).sites
-    return sites[:0] if built_of(routing) is None else sites
 
 
 def states_of(routing: Routing) -> Array:

@@ -9,11 +9,11 @@ import numpy as np
 from unsplit._model.network import arrays_of
 from unsplit._model.numbers import Array
 from unsplit._model.routing import Routing
-from unsplit._model.routing.record import open_sites_of
+from unsplit._model.routing.record import open_sites_of, sites_of
 from unsplit._report.amounts import Amounts
 from unsplit._report.drawing import node_names
 from unsplit._report.palette import ACCENT, FAULT, INK
-from unsplit._report.sites import BARRED, FORCED, UNOPENED, sites_of, states_of
+from unsplit._report.sites import BARRED, FORCED, UNOPENED, states_of
 from unsplit.plot import _axes
 from unsplit.plot._chosen import Chosen
 
@@ -94,7 +94,13 @@ def _draw_sites(ax: Axes, points: Array, states: Array) -> dict[str, Any]:
     ]
     return {
         label: ax.scatter(
-            *_axes.pairs(points[members]).T, size, colour, marker=marker, edgecolor=INK, zorder=5
+            points[members].real,
+            points[members].imag,
+            size,
+            colour,
+            marker=marker,
+            edgecolor=INK,
+            zorder=5,
         )
         for label, members, marker, size, colour in kinds
         if members.any()
