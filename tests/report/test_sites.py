@@ -286,11 +286,11 @@ def test_the_hub_in_the_way_is_not_taken_for_a_node_that_only_charges(show, obje
         ["s", "toll", "narrow"],
         ["toll", "narrow", "t"],
         source="s",
-        terminals=["t"],
-        demands=[5],
+        terminals=["t", "t"],
+        demands=[3, 2],
         handling_cost={"toll": 1},
         transit_capacity={"narrow": 4},
-        penalty=[30],
+        penalty=[30, 20],
     )
     page = show(unsplit.solve(net, objective=objective))
     assert column(page, "left-out", "In its way") == ["hub narrow"]
