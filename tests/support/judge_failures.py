@@ -14,6 +14,7 @@ from unsplit._failures.failure import keeps_unvalued
 
 
 def judge_failures(mix, routing, of, **options):
+    mix = mix.under(routing.objective)
     table = unsplit.failures(mix.net, routing, of, **options)
     assert sorted(row.arcs for row in table) == sorted(_cuts(mix, of))
     for row in table:
@@ -57,6 +58,9 @@ class _Failure:
         in_failure = mix.edited(max_use=self.share)
         self.limits, self.gone = [list(own.limits) for own in in_failure.measures], set(row.arcs)
         """The limits are by measure and row."""
+        opened = {node: node in routing.open_sites for node in mix.nodes if mix.is_site(node)}
+        self.as_opened = mix.edited(open=opened) if opened else mix
+        """A site that the design did not open is as good as shut."""
         if routing.objective == "design":
             self._keep_to_what_is_built()
         self.kept, self.stranded, self.on_backup, self.waiting = [], [], [], []
@@ -95,11 +99,9 @@ class _Failure:
         return self.gone.isdisjoint(path.arcs) and self.node not in path.nodes
 
     def _paths(self, demand):
-        return (
-            []
-            if self.mix.pins[demand]
-            else list(filter(self._is_whole, self.mix.allowed_in_failure(demand)))
-        )
+        if self.mix.pins[demand]:
+            return []
+        return list(filter(self._is_whole, self.as_opened.allowed_in_failure(demand)))
 
     def _cells(self, new):
         """The measure, row, load and limit of each that has a limit."""

@@ -61,7 +61,6 @@ class Start:
     def __init__(self, mix, rng):
         order = shuffled_arcs(mix, rng) if rng.random() < 0.6 else list(mix.arcs)
         earlier = (mix.without_rules() if rng.random() < 0.3 else mix).without_choices()
-        earlier = earlier.edited(handling_cost={})  # SKIP
         chosen, self.routing = some_routes(earlier.reordered(order), rng, rng.choice([0, 0, 0.3]))
         self.mix = mix
         self.chosen = [

@@ -44,7 +44,7 @@ OPTIONS = {
 """Each argument of `solve`: how often it is given, and its values."""
 _WITH_A_START, _WITH_MAX_CHANGES = 0.25, 0.6
 _DESIGNS, _EXACT_DESIGNS = 0.6, 0.2
-"""Beyond the usual draw, this share of the networks with choices are designed; and these exactly."""
+"""Of the networks with choices, this share more is designed; and of those, this exactly."""
 _PAST_THE_SHORTCUT = 0.5
 """HiGHS settles a tiny network at once. This share of the cases go without that."""
 SEQUELS = {}
@@ -77,20 +77,22 @@ def files(mix, routing, rng, folder):
 
 @sequel(0.1)
 def table_of_routes(mix, routing, rng, folder):
-    if routing.max_paths == 1:  # the amounts of split demands are rounded in a table
-        unsplit.write(routing, folder / "routes.csv")
-        loaded = unsplit.read_routing(folder / "routes.csv", mix.net)
-        # A table buys nothing, so each arc pays for its own load, even on a duplex link.
-        assert unsplit.verify(mix.net, loaded).cost == mix.tried(shares_of(mix, routing)).cost
-        assert routing.routing_cost == _routing_cost(mix, routing)
-        assert loaded.load.tolist() == routing.load.tolist()
-
-
-def _routing_cost(mix, routing):
-    """In a design, a duplex link pays once, for its fuller direction."""
-    load = routing.load.tolist()
-    groups = mix.buying_groups if routing.objective == "design" else [[arc] for arc in mix.arcs]
-    return sum(mix.cost[arcs[0]] * max(load[arc] for arc in arcs) for arcs in groups)
+    """A table is priced as a design if anything is for sale, whatever made its routes."""
+    if routing.max_paths > 1:  # the amounts of split demands are rounded in a table
+        return
+    shares, objective = shares_of(mix, routing), routing.objective
+    carriage = mix.carriage(routing.load.tolist(), objective == "design")
+    assert routing.routing_cost == carriage + mix.under(objective).handling(shares)
+    unsplit.write(routing, folder / "routes.csv")
+    loaded = unsplit.read_routing(folder / "routes.csv", mix.net)
+    assert loaded.load.tolist() == routing.load.tolist()
+    mix = mix.under(loaded.objective)
+    tried = mix.tried(shares, loaded.objective == "design")
+    if tried.plan.keeps_limits and not any(mix.needs_a_shut_site(i, own) for i, _, own in shares):
+        assert unsplit.verify(mix.net, loaded).cost == tried.cost
+    else:
+        with pytest.raises(unsplit.VerificationError, match=r"shut site|most_sites|the budget"):
+            unsplit.verify(mix.net, loaded)
 
 
 @sequel(0.2)
@@ -150,12 +152,10 @@ def run_case(seed, folder):
         return seen
     if "start" in options:
         start.check(verdict, limit)
-    if mix.has_choices or mix.handling_cost:  # SKIP
-        return seen
     for name, (use, chance) in SEQUELS.items():
         rng = random.Random(f"{seed} {name}")
         if rng.random() < chance:
-            use(mix.under(objective), verdict.routing, rng, folder)
+            use(mix, verdict.routing, rng, folder)
             seen.append(name)
     return seen
 

@@ -7,12 +7,12 @@ from fractions import Fraction
 
 import pytest
 from support.mixes import designs
+from verify.claims import refused
 
 import unsplit
 from unsplit._verify.certificates import Fields, Setting, premise_of, purchases
 from unsplit._verify.certificates.ways import Ways
 from unsplit._verify.headroom import usable_network
-from verify.claims import refused
 
 _NO_BOUND = {"certificate": None, "proved_bound": None}
 
