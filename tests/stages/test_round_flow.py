@@ -124,8 +124,8 @@ def test_demands_of_zero_and_on_the_source():
     ],
 )
 def test_bad_arguments(options, message):
-    with pytest.raises(unsplit.unsplit.InputError, match=message):
-        unsplit.unsplit.round_flow(known.FIGURE_2, **options)
+    with pytest.raises(unsplit.InputError, match=message):
+        unsplit.round_flow(known.FIGURE_2, **options)
 
 
 def test_handling_is_refused_and_sites_play_no_part():
