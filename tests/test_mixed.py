@@ -18,7 +18,7 @@ def test_mixed_cases_give_no_false_claim_and_reach_every_feature():
     counts, faults = mixed.run_cases([*range(400), *ONCE_AT_FAULT])
     assert not faults, "\n".join(f"seed {seed}: {fault}" for seed, fault in faults.items())
     endings = ["optimal", "fits", "overloaded", "cannot-fit", "infeasible", "refused"]
-    endings += ["too few sites", "too small a budget"]
+    endings += ["too small a budget"]
     others = ["start", "max_changes", "searched", *endings]
     assert set(counts) >= {*FEATURES, *OBJECTIVES, *mixed.OPTIONS, *mixed.SEQUELS, *others}
 

@@ -7,6 +7,7 @@ demands may be split, a sample of them is a sound judge too, if a milder one.
 import math
 import random
 import re
+import warnings
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -106,7 +107,9 @@ def judge(mix, objective, refusals=(), most=_MOST_ROUTINGS, **options):
     """Solve, and hold the result or the error against the routings of the network."""
     mix = mix.under(objective)
     try:
-        routing = unsplit.solve(mix.net, objective, **options)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", r"\w+ is not used: only the objective design")
+            routing = unsplit.solve(mix.net, objective, **options)
     except unsplit.InfeasibleError as error:
         if error.certificate is not None or "as HiGHS proved" not in str(error):
             unsplit.verify_proof(mix.net, error)
