@@ -142,7 +142,7 @@ def choices():
     sites |= {"open": {nodes[1]: True}, "handling_cost": dict.fromkeys(nodes[::2], 1)}
     penalty = [None, *rng.integers(0, whole // 12, len(mesh.demands) - 1).tolist()]
     mesh = mesh.replace(**sites, penalty=penalty)
-    depots = dict.fromkeys(nodes[:5], int(mesh.demands.sum()) // 2)
+    depots = dict.fromkeys(nodes[2:5], int(mesh.demands.sum()) // 2)
     shared = mesh.replace(protect="link", share_backups=True)
     return {
         "penalties": mesh.replace(most_sites=4),
