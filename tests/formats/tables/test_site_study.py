@@ -253,3 +253,23 @@ def test_demands_that_have_a_source_are_no_study(tmp_path, demands):
 def test_a_study_names_its_files(tmp_path):
     names = sorted(own.name for own in input_files(study(tmp_path)))
     assert names == ["customers.csv", "rates.csv", "sites.csv"]
+
+
+def test_the_sites_have_one_decimal_mark(tmp_path):
+    sites = 'Site,Fixed cost,Capacity\nAsh,500.5,"1,450"\nElm,420,45\n'
+    assert quietly(study(tmp_path, sites=sites)).source == {"Ash": 1450, "Elm": 45}
+
+
+def test_remarks_in_a_matrix_may_be_ignored(tmp_path):
+    path = study(tmp_path, rates="Site,Hull,Kent,Looe,Remarks\nAsh,2,6,7.5,new\nElm,6,2,5,\n")
+    assert "'Remarks' is no customer" in refusal(path)
+    assert content(quietly(path, ignore="Remarks")) == EXPECTED
+
+
+def test_a_margin_of_penalties_is_no_site(tmp_path):
+    path = put(tmp_path / "a.csv", ",a,b,Fixed cost\np,1,2,9\nDemand,5,6,\nPenalty,7,7,\n")
+    assert "'Penalty' stands among the sites" in refusal(path)
+
+
+def test_headroom_is_said_not_to_hold_for_sites(tmp_path):
+    warned("may use all its capacity", study(tmp_path), max_use="80%")

@@ -11,14 +11,21 @@ from typing import Any
 from unsplit._formats.ledger import note
 from unsplit._formats.tables.fields import Fields, holds_numbers, word_of
 from unsplit._formats.tables.grid import TITLE_ROWS, Grid
-from unsplit._formats.tables.matrices import NOTHING, Matrix, matrix_in, without_totals
-from unsplit._formats.tables.names import DEMANDS, Schema, simplified, words
+from unsplit._formats.tables.matrices import (
+    NOTHING,
+    Matrix,
+    matrix_in,
+    without_ignored,
+    without_totals,
+)
+from unsplit._formats.tables.names import DEMANDS, Schema, simplified, without_unit, words
 from unsplit._formats.tables.nodes import plain_label
 from unsplit._formats.tables.site_table import nodes_of, with_a_supply
 from unsplit._formats.tables.study_names import site_role
 from unsplit._formats.tables.table import Draft, Table
 from unsplit._formats.text.cells import Cells, picked
 from unsplit._formats.text.headings import split_unit
+from unsplit._formats.text.messages import shown
 from unsplit._formats.text.numerals import Numerals, decimal_mark, is_negative, is_number
 from unsplit._model.errors import InputError
 
@@ -58,6 +65,9 @@ def cost_matrix(grid: Grid) -> Draft | None:
     of_sites = [index for index, kind in enumerate(of_depots) if kind not in (None, *_AMOUNTS)]
     margins = (demand, supply + of_sites) if by_row else (supply + of_sites, demand)
     rows, columns = without_totals(matrix, *margins)
+    if of_sites:
+        rows, columns = without_ignored(matrix, rows, columns)
+        _check_sites(grid, picked(matrix.down, rows) if by_row else picked(matrix.across, columns))
     down_names, across_names = _apart(matrix, rows, columns, by_row)
     spots = lanes_of(matrix, [(i, j) for i in rows for j in columns])
     ends: list[Cells] = [[down_names[i] for i, _ in spots], [across_names[j] for _, j in spots]]
@@ -70,13 +80,23 @@ def cost_matrix(grid: Grid) -> Draft | None:
     if supply:
         depots = _margin(matrix, senders, supply[0], "supply", is_column=by_row)
     site_columns = [_margin(matrix, senders, own, None, is_column=by_row) for own in of_sites]
-    _share_decimal_mark([arcs, demands, *[depots] * len(supply), *site_columns])
+    parts = [arcs, demands, *[depots] * len(supply), *site_columns]
+    share_decimal_mark(parts, [list(own.columns.values())[-1] for own in parts])
     if not site_columns:
         nodes = Table(grid.name, {"id": [*down_names.values(), *across_names.values()]}, str)
         return Draft(arcs, demands, nodes, depots)
     customers = replace(demands, aliases={"id": "node"})
     nodes = nodes_of(_sites(site_columns, is_column=by_row), customers)
     return Draft(arcs, demands, nodes, depots, finish=with_a_supply)
+
+
+def _check_sites(grid: Grid, labels: list[Any]) -> None:
+    """A margin of penalties would pass for a site with no fixed cost and no limit."""
+    of_customers = {"value", "penalties", *DEMANDS.optional["penalty"].spellings}
+    for label in labels:
+        if site_role(label) or without_unit(label) in of_customers:
+            cause = f"{shown(label)} stands among the sites, but may describe the customers"
+            raise InputError(f"{grid.name}: {cause}: give them a table of their own")
 
 
 def _margin(
@@ -163,9 +183,9 @@ def confirm_matrix(draft: Draft, schema: Schema) -> None:
         arcs.columns["tail"], arcs.columns["head"] = arcs.columns["head"], arcs.columns["tail"]
 
 
-def _share_decimal_mark(tables: list[Table]) -> None:
+def share_decimal_mark(tables: list[Table], numbers: list[Cells]) -> None:
     """The parts of one grid have one decimal mark, which a number of any part can settle."""
-    cells = [cell for table in tables for cell in picked(list(table.columns.values())[-1])]
+    cells = [cell for column in numbers for cell in picked(column)]
     with contextlib.suppress(InputError):  # then each part says where it is in doubt
         mark = decimal_mark([Numerals("", cells)], tables[0].decimal == "usual")
         for table in tables:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Container, Sequence
 from typing import Any, NamedTuple
 
-from unsplit._formats.ledger import unused, warn
+from unsplit._formats.ledger import is_ignored, unused, warn
 from unsplit._formats.tables.grid import TITLE_ROWS, Grid, Row, indent, trimmed
 from unsplit._formats.tables.table import Table
 from unsplit._formats.tables.totals import is_total
@@ -80,6 +80,18 @@ def without_totals(
                 )
                 raise InputError(f"{matrix.grid.name}: the matrix has {cause}")
         kept.append(inner)
+    return kept[0], kept[1]
+
+
+def without_ignored(
+    matrix: Matrix, rows: list[int], columns: list[int]
+) -> tuple[list[int], list[int]]:
+    """Those that the user has not said to ignore, as a column of remarks."""
+    kept = []
+    for labels, inner, what in ((matrix.down, rows, "row"), (matrix.across, columns, "column")):
+        for label in filter(is_ignored, labels):
+            unused(what, label, matrix.grid.name)
+        kept.append([index for index in inner if not is_ignored(labels[index])])
     return kept[0], kept[1]
 
 

@@ -11,7 +11,7 @@ from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables.cost_matrix import NO_LANE, lanes_of
 from unsplit._formats.tables.fields import Fields, option_for, word_of
 from unsplit._formats.tables.grid import TITLE_ROWS, Grid
-from unsplit._formats.tables.matrices import matrix_in, without_totals
+from unsplit._formats.tables.matrices import matrix_in, without_ignored, without_totals
 from unsplit._formats.tables.names import ARCS, Schema, without_unit, words
 from unsplit._formats.tables.nodes import plain_label
 from unsplit._formats.tables.study_names import (
@@ -122,7 +122,7 @@ def _matrix(grid: Grid) -> Rates:
     if (matrix := matrix_in(grid)) is None:
         wanted = "a matrix of sites and customers, or the columns 'site', 'customer' and 'rate'"
         raise InputError(f"{grid.name}: expected {wanted}")
-    rows, columns = without_totals(matrix)
+    rows, columns = without_ignored(matrix, *without_totals(matrix))
     for line, cells in matrix.titles:
         current().titles[f"{grid.name}, {grid.unit} {line}"] = " ".join(map(str, cells[:50]))
     down, across = (list(map(plain_label, side)) for side in (matrix.down, matrix.across))

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from unsplit._formats.ledger import caution, is_ignored, note, used
 from unsplit._formats.read_options import ReadOptions
+from unsplit._formats.tables.cost_matrix import share_decimal_mark
 from unsplit._formats.tables.fields import Fields
 from unsplit._formats.tables.grid import Grid
 from unsplit._formats.tables.names import NODES, Schema, simplified
@@ -65,6 +66,8 @@ def study_draft(grids: Mapping[str, Grid], options: ReadOptions) -> Draft:
     _keep_apart(sites, customers, rates.table)
     _note_repeats(customers, options)
     _make_all_sites(sites, options)
+    amounts = [own for own in sites.columns if site_role(own) or may_be_capacity(own)]
+    share_decimal_mark([sites], [sites.columns[own] for own in amounts])
     depots = depots_of(sites)
     fixed_cost = options.schema("nodes").chosen.get("fixed_cost")
     nodes = nodes_of(sites, _as_nodes(customers, sites), fixed_cost)

@@ -13,6 +13,7 @@ from unsplit._model.network import Network, NetworkArrays, arrays_of
 from unsplit._model.network.account import LIMITS_OF_A_DESIGN
 from unsplit._model.network.sites import forced_sites
 from unsplit._model.numbers import Array, exact_text
+from unsplit._model.option_names import option_name
 from unsplit._model.wording import listing
 
 _NAMED = 3
@@ -53,6 +54,9 @@ def account_for_sites(network: Network, place: str) -> None:
         cause = "is the only source and has no limited supply, so what it sends is not charged"
         _caution(data, place, _unpaid(data, data.depots), f"{cause}: give it a supply")
         return
+    if data.max_use < 1 and data.supply_limited[np.isin(data.depots, data.sites)].any():
+        cause = "does not hold for a supply, so a site that is a depot may use all its capacity"
+        caution(f"{option_name('max_use')}: {cause}")
     sites = np.setdiff1d(np.intersect1d(data.depots, data.sites), forced_sites(data))
     cause = "has a demand of its own, which does not open it as a site"
     advice = "to charge for that, give the demand a node of its own"
