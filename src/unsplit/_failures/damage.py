@@ -82,6 +82,8 @@ class Plan:
         unopened = np.setdiff1d(sites_of(routing), open_sites_of(routing))
         self._is_unopened = np.isin(np.arange(len(data.labels)), unopened)
         """By node: it is a site that the design did not open, so no new path may use it."""
+        self._may_send = ~(self._is_unopened[data.depots] & data.supplies_matter)
+        """By depot. One that is not open is no depot in a failure; a plain source need not be."""
 
     def _amounts(self, routing: Routing) -> Rationals:
         """By path, in the measure that this routing has."""
@@ -115,6 +117,7 @@ class Plan:
         left = replace(
             data,
             closed=closed,
+            depots=data.depots[self._may_send],
             closed_nodes=data.closed_nodes | self._is_unopened,
             lower=Rationals(np.zeros(len(closed), np.int64)),
             terminals=data.terminals[rows],
@@ -133,12 +136,10 @@ class Plan:
         return residual
 
     def _supplied(self, sizes: Sizes) -> Sizes:
-        """With no supply at a depot that is not open. A plain source need not be."""
-        is_unopened = self._is_unopened[self.data.depots]
-        if not (self.data.supplies_matter and is_unopened.any()):
-            return sizes
-        supply = Rationals(np.where(is_unopened, 0, sizes.supply.ints), sizes.supply.scale)
-        return sizes._replace(supply=supply, supply_limited=sizes.supply_limited | is_unopened)
+        kept = self._may_send
+        return sizes._replace(
+            supply=sizes.supply.take(kept), supply_limited=sizes.supply_limited[kept]
+        )
 
     def _values(self, demands: Array) -> Rationals | None:
         """For re-routing. An unvalued demand is worth a crumb, or it would always be left out.
