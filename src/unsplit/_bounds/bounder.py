@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from unsplit._bounds.branches import BranchBound
     from unsplit._bounds.design import DesignBound
     from unsplit._bounds.failures import FailureBound
+    from unsplit._bounds.mirrored import MirroredBound
     from unsplit._bounds.rising import CostBound, LevelBound, ValueBound
 
 
@@ -36,6 +37,10 @@ class Bounder:
     def __init__(
         self, incumbent: Incumbent, relaxed: Relaxation | None, clock: Clock | None = None
     ) -> None:
+        if incumbent.goal.problem.bundles:
+            from unsplit._bounds.together import seen_as_one
+
+            incumbent = seen_as_one(incumbent)
         self._incumbent, self._flow, self._clock = incumbent, relaxed, clock or Clock()
         self._cost: CostBound | None = None
         self._design = _design_bound(incumbent)
@@ -66,7 +71,7 @@ class Bounder:
             return 0
         else:
             try:
-                return self._step() or 0
+                return (self._step() or 0) + (self._mirrored.step() if self._mirrored else 0)
             except NotCompiled:
                 time.sleep(ASCENT.seconds_to_compile)
         return 1
@@ -131,6 +136,15 @@ class Bounder:
         from unsplit._bounds.rising import LevelBound, ValueBound
 
         return (ValueBound if goal.may_leave_out else LevelBound)(self._incumbent, self._relaxed)
+
+    @cached_property
+    def _mirrored(self) -> MirroredBound | None:
+        if not self._incumbent.goal.problem.bundles:
+            return None
+        from unsplit._bounds.mirrored import MirroredBound
+
+        applies = MirroredBound.applies(self._incumbent.goal)
+        return MirroredBound(self._incumbent, self._relaxed) if applies else None
 
     def _guide(self, level: Number) -> Rationals:
         """Prices by cell, in the units of cost, to guide a search at this level."""

@@ -8,6 +8,7 @@ from unsplit._exact.programme import Builder, Terms
 from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
+from unsplit._model.problem.bundles import Bundles
 from unsplit._model.problem.incumbent import Home
 
 
@@ -44,6 +45,8 @@ class ArcChoices:
         """By cell."""
         if not problem.commodities.are_free:
             self._keep_rules()
+        if problem.bundles:
+            self._agree(problem.bundles)
 
     @property
     def route_loads(self) -> Terms:
@@ -83,6 +86,20 @@ class ArcChoices:
             Terms.of(rows, for_route, 2 * is_backup - 1)
         )
         model.at_most(terms, is_backup.astype(int))
+
+    def _agree(self, bundles: Bundles) -> None:
+        """Each key takes at most one value, and an arc is chosen only if its claims have theirs."""
+        demand, is_backup = (
+            self._problem.owner[self.real[self.piece]],
+            self.piece >= len(self.left_out),
+        )
+        step, key, value = bundles.claims(demand, self.arc, is_backup)
+        claims, claim = np.unique(np.stack([key, value]), axis=1, return_inverse=True)
+        keys, of_claim = np.unique(claims[0], return_inverse=True)
+        holds, rows = self._model.columns(len(of_claim), True), np.arange(len(step))
+        ties = Terms.of(rows, self.chosen[step], 1).plus(Terms.of(rows, holds[claim.ravel()], -1))
+        self._model.at_most(ties, np.zeros(len(rows), int))
+        self._model.at_most(Terms.of(of_claim, holds, 1), np.ones(len(keys), int))
 
     def forbid_cycles(self) -> None:
         """Nodes count up along a path; else a loose cycle could meet a lower bound."""

@@ -6,8 +6,10 @@ import math
 from typing import Any
 
 from unsplit._runtime.jit import by_reference, kernel, no_negative_indices
-from unsplit._search.loads import energy, is_changed, undo
+from unsplit._search.bundles import agrees
+from unsplit._search.loads import energy, has_bundles, is_bundled, is_changed, undo
 from unsplit._search.moves import propose
+from unsplit._search.moves.agreeing import bring_into_line
 from unsplit._search.moves.homing import homing, is_away, more_away
 from unsplit._search.moves.serving import leave_out_whole
 from unsplit._search.needs import count_again, has_states
@@ -73,9 +75,12 @@ def _try_move(state: State, kind: int) -> bool:
     rise, allowed, changed = 0.0, True, False
     if state.pieces.siblings > 1 and len(state.pieces.value):
         leave_out_whole(state)
+    if has_bundles(state):
+        bring_into_line(state)
     if len(state.homes.span):
         if state.homes.away.size[0] + more_away(state) > state.homes.limit:
             homing(state)  # to make room for this change
+            tally["drags"] += 1
         more = more_away(state)
         allowed = state.homes.away.size[0] + more <= state.homes.limit
         rise = ANNEALING.change_cost * tally["temperature"] * more
@@ -83,7 +88,7 @@ def _try_move(state: State, kind: int) -> bool:
     allowed &= tally["bought"] <= max(state.costs.most_bought, bought) or state.schedule.haggles > 0
     for index in range(tally["touched"]):
         if is_changed(state, index):
-            changed, allowed = True, allowed and (not has_rules(state) or is_allowed(state, index))
+            changed, allowed = True, allowed and _keeps_rules(state, index)
     if changed and allowed and (state.schedule.may_shed or tally["unserved"] == unserved):
         # Large pieces make large changes, and would freeze long before small ones.
         size = math.sqrt(state.touched.before.amount[0] / state.pieces.typical_size)
@@ -96,6 +101,12 @@ def _try_move(state: State, kind: int) -> bool:
     tally["cost"], tally["unserved"], tally["excess"] = cost, unserved, excess
     tally["bought"], tally["arena_used"] = bought, used
     return False
+
+
+def _keeps_rules(state: State, index: int) -> bool:
+    piece = state.touched.pieces[index]
+    is_sound = not has_rules(state) or is_allowed(state, index)
+    return is_sound and (not is_bundled(state, piece) or agrees(state, piece))
 
 
 def _commit(state: State) -> None:

@@ -28,6 +28,7 @@ from unsplit._search.state import (
     TALLY,
     WAITING,
     Bans,
+    Company,
     Counts,
     Frontier,
     Homes,
@@ -54,8 +55,9 @@ class Annealer:
         self._anneal = anneal.sized(steps)
         self._state = _blank_state(run, landscape)
         self._shares = _Shares(self._state.counts)
-        self._state.tally["ban"], self._state.tally["worth"] = 1, landscape.first_worth
-        self._state.tally["random"] = self.random.randrange(1, MODULUS)
+        tally = self._state.tally
+        tally["ban"], tally["tree"], tally["fork"], tally["worth"] = 1, 1, -1, landscape.first_worth
+        tally["random"] = self.random.randrange(1, MODULUS)
 
     @property
     def work(self) -> int:
@@ -375,7 +377,8 @@ def _blank_state(run: Incumbent, landscape: Landscape) -> State:
     rules, arcs = landscape.rules, len(landscape.graph.tail)
     labels, touched = PATHS.labels * bool(rules.most.size), MOST_TOUCHED * problem.max_paths
     steps = len(landscape.stairs.menu)
-    touched = max(touched, pieces * bool(steps))
+    bundled = len(landscape.bundles.binds)
+    touched = max(touched, pieces * bool(steps), bundled)
     heap, reached = new_heap(arcs + labels + 1, np.float64), nodes + labels
     used = (np.zeros((count * bool(labels), 2)) for count in (reached, nodes))
     need, several = amounts(rows), _several(problem)
@@ -409,6 +412,17 @@ def _blank_state(run: Incumbent, landscape: Landscape) -> State:
         users=Users(words(0), indices(0), indices(0), indices(0)),
         homes=Homes(words(homed, 2), new_subset(homed), limit),
         rules=rules,
+        bundles=landscape.bundles,
+        company=Company(
+            pieces=indices(bundled),
+            is_lifted=_padded(0, bool, bundled),
+            led=words(bundled),
+            against=amounts(1),
+            left=_padded(0, float, 2) + math.inf,
+            marked=words(nodes * bool(bundled)),
+            onward=words(nodes * bool(bundled)),
+            checked=words(nodes * bool(bundled)),
+        ),
         labels=Labels(words(reached * bool(labels)), next(used), next(used), _padded(0, float, 2)),
         bans=Bans(
             _padded(-1, np.int64, arcs * bool(len(rules.protect))),

@@ -62,6 +62,7 @@ def search_way(
     lead, rise = _lead(state, request, begin, end), reach(state, piece, request.amount)
     depth, dearest = costs.distance[landmark_near(state, piece, begin), lead.guide], lead.dearest
     is_shared, depth_of_begin = is_backup_in_hand(state), depth[begin]
+    is_mirrored = state.company.against[0] > 0
     paying = 0.0 if is_shared else paying_share(state, piece)
     if limited:
         begin_labels(state, end)
@@ -89,6 +90,8 @@ def search_way(
             further = so_far + paying * costs.cost[arc] + costs.hop + lead.priced * costs.price[arc]
             if is_shared:
                 further += _price_of_sharing(state, request, arc, lead)
+            if is_mirrored:
+                further += _price_of_way_back(state, request, arc, lead)
             if is_buying:  # most arcs are empty and dear, so rule out what can be
                 to_beat = dearest - lead.weight * max(depth[tail] - depth_of_begin, 0.0)
                 if has_rival:
@@ -168,6 +171,19 @@ def _price_of_step(state: State, request: Request, row: int, noise: float) -> fl
     if shares(state) and not is_backup_in_hand(state):
         price += rated(state, row, float(request.amount)) / request.amount
     return float(price * (1 + noise * (uniform(state) - 0.5)))
+
+
+def _price_of_way_back(state: State, request: Request, arc: int, lead: _Lead) -> float:
+    """What the company that runs the other way adds, for each unit of the piece's own."""
+    back = Request(request.piece, state.company.against[0], request.strictness, request.shun)
+    arc = state.bundles.mirror[arc]
+    row = state.graph.row[arc]
+    price = (
+        state.costs.cost[arc] + lead.priced * state.costs.price[arc] + penalty_on(state, back, row)
+    )
+    if buys(state):
+        price += _price_of_step(state, back, row, lead.noise)
+    return float(price * (back.amount / request.amount))
 
 
 def _price_of_sharing(state: State, request: Request, arc: int, lead: _Lead) -> float:

@@ -10,9 +10,9 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from unsplit._search.loads import paying_share, set_route, touch
+from unsplit._search.loads import has_arena_room, paying_share, set_route, touch
 from unsplit._search.needs import has_states, violation
-from unsplit._search.rerouting import has_arena_room, new_stamp
+from unsplit._search.rerouting import new_stamp
 from unsplit._search.rules import may_switch
 from unsplit._search.stairs import added_cost, buys, room_in_step
 from unsplit._search.state import State

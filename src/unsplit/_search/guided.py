@@ -62,7 +62,8 @@ def narrowed(problem: Problem, chosen: Array) -> Array | None:
 def routes_on(goal: Goal, usable: Array, opened: Array) -> Solution | None:
     """The cheapest on these arcs, where a row costs less the more it is `opened`.
 
-    Of too many sites it takes the most open. None if that leaves no path for one that needs it.
+    Of too many sites it takes the most open. None if that leaves one that needs a path
+    with none that agrees.
     """
     problem, costs = goal.problem, goal.problem.row_cost
     discount = np.zeros(problem.row_count)
@@ -76,6 +77,8 @@ def routes_on(goal: Goal, usable: Array, opened: Array) -> Solution | None:
     every = np.ones((1, len(problem.commodities.origin)), bool)
     rules = problem.commodities.keeping_off(~usable[None], every)
     paths = Oracle(problem, problem.owner, rules=rules).cheapest(length).paths
+    if problem.bundles:
+        paths = paths.only(~problem.bundles.disagree(problem.owner, paths))
     return goal.on_paths(paths.packed()) if paths.lengths[~goal.optional].all() else None
 
 

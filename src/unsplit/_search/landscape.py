@@ -24,6 +24,7 @@ from unsplit._model.problem.row_cost import NO_STAIRS, step_at
 from unsplit._model.problem.shapes import ShapedRowCost
 from unsplit._model.problem.terms import COST, OPEN_SITES, PURCHASES, Solution, Term
 from unsplit._runtime.supervisor import checkpoint
+from unsplit._search.kinship import bundles_of
 from unsplit._search.parameters import ANNEALING, DESIGN, PATHS
 from unsplit._search.shapes import shapes_of
 from unsplit._search.state import Costs, Levels, Pieces, Rules, SearchGraph, Shapes
@@ -169,6 +170,8 @@ class Landscape:
         has_one_origin = bool((problem.origins == problem.origins[0]).all())
         if has_one_origin:
             usable &= problem.head != problem.origins[0]
+        if within is not None and problem.bundles and problem.bundles.together.is_reversed.any():
+            within = within | np.append(within, False)[problem.bundles.mirror]
         for allowed in goal.usable, within:
             if allowed is not None:
                 usable &= allowed
@@ -223,6 +226,7 @@ class Landscape:
         limits = math.inf if goal.most_cost is None else most_cost, most_bought, float(most[2])
         self.costs = Costs(cost, price[graph.row], distance, landmark, hop, *limits)
         self.rules = _rules(problem, own, ways, landmarks)
+        self.bundles = bundles_of(problem, own.arcs, own.arc_number, own.node_number)
         weights = problem.demands.astype(float) ** 0.35
         tickets = np.ceil(4 * weights / weights.mean()).astype(np.int64)
         tickets[problem.is_pinned] = 1

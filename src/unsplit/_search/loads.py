@@ -28,6 +28,19 @@ def paying_share(state: State, piece: int) -> float:
     return float(paying[piece]) if has_states(state) and len(paying) else 1.0
 
 
+def copy_arcs(state: State, first: int, stop: int, to: int) -> int:
+    """Returns the slot after the copy."""
+    arena = state.arena
+    for slot in range(first, stop):
+        arena[to + slot - first] = arena[slot]
+    return to + stop - first
+
+
+def has_arena_room(state: State) -> bool:
+    """For one more search."""
+    return bool(state.tally["arena_used"] + 3 * len(state.frontier.seen) <= len(state.arena))
+
+
 def end_of_route(state: State, piece: int, first: int, stop: int) -> int:
     """The slot at which the backup begins; `stop` if there is none."""
     for slot in range(first, stop):
@@ -82,6 +95,21 @@ def shift(state: State, piece: int, sign: int) -> None:
     add_load(state, piece, first, stop, state.now.amount[piece], sign)
     if stop > first:
         _count_left_out(state, piece, -sign)
+    if has_bundles(state):
+        state.company.is_lifted[piece] = sign < 0
+
+
+def has_bundles(state: State) -> bool:
+    return len(state.bundles.binds) > 0
+
+
+def is_bundled(state: State, piece: int) -> bool:
+    return bool(has_bundles(state) and state.bundles.binds[piece])
+
+
+def is_waiting(state: State, piece: int) -> bool:
+    """For a touched piece whose turn has not come. One that another has dragged along is laid."""
+    return bool(not has_bundles(state) or state.company.is_lifted[piece])
 
 
 def may_leave(state: State, piece: int) -> bool:
@@ -128,6 +156,8 @@ def lift(state: State, piece: int, focus: int) -> None:
 def leave_out(state: State, piece: int) -> None:
     """A lifted piece gets the empty path."""
     state.now.span[piece, 1] = state.now.span[piece, 0]
+    if has_bundles(state):
+        state.company.is_lifted[piece] = False
 
 
 def common_ends(

@@ -213,6 +213,16 @@ class SharingParameters(NamedTuple):
     """Times as many draws for a piece, as most on a row are no part of its worst failure."""
 
 
+class BundleParameters(NamedTuple):
+    rewriting_odds: float = 0.3
+    """How often a path may leave its terminal's tree where others pass, and so drag those along."""
+    pushing_odds: float = 0.2
+    """How often it may take the links of one that it is apart from, which must then give way."""
+    late_odds: float = 0.1
+    """How often the limits of an optional piece in the company are not heeded."""
+
+
+BUNDLES = BundleParameters()
 DESIGN, PACKING, SHARING = DesignParameters(), PackingParameters(), SharingParameters()
 EFFORT, ANNEALING = EffortParameters(), AnnealingParameters()
 PATHS, ODDS = PathParameters(), MoveParameters()

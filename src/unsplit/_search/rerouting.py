@@ -10,8 +10,9 @@ import math
 
 from unsplit._model.numbers import Array
 from unsplit._search.astar import Request, penalty_on, search_way
+from unsplit._search.bundles import drag, gather, has_been_led, part_company
 from unsplit._search.labels import least_used
-from unsplit._search.loads import end_of_route
+from unsplit._search.loads import copy_arcs, end_of_route, has_arena_room, is_bundled
 from unsplit._search.parameters import PATHS
 from unsplit._search.rules import (
     ban_around,
@@ -34,19 +35,6 @@ def lax(state: State) -> float:
     return math.exp(-PATHS.laxest * uniform(state))
 
 
-def copy_arcs(state: State, first: int, stop: int, to: int) -> int:
-    """Returns the slot after the copy."""
-    arena = state.arena
-    for slot in range(first, stop):
-        arena[to + slot - first] = arena[slot]
-    return to + stop - first
-
-
-def has_arena_room(state: State) -> bool:
-    """For one more search."""
-    return bool(state.tally["arena_used"] + 3 * len(state.frontier.seen) <= len(state.arena))
-
-
 def new_stamp(state: State) -> int:
     state.tally["stamp"] += 2
     return int(state.tally["stamp"])
@@ -67,6 +55,8 @@ def find_path(state: State, request: Request, focus: int, via: int) -> int:
     length = stop - first
     is_hasty = uniform(state) * length < state.schedule.whole_path_odds * (length - PATHS.short)
     leave, rejoin = (first, stop) if is_hasty else _stretch(state, piece, focus)
+    if state.tally["fork"] >= 0:
+        leave, rejoin = state.tally["fork"], stop
     visits = max(PATHS.local_visits, PATHS.visits_per_arc * (rejoin - leave))
     if rejoin - leave == length or state.tally["regrafted"] >= 0:
         visits = max(visits, PATHS.visits)
@@ -120,7 +110,8 @@ def _keep_parts(state: State, piece: int, start: tuple[int, int], rest: tuple[in
         seen[graph.head[arena[slot]]] = stamp + 1
     for kind in range(2 if is_limited(state, piece) else 0):
         spent = used_up(state, kind, start[0], start[1]) + used_up(state, kind, rest[0], rest[1])
-        state.labels.left[kind] = state.rules.most[kind, piece] - spent
+        left = state.rules.most[kind, piece] - spent
+        state.labels.left[kind] = min(left, state.company.left[kind])
     return stamp
 
 
@@ -175,14 +166,26 @@ def _whole_path(state: State, request: Request, most: Array, slot: int) -> int:
 
 
 def reroute(state: State, request: Request, focus: int, via: int) -> bool:
-    """Give a lifted piece the path that `find_path` finds. False if it finds none."""
-    span, used = state.now.span[request.piece], state.tally["arena_used"]
-    last = find_path(state, request, focus, via)
+    """Give a lifted piece the path that `find_path` finds. False if it finds none.
+
+    Those that are bound to it go with it.
+    """
+    piece, has_company = request.piece, is_bundled(state, request.piece)
+    if has_company and has_been_led(state, piece):
+        return True
+    span, used, spare = state.now.span[piece], state.tally["arena_used"], state.tally["spare"]
+    amount = gather(state, piece, request.amount, focus) if has_company else request.amount
+    last = find_path(state, Request(piece, amount, request.strictness, request.shun), focus, via)
     same = span[1] - span[0] == last - used
     for step in range(last - used if same else 0):
         same &= state.arena[span[0] + step] == state.arena[used + step]
     if last >= 0 and not same:
         span[0], span[1], state.tally["arena_used"] = used, last, last
+    if has_company:
+        if last >= 0:
+            drag(state, piece)
+        part_company(state)
+        state.tally["spare"] = spare
     return last >= 0
 
 
@@ -190,7 +193,8 @@ def follow(state: State, piece: int, leader: int, focus: int) -> bool:
     """A lifted piece takes the leader's path as far as that meets its own beyond row `focus`."""
     graph, arena, used = state.graph, state.arena, state.tally["arena_used"]
     are_alike = state.pieces.origin[piece] == state.pieces.origin[leader]
-    if not (are_alike and is_plain(state, piece) and is_plain(state, leader)):
+    are_plain = is_plain(state, piece) and is_plain(state, leader)
+    if not (are_alike and are_plain) or is_bundled(state, piece):
         return False
     _, _, slot_at, seen = state.frontier
     first, stop, stamp = state.now.span[leader, 0], state.now.span[leader, 1], new_stamp(state)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from unsplit._model.problem.commodities import BY_NODE, DELAY
-from unsplit._search.loads import common_ends, end_of_route
+from unsplit._search.loads import common_ends, end_of_route, has_bundles, is_bundled
 from unsplit._search.state import State
 
 
@@ -71,13 +71,23 @@ def is_barred(state: State, piece: int, arc: int) -> bool:
     is_avoided = (
         len(rules.arc_class) > 0 and rules.barred[rules.arc_set[piece], rules.arc_class[arc]]
     )
-    return bool(is_avoided or state.bans.arc[arc] == state.tally["ban"])
+    is_banned = state.bans.arc[arc] == state.tally["ban"]
+    return bool(is_avoided or is_banned or (has_bundles(state) and _parts_a_bundle(state, arc)))
+
+
+def _parts_a_bundle(state: State, arc: int) -> bool:
+    """It leaves the tree in hand, or has no way back for those that run the other way."""
+    company, tail = state.company, state.graph.tail[arc]
+    leaves_tree = company.marked[tail] == state.tally["tree"] and company.onward[tail] != arc
+    return bool(leaves_tree or (company.against[0] > 0 and state.bundles.mirror[arc] < 0))
 
 
 def may_switch(state: State, piece: int, way: tuple[int, int], other: tuple[int, int]) -> bool:
     """Whether the piece may take the way in the other slots in place of that in these."""
     if not has_rules(state):
         return True
+    if is_bundled(state, piece):
+        return False
     first, stop = state.now.span[piece, 0], state.now.span[piece, 1]
     for kind in range(2 if is_limited(state, piece) else 0):
         more = used_up(state, kind, other[0], other[1]) - used_up(state, kind, way[0], way[1])
@@ -96,11 +106,20 @@ def used_up(state: State, kind: int, first: int, stop: int) -> float:
 
 
 def ban_around(state: State, piece: int, first: int, stop: int) -> None:
-    """Ban the arcs that can fail together with those in these slots."""
+    """Ban the arcs that the piece's backup may not share with the route in these slots."""
+    _ban(state, first, stop, state.rules.protect[piece] == BY_NODE)
+
+
+def ban_links(state: State, first: int, stop: int) -> None:
+    """Ban the arcs that share a link or a risk with those in these slots."""
+    _ban(state, first, stop, False)
+
+
+def _ban(state: State, first: int, stop: int, by_node: bool) -> None:
     (of_arc, members, first_node), stamp = state.rules.groups, state.tally["ban"]
     for slot in range(first, stop):
         arc = state.arena[slot]
-        is_apart = state.rules.protect[piece] == BY_NODE and slot < stop - 1
+        is_apart = by_node and slot < stop - 1
         for group in of_arc.arcs[of_arc.start[arc] : of_arc.stop[arc]]:
             if (group < first_node or is_apart) and state.bans.group[group] != stamp:
                 state.bans.group[group] = stamp

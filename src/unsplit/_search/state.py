@@ -88,6 +88,10 @@ TALLY = np.dtype(
         ("offered_to", np.float64),
         ("withheld", np.int64),  # a row that they may not fill
         ("withheld_from", np.float64),
+        ("company", np.int64),
+        ("tree", np.int64),
+        ("drags", np.int64),  # it rises whenever paths may have changed
+        ("fork", np.int64),  # the slot from which the piece in hand takes a new way, or −1
         ("regrafted", np.int64),  # all paths are new up to so many arcs past the focus, or −1
     ]
 )
@@ -266,6 +270,45 @@ class Rules(NamedTuple):
     groups: FailureGroups
 
 
+class Bundles(NamedTuple):
+    """The rules between demands. All is empty where there is none."""
+
+    binds: Array
+    """By piece: a rule binds it to another."""
+    kin: Paths
+    """By piece: those of its in-tree, with itself."""
+    mates: Paths
+    """Those that it is together with, with itself."""
+    rivals: Paths
+    """Those that it is apart from."""
+    is_reversed: Array
+    mirror: Array
+    """By arc, as in the problem's `Bundles`."""
+    shares_rows: bool
+    """Both directions of a link load one row."""
+    root: int
+    """The depots', which is in no tree; or −1."""
+
+
+class Company(NamedTuple):
+    """The pieces that must go wherever the one in hand goes, and are searched for with it."""
+
+    pieces: Array
+    """Those that were lifted for that. There are `tally["company"]`."""
+    is_lifted: Array
+    led: Array
+    """These two are by piece. The second is the last move in which it went with another."""
+    against: Array
+    """One amount: that of those that run the other way."""
+    left: Array
+    """Of each kind of limit: the least that any of them may still use up."""
+    marked: Array
+    onward: Array
+    """By node: a stamp, which is `tally["tree"]` on the tree in hand; and the way on from there."""
+    checked: Array
+    """By terminal: the `tally["drags"]` at which its tree was last found to be one."""
+
+
 class Labels(NamedTuple):
     """For A* within limits, where a node may be reached in several ways. They follow the nodes in
     the frontier's `distance` and `onward`."""
@@ -395,6 +438,8 @@ class State(NamedTuple):
     users: Users
     homes: Homes
     rules: Rules
+    bundles: Bundles
+    company: Company
     labels: Labels
     bans: Bans
     frontier: Frontier

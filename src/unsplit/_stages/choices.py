@@ -47,6 +47,10 @@ def first_plan(
         held, bounds = needed_plan(problem, monitor, effort, known)
         first = first_at_slopes(problem, Serve, monitor, seconds, known)
         paths = trimmed_and_filled(problem, first.solution.paths, monitor.first_clock, held)
+        if problem.bundles:
+            from unsplit._stages.agreeing import agreed
+
+            paths = agreed(goal, paths, monitor.last_clock)
         solution = within_limits(goal, paths.packed())
     else:
         first = first_routing(problem, objective, monitor, seconds, known)

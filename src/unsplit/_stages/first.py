@@ -46,6 +46,7 @@ from unsplit._stages.timing import TIME, Monitor
 _LATE = "the time limit passed before a fractional flow was rounded"
 _TOO_LATE = "the time limit passed before all shortest paths were found, so these are longer"
 _SHARED = "no rounding covers shared backups, so the fractional flow is that of the routes alone"
+_BUNDLED = "no rounding covers rules between demands"
 _TRIES_FOR_PINS = 4
 """Searches for their backups, with no time limit."""
 
@@ -78,6 +79,29 @@ def first_routing(
 
     `known` has a path to fall back on for some pieces, as a start does.
     """
+    first = _first_of_each(problem, objective, monitor, flow_seconds, known)
+    if problem.paths_agree(first.solution.paths):
+        return first
+    from unsplit._stages.agreeing import agreed
+
+    solution = first.goal.on_paths(agreed(first.goal, first.solution.paths, monitor.last_clock))
+    method = "shortest-paths" if first.method == "shortest-paths" else "greedy"
+    promise = guarantee_of(
+        problem, method, False, first.promise.reason if first.is_hasty else _BUNDLED
+    )
+    promise = _with_level(objective, problem, solution.load, promise)
+    goal = objective.of(problem, promise, solution.load, first.relaxed.cost)
+    return First(goal, first.relaxed, solution, method, promise)
+
+
+def _first_of_each(
+    problem: Problem,
+    objective: type[Goal],
+    monitor: Monitor,
+    flow_seconds: float | None,
+    known: Paths | None,
+) -> First:
+    """Each demand keeps its own rules, whatever the others do."""
     if problem.shares_backups or problem.row_cost.stairs is not None:
         flow_seconds = monitor.design_seconds if flow_seconds is None else flow_seconds
         by_simpler_problem = _first_with_shared_backups if problem.shares_backups else _first_design

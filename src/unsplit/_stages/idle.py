@@ -69,6 +69,17 @@ def idle_paths(problem: Problem, clock: Clock | None = None, kept: Paths | None 
     return Idle(idle, nothing.replaced(travels, routes), nothing.replaced(travels, backups), notes)
 
 
+def agreeing_with(problem: Problem, idle: Idle, paths: Paths) -> Idle:
+    """Those with no backup follow the pieces, which have these paths, if their rules allow."""
+    own = np.flatnonzero((idle.routes.lengths > 0) & (idle.backups.lengths == 0))
+    if not (problem.bundles and len(own)):
+        return idle
+    from unsplit._stages.agreeing import agreed_if_they_can
+
+    routes = agreed_if_they_can(problem, idle.demands[own], idle.routes.select(own), paths)
+    return idle._replace(routes=idle.routes.replaced(own, routes))
+
+
 def _search(problem: Problem, demands: Array, rules: Commodities, clock: Clock) -> Fallback:
     found = Fallback(problem, demands, np.zeros(problem.row_count, bool), rules)
     is_pair, oracle = rules.protect[demands] > 0, Oracle(problem, demands, rules=rules)

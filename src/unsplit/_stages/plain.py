@@ -42,6 +42,8 @@ def cheaper_first(problem: Problem, rules: Commodities, demands: Array, paths: P
     route, backup = rules.legs(demands, paths)
     length = problem.cost.astype(object) * problem.node_count + 1
     may_turn = (backup.lengths > 0) & (rules.pins.lengths[demands] == 0)
+    if problem.bundles:  # their rules tell a route from a backup
+        may_turn &= ~problem.bundles.bind(np.arange(len(rules.terminal)))[demands]
     may_turn &= rules.limits.are_kept(demands, backup)
     may_turn &= rules.backup_limits.are_kept(demands, route)
     turned = may_turn & (backup.sums(length) < route.sums(length))

@@ -21,7 +21,7 @@ from unsplit._model.routing import Interrupted, Routing
 from unsplit._runtime.jit import noting_uncompiled
 from unsplit._stages.choices import first_plan
 from unsplit._stages.first import still_held
-from unsplit._stages.idle import idle_paths
+from unsplit._stages.idle import agreeing_with, idle_paths
 from unsplit._stages.plain import cheaper_first
 from unsplit._stages.result import assemble
 from unsplit._stages.scheduler import Effort, improve_first
@@ -97,7 +97,7 @@ def _afresh(
     best = best._replace(
         paths=cheaper_first(problem, problem.commodities, problem.owner, best.paths)
     )
-    guarantee = still_held(first, best)
+    guarantee, idle = still_held(first, best), agreeing_with(problem, idle, best.paths)
     routing = assemble(goal, relaxed, best, bounds, method=method, guarantee=guarantee, idle=idle)
     return routing, interrupted
 

@@ -11,6 +11,7 @@ from unsplit._model.paths import Paths
 from unsplit._model.routing import Routing
 from unsplit._model.routing.record import routes_of
 from unsplit._model.routing.routes import Routes, Stated
+from unsplit._verify.bundles import check_bundles
 from unsplit._verify.exact import Exact
 from unsplit._verify.findings import Findings
 from unsplit._verify.ledger import level_criterion
@@ -48,6 +49,7 @@ def check_routes(rows: Rows, routing: Routing, found: Findings) -> Loads:
     if backups is not None:
         check_rules(backups, are_backups=True)
         check_apart(walk, backups)
+    check_bundles(walk, backups)
     if rows.data.has_shared_backups:
         return Loads(carried, needs(walk, backups, carried))
     if held is not None:

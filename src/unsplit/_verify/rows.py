@@ -120,6 +120,8 @@ class Rows:
         """Why no routing of this network means anything."""
         if (self.sites.is_gated & _is_hub(self.data)).any():
             return ["a depot with a fixed or handling cost cannot have a transit capacity"]
+        if self.data.has_bundles and max_paths > 1:
+            return ["max_paths above 1 cannot be combined with rules between demands"]
         if not self.has_measures:
             return []
         data, buying = self.data, self.catalogue is not None

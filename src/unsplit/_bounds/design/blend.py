@@ -30,6 +30,7 @@ _NOT_IN_A_TREE: dict[str, Any] = dict.fromkeys(
     (
         *("modules", "one_module", "transit_capacity"),
         *("avoid", "max_delay", "max_backup_delay", "max_hops", "pinned", "protect"),
+        *("together", "apart"),
     )
 )
 

@@ -18,8 +18,8 @@ from unsplit._bounds.design.duals import Dual, Potentials, Prices
 from unsplit._bounds.design.knapsacks import MOST_CELLS, Credits, Items, Market
 from unsplit._bounds.design.leaving import Leaving
 from unsplit._bounds.design.traffic import Traffic, product
-from unsplit._bounds.design.volume import Point, Volume
 from unsplit._bounds.limits import whole_cost
+from unsplit._bounds.volume import Point, Volume
 from unsplit._model.numbers import (
     WORD,
     Array,

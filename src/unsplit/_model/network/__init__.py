@@ -89,6 +89,10 @@ class Network:
         penalty: The price at which `design` may leave each demand out; None if it must be served.
         most_sites: `design` opens at most so many.
         budget: `design` buys for at most this, and serves the most value that it then can.
+        together: A word for each demand. Those with the same one use the same links.
+        apart: Each demand's words. The routes of those that share one share no link or risk.
+        in_tree: All demands for one terminal leave a node by the same arc.
+        symmetric: All demands between two nodes are together, in both directions.
         share_backups: Backups hold no capacity of their own. The routes must fit with no failure,
             and in each single failure.
         max_use: No arc or hub is filled beyond this share of what it has or buys: 0.8, or "80%".
@@ -150,6 +154,10 @@ class Network:
         penalty: Any = None,
         most_sites: int | None = None,
         budget: Any = None,
+        together: Any = None,
+        apart: Any = None,
+        in_tree: bool = False,
+        symmetric: bool = False,
     ) -> None:
         self._arrays, notes = checked_arrays(NetworkInput(**locals()))
         warn_of_slips(self._arrays, {*OPTIONAL, *SETTINGS})
@@ -397,6 +405,22 @@ class Network:
     def penalty(self) -> Array | None:
         """None for a demand that must be served."""
         return None if self._arrays.penalty is None else _with_gaps(self._arrays.penalty)
+
+    @cached_property
+    def together(self) -> list[str] | None:
+        return copy.copy(self._arrays.together)
+
+    @cached_property
+    def apart(self) -> list[frozenset[str]] | None:
+        return _sets(self._arrays.apart)
+
+    @property
+    def in_tree(self) -> bool:
+        return self._arrays.in_tree
+
+    @property
+    def symmetric(self) -> bool:
+        return self._arrays.symmetric
 
     @property
     def most_sites(self) -> int | None:

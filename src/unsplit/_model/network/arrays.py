@@ -155,6 +155,8 @@ class NetworkArrays:
     protect: Array | None = None
     """By demand, as int8: 0 none, 1 link, 2 node."""
     max_backup_delay: Override | None = None
+    together: list[str] | None = None
+    apart: Words | None = None
     penalty: Limit | None = None
     """A demand has one where `limited` is True. So it is with the next three, which are by node."""
     transit_capacity: Limit | None = None
@@ -176,6 +178,8 @@ class NetworkArrays:
     """The share of an arc's or a hub's capacity that may be used."""
     max_use_in_failure: Number | None = None
     """The same in a failure, where it differs."""
+    in_tree: bool = False
+    symmetric: bool = False
     most_sites: int | None = None
     budget: Number | None = None
 
@@ -294,7 +298,13 @@ class NetworkArrays:
     @property
     def has_route_rules(self) -> bool:
         rules = self.avoid, self.max_delay, self.max_hops, self.pinned, self.protect
-        return any(rule is not None for rule in rules)
+        return self.has_bundles or any(rule is not None for rule in rules)
+
+    @property
+    def has_bundles(self) -> bool:
+        """Whether there are rules between demands."""
+        has_words = self.together is not None or self.apart is not None
+        return self.in_tree or self.symmetric or has_words
 
     @property
     def has_modules(self) -> Array:
@@ -381,8 +391,14 @@ class NetworkArrays:
         has = {name: value for name in OPTIONAL if (value := getattr(self, name)) is not None}
         needs = {None, objective, *has, "max_delay" if self.limits_delay else None}
         columns = {name: value for name, value in has.items() if OPTIONAL[name].needed_by in needs}
-        may_bar_backups = self.duplex_link is not None and self.protect is not None
-        if may_bar_backups and (self.links != replace(self, duplex_link=None).links).any():
+        if self.apart is not None and self.risks is not None:
+            columns["risks"] = self.risks
+        sees_links = self.protect is not None or self.has_bundles
+        if (
+            sees_links
+            and self.duplex_link is not None
+            and (self.links != replace(self, duplex_link=None).links).any()
+        ):
             columns["duplex_link"] = self.duplex_link
         return columns
 

@@ -129,7 +129,7 @@ def read_override(values: Any, column: Column, notes: list[str]) -> Override | N
 
 def read_ids(values: Any, column: Column, notes: list[str]) -> list[str] | None:
     ids = list(map(text_of, values if isinstance(values, list) else values.tolist()))
-    if column.name == "duplex_link":  # or else all arcs with a dash would buy as one
+    if column.name in ("duplex_link", "together"):  # or else all with a dash would be as one
         ids = ["" if says_nothing(name) else name for name in ids]
     return ids if any(ids) else None
 

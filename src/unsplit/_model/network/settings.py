@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from unsplit._model.network.arrays import NetworkArrays
+from unsplit._model.network.bundles import with_bundles
 from unsplit._model.network.headroom import with_headroom
 from unsplit._model.network.sites import with_limits
 from unsplit._model.numbers import exact_text
@@ -13,13 +14,15 @@ from unsplit._model.option_names import names_flags, option, option_name
 
 _HEADROOM = {"share_backups": False, "max_use": 1, "max_use_in_failure": None}
 _LIMITS = {"most_sites": None, "budget": None}
-SETTINGS: dict[str, Any] = _HEADROOM | _LIMITS
+_RULES = {"in_tree": False, "symmetric": False}
+SETTINGS: dict[str, Any] = _HEADROOM | _LIMITS | _RULES
 """Their defaults."""
 
 
 def under_settings(data: NetworkArrays, given: Mapping[str, Any]) -> NetworkArrays:
     """With these, checked. One that is not given goes back to its default."""
     data = with_headroom(data, **{name: given[name] for name in _HEADROOM if name in given})
+    data = with_bundles(data, **{name: given[name] for name in _RULES if name in given})
     return with_limits(data, **{name: given[name] for name in _LIMITS if name in given})
 
 
@@ -31,7 +34,7 @@ def settings_of(data: NetworkArrays) -> dict[str, Any]:
 
 def settings_in_force(data: NetworkArrays, buys: bool = False) -> dict[str, Any]:
     """Those that change the problem. With nothing protected, no failure is planned for."""
-    in_force = {"max_use", *(_HEADROOM if data.has_shared_backups else ())}
+    in_force = {"max_use", *_RULES, *(_HEADROOM if data.has_shared_backups else ())}
     in_force |= {*(_LIMITS if buys else ())}
     return {name: own for name, own in settings_of(data).items() if name in in_force}
 

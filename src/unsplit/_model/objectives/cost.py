@@ -8,4 +8,4 @@ class Cost(Goal):
     help = "no dearer than the fractional optimum, then least overload"
     noun = "overload at this cost"
     keeps_cost = True
-    refuses = ("share_backups",)
+    refuses = ("share_backups", "bundles")

@@ -21,6 +21,8 @@ def check_combination(net: Network, objective: str, max_paths: int) -> None:
     data, refuses = in_force(arrays_of(net), goal.buys), goal.refuses
     if data.other_measures:
         _check_measures(data, objective, max_paths)
+    if data.has_bundles:
+        _check_bundles(data, objective, max_paths)
     if data.lower.ints.any():
         others = {
             "several origins": data.origins is not None,
@@ -44,6 +46,19 @@ def check_combination(net: Network, objective: str, max_paths: int) -> None:
         for name in ("penalty", "budget", "most_sites") if max_paths > 1 else ():
             if getattr(data, name) is not None:
                 raise InputError(f"cannot be combined with {option_name(name)}", "max_paths")
+
+
+def _check_bundles(data: NetworkArrays, objective: str, max_paths: int) -> None:
+    """A flow keeps no rule between demands, so no plan can be promised that costs as little."""
+    others = {
+        f"the {objective} objective": "bundles" in OBJECTIVES[objective].refuses,
+        f"{option_name('max_paths')} above 1": max_paths > 1,
+        "lower bounds": data.lower.ints.any(),
+    }
+    if other := next(filter(others.get, others), None):
+        rules = {option_name(name): getattr(data, name) for name in ("in_tree", "symmetric")}
+        rules |= {"together": data.together, "apart": data.apart}
+        raise InputError(f"cannot be combined with {other}", next(filter(rules.get, rules)))
 
 
 def _check_sites(data: NetworkArrays) -> None:

@@ -26,6 +26,7 @@ from unsplit._model.numbers import (
     total,
 )
 from unsplit._model.paths import Paths
+from unsplit._model.problem.bundles import Bundles
 from unsplit._model.problem.commodities import Commodities, Legs, commodities_of
 from unsplit._model.problem.digraph import directed
 from unsplit._model.problem.loads import Loads, SharedLoads, mean_of, weights_of
@@ -187,6 +188,22 @@ class Problem:
         if data.pinned is not None:
             pins = self.paths_from(data.pinned.paths, data.terminals).only(data.pinned.is_pinned)
         return commodities_of(data, self.departure, (self.tail, self.head), position, pins)
+
+    @cached_property
+    def bundles(self) -> Bundles | None:
+        """None where there is no rule between demands."""
+        if not (data := arrays_of(self.network)).has_bundles:
+            return None
+        return Bundles(data, self.commodities, self.resources, self.node, self.row)
+
+    @cached_property
+    def is_bundled(self) -> Array:
+        """By piece: a rule binds it to another."""
+        return self.bundles.bind(self.owner) if self.bundles else np.zeros(len(self.owner), bool)
+
+    def paths_agree(self, paths: Paths) -> bool:
+        """Those of all the pieces keep the rules between demands."""
+        return not (self.bundles and self.bundles.disagree(self.owner, paths).any())
 
     @cached_property
     def closed_rows(self) -> Array:

@@ -79,7 +79,7 @@ class Commodities:
     """Empty for a demand that has none."""
     protect: Array
     groups: FailureGroups
-    """Empty if no demand is protected."""
+    """Empty unless a demand is protected, or must be apart from another."""
     tail: Array
     head: Array
     are_free: bool
@@ -215,6 +215,7 @@ def commodities_of(
     protect = np.zeros(count, np.int8) if data.protect is None else data.protect
     limits = _limits(data, data.max_delay, position)
     are_alike = data.backup_delay is data.max_delay
+    has_groups = protect.any() or data.apart is not None
     return Commodities(
         origin=origin,
         terminal=data.terminals,
@@ -225,7 +226,7 @@ def commodities_of(
         backup_limits=limits if are_alike else _limits(data, data.backup_delay, position),
         pins=pins,
         protect=np.where(data.has_size, protect, np.int8(UNPROTECTED)),
-        groups=_failure_groups(data, *((head, position) if protect.any() else (head[:0],) * 2)),
+        groups=_failure_groups(data, *((head, position) if has_groups else (head[:0],) * 2)),
         tail=tail,
         head=head,
         are_free=not data.has_route_rules,

@@ -121,7 +121,7 @@ class Goal:
     buys: ClassVar[bool] = False
     """Its problem has the network's fixed costs and modules."""
     refuses: ClassVar[tuple[str, ...]] = ()
-    """The options that it cannot honour: `lower`, `max_paths`, `share_backups`."""
+    """The options that it cannot honour: `lower`, `max_paths`, `share_backups`, `bundles`."""
 
     problem: Problem
     reference: Window
@@ -282,13 +282,14 @@ class Goal:
         ]
 
     def keeps_rules(self, solution: Solution) -> bool:
-        """Each demand is wholly on allowed paths, or is optional and wholly left out."""
+        """Each demand is wholly on allowed paths that agree, or is optional and wholly left out."""
         problem, (paths, amounts, *_) = self.problem, solution
         sent = amounts.reshape(-1, problem.max_paths).sum(axis=1).repeat(problem.max_paths)
         served = problem.commodities.allows(problem.owner, paths)
         served &= sent == problem.demands * problem.max_paths
         served &= ~problem.is_protected | (amounts == problem.shares)
-        return bool((served | self.optional & (sent == 0) & (paths.lengths == 0)).all())
+        is_left_out = self.optional & (sent == 0) & (paths.lengths == 0)
+        return bool((served | is_left_out).all()) and problem.paths_agree(paths)
 
     def rank(self, solution: Solution) -> tuple[Number, ...]:
         """Less is better."""

@@ -36,7 +36,7 @@ def _spliced(run: Incumbent) -> float:
         return 0.0  # a piece's part in the failures depends on its whole route
     if problem.loads.states > 1 and problem.row_cost.stairs is not None:
         return 0.0  # an exchange would not see the stairs
-    return 1 - float((problem.is_pinned | problem.is_protected).mean())
+    return 1 - float((problem.is_pinned | problem.is_protected | problem.is_bundled).mean())
 
 
 def _if_buying(share: float, run: Incumbent) -> float:

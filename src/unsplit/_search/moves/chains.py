@@ -7,7 +7,7 @@ Pieces that once wanted the room so freed then get to try for it.
 from __future__ import annotations
 
 from unsplit._search.astar import Request
-from unsplit._search.loads import energy, is_touched, leave_out, lift, may_leave, shift
+from unsplit._search.loads import energy, is_touched, is_waiting, leave_out, lift, may_leave, shift
 from unsplit._search.needs import need_with
 from unsplit._search.parameters import ODDS
 from unsplit._search.rerouting import lax, reroute
@@ -47,6 +47,9 @@ def lay_all(state: State, laid: int, shun: int, via: int) -> None:
     pulled, odds = 0, ODDS.first_pushes if shun < 0 and laid == 0 else ODDS.others_push
     while laid < tally["touched"]:
         piece = touched.pieces[laid]
+        if not is_waiting(state, piece):
+            laid += 1
+            continue
         pushes = tally["touched"] < ODDS.longest_chain and not pulled and uniform(state) < odds
         strictness = lax(state) if pushes else 1.0
         request = Request(piece, state.now.amount[piece], strictness, shun)

@@ -89,8 +89,8 @@ def refill(state: State) -> None:
     for item in range(count - 1, -1, -1):
         if mask >> item & 1:
             lift(state, chosen.pieces[item], row if item < users else -1)
-    laid = 0
-    while laid < state.tally["touched"] and state.touched.focus[laid] < 0:
+    laid, lifted = 0, state.tally["touched"]
+    while laid < lifted and state.touched.focus[laid] < 0:
         piece = state.touched.pieces[laid]
         reroute(state, Request(piece, state.now.amount[piece], 1.0, -1), -1, arc)
         lay_or_leave_out(state, piece)
@@ -98,7 +98,7 @@ def refill(state: State) -> None:
     if uniform(state) < ODDS.reroute:
         lay_all(state, laid, -1, -1)
         return
-    for index in range(laid, state.tally["touched"]):
+    for index in range(laid, lifted):
         leave_out(state, state.touched.pieces[index])
 
 

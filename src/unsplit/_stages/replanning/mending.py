@@ -19,6 +19,7 @@ from unsplit._model.problem.terms import COST, Solution
 from unsplit._oracle import Oracle
 from unsplit._runtime.clock import Clock
 from unsplit._runtime.supervisor import OutOfTime
+from unsplit._stages.agreeing import agreed
 from unsplit._stages.choices import within_limits
 from unsplit._stages.plain import by_value, kept_while_they_fit, unit_costs
 
@@ -98,6 +99,8 @@ def mended(goal: Goal, home: Home, amounts: Array, rounding: Solution, clock: Cl
     pieces = pieces[np.argsort(-amounts[pieces], kind="stable")]
     paths = _placed(goal, paths, pieces, amounts, load, rounding, clock)
     paths = paths.only((paths.lengths > 0).reshape(-1, count).all(axis=1).repeat(count)).packed()
+    if goal.problem.bundles:
+        paths = agreed(goal, paths, clock, ~waiting)
     solution = goal.solution(paths, np.where(paths.lengths > 0, amounts, 0).astype(amounts.dtype))
     if goal.optional.any() and goal.exceeded(solution):
         solution = within_limits(goal, paths)
@@ -105,7 +108,7 @@ def mended(goal: Goal, home: Home, amounts: Array, rounding: Solution, clock: Cl
         return rounding  # the backups of pins are in each other's way
     if goal.aims_at_zero and (detours := _detours(goal.problem, home, solution, clock)):
         other = goal.solution(_with(solution.paths, detours), solution.amounts)
-        if set(goal.exceeded(other)) <= {COST}:
+        if set(goal.exceeded(other)) <= {COST} and goal.problem.paths_agree(other.paths):
             return min(solution, other, key=goal.rank)
     return solution
 

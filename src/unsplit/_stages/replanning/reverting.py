@@ -17,9 +17,9 @@ _MOST_TWINS = 30_000
 
 
 def without_idle_changes(goal: Goal, home: Home, solution: Solution, clock: Clock) -> Solution:
-    """As good a solution, in which no one piece can go back home at no loss, if time allows."""
+    """As good a solution, in which no piece can go home alone at no loss, if time allows."""
     problem, loads, amounts = goal.problem, goal.problem.loads, solution.amounts.copy()
-    away = np.flatnonzero(home.changed(solution.paths)).tolist()
+    away = np.flatnonzero(home.changed(solution.paths) & ~problem.is_bundled).tolist()
     if not away or problem.max_paths > 1:
         return solution
     paths = [solution.paths.path(piece) for piece in range(len(amounts))]

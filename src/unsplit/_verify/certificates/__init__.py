@@ -7,11 +7,13 @@ import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any, NamedTuple
 
 from unsplit._model.network import Network, arrays_of, with_arrays
 from unsplit._model.numbers import Number, exact_text
 from unsplit._model.routing.record import Record
+from unsplit._verify.bundles import as_one
 from unsplit._verify.certificates import branches, cases, cuts, pairs, prices, purchases
 from unsplit._verify.certificates.fields import Fields, Unproved, shown
 from unsplit._verify.certificates.premise import Figures, Premise, premise_of
@@ -76,6 +78,8 @@ def check_certificate(
         return None
     derived, faults = _Derived(), found.count
     setting = Setting(net, routing.objective == "design")
+    if level_criterion(routing, setting.data) != "unserved":
+        setting = _with_bundles_as_one(setting)
     claimed = _each_proof(
         routing.certificate,
         lambda fields: _derive(fields, setting, routing, figures, derived),
@@ -122,11 +126,18 @@ def check_no_flow(net: Network, certificate: Any) -> None:
     found.raise_any()
 
 
+def _with_bundles_as_one(setting: Setting) -> Setting:
+    if not setting.data.symmetric and setting.data.together is None:
+        return setting
+    return setting.changed(partial(as_one, may_leave=is_optional(setting.data)))
+
+
 def _refute_sites(fields: Fields, net: Network) -> None:
     """The proof is one on cost, where each site costs 1 and the optional demands are left out."""
     fields.choice("kind", ["purchases"])
     fields.choice("level", ["0"])
-    setting = Setting(net, buying=True).changed(without_optional).changed(paying_one_for_each_site)
+    setting = _with_bundles_as_one(Setting(net, buying=True).changed(without_optional))
+    setting = setting.changed(paying_one_for_each_site)
     least = purchases.least_cost(fields, premise_of(setting, "overload", Fraction(0), 1))
     if net.most_sites is None or not net.most_sites < fields.number("bound") <= least:
         raise Unproved("it does not show that more sites are needed than may be open")

@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from unsplit._model.numbers import Array
+from unsplit._verify.bundles import opposites
 from unsplit._verify.certificates import pairs
 from unsplit._verify.certificates.fields import Fields, Unproved, shown
 from unsplit._verify.certificates.lengths import Lengths, payments
@@ -63,8 +64,12 @@ def _dual_value(
     if unpaired := fields.positions("unpaired", len(setting.ends), _MOST_UNPAIRED):
         pairs.confirm(premise, unpaired)
     demands = np.flatnonzero(setting.rows.loading)
-    if setting.rows.has_measures:
+    if "mirrored" in fields:
+        fields.flag("mirrored")
         by_row: Surcharges = {}
+        demands, routed = _routed_in_pairs(premise, length)
+    elif setting.rows.has_measures:
+        by_row = {}
         routed = _routed_in_measures(premise, demands, length)
     else:
         by_demand, by_row = _surcharges(fields, premise)
@@ -137,6 +142,31 @@ def _routed_in_measures(premise: Premise, demands: Array, length: Array) -> Arra
     paid = payments(setting, demands, layers, widths, premise.barred)
     paid[paid != math.inf] *= finer
     return paid
+
+
+def _routed_in_pairs(premise: Premise, length: Array) -> tuple[Array, Array]:
+    """Of two that are together and opposite, the first pays for both. The demands, and that."""
+    setting, finer = premise.setting, premise.scale // premise.setting.scale
+    data, rows, count = setting.data, setting.rows, len(setting.by_measure)
+    if data.two_way or not data.has_bundles or not premise.whole or premise.left_out is not None:
+        raise Unproved("mirrored needs one-way arcs, and whole demands that are all served")
+    first, second = np.array(opposites(data, rows.loading), np.int64).reshape(-1, 2).T
+    mirror, arcs = np.arange(rows.count), np.arange(rows.arc_count)
+    mirror[arcs] = -1
+    back = arcs[data.links != arcs]
+    mirror[back], mirror[data.links[back]] = data.links[back], back
+    mirror[arcs[data.closed[mirror[arcs]]]] = -1
+    layers, widths = [], []
+    by_measure = length.reshape(count, -1), (premise.high // finer).reshape(count, -1)
+    for sizes, own, room in zip(setting.by_measure, *by_measure, strict=True):
+        against = np.zeros_like(sizes)
+        against[first] = sizes[second]
+        layers += [Layer(sizes, own), Layer(against, np.where(mirror < 0, 0, own[mirror]))]
+        widths += [Widths(sizes, room), Widths(against, np.where(mirror < 0, 0, room[mirror]))]
+    demands = np.setdiff1d(np.flatnonzero(rows.loading), second)
+    paid = payments(setting, demands, layers, widths, premise.barred)
+    paid[paid != math.inf] *= finer
+    return demands, paid
 
 
 def _paid(premise: Premise, demands: Array, routed: Array, penalty: Fraction) -> Fraction | float:
