@@ -6,6 +6,8 @@ A solve needs only one of the flow solvers, so each is imported where it is call
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
@@ -26,6 +28,7 @@ from unsplit._model.problem.bounds import Bounds
 from unsplit._model.problem.goal import Goal, within_band
 from unsplit._model.problem.relaxation import Relaxation
 from unsplit._model.problem.terms import Solution
+from unsplit._model.wording import listing
 from unsplit._oracle import widest
 from unsplit._relax.origins.pairs import Budget
 from unsplit._runtime.clock import Clock
@@ -45,6 +48,7 @@ from unsplit._stages.timing import TIME, Monitor
 
 _LATE = "the time limit passed before a fractional flow was rounded"
 _TOO_LATE = "the time limit passed before all shortest paths were found, so these are longer"
+_NAMED = 5
 _SHARED = "no rounding covers shared backups, so the fractional flow is that of the routes alone"
 _BUNDLED = "no rounding covers rules between demands"
 _TRIES_FOR_PINS = 4
@@ -141,15 +145,32 @@ def first_at_slopes(
     problem: Problem, linear: type[Goal], monitor: Monitor, flow_seconds: float, known: Paths | None
 ) -> First:
     """That of a design's linear problem under this objective. Its flow is on the design's own."""
-    try:
+    with _as_a_design(problem):
         first = first_routing(linear_problem(problem), linear, monitor, flow_seconds, known)
-    except InfeasibleError as error:
-        from unsplit._relax.wording import beyond_all_purchases
-
-        raise beyond_all_purchases(error) from None
     fine = problem.unshared.finer(first.relaxed.problem.scale // problem.scale)
     no_price = Rationals(np.zeros(len(problem.capacity), np.int64))
     return first._replace(relaxed=first.relaxed._replace(problem=fine, price=no_price, optimum=0))
+
+
+@contextmanager
+def _as_a_design(problem: Problem) -> Iterator[None]:
+    """A proof that no flow exists must say if it is about a design's capacities and sites."""
+    try:
+        yield
+    except InfeasibleError as error:
+        if not problem.resources.buying:
+            raise
+        from unsplit._relax.wording import beyond_all_purchases
+
+        raise _naming_shut_sites(beyond_all_purchases(error), problem) from None
+
+
+def _naming_shut_sites(error: InfeasibleError, problem: Problem) -> InfeasibleError:
+    data = arrays_of(problem.network)
+    if data.shut_nodes is not None and len(shut := np.flatnonzero(data.shut_nodes)):
+        names = listing([data.labels.text(node) for node in shut[:_NAMED]], len(shut))
+        error.args = (f"{error}; the column open shuts {names}",)
+    return error
 
 
 def _first_with_shared_backups(
@@ -162,11 +183,12 @@ def _first_with_shared_backups(
     """Routes as if there were no backups, and then the backups. The flow is that of the routes."""
     finder = ServingPaths if objective.may_leave_out else FirstPaths
     pairs = finder(problem, objective.relaxed, monitor, monitor.first_clock, known)
-    pairs.prepare()
-    try:
-        paths = pairs.cheapest()
-    except OutOfTime:
-        paths = pairs.fallback()
+    with _as_a_design(problem):
+        pairs.prepare()
+        try:
+            paths = pairs.cheapest()
+        except OutOfTime:
+            paths = pairs.fallback()
     routes = problem.commodities.legs(problem.owner, paths).route
     alone = first_routing(problem.unshared, objective, monitor, flow_seconds, routes)
     paths = with_routes(problem, objective, paths, alone.solution.paths, pairs.clock())
