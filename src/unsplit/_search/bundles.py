@@ -160,14 +160,13 @@ def _drag_kin(state: State, piece: int) -> None:
     begin, end = _route(state, piece)
     tally["tree"] += 1
     for slot in range(begin, end):
-        if (node := tail[state.arena[slot]]) != state.bundles.root:
+        node = tail[state.arena[slot]]
+        if node != state.bundles.root:
             company.marked[node], company.onward[node] = tally["tree"], slot
     for place in range(kin.start[piece], kin.stop[piece]):
         other = kin.arcs[place]
         first, middle = _route(state, other)
-        meets = first
-        while meets < middle and company.marked[tail[state.arena[meets]]] != tally["tree"]:
-            meets += 1
+        meets = _meeting_slot(state, first, middle)
         tally["work"] += (2 + middle - first) // 4
         if meets == middle or not has_arena_room(state):
             continue
@@ -178,6 +177,14 @@ def _drag_kin(state: State, piece: int) -> None:
             )
             _move(state, other, copy_arcs(state, middle, state.now.span[other, 1], last))
     tally["tree"] += 1
+
+
+def _meeting_slot(state: State, first: int, stop: int) -> int:
+    """The first whose arc leaves a marked node, or `stop`."""
+    for slot in range(first, stop):
+        if state.company.marked[state.graph.tail[state.arena[slot]]] == state.tally["tree"]:
+            return slot
+    return stop
 
 
 def _drag_mate(state: State, piece: int, mate: int) -> None:
