@@ -45,6 +45,7 @@ from unsplit._model.routing.record import (
 )
 from unsplit._model.routing.routes import GIVEN
 from unsplit._model.wording import in_measure, listing, percent
+from unsplit._report.bundles import rules_in_force
 from unsplit._report.drawing import node_names
 
 _STATUS = {"optimal": "These routes are optimal", "cannot-fit": "No routing can fit"}
@@ -75,6 +76,7 @@ def headline(routing: Routing) -> dict[str, str]:
         _tile("cost", "Cost", cost),
         _penalties(routing),
         _protection(routing),
+        _bundles(routing),
     ]
     claimed = ""
     if routing.method != GIVEN:  # such routes claim nothing
@@ -236,6 +238,11 @@ def _protection(routing: Routing) -> str:
     details.append(f"A need is the larger of the normal load and the worst in a failure{counts}")
     cost = _sentences([_figures(routing, protection_words(routing))], "claim")
     return _tile("protection", "Protection", cost + _sentences(details))
+
+
+def _bundles(routing: Routing) -> str:
+    rules = _sentences(rules_in_force(arrays_of(routing.network)))
+    return rules and _tile("bundles", "Rules between demands", _figure("Kept") + rules)
 
 
 def _figures(routing: Routing, words: str) -> str:

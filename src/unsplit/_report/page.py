@@ -42,6 +42,7 @@ _SCRIPTS = (
     "needs",
     "table",
     "tables",
+    "bundles",
     "rules",
     "purchases",
     "sites",

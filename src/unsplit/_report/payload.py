@@ -28,6 +28,7 @@ from unsplit._model.routing.routes import GIVEN
 from unsplit._model.routing.sites import counted_nodes
 from unsplit._report import palette
 from unsplit._report.amounts import Amounts, shades_of
+from unsplit._report.bundles import bundles_payload
 from unsplit._report.drawing import Drawing, fan_out, node_names
 from unsplit._report.measures import measures_payload, module_words
 from unsplit._report.needs import needs_payload
@@ -111,6 +112,8 @@ def payload(routing: Routing, amounts: Amounts, drawing: Drawing) -> dict[str, A
         members["measures"] = measures_payload(routing, amounts)
     if data.has_needs:
         members["needs"] = needs_payload(routing, scale)
+    if data.has_bundles:
+        members["bundles"] = bundles_payload(data)
     return members
 
 

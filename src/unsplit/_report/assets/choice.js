@@ -30,15 +30,18 @@ function toggleUnused() {
   announce(false);
 }
 
-/** A depot or a hub that is a site is picked as the site. */
-const kindOf = (kind, index) =>
-  (kind === "from" && isDepotSite(index)) || (kind === "hub" && siteAt.has(index)) ? "site" : kind;
+/** A depot or a hub that is a site is picked as the site, and under in-trees a terminal as its tree. */
+function kindOf(kind, index) {
+  if (kind === "to" && inTree) return "tree";
+  const isSite = (kind === "from" && isDepotSite(index)) || (kind === "hub" && siteAt.has(index));
+  return isSite ? "site" : kind;
+}
 
 /** With `reveal`, the map comes into view and moves to the pick. */
 function pick(kind, index, reveal = true) {
+  kind = kindOf(kind, index);
   const demands = kind === "to" ? terminalsAt.get(index) : kind === "missed" ? missedAt(index) : [];
   if (demands.length === 1) return pick("terminal", demands[0], reveal);
-  kind = kindOf(kind, index);
   choice.pick = { kind, index, paths: PICKS[kind].paths(index) };
   if (!showsInFlow(choice.pick)) choice.layer = "load";
   announce(reveal);

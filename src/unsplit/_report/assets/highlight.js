@@ -42,10 +42,10 @@ const nodesIn = (column, list) => [...new Set(list.map((terminal) => column[term
 
 /**
  * Lists of arcs: those lit, at a `weight` and in a `shade` if given; `marked` ones; those `cut` by a
- * failure; a `backup`, and the route `before`. The other lists are of nodes.
+ * failure; a `backup`, and the route `before`. `lanes` are an in-tree's, and the other lists are of nodes.
  */
 const NO_HIGHLIGHT = {
-  ...{ arcs: [], marked: [], cut: [], backup: [], before: [] },
+  ...{ arcs: [], marked: [], cut: [], backup: [], before: [], lanes: [] },
   ...{ focus: [], missed: [], lost: [], starts: [], ends: [] },
 };
 

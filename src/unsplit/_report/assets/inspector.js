@@ -10,7 +10,8 @@ function aboutNothing() {
       FEW,
     );
   const end = hasOrigins ? "an origin to see its routes" : "a terminal to see its route";
-  const start = allSites.length ? "a site to see its customers" : end;
+  const routes = inTree ? "a terminal to see its tree" : end;
+  const start = allSites.length ? "a site to see its customers" : routes;
   const penaltyItem = (terminal) => demandItem(terminal, penaltyText(terminal));
   const ranking = (title, figures, text) =>
     section(title, topArcs(figures), (arc) => arcItem(arc, arcName(arc), text(arc)), FEW);
@@ -111,11 +112,7 @@ function aboutPath(path, rank, all) {
   const name = all.length > 1 ? `Path ${rank + 1} carries ${amountText(paths.amount[path])}` : only;
   if (!steps.length)
     return [subheading(name), remark(isLoaded(path) ? "Served on the spot." : "None is needed.")];
-  const item = (step) =>
-    arcItem(
-      steps[step],
-      withId(arcs.id?.[steps[step]], joinedNames(visited.slice(step, step + 2), "→")),
-    );
+  const item = (step) => arcItem(steps[step], stepName(steps[step], visited[step]));
   return [
     subheading(`${name}: ${counted(steps.length, ARC)}`),
     PATH_SUMS.length && facts(sumFacts(path)),
@@ -196,10 +193,12 @@ function aboutTerminal({ index: terminal, paths: own }) {
       hasPenalty(terminal) && [isLeftOut ? "Penalty" : "Penalty, not paid", penaltyText(terminal)],
       ...(isLeftOut ? limitFacts(terminal) : []),
       rulesText(terminal) && ["Rules", rulesText(terminal)],
+      treeFact(terminal),
       change && ["Changed", change.kind],
       isLeftOut && routesFromFact(terminals.node[terminal]),
     ]),
     change?.kind === "mended" && remark("Its old route no longer exists in this network."),
+    ...aboutGroups(terminal),
     ...(isLeftOut ? aboutObstacles(terminal) : own.flatMap(aboutPath)),
     ...backupsOf(terminal).flatMap(aboutPath),
     ...section("Old route", change?.before ?? [], arcItem),

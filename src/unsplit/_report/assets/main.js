@@ -7,7 +7,8 @@ const PICKS = {
   arc: routesPick(pathsThrough, aboutArc),
   terminal: routesPick(pathsOf, aboutTerminal),
   from: routesPick((node) => allPaths.filter((path) => originOf(path) === node), aboutSender),
-  to: routesPick((node) => terminalsAt.get(node).flatMap(pathsOf), aboutEnd),
+  to: routesPick(pathsTo, aboutEnd),
+  tree: { paths: pathsInTree, about: aboutTree, light: lightTree },
   missed: routesPick(() => [], aboutMissed),
   hub: routesPick(pathsPassing, aboutHub),
   site: routesPick((node) => pathsAtSite.get(node), aboutSite),
@@ -15,14 +16,15 @@ const PICKS = {
   detour: { paths: () => [], about: aboutDetour, light: lightDetour },
 };
 
-function addOriginMenu(menu) {
-  const sorted = senders.toSorted((a, b) => nameRank(a) - nameRank(b));
+/** A menu of these nodes, which picks one as this kind. */
+function addNodeMenu(menu, kind, list) {
+  const sorted = list.toSorted((a, b) => nameRank(a) - nameRank(b));
   // Stands for any other pick, so that "All origins" is then still there to be chosen.
   const other = element("option", { value: "", hidden: true }, "Picked routes");
   menu.append(other, ...sorted.map((node) => element("option", { value: node }, nodes.name[node])));
-  menu.onchange = () => (menu.value ? pick("from", Number(menu.value)) : networkMap.showAll());
+  menu.onchange = () => (menu.value ? pick(kind, Number(menu.value)) : networkMap.showAll());
   const follow = () => {
-    menu.value = choice.pick?.kind === "from" ? choice.pick.index : "";
+    menu.value = choice.pick?.kind === kind ? choice.pick.index : "";
     if (choice.pick && !menu.value) other.selected = true;
   };
   choice.listeners.push(follow);
@@ -63,7 +65,8 @@ function addTables() {
 addTables();
 choice.listeners.push(() => Table.all.forEach((table) => table.markPick()));
 if (measures) addMeasureMenu(byId("measure"));
-if (hasOrigins) addOriginMenu(byId("origin"));
+if (hasOrigins) addNodeMenu(byId("origin"), "from", senders);
+if (inTree) addNodeMenu(byId("tree"), "tree", [...terminalsAt.keys()]);
 if (data.hasFlow) new Chart(byId("chart"));
 byId("layers").hidden = byId("chart-card").hidden = !data.hasFlow;
 

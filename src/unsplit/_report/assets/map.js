@@ -40,6 +40,7 @@ function* paintMap(context, view, layer, highlight) {
       paintHalo(context, view, own, lit.slice(from, to), PICK, lit.length > 300 ? 2.5 : 7),
     );
     yield* paintAll(lit, own);
+    paintLanes(context, view, own, highlight.lanes);
     paintHalo(context, view, own, marked, INK, 13);
     paintHalo(context, view, own, marked, highlight.isBlocked ? FAULT : PICK, 10);
     paintUsed(context, view, own, marked);
@@ -189,10 +190,11 @@ class NetworkMap {
   /** What lies under a pixel, as [kind, index], or null. Arcs in use are easier to hit. */
   find(x, y, withUnused = true) {
     const { view, layer } = this;
-    // In the order in which they cover each other.
+    // In the order in which they cover each other, but a tree comes before its root's other parts.
     for (const [kind, list, least] of [
       ["missed", this.highlight?.missed ?? leftOutNodes, 5],
       ["site", siteNodes(openSites)],
+      ["tree", inTree ? terminalSize.keys() : []],
       ["from", senders],
       ["site", siteNodes(otherSites)],
       ["hub", hubs.node, 6],

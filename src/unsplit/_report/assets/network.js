@@ -125,6 +125,8 @@ const joinedNames = (list, sign) =>
   list.map((node) => isolated(nodes.name[node])).join(` ${sign} `);
 const withId = (id, name) => (id ? `${isolated(id)}: ${name}` : name);
 const arcName = (arc) => withId(arcs.id?.[arc], arcEnds(arc));
+/** An arc's name, in the direction in which it is taken from this node. */
+const stepName = (arc, from) => withId(arcs.id?.[arc], joinedNames([from, otherEnd(arc, from)], "→"));
 const arcEnds = (arc) => joinedNames([arcs.tail[arc], arcs.head[arc]], data.twoWay ? "—" : "→");
 
 function useText(arc) {

@@ -48,7 +48,7 @@ const limitFacts = (terminal) =>
     limitText(kind, terminal),
   ]);
 
-const hasOtherRules = Boolean(terminals.pinned || terminals.avoid || terminals.protect);
+const hasOtherRules = Boolean(terminals.pinned || terminals.avoid || terminals.protect || hasGroups);
 
 /** The rules that are not limits. */
 const rulesText = (terminal) =>
@@ -57,6 +57,7 @@ const rulesText = (terminal) =>
     terminals.avoid?.[terminal] && `avoids ${terminals.avoid[terminal]}`,
     terminals.protect?.[terminal] &&
       `${["link", "node"][terminals.protect[terminal] - 1]}-protected`,
+    ...groupTexts(terminal),
   ]
     .filter(Boolean)
     .join("; ");

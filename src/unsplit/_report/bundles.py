@@ -1,0 +1,62 @@
+"""The rules between demands, for the page. Its script reads the in-trees off the routes."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from unsplit._model.network import NetworkArrays, counted
+from unsplit._model.network.bundles import together_of
+
+
+class Group(NamedTuple):
+    """Two or more demands that are together, or apart."""
+
+    word: str
+    """Empty where `symmetric` has put them together."""
+    demands: list[int]
+
+
+def bundles_payload(data: NetworkArrays) -> dict[str, Any]:
+    return {"inTree": data.in_tree, "together": _together(data), "apart": _apart(data)}
+
+
+def rules_in_force(data: NetworkArrays) -> list[str]:
+    """A sentence for each, without its full stop."""
+    rules = []
+    if data.in_tree:
+        rules.append("In-trees: one next lane at each node for each terminal")
+    if data.symmetric:
+        rules.append("Symmetric: one path between two nodes, in both directions")
+    elif data.together is not None:
+        rules.append(f"Together: {_extent(_together(data))}")
+    if data.apart is not None:
+        rules.append(f"Apart: {_extent(_apart(data))}")
+    return rules
+
+
+def _extent(groups: list[Group]) -> str:
+    if not groups:
+        return "no two demands share a word"
+    demands = {demand for group in groups for demand in group.demands}
+    return f"{counted(len(demands), 'demand')} in {counted(len(groups), 'group')}"
+
+
+def _together(data: NetworkArrays) -> list[Group]:
+    together, led = together_of(data), defaultdict(list)
+    for demand in np.flatnonzero(together.has_mates).tolist():
+        led[int(together.leader[demand])].append(demand)
+    words = None if data.symmetric else data.together
+    return [Group(words[leader] if words else "", demands) for leader, demands in led.items()]
+
+
+def _apart(data: NetworkArrays) -> list[Group]:
+    if data.apart is None:
+        return []
+    holders = defaultdict(list)
+    for demand in np.flatnonzero(data.apart.which).tolist():
+        for word in data.apart.at(demand):
+            holders[word].append(demand)
+    return [Group(word, demands) for word, demands in sorted(holders.items()) if len(demands) > 1]
