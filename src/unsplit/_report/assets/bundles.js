@@ -87,7 +87,7 @@ function lightTree(pick) {
   return { ...lightRoutes({ ...pick, kind: "to" }), lanes, focus };
 }
 
-/** An arrow on each lane, at any zoom and on two-way edges too. */
+/** An arrow on each lane that has room for one, on two-way edges too. */
 function paintLanes(context, view, layer, lanes) {
   for (const { node, arc } of lanes) {
     const shape = shapeOf(arc, view, layer);
