@@ -62,8 +62,9 @@ def batch(
     """Solve each network alone, and write its routing and `summary.csv` into the folder `out`.
 
     An input with several origins gives one network for each, unless `source` picks one. They do
-    not share capacity. A network that fails stops nothing else: its result has an `error`. A second
-    call solves only what is missing, failed or changed.
+    not share capacity, and a rule between the demands of two origins is refused. A network that
+    fails stops nothing else: its result has an `error`. A second call solves only what is missing,
+    failed or changed.
 
     Args:
         inputs: Paths or Networks, or a mapping to those from the names of their routings.
@@ -136,6 +137,8 @@ class _Run:
         packed: Packed | None = None
         for previous, job in zip([None, *self._jobs], self._jobs, strict=False):
             try:
+                if job.refusal:
+                    raise job.refusal
                 if packed is None or previous is None or previous.source is not job.source:
                     packed = pack(job.source, self._reading, self._solving["objective"])
             except (InputError, OSError, MemoryError) as error:

@@ -12,14 +12,17 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from unsplit._batch.bundles import check_origins_are_independent
 from unsplit._batch.results import BatchResult
 from unsplit._batch.table import SUMMARY
 from unsplit._batch.task import Files
-from unsplit._formats import input_files, origins
+from unsplit._formats import input_files, origins, read_if_bundled
+from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.text.files import read_bytes, unpacked_name
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network, NetworkArrays, arrays_of, of_origin
 from unsplit._model.network.account import LIMITS_OF_A_DESIGN
+from unsplit._model.network.bundles import with_bundles
 from unsplit._model.network.labels import Labels
 from unsplit._model.network.optional import comparable
 from unsplit._model.network.settings import settings_of
@@ -39,6 +42,8 @@ class Job(NamedTuple):
     blank: BatchResult
     is_part: bool = False
     """It is one of several origins."""
+    refusal: InputError | None = None
+    """Why its input cannot be divided among its origins."""
 
 
 class Packed(NamedTuple):
@@ -88,6 +93,12 @@ def _jobs_of(
     name: str | None, source: Path | Network, out: Path, reading: Mapping[str, Any]
 ) -> list[Job]:
     if isinstance(source, Network):
+        if refusal := _refusal(source, reading):
+            return [
+                Job(
+                    f"name:{name}", str(name), source, None, BatchResult(str(name)), refusal=refusal
+                )
+            ]
         return _jobs_of_network(str(name), source)
     place = Path(os.path.realpath(source))
     key = f"name:{name}" if name else f"path:{_seen_from(out, place)}"
@@ -98,6 +109,8 @@ def _jobs_of(
     if reading.get("source") is None and can_be_read_twice:
         with contextlib.suppress(InputError, MemoryError):  # its job will say what is wrong
             found = origins(source, **reading)
+    if len(found) > 1 and (refusal := _refusal(source, reading)):
+        return [Job(key, stem, source, None, BatchResult(str(source)), refusal=refusal)]
     return [
         Job(
             f"{key}\n{o}",
@@ -109,6 +122,23 @@ def _jobs_of(
         )
         for o in found
     ] or [Job(key, stem, source, None, BatchResult(str(source)))]
+
+
+def _refusal(source: Path | Network, reading: Mapping[str, Any]) -> InputError | None:
+    """Only the whole network shows whether a rule binds the demands of two origins."""
+    try:
+        if isinstance(source, Path):
+            if whole := read_if_bundled(source, **reading):
+                check_origins_are_independent(arrays_of(whole))
+        else:
+            data, given = arrays_of(source), ReadOptions(**reading).settings
+            rules = {
+                name: getattr(data, name) or name in given for name in ("in_tree", "symmetric")
+            }
+            check_origins_are_independent(with_bundles(data, **rules))
+    except InputError as error:
+        return error
+    return None
 
 
 def _seen_from(out: Path, place: Path) -> str:

@@ -7,6 +7,7 @@ import unsplit
 from unsplit._cli.display import Display
 from unsplit._cli.reading import Input, ReadingOptions, with_reading_options
 from unsplit._cli.streams import one_line, say
+from unsplit._explain.bundles import rules_words
 from unsplit._model.network.headroom import percent_text
 
 _MOST_MEASURES = 6
@@ -26,6 +27,8 @@ def _lines(network: unsplit.Network) -> Iterator[str]:
     yield repr(network).strip("<>")
     if network.measures:
         yield one_line(f"Measures: {_some(network.measures)}")
+    if rules := rules_words(network):
+        yield f"Rules: {rules}"
     if network.share_backups:
         yield "Backups: shared"
     if min(network.max_use, network.max_use_in_failure) < 1:

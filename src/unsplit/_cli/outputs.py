@@ -14,6 +14,7 @@ from unsplit._model.output import HELD_OPEN, is_held_open
 
 PAGES = (".html", ".htm")
 _TABLES = (".csv", ".tsv", ".xlsx")
+_CONTENTS = {"arcs": "loads are", "built": "purchases are", "load_plan": "load plan is"}
 
 
 class Outputs(NamedTuple):
@@ -39,8 +40,7 @@ class Outputs(NamedTuple):
                 )
         for name, paths in self.tables.items():
             if odd := [path for path in paths if path.suffix.lower() not in _TABLES]:
-                what = "loads" if name == "arcs" else "purchases"
-                raise InputError(f"{odd[0]}: the {what} are written as .csv, .tsv or .xlsx")
+                raise InputError(f"{odd[0]}: the {_CONTENTS[name]} written as .csv, .tsv or .xlsx")
         if any(path.suffix.lower() == ".xlsx" for path in files):
             import_extra("openpyxl", "excel", "writing xlsx")
 

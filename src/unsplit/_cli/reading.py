@@ -112,6 +112,12 @@ MostSites = Annotated[
 Budget = Annotated[
     str | None, _option("--budget", "A design buys for at most this, and serves the most.", "X")
 ]
+InTree = Annotated[
+    bool, _option("--in-tree", "All demands for one destination leave a node by the same arc.")
+]
+Symmetric = Annotated[
+    bool, _option("--symmetric", "All demands between two nodes use the same links, both ways.")
+]
 Ignore = Annotated[
     list[str] | None,
     _option("--ignore", "A column, sheet or file that does not matter. May be repeated.", "NAME"),
@@ -161,6 +167,8 @@ class ReadingOptions:
     max_use_in_failure: MaxUseInFailure = None
     most_sites: MostSites = None
     budget: Budget = None
+    in_tree: InTree = False
+    symmetric: Symmetric = False
     ignore: Ignore = None
     strict: Strict = False
 

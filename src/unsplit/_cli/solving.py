@@ -49,6 +49,12 @@ Built = Annotated[
     list[Path] | None,
     typer.Option(metavar="FILE", help="Write what the objective design buys: .csv or .xlsx."),
 ]
+LoadPlan = Annotated[
+    list[Path] | None,
+    typer.Option(
+        metavar="FILE", help="Under --in-tree, write each node's next arcs: .csv or .xlsx."
+    ),
+]
 Start = Annotated[
     Path | None,
     typer.Option(
@@ -69,6 +75,7 @@ def solve(
     output: Output = None,
     loads: Loads = None,
     built: Built = None,
+    load_plan: LoadPlan = None,
     objective: flags.Objective = flags.DEFAULT_GOAL,
     time_limit: flags.TimeLimit = None,
     seed: flags.Seed = 0,
@@ -83,6 +90,10 @@ def solve(
     """Find one path for each demand of a network."""
 
     def find(network: unsplit.Network, seconds: float | None, show: Display) -> unsplit.Routing:
+        if load_plan and not network.in_tree:
+            raise unsplit.InputError(
+                "--load-plan lists one next arc for each destination: add --in-tree"
+            )
         check_account(network, objective.value)  # here, so that an error names flags
         return unsplit.solve(
             network,
@@ -103,7 +114,8 @@ def solve(
         raise unsplit.InputError("--max-changes counts from a routing: name it with --start")
     if built and objective.value != "design":
         raise unsplit.InputError("--built lists what is bought: add --objective design")
-    outputs = Outputs(output or [], {"arcs": loads or [], "built": built or []})
+    tables = {"arcs": loads or [], "built": built or [], "load_plan": load_plan or []}
+    outputs = Outputs(output or [], tables)
     check_outputs(outputs.table_files, [start] if start else [])
     _route(find, path, reading, time_limit, outputs)
 
@@ -139,6 +151,10 @@ def round_flow(
             raise unsplit.InputError(
                 f"{path}: its arcs have no flow to round: add a `flow` column, or use `solve`"
             )
+        if arrays_of(network).has_bundles:
+            from unsplit._explain.bundles import rules_words
+
+            raise unsplit.InputError(f"a rounding cannot keep {rules_words(network)}: use `solve`")
         check_account(network, None)
         return unsplit.round_flow(
             network,

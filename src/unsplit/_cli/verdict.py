@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import unsplit
+from unsplit._explain.bundles import rules_words
 from unsplit._explain.proofs import bound_words, proofs_on_sites, under_limits
 from unsplit._explain.protection import headroom_words, protection_words, sharing_words
 from unsplit._explain.spending import budget_words, sites_words
@@ -43,6 +44,7 @@ def verdict_rows(
     rows = {
         "Check": f"passed: {demands} routed, on {each} each{extras}",
         "Fits": "yes" if found.fits else f"no: {misfit}",
+        "Rules": rules_words(routing.network),
         "Served": served * (routing.upper_bound is not None),
         "Cost": short_text(found.cost) + build,
         "Budget": budget_words(routing),

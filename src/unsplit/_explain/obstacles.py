@@ -83,10 +83,12 @@ class Obstacles:
     @property
     def if_bought(self) -> str:
         """To follow `there is room`."""
-        if not self.problem.resources.buying:
-            return ""
-        limits = limit_words(arrays_of(self.problem.network))
-        return ", or it can be bought" + f", though perhaps not {limits}" * bool(limits)
+        data, is_buying = arrays_of(self.problem.network), self.problem.resources.buying
+        limits = [limit_words(data)] if is_buying else []
+        limits += ["within the rules between demands"] * data.has_bundles
+        doubt = " or ".join(filter(None, limits))
+        bought = ", or it can be bought" if is_buying else ""
+        return bought + f", though perhaps not {doubt}" * bool(doubt)
 
     @property
     def no_path(self) -> str:
@@ -131,7 +133,8 @@ class Obstacles:
 
     def _room_words(self, index: int) -> str:
         if not self.problem.resources.buying:
-            return "nothing: there is room"
+            doubt = self.if_bought
+            return f"there is room{doubt}" if doubt else "nothing: there is room"
         penalty = arrays_of(self.problem.network).penalty
         is_paid = penalty is not None and bool(penalty.limited[self.demands[index]])
         return f"there is room{self.if_bought}" + "; its penalty is paid instead" * is_paid

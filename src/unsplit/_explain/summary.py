@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from unsplit._explain.bundles import rules_words
 from unsplit._explain.proofs import (
     bound_words,
     fault_of,
@@ -80,6 +81,7 @@ def summary_rows(routing: Record) -> list[tuple[str, str]]:
         *(("Caution", sentence) for sentence in account.doubts),
         ("Congestion", _congestion(routing)),
         ("Routes", _verdict(routing)),
+        ("Rules", rules_words(routing.network)),
         *_service(routing),
         ("Cost", _cost(routing)),
         ("Budget", budget_words(routing)),

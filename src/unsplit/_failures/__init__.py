@@ -51,7 +51,8 @@ def failures(
 
     Routes that a failure does not hit stay. Those that it hits give up their capacity and take
     their backup, or else the most value of them is routed into the room that is left. A failure
-    is survived if nothing is lost, and no arc, hub or depot is overloaded afterwards.
+    is survived if nothing is lost, and no arc, hub or depot is overloaded afterwards. New paths
+    keep each demand's own rules, but not the rules between demands.
 
     Args:
         net: The network. The routing is verified against it first.

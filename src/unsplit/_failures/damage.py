@@ -105,13 +105,17 @@ class Plan:
         return Damage(cut, stranded, hit[is_saved], rest[is_pinned], rest[~is_pinned])
 
     def residual(self, damage: Damage) -> Network:
-        """The demands to be re-routed, with their rules, on the room that the others leave."""
+        """The demands to be re-routed, with their own rules, on the room that the others leave.
+
+        No rule between demands holds there, as the routes that stay are not in it.
+        """
         data, rows = arrays_of(self._resources.network), damage.homeless
         closed = self._closed.copy()
         closed[damage.cut.arcs] = True
         by_demand = [name for name, column in OPTIONAL.items() if column.table == "demands"]
         rules = {name: rows_of(getattr(data, name), rows) for name in by_demand}
         rules |= {"protect": None, "max_delay": rows_of(data.backup_delay, rows)}
+        rules |= {"in_tree": False, "symmetric": False, "together": None, "apart": None}
         switch = self._switch(damage)
         first, *others = (self._supplied(own.left_for(rows, switch)) for own in self._holdings)
         left = replace(

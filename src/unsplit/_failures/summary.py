@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from unsplit._explain.bundles import rules_words
 from unsplit._failures.failure import Failure, keeps_unvalued
 from unsplit._model.arguments import account_of
 from unsplit._model.network import arrays_of, counted
@@ -32,6 +33,7 @@ def summary_lines(routing: Routing, of: str, rows: Sequence[Failure]) -> dict[st
     losing, statuses = [row for row in rows if row.could_lose], [row.status for row in rows]
     lines = {
         "Survives": _verdict(rows, counted(len(rows), f"{of[:-1]} failure")),
+        "Rules": _rules_not_kept(routing),
         "Worst": listing([_loss(row) for row in losing[:_NAMED]], len(losing)),
         "Protected": _protected(routing, rows),
         "Most hit": "" if losing else _most_hit(rows),
@@ -67,6 +69,12 @@ def _verdict(rows: Sequence[Failure], all_of_them: str) -> str:
         f"not known: in {unbought:,} of {all_of_them} the new paths need room that may not have "
         "been bought; give the design's routing file in place of its routes"
     )
+
+
+def _rules_not_kept(routing: Routing) -> str:
+    if not (rules := rules_words(routing.network)):
+        return ""
+    return f"not kept after a failure, and more may be lost if they must be: {rules}"
 
 
 def _protected(routing: Routing, rows: Sequence[Failure]) -> str:

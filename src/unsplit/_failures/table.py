@@ -11,6 +11,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from unsplit._explain.bundles import rules_words
 from unsplit._failures.failure import Failure
 from unsplit._failures.summary import summary_lines, survives
 from unsplit._formats.text.json_values import label_json, number_json, string_json
@@ -147,6 +148,8 @@ def _listed(names: list[str | int]) -> str:
 
 def _json_pieces(table: Failures) -> Iterator[str]:
     head = {"format": FORMAT, "of": table.of, "survives": table.survives}
+    if rules := rules_words(table.routing.network):
+        head["rules_not_kept"] = rules
     yield json.dumps(head)[:-1] + ', "failures": ['
     for count, row in enumerate(table):
         yield f"{',' * bool(count)}\n{_row_json(row)}"

@@ -12,6 +12,7 @@ from typing import Any
 from unsplit._formats.ledger import IGNORED, Ledger, keeping, warn
 from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.readers import registry
+from unsplit._formats.tables.bundles import may_have_bundles
 from unsplit._formats.tables.table import Draft
 from unsplit._formats.tables.to_network import origins_of, to_network
 from unsplit._formats.text.messages import listed
@@ -28,6 +29,7 @@ __all__ = [
     "input_files",
     "origins",
     "read",
+    "read_if_bundled",
     "read_routing",
     "write",
 ]
@@ -69,6 +71,8 @@ def read(
     max_use_in_failure: Any = None,
     most_sites: Any = None,
     budget: Any = None,
+    in_tree: bool = False,
+    symmetric: bool = False,
 ) -> Network:
     """Read a network from a file or folder, which may be compressed.
 
@@ -100,6 +104,7 @@ def read(
         measure_column: The column of periods, where a demand has a row for each.
         share_backups, max_use, max_use_in_failure: As for `Network`, in place of the file's own.
         most_sites, budget: The same. The budget may have a unit, as `"250 kEUR"`.
+        in_tree, symmetric: As for `Network`. They hold too if the file says so.
 
     Raises:
         InputError: It names the file, the line and the cause.
@@ -152,7 +157,7 @@ def from_networkx(
         source: The source, if no node has a negative demand.
         reading: `delay`, `max_delay`, `max_hops`, `max_stretch`, `protect`, `ignore`,
             `strict`, `column`, `unit`, `measures`, `share_backups`, `max_use`,
-            `max_use_in_failure`, `most_sites` and `budget`, as for `read`.
+            `max_use_in_failure`, `most_sites`, `budget`, `in_tree` and `symmetric`, as for `read`.
 
     >>> import networkx as nx
     >>> graph = nx.DiGraph([("s", "t", {"capacity": 4, "weight": 2})])
@@ -205,6 +210,15 @@ def origins(path: str | os.PathLike[str], **reading: Any) -> list[Hashable]:
     options = ReadOptions.of(**reading)
     with warnings.catch_warnings(action="ignore"), _ledger(Path(path), options):
         return origins_of(registry.draft_of(Path(path), options), options)
+
+
+def read_if_bundled(path: str | os.PathLike[str], **reading: Any) -> Network | None:
+    """The network if it may have rules between demands. It is read with no warnings."""
+    options = ReadOptions.of(**reading)
+    with warnings.catch_warnings(action="ignore"):
+        with _ledger(Path(path), options):
+            may_have = may_have_bundles(registry.draft_of(Path(path), options), options)
+        return read(path, **reading) if may_have else None
 
 
 def input_files(

@@ -14,8 +14,11 @@ from unsplit._model.arguments import check_path
 from unsplit._model.errors import InputError
 from unsplit._model.network.account import LIMITS_OF_A_DESIGN
 from unsplit._model.network.headroom import SHARES, read_share
+from unsplit._model.network.settings import SETTINGS
 from unsplit._model.option_names import option, option_name
 
+SWITCHES = tuple(name for name, default in SETTINGS.items() if default is False)
+"""The settings that are on or off."""
 _MARKS = {None: None, ".": ".", "point": ".", ",": ",", "comma": ","}
 _PAIRS = {"column": "ROLE=NAME", "unit": "COLUMN=UNIT"}
 _OWN_OPTIONS = {
@@ -99,6 +102,8 @@ class ReadOptions:
     max_use_in_failure: Any = None
     most_sites: Any = None
     budget: Any = None
+    in_tree: bool = False
+    symmetric: bool = False
 
     @classmethod
     def of(cls, **given: Any) -> ReadOptions:
@@ -135,7 +140,7 @@ class ReadOptions:
         """Those that are given of the arguments that hold for a whole `Network`."""
         names = (*SHARES, *LIMITS_OF_A_DESIGN)
         given = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
-        return {"share_backups": True, **given} if self.share_backups else given
+        return {name: True for name in SWITCHES if getattr(self, name)} | given
 
     def __post_init__(self) -> None:
         for name in SHARES:

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from unsplit._formats.ledger import left_out
-from unsplit._formats.read_options import ReadOptions
+from unsplit._formats.read_options import SWITCHES, ReadOptions
+from unsplit._formats.tables.bundles import BUNDLE_COLUMNS, is_bundle_column
 from unsplit._formats.tables.names import DEPOTS, MODULES, NODES
 from unsplit._formats.tables.records import read_labels, records_table, table_of
 from unsplit._formats.tables.table import Draft, Table
@@ -60,6 +61,8 @@ def parse(path: Path, text: str, options: ReadOptions) -> Draft:
     _, demands, nodes, depots, modules = map(tables.get, (*_TABLES, "modules"))
     if demands is not None and "pinned" in demands.columns:
         _read_pins(demands)
+    if demands is not None and values.get("format") in FORMATS[:3]:
+        _leave_out_bundles(demands, options)
     source, two_way = values.get("source"), values.get("two_way", False)
     draft = Draft(tables["arcs"], demands, nodes, depots, source, two_way, modules=modules)
     draft.measures, draft.settings = measures, settings
@@ -72,7 +75,7 @@ def _settings(path: Path, values: dict[str, Any]) -> dict[str, Any]:
         return {}
     settings = {key: values[key] for key in SETTINGS if key in values}
     for key, value in settings.items():
-        if key == "share_backups":
+        if key in SWITCHES:
             if not isinstance(value, bool):
                 raise InputError(f"{path}: {key} is true or false, not {shown(value)}")
             continue
@@ -114,6 +117,17 @@ def _modules(path: Path, values: dict[str, Any]) -> Table | None:
         raise InputError(f"{path}: 'modules' cannot be read, since {why}")
     left_out("key", "modules", path, f"{path}: the key 'modules' is ignored, since {why}", why)
     return None
+
+
+def _leave_out_bundles(demands: Table, options: ReadOptions) -> None:
+    """Before `/4` their keys had no meaning, unless an option gives them one."""
+    if not options.demand_schema.chosen.keys().isdisjoint(BUNDLE_COLUMNS):
+        return
+    why = f"it is a rule only in the format {FORMATS[3]}"
+    for name in filter(is_bundle_column, list(demands.columns)):
+        del demands.columns[name]
+        warning = f"{demands.name}: the key {shown(name)} is ignored, since {why}"
+        left_out("key", name, demands.name, warning, why)
 
 
 def _read_pins(table: Table) -> None:

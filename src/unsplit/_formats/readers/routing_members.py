@@ -207,7 +207,7 @@ GUARANTEE: dict[str, Reader] = {
 }
 READERS: dict[str, Reader] = {
     **dict.fromkeys(("method", "objective"), _text),
-    **dict.fromkeys(("fits", "two_way", "share_backups"), flag),
+    **dict.fromkeys(("fits", "two_way", "share_backups", "in_tree", "symmetric"), flag),
     **dict.fromkeys(("max_use", "max_use_in_failure", "budget"), exact_number),
     **dict.fromkeys(("max_overload", "max_shortfall", "total_overload"), exact_number),
     **dict.fromkeys(("cost", "fractional_cost", "served_value"), exact_number),

@@ -12,6 +12,7 @@ from typing import Any
 
 from unsplit._formats.ledger import caution, left_out, note, refuse
 from unsplit._formats.read_options import ReadOptions
+from unsplit._formats.tables.bundles import BUNDLE_COLUMNS, set_aside_answers, without_noes
 from unsplit._formats.tables.deadlines import (
     claim_deadline,
     give_up_deadline,
@@ -58,6 +59,7 @@ def claim_rules_of_demands(demands: Fields, arcs: Fields) -> None:
             claim_for_design(demands, key)
         elif key != "id":
             demands.claim_optional(key, is_called_for=has_delay, is_needed=not column.needed_by)
+    set_aside_answers(demands)
     may_have_delay = any(
         without_unit(name) in arcs.schema.optional["delay"].spellings for name in arcs.unused
     )
@@ -85,9 +87,14 @@ def set_aside_backup_limits(demands: Fields, needs: set[str]) -> None:
         demands.set_aside(name, why, f"is not used, since {why}", matters=demands.is_filled(name))
 
 
+def _is_needed(column: Column, needs: set[str]) -> bool:
+    """Backups need the risks, and so do the demands that are apart."""
+    return column.needed_by in needs or (column.name == "risks" and "apart" in needs)
+
+
 def claim_rules_of_arcs(arcs: Fields, needs: set[str]) -> None:
     for key, column in arcs.schema.optional.items():
-        is_needed = column.needed_by in needs
+        is_needed = _is_needed(column, needs)
         if key != "id":
             is_called_for = is_needed or (key == "delay" and "due" in needs)
             arcs.claim_optional(key, is_called_for=is_called_for, is_needed=is_needed)
@@ -125,6 +132,8 @@ def _settled_mark(fields: Fields, column: Column, keys: list[str]) -> str | None
 
 
 def _read(fields: Fields, key: str, column: Column, mark: str | None) -> Any:
+    if key in BUNDLE_COLUMNS and not fields.table.explicit:
+        return without_noes(picked(fields.cells(key)))
     if not column.is_numeric:
         return picked(fields.cells(key))
     if key == "max_delay" and "ready" in fields:
@@ -140,10 +149,10 @@ def give_up(fields: Fields, key: str, needs: set[str], error: InputError) -> Non
     if key in fields.guessed:
         give_up_deadline(fields, error)
         return
-    needed_by = fields.schema.optional[key].needed_by
-    if needed_by is None or needed_by in needs:
+    column = fields.schema.optional[key]
+    if column.needed_by is None or _is_needed(column, needs):
         raise error from None
-    if needed_by == "design":
+    if column.needed_by == "design":
         refuse(str(error), design=True)
     why = str(error).removeprefix(fields.table.name).lstrip(",: ")
     roles = _MODULE if key in _MODULE else [key]

@@ -15,6 +15,7 @@ from unsplit._formats.route_rules import with_rules, with_settings
 from unsplit._formats.tables import rules
 from unsplit._formats.tables.accounting import say_if_hollow, settle
 from unsplit._formats.tables.arcs import Arcs, read_arcs
+from unsplit._formats.tables.bundles import BUNDLE_COLUMNS, other_row
 from unsplit._formats.tables.conversion import convert_delays, convert_loads, convert_money
 from unsplit._formats.tables.deadlines import note_deadline
 from unsplit._formats.tables.demand_columns import demand_fields
@@ -86,6 +87,7 @@ def to_network(draft: Draft, options: ReadOptions) -> Network:
         join_zones(demands.fields, arguments, trips.joined, options)
     settings = draft.settings | replace(options, budget=budget).settings
     arguments["max_use"] = settings.get("max_use")  # a lower bound above it has a place in the file
+    arguments["symmetric"] = settings.get("symmetric", False)  # and so has a clash with `apart`
     network = _with_options(_built(arguments, tables, demands, needs), options, max_delay)
     network = with_settings(network, possible_settings(network, settings))
     note_deadline(demands.fields)
@@ -209,11 +211,13 @@ def _built(
         column, row = _BY_ARGUMENT.get(argument), error.row
         if column is None or column.table not in tables:
             raise
-        if column.table == "demands" and row is not None:
-            row = int(demands.rows[row])
         fields = tables[column.table]
         lacks_delay = column.unit == "delay" and "delay" not in arguments
         hint = f"; see {option('delay')}" if lacks_delay else ""
+        if column.table == "demands" and row is not None:
+            if column.name in BUNDLE_COLUMNS:
+                hint = other_row(fields, column.name, arguments, demands.rows, row)
+            row = int(demands.rows[row])
         located = fields.error(
             error.cause + hint, fields.key_for(column.name, measure or None), row
         )

@@ -17,6 +17,7 @@ from unsplit._model.network import arrays_of
 from unsplit._model.network.arrays import Limit
 from unsplit._model.network.modules import ArcNames
 from unsplit._model.numbers import Array, Rationals, ratio, times
+from unsplit._model.option_names import option
 from unsplit._model.paths import Paths
 from unsplit._model.routing.binding import Binding, binding, have_one_capacity, in_measures
 from unsplit._model.routing.in_failures import failure_names
@@ -47,10 +48,10 @@ from unsplit._model.routing.site_loads import site_fillings
 from unsplit._model.routing.sites import counted_nodes, handled, last_sites
 
 _MOST_OBSTACLES = 20
-_LABELS = ("node", "source", "origin", "tail", "head", "site")
+_LABELS = ("node", "source", "origin", "tail", "head", "site", "destination", "next_node")
 _TEXTS = (
     *("id", "arcs", "arc_ids", "nodes", "served", "blocked_by", "pinned", "what"),
-    *("binding_measure", "worst_failure", "open", "forced"),
+    *("binding_measure", "worst_failure", "open", "forced", "arc_id"),
     *("changed", "arcs_before", "nodes_before", "backup_arcs", "backup_arc_ids", "backup_nodes"),
 )
 _RELEASED = "node demand amount source cost arcs nodes origin served value blocked_by changed"
@@ -75,6 +76,7 @@ def frame_of(routing: Record, name: str) -> Any:
 def workbook_of(routing: Record) -> dict[str, Sheet]:
     """Each table that applies, and the summary."""
     applies = {"built": built_of(routing) is not None, "hubs": bool(routing.transit_load)}
+    applies["load_plan"] = routing.network.in_tree
     applies["sites"] = bool(len(sites_of(routing)))
     sheets = {name: table_of(routing, name) for name in TABLES if applies.get(name, True)}
     rows = dict.fromkeys(row for row in summary_rows(routing) if row[0] != "Not used")
@@ -317,12 +319,49 @@ def _customers(routing: Record) -> Array:
     return np.bincount(pairs[0], minlength=len(data.labels))
 
 
+def _load_plan(routing: Record) -> Columns:
+    """A row for each node and destination, with the arc that the routes take next.
+
+    Demands of size 0 need not follow the tree, so they are not in it.
+    """
+    data, routes, labels = arrays_of(routing.network), routes_of(routing), routing.network.nodes
+    if not data.in_tree:
+        raise InputError(f"there is a load plan only for a network with {option('in_tree')}")
+    owner = np.repeat(np.arange(len(data.terminals)), np.diff(routes.first))
+    paths = routes.paths.only(data.has_size[owner]).packed()
+    nodes = nodes_along(routing.network, paths, data.terminals[owner])
+    path = np.arange(len(owner)).repeat(paths.lengths)
+    place = nodes.start[path] + np.arange(len(path)) - paths.start[path]
+    steps = [nodes.arcs[place], data.terminals[owner[path]], nodes.arcs[place + 1], paths.arcs]
+    (node, destination, following, arc), row = np.unique(steps, axis=1, return_inverse=True)
+
+    def freight(by_path: Rationals) -> list[str]:
+        sums = np.zeros(len(arc), object)
+        np.add.at(sums, row, by_path.ints[path].astype(object))
+        return _texts(Rationals(sums, by_path.scale))
+
+    columns: Columns = {
+        "node": labels[node].tolist(),
+        "destination": labels[destination].tolist(),
+        "next_node": labels[following].tolist(),
+        "arc": list(map(str, arc.tolist())),
+        "load": freight(routes.amounts),
+        "demands": _texts(Rationals(np.bincount(row, minlength=len(arc)))),
+    }
+    if data.arc_ids is not None:
+        columns["arc_id"] = [data.arc_ids[own] for own in arc.tolist()]
+    for measure, (name, alone) in enumerate(zip(data.measures, data.by_measure, strict=False)):
+        columns[f"load:{name}"] = freight(alone.demands.take(owner) if measure else routes.amounts)
+    return columns
+
+
 TABLES: dict[str, Callable[[Record], Columns]] = {
     "routes": _routes,
     "arcs": _arcs,
     "built": _built,
     "hubs": _hubs,
     "sites": _sites,
+    "load_plan": _load_plan,
 }
 
 

@@ -68,6 +68,7 @@ _PROOF_FIELDS_OF_4 = frozenset(
         "potential_counts",
         "partitions",
         "through_hubs",
+        "mirrored",
     )
 )
 _BLOCK = 1 << 18
