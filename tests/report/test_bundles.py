@@ -51,7 +51,7 @@ def lanes(page):
 
 def test_a_terminal_has_its_tree_and_the_next_lane_at_each_node(show):
     page = show(load_plan())
-    assert "In-trees" in page.text_content("#bundles")
+    assert "In-tree" in page.text_content("#bundles")
     assert page.locator("#tree option:not([hidden])").all_text_contents()[1:] == ["hub", "x", "y"]
     page.select_option("#tree", label="x")
     assert heading(page) == "Tree to x"
@@ -95,10 +95,8 @@ def test_a_demand_names_those_that_it_is_together_with_or_apart_from(show):
     routes = ["a x", "x a", "a hub x", "b y"]
     words = {"together": ["<img>", "<img>", "", "alone"], "apart": ["bank", "", "bank", "bank"]}
     page = show(planned(routes, demand_ids=["out", "back", "spare", "far"], **words))
-    assert page.locator("#bundles .detail").all_text_contents() == [
-        "Together: 2 demands in 1 group.",
-        "Apart: 3 demands in 1 group.",
-    ]
+    kept = "Together (2 demands in 1 group); apart (3 demands in 1 group)."
+    assert page.text_content("#bundles .detail") == kept
     rules = ["apart (bank)", "apart (bank)", "together (<img>)", "together (<img>); apart (bank)"]
     assert column(page, "routes", "Rules") == rules
     page.click("#routes td >> text=out")
@@ -129,6 +127,14 @@ def test_a_demand_that_is_left_out_binds_no_other(show):
     assert "left out, so not bound" in page.text_content("#inspector li")
     page.click("#inspector li button")
     assert "It is left out, so no rule between demands binds it" in page.text_content("#inspector")
+
+
+def test_the_page_of_failures_has_the_plan_s_trees(visit):
+    routing = load_plan()
+    page = visit(unsplit.failures(routing.network, routing).write)
+    assert "Not kept after a failure" in page.text_content("#survival")
+    page.select_option("#tree", label="y")
+    assert lanes(page) == [("a → hub", "4"), ("hub → y", "4")]
 
 
 def test_a_page_with_no_such_rule_shows_none(show):

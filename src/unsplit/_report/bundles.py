@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from unsplit._model.network import NetworkArrays, counted
+from unsplit._model.network import NetworkArrays
 from unsplit._model.network.bundles import together_of
 
 
@@ -21,27 +21,6 @@ class Group(NamedTuple):
 
 def bundles_payload(data: NetworkArrays) -> dict[str, Any]:
     return {"inTree": data.in_tree, "together": _together(data), "apart": _apart(data)}
-
-
-def rules_in_force(data: NetworkArrays) -> list[str]:
-    """A sentence for each, without its full stop."""
-    rules = []
-    if data.in_tree:
-        rules.append("In-trees: one next lane at each node for each terminal")
-    if data.symmetric:
-        rules.append("Symmetric: one path between two nodes, in both directions")
-    elif data.together is not None:
-        rules.append(f"Together: {_extent(_together(data))}")
-    if data.apart is not None:
-        rules.append(f"Apart: {_extent(_apart(data))}")
-    return rules
-
-
-def _extent(groups: list[Group]) -> str:
-    if not groups:
-        return "no two demands share a word"
-    demands = {demand for group in groups for demand in group.demands}
-    return f"{counted(len(demands), 'demand')} in {counted(len(groups), 'group')}"
 
 
 def _together(data: NetworkArrays) -> list[Group]:

@@ -8,6 +8,7 @@ from html import escape
 
 import numpy as np
 
+from unsplit._explain.bundles import rules_words
 from unsplit._explain.proofs import (
     bound_words,
     figure,
@@ -45,7 +46,6 @@ from unsplit._model.routing.record import (
 )
 from unsplit._model.routing.routes import GIVEN
 from unsplit._model.wording import in_measure, listing, percent
-from unsplit._report.bundles import rules_in_force
 from unsplit._report.drawing import node_names
 
 _STATUS = {"optimal": "These routes are optimal", "cannot-fit": "No routing can fit"}
@@ -241,7 +241,7 @@ def _protection(routing: Routing) -> str:
 
 
 def _bundles(routing: Routing) -> str:
-    rules = _sentences(rules_in_force(arrays_of(routing.network)))
+    rules = _sentences([rules_words(routing.network)])
     return rules and _tile("bundles", "Rules between demands", _figure("Kept") + rules)
 
 
