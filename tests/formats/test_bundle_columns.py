@@ -1,6 +1,7 @@
 """Rules between demands, in every reader and writer of networks."""
 
 import json
+import warnings
 from pathlib import Path
 
 import networkx as nx
@@ -100,8 +101,21 @@ def test_answers_that_an_option_names_are_words(read):
 
 
 def test_those_that_say_no_are_no_group(read):
-    net = read("origin,node,demand,together,apart", "a,b,1,p,None", "c,b,1,no,none", "b,a,1,no,q")
+    lines = "origin,node,demand,together,apart", "a,b,1,p,false", "c,b,1,no,No", "b,a,1,no,q"
+    with pytest.warns(UnsplitWarning, match="read as a blank"):
+        net = read(*lines)
     assert (net.together, net.apart) == (["p", "", ""], [set(), set(), {"q"}])
+
+
+def test_the_word_none_is_no_group(read):
+    with warnings.catch_warnings(action="ignore"):
+        net = read("origin,node,demand,apart", "a,b,1,None", "a,b,1,none", "a,b,1,q")
+    assert net.apart == [set(), set(), {"q"}]
+
+
+def test_groups_that_look_alike(read):
+    with pytest.warns(UnsplitWarning, match="line 3, together: 'p' and 'P' look alike"):
+        assert read("origin,node,demand,together", "a,b,1,p", "a,b,1,P").together == ["p", "P"]
 
 
 def test_zeros_and_ones_get_a_caution(read):

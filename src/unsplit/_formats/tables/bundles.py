@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from unsplit._formats.ledger import caution
+from unsplit._formats.ledger import caution, note
 from unsplit._formats.read_options import ReadOptions
 from unsplit._formats.tables.fields import Fields, word_of
 from unsplit._formats.tables.names import simplified, without_unit
 from unsplit._formats.tables.table import Draft
 from unsplit._formats.text.cells import picked
-from unsplit._formats.text.messages import listed
+from unsplit._formats.text.messages import listed, shown
 from unsplit._model.network.arrays import OPTIONAL
 from unsplit._model.network.optional import read_ids, read_words, text_of
 from unsplit._model.network.words import DASHES
@@ -53,9 +53,25 @@ def set_aside_answers(demands: Fields) -> None:
             caution(f"{demands.place(key)}: 0 and 1 are read as the names of two groups; {advice}")
 
 
-def without_noes(cells: list[Any]) -> list[Any]:
-    """Or else all the demands that say no would be one group."""
-    return [None if word_of(cell) in _NO else cell for cell in cells]
+def group_cells(fields: Fields, key: str) -> list[Any]:
+    """A no is a blank, or else all the demands that say it would be one group."""
+    cells = picked(fields.cells(key))
+    if noes := [row for row, cell in enumerate(cells) if word_of(cell) in _NO]:
+        cause = f"{shown(cells[noes[0]])} names no group, and is read as a blank"
+        note(f"{fields.place(key, noes[0])}: {cause} ({len(noes):,} in all)")
+        cells = [None if word_of(cell) in _NO else cell for cell in cells]
+    if key == "together":  # `Network` warns of the words of `apart`
+        _note_look_alikes(fields, key, cells)
+    return cells
+
+
+def _note_look_alikes(fields: Fields, key: str, cells: list[Any]) -> None:
+    first: dict[str, str] = {}
+    for row, word in enumerate(map(text_of, cells)):
+        if (twin := first.setdefault(word.casefold(), word)) != word:
+            cause = f"{shown(twin)} and {shown(word)} look alike, but are two groups"
+            return note(f"{fields.place(key, row)}: {cause}")
+    return None
 
 
 def other_row(fields: Fields, key: str, arguments: dict[str, Any], rows: Array, row: int) -> str:

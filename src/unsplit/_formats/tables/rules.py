@@ -12,7 +12,7 @@ from typing import Any
 
 from unsplit._formats.ledger import caution, left_out, note, refuse
 from unsplit._formats.read_options import ReadOptions
-from unsplit._formats.tables.bundles import BUNDLE_COLUMNS, set_aside_answers, without_noes
+from unsplit._formats.tables.bundles import BUNDLE_COLUMNS, group_cells, set_aside_answers
 from unsplit._formats.tables.deadlines import (
     claim_deadline,
     give_up_deadline,
@@ -133,7 +133,7 @@ def _settled_mark(fields: Fields, column: Column, keys: list[str]) -> str | None
 
 def _read(fields: Fields, key: str, column: Column, mark: str | None) -> Any:
     if key in BUNDLE_COLUMNS and not fields.table.explicit:
-        return without_noes(picked(fields.cells(key)))
+        return group_cells(fields, key)
     if not column.is_numeric:
         return picked(fields.cells(key))
     if key == "max_delay" and "ready" in fields:
