@@ -23,7 +23,7 @@ from benchmarks import harness, peers
 PEERS = {"HiGHS": peers.highs, "CP-SAT": peers.cp_sat, "SCIP": peers.scip}
 
 
-def _lanes(rng, nodes, count):
+def near_lanes(rng, nodes, count):
     """Mostly between near nodes, with a ring that reaches all; and their lengths."""
     place = rng.random((nodes, 2))
     length = np.ceil(1000 * np.linalg.norm(place[:, None] - place, axis=2)).astype(int) + 10
@@ -35,7 +35,7 @@ def _lanes(rng, nodes, count):
     return tail, head, length[tail, head]
 
 
-def _shipments(rng, nodes, count, spread):
+def trips(rng, nodes, count, spread):
     """Between nodes whose sizes vary by `spread` on a log scale."""
     weight = rng.lognormal(0, spread, nodes)
     origins, terminals = rng.choice(nodes, (2, 2 * count), p=weight / weight.sum())
@@ -46,20 +46,20 @@ def _shipments(rng, nodes, count, spread):
 def freight(terminals, lanes, shipments, seed=1):
     """Trucks of 100 are paid by the distance, and every leg is paid for its handling."""
     rng = np.random.default_rng(seed)
-    tail, head, length = _lanes(rng, terminals, lanes)
+    tail, head, length = near_lanes(rng, terminals, lanes)
     sizes = np.clip(rng.lognormal(2.3, 0.8, shipments).round(), 1, 100).astype(int)
     trucks = {"module_capacity": [100] * lanes, "module_cost": 10 * length + 500}
-    ends = _shipments(rng, terminals, shipments, 0.8)
+    ends = trips(rng, terminals, shipments, 0.8)
     return unsplit.Network(tail, head, **ends, demands=sizes, cost=[3] * lanes, **trucks)
 
 
 def fixed_charges(nodes, arcs, demands, seed=2):
     rng = np.random.default_rng(seed)
-    tail, head, length = _lanes(rng, nodes, arcs)
+    tail, head, length = near_lanes(rng, nodes, arcs)
     return unsplit.Network(
         tail,
         head,
-        **_shipments(rng, nodes, demands, 0.1),
+        **trips(rng, nodes, demands, 0.1),
         demands=rng.integers(10, 70, demands),
         capacity=rng.integers(200, 600, arcs),
         cost=length // 50 + 1,
@@ -70,7 +70,7 @@ def fixed_charges(nodes, arcs, demands, seed=2):
 def backbone(nodes, edges, demands, protect=None, seed=3):
     """Three sizes of module, the larger the cheaper for its capacity."""
     rng = np.random.default_rng(seed)
-    tail, head, length = _lanes(rng, nodes, 2 * edges)
+    tail, head, length = near_lanes(rng, nodes, 2 * edges)
     _, kept = np.unique(np.minimum(tail, head) * nodes + np.maximum(tail, head), return_index=True)
     modules = [
         {"arc": arc, "capacity": 40 * 4**size, "cost": own * 3**size}
@@ -78,7 +78,7 @@ def backbone(nodes, edges, demands, protect=None, seed=3):
         for size in range(3)
     ]
     columns = {"demands": rng.integers(1, 30, demands), "modules": modules, "protect": protect}
-    ends = _shipments(rng, nodes, demands, 0.5)
+    ends = trips(rng, nodes, demands, 0.5)
     return unsplit.Network(tail[kept], head[kept], **ends, **columns, two_way=True)
 
 
@@ -220,9 +220,9 @@ class DesignModel:
         leaves, enters, starts, ends = (np.searchsorted(balances, keys) for keys in at)
         shape = len(balances), len(way)
         paths = matrix(1, leaves, each, *shape) - matrix(1, enters, each, *shape)
-        sent = np.zeros(len(balances), int)
-        sent[starts] += case.paths
-        sent[ends] -= case.paths
+        places = np.append(starts, ends), np.tile(np.arange(count), 2)
+        self.sends = matrix(np.append(case.paths, -case.paths), *places, len(balances), count)
+        sent = self.sends.sum(axis=1)
         module_arc, _, price, most = case.modules.max(axis=0).T
         kinds = np.arange(len(price))
         blocks = [[paths, None, None]]
