@@ -174,6 +174,8 @@ class Bounder:
         hopes = incumbent.goal.hopes_to_fit(incumbent.bounds)
         level = 0 if hopes else best.level
         design = self._design if self._design and level <= self._design.level else None
+        if for_level and incumbent.goal.may_leave_out:  # under a budget, the gap is in the value
+            design = None
         if design or ((hopes or incumbent.level_is_least) and self._can_raise_cost(level)):
             bound = design or self._cost_bound(level)
             if bound.is_open() and not (for_level and self._lead > 0):

@@ -21,6 +21,7 @@ from unsplit._runtime.supervisor import checkpoint
 _SLICE = 1_000_000
 """The work of one turn."""
 _LARGEST = 10**100
+_APPROACH = 8
 
 
 class DesignBound:
@@ -143,6 +144,12 @@ class BudgetBound(DesignBound):
     def __init__(self, incumbent: Incumbent, problem: Problem) -> None:
         super().__init__(incumbent, problem.changed(only_purchases(arrays_of(problem.network))))
         self._budget = incumbent.goal.limits[PURCHASES]
+
+    @property
+    def _spare(self) -> Number:
+        """A little above what is proved: multipliers that suit the plan's own level prove less."""
+        proved = bound_of(self._run.bounds.level_proof)
+        return proved + (self._run.best.level - proved) // _APPROACH
 
     @property
     def _ceiling(self) -> int:
