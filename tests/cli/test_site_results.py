@@ -47,3 +47,11 @@ def test_an_error_with_no_certificate_leaves_no_proof(cli, monkeypatch):
     monkeypatch.setattr(unsplit, "solve", refuse)
     assert cli(SOLVE) == (3, "", "error: too few sites, as HiGHS proved\n")
     assert not Path("plan.proof.json").exists()
+
+
+def test_a_design_that_cannot_fit_advises_no_objective_that_would_use_a_shut_site(cli):
+    shut = unsplit.read("net.json").replace(open={"north": False, "south": False})
+    unsplit.write(shut, "net.json")
+    ran = cli(SOLVE)
+    assert (ran.status, "objective" in ran.err) == (3, False)
+    assert "a penalty or a budget lets a design leave demands out" in ran.err

@@ -20,14 +20,17 @@ _NAMED = 4
 OVERLOAD_ANYWAY = "the total-overload objective routes it anyway"
 ROUTE_ANYWAY = "the congestion objective routes it anyway, as does total-overload"
 SERVE = "the serve objective routes the demands that fit"
+_LEAVE_OUT = "a penalty or a budget lets a design leave demands out"
 
 
 def beyond_all_purchases(error: InfeasibleError) -> InfeasibleError:
-    """For a design, from the error of a network whose capacities are all that can be bought."""
-    if error.cut:
-        advice = (ROUTE_ANYWAY, OVERLOAD_ANYWAY, SERVE)
-        parts = (part for part in str(error).split("; ") if part not in advice)
-        error.args = (f"even with all that can be bought, {'; '.join(parts)}",)
+    """For a design, from the error of a network whose capacities are all that can be bought.
+
+    The other objectives are no remedy, since they buy nothing and may use a site that is shut.
+    """
+    parts = [own for own in str(error).split("; ") if own not in (ROUTE_ANYWAY, OVERLOAD_ANYWAY)]
+    cause = "; ".join(_LEAVE_OUT if own == SERVE else own for own in parts)
+    error.args = (f"even with all that can be bought, {cause}" if error.cut else cause,)
     for proof in error.certificate["proofs"] if error.certificate else ():
         proof["objective"] = "design"
     return error
