@@ -115,7 +115,7 @@ def test_a_handling_cost_holds_under_every_objective(tmp_path):
 
 def test_open_is_not_used_without_fixed_costs(tmp_path):
     path = folder(tmp_path, ARCS, DEMANDS, "id,open\na,no\n")
-    net = warned("the column 'open' is ignored", path)
+    net = warned("the column 'open' is ignored, since no node has a fixed cost", path)
     assert (net.open, net.account.line(), net.account.refusals) == (None, "open (nodes.csv)", {})
     assert "there is no site" in refusal(path, most_sites=1)
 
@@ -129,6 +129,17 @@ def test_the_account_says_what_only_a_design_uses(tmp_path):
     assert account_of(net, "fit").line() == unused
 
 
+def test_the_account_follows_a_network_that_is_made_or_changed_in_python(tmp_path):
+    net = network(most_sites=2)
+    unused = "penalty, site_cost, open, most_sites (only for the objective design)"
+    assert (account_of(net, "fit").line(), account_of(net, "design").line()) == (unused, "")
+    net = quietly(folder(tmp_path, ARCS, DEMANDS, NODES), budget=5)
+    changed = net.replace(budget=None, penalty=3)
+    assert (
+        account_of(changed, "fit").line() == "fixed_cost, penalty (only for the objective design)"
+    )
+
+
 def test_money_takes_one_unit(tmp_path):
     arcs = ARCS.replace("cost", "cost (EUR/kg)")
     demands = "origin,node,demand (kg),penalty (kEUR)\nworks,shop,10,4\n"
@@ -137,7 +148,8 @@ def test_money_takes_one_unit(tmp_path):
     net, _ = said(path, budget="2.5 kEUR")
     assert (net.site_cost, net.handling_cost) == ({"a": 2000}, {"a": Fraction(1, 20)})
     assert (net.penalty.tolist(), net.budget) == ([4000], 2500)
-    assert warned("budget: states no unit", path, budget=3).budget == 3
+    words = "budget: states no unit, and is taken to be in the same money as 'cost (EUR/kg)'"
+    assert warned(words, path, budget=3).budget == 3
     assert "USD" in refusal(path, budget="5 USD")
     assert "no sum of money" in refusal(path, budget="5 kg")
 
@@ -153,6 +165,8 @@ def test_a_column_of_currencies_holds_for_the_sites(tmp_path):
         ("node,demand\na,-9\nb,-9\na,2\nshop,3\n", NODES, "node a has a demand of its own"),
         ("node,demand\na,-9\nb,-9\nshop,3\n", "id,fixed_cost,closed\na,1,yes\n", "may still send"),
         (DEMANDS, "id,fixed_cost\nworks,5\n", "node works is the only source"),
+        (DEMANDS, "id,fixed_cost,open\nworks,0,no\n", "it sends though it is shut"),
+        (DEMANDS + "a,shop,1\n", NODES + "works,5\n", "node works is the origin of its demands"),
     ],
 )
 def test_a_site_that_is_not_charged_as_expected_gives_a_caution(tmp_path, demands, nodes, words):

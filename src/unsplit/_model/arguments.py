@@ -9,8 +9,10 @@ from numbers import Integral, Real
 from typing import Any
 
 from unsplit._model.errors import InputError
-from unsplit._model.network import Network, arrays_of
-from unsplit._model.network.account import Account, Role
+from unsplit._model.network import Network, NetworkArrays, arrays_of
+from unsplit._model.network.account import LIMITS_OF_A_DESIGN, Account, Role
+from unsplit._model.network.arrays import OPTIONAL
+from unsplit._model.network.settings import limit_texts
 from unsplit._model.routing.record import Record, built_of, flow_of, routes_of
 
 
@@ -24,13 +26,28 @@ def check_network(network: Any) -> None:
 def account_of(network: Network, objective: str | None) -> Account:
     """What a run with this objective uses of the network, which need not come from a file."""
     data, account = arrays_of(network), network.account or Account()
-    known = {own.role for own in account.roles} | {own.table for own in account.roles}
+    # The limits are taken from the network, since `replace` may have changed them.
+    roles = [own for own in account.roles if own.role not in LIMITS_OF_A_DESIGN]
+    known = {own.role for own in roles if own.table != "nodes"} | {own.table for own in roles}
     present = {"flow": data.flow, "fixed_cost": data.fixed_cost}
     names = [name for name, column in present.items() if column is not None]
     more = [Role("arcs", name, name) for name in names if name not in known]
     if data.modules is not None and not known & {"modules", "module_capacity"}:
         more.append(Role("modules", "capacity", "capacity"))
-    return replace(account, roles=(*account.roles, *more)).under(objective)
+    more += _roles_of_sites(data, roles)
+    return replace(account, roles=(*roles, *more)).under(objective)
+
+
+def _roles_of_sites(data: NetworkArrays, known: list[Role]) -> list[Role]:
+    """The columns of sites and penalties that no file gave, and the limits on a design."""
+    given = {(own.table, own.role) for own in known}
+    columns = [OPTIONAL[name] for name in ("penalty", "site_cost", "open")]
+    roles = [
+        Role(own.table, own.name, own.argument)
+        for own in columns
+        if getattr(data, own.argument) is not None and (own.table, own.name) not in given
+    ]
+    return roles + [Role("settings", name, text) for name, text in limit_texts(data).items()]
 
 
 def check_account(network: Network, objective: str | None) -> None:

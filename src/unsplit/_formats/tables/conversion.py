@@ -156,8 +156,8 @@ def _budget(budget: Any, sums: list[Quantity], factors: list[Fraction]) -> Any:
     kept = [own for own, factor in zip(sums, factors, strict=True) if factor == 1 and own.unit]
     if (given := option_quantity(budget)) is None:
         if kept and (kept[0].unit.multiple != 1 or set(factors) != {1}):
-            cause = f"states no unit, and is taken to be in {kept[0].unit}, as {kept[0].title} is"
-            caution(f"{option_name('budget')}: {cause}")
+            money = f"the same money as {kept[0].title}, which is in {kept[0].unit}"
+            caution(f"{option_name('budget')}: states no unit, and is taken to be in {money}")
         return budget
     number, unit, _ = given
     if unit.kind not in (MONEY, "") or unit.per:

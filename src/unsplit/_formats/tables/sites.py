@@ -8,11 +8,12 @@ import numpy as np
 
 from unsplit._formats.ledger import caution, current, refuse, used
 from unsplit._formats.tables.fields import Fields
+from unsplit._formats.tables.names import without_unit
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network, NetworkArrays, arrays_of
-from unsplit._model.network.account import LIMITS_OF_A_DESIGN
-from unsplit._model.network.sites import forced_sites
-from unsplit._model.numbers import Array, exact_text
+from unsplit._model.network.settings import limit_texts
+from unsplit._model.network.sites import SHUT, forced_sites
+from unsplit._model.numbers import Array
 from unsplit._model.option_names import option_name
 from unsplit._model.wording import listing
 
@@ -25,6 +26,11 @@ def claim_site_columns(nodes: Fields) -> None:
     claim_for_design(nodes, "fixed_cost")
     if "fixed_cost" in nodes and nodes.is_filled(nodes.names["fixed_cost"]):
         claim_for_design(nodes, "open")
+        return
+    for name in nodes.unused:
+        if without_unit(name) == "open" and nodes.is_filled(name):
+            why = "no node has a fixed cost"
+            nodes.set_aside(name, why, f"is ignored, since {why}; a cost of 0 makes a site")
 
 
 def claim_for_design(fields: Fields, key: str) -> None:
@@ -45,14 +51,12 @@ def possible_settings(network: Network, settings: dict[str, Any]) -> dict[str, A
 def account_for_sites(network: Network, place: str) -> None:
     """Enter the limits on a design, and say where a site is not charged as one would think."""
     data = arrays_of(network)
-    for name in LIMITS_OF_A_DESIGN:
-        if (limit := getattr(data, name)) is not None:
-            used("settings", name, exact_text(limit))
+    for name, text in limit_texts(data).items():
+        used("settings", name, text)
     if not data.is_charged.any():
         return
     if not data.supplies_matter:
-        cause = "is the only source and has no limited supply, so what it sends is not charged"
-        _caution(data, place, _unpaid(data, data.depots), f"{cause}: give it a supply")
+        _account_for_origins(data, place)
         return
     if data.max_use < 1 and data.supply_limited[np.isin(data.depots, data.sites)].any():
         cause = "does not hold for a supply, so a site that is a depot may use all its capacity"
@@ -65,6 +69,21 @@ def account_for_sites(network: Network, place: str) -> None:
     cause = "is closed to routes that pass, but may still send: to shut it, set `open` to no"
     may_open = sites if data.open is None else sites[data.open[sites] == 0]
     _caution(data, place, may_open[data.closed_nodes[may_open]], cause)
+
+
+def _account_for_origins(data: NetworkArrays, place: str) -> None:
+    """A demand's own origin is neither charged nor shut to it. One that can be passed is a hub."""
+    if data.origins is None:
+        origins, advice = data.depots, "give it a supply"
+        subject = "is the only source and has no limited supply"
+    else:
+        entered = np.append(data.head, data.tail) if data.two_way else data.head
+        origins, advice = np.setdiff1d(data.origins, entered), "start them at a node before it"
+        subject = "is the origin of its demands"
+    is_shut = np.zeros(len(origins), bool) if data.open is None else data.open[origins] == SHUT
+    _caution(data, place, origins[is_shut], f"{subject}, so it sends though it is shut: {advice}")
+    unpaid = _unpaid(data, origins[~is_shut])
+    _caution(data, place, unpaid, f"{subject}, so what it sends is not charged: {advice}")
 
 
 def _unpaid(data: NetworkArrays, nodes: Array) -> Array:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from unsplit._model.network.account import LIMITS_OF_A_DESIGN
 from unsplit._model.network.arrays import NetworkArrays
 from unsplit._model.network.headroom import with_headroom
 from unsplit._model.network.sites import with_limits
@@ -12,15 +13,14 @@ from unsplit._model.numbers import exact_text
 from unsplit._model.option_names import names_flags, option, option_name
 
 _HEADROOM = {"share_backups": False, "max_use": 1, "max_use_in_failure": None}
-_LIMITS = {"most_sites": None, "budget": None}
-SETTINGS: dict[str, Any] = _HEADROOM | _LIMITS
+SETTINGS: dict[str, Any] = _HEADROOM | dict.fromkeys(LIMITS_OF_A_DESIGN)
 """Their defaults."""
 
 
 def under_settings(data: NetworkArrays, given: Mapping[str, Any]) -> NetworkArrays:
     """With these, checked. One that is not given goes back to its default."""
     data = with_headroom(data, **{name: given[name] for name in _HEADROOM if name in given})
-    return with_limits(data, **{name: given[name] for name in _LIMITS if name in given})
+    return with_limits(data, **{name: given[name] for name in LIMITS_OF_A_DESIGN if name in given})
 
 
 def settings_of(data: NetworkArrays) -> dict[str, Any]:
@@ -32,8 +32,14 @@ def settings_of(data: NetworkArrays) -> dict[str, Any]:
 def settings_in_force(data: NetworkArrays, buys: bool = False) -> dict[str, Any]:
     """Those that change the problem. With nothing protected, no failure is planned for."""
     in_force = {"max_use", *(_HEADROOM if data.has_shared_backups else ())}
-    in_force |= {*(_LIMITS if buys else ())}
+    in_force |= {*(LIMITS_OF_A_DESIGN if buys else ())}
     return {name: own for name, own in settings_of(data).items() if name in in_force}
+
+
+def limit_texts(data: NetworkArrays) -> dict[str, str]:
+    """The limits on a design that are set, as an account has them."""
+    settings = settings_of(data).items()
+    return {name: exact_text(value) for name, value in settings if name in LIMITS_OF_A_DESIGN}
 
 
 def as_options(settings: Mapping[str, Any]) -> str:
