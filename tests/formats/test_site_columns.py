@@ -140,6 +140,13 @@ def test_the_account_follows_a_network_that_is_made_or_changed_in_python(tmp_pat
     )
 
 
+def test_a_handling_cost_of_words_alone_is_left_out_as_in_0_3(tmp_path):
+    with pytest.warns(unsplit.UnsplitWarning, match="holds no number"):
+        net = unsplit.read(folder(tmp_path, ARCS, DEMANDS, "id,handling_cost\na,low\nb,high\n"))
+    assert net.handling_cost is None
+    assert unsplit.solve(net).cost == 20
+
+
 def test_money_takes_one_unit(tmp_path):
     arcs = ARCS.replace("cost", "cost (EUR/kg)")
     demands = "origin,node,demand (kg),penalty (kEUR)\nworks,shop,10,4\n"

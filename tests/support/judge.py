@@ -267,7 +267,9 @@ def shares_of(mix, routing):
             assert route.amount > 0 or not size
             shares.append(Share(i, route.amount, _path(route)))
         shares += [Share(i, size, path) for path in spare]
-    broken = mix.broken_rules([[own.path for own in shares if own.demand == i] for i in mix.demands])
+    broken = mix.broken_rules(
+        [[own.path for own in shares if own.demand == i] for i in mix.demands]
+    )
     assert not broken, f"the routes break {broken}"
     return shares
 

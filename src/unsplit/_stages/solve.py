@@ -10,6 +10,7 @@ from numbers import Real
 from unsplit._model.arguments import whole_number
 from unsplit._model.errors import InfeasibleError, InputError, warn
 from unsplit._model.network import Network, arrays_of
+from unsplit._model.network.account import LIMITS_OF_A_DESIGN
 from unsplit._model.network.headroom import percent_text
 from unsplit._model.objectives import OBJECTIVES, goal_for
 from unsplit._model.objectives.refusals import check_combination
@@ -118,7 +119,7 @@ def _checked_paths(net: Network, objective: str, max_paths: int) -> int:
     if max_paths > 1 and max_paths * len(arrays_of(net).terminals) > _MOST_PIECES:
         raise InputError(f"{max_paths} for each demand is over {_MOST_PIECES:,} paths", "max_paths")
     check_combination(net, objective, max_paths)
-    for name in () if OBJECTIVES[objective].buys else ("most_sites", "budget"):
+    for name in () if OBJECTIVES[objective].buys else LIMITS_OF_A_DESIGN:
         if getattr(net, name) is not None:
             warn(f"{option_name(name)} is not used: only the objective design buys anything")
     return max_paths

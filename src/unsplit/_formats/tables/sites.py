@@ -9,6 +9,7 @@ import numpy as np
 from unsplit._formats.ledger import caution, current, refuse, used
 from unsplit._formats.tables.fields import Fields
 from unsplit._formats.tables.names import without_unit
+from unsplit._formats.text.cells import picked
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network, NetworkArrays, arrays_of
 from unsplit._model.network.settings import limit_texts
@@ -22,7 +23,8 @@ _NAMED = 3
 
 def claim_site_columns(nodes: Fields) -> None:
     """With no fixed costs there is no site, and `open` may mean anything, such as the hours."""
-    nodes.claim_optional("handling_cost", is_called_for=False, is_needed=True)
+    if nodes.claim_optional("handling_cost", is_called_for=False, is_needed=True):
+        _set_aside_words(nodes)
     claim_for_design(nodes, "fixed_cost")
     if "fixed_cost" in nodes and nodes.is_filled(nodes.names["fixed_cost"]):
         claim_for_design(nodes, "open")
@@ -31,6 +33,16 @@ def claim_site_columns(nodes: Fields) -> None:
         if without_unit(name) == "open" and nodes.is_filled(name):
             why = "no node has a fixed cost"
             nodes.set_aside(name, why, f"is ignored, since {why}; a cost of 0 makes a site")
+
+
+def _set_aside_words(nodes: Fields) -> None:
+    """Grades such as `low` and `high` are no costs. One bad cell among numbers is an error."""
+    name = nodes.names.get("handling_cost")
+    if name is None or not nodes.is_filled(name):
+        return
+    if not any(map(str.isdigit, "".join(map(str, picked(nodes.table.columns[name]))))):
+        del nodes.names["handling_cost"]
+        nodes.set_aside(name, "it holds no number", "is ignored, since it holds no number")
 
 
 def claim_for_design(fields: Fields, key: str) -> None:
