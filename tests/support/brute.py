@@ -77,7 +77,7 @@ BY_ARC = {"capacity": None, "lower": 0, "cost": 0, "closed": False, "delay": 0, 
           "one_module": False, "sunk": False, "duplex_link": None}  # fmt: skip
 BY_DEMAND = dict.fromkeys(
     ("values", "avoid", "max_delay", "max_hops", "protect", "max_backup_delay", "demand_ids",
-     "penalty")
+     "penalty", "together", "apart")
 )  # fmt: skip
 """The columns that have the names of `Network`'s arguments, and what a blank is."""
 
@@ -103,6 +103,7 @@ class Brute:
         self.site_cost, self.open, self.handling_cost = {}, {}, {}
         self.most_sites = self.budget = None
         self.share_backups, self.max_use, self.max_use_in_failure = False, 1, None
+        self.in_tree = self.symmetric = False
         self.pins = [None] * len(sizes)
         for columns, count in ((BY_ARC, len(ends)), (BY_DEMAND, len(sizes))):
             for name, blank in columns.items():
@@ -307,9 +308,12 @@ class Brute:
     def inner(self, demand, path):
         return set(path.nodes[1:-1]) if self.protect[demand] == "node" else set()
 
+    def exposure(self, path):
+        """Its links and risks."""
+        return set(map(self.link, path.arcs)).union(*(self.risks[arc] for arc in path.arcs))
+
     def hazards(self, demand, path):
-        risks = (self.risks[arc] for arc in path.arcs)
-        return self.inner(demand, path).union(map(self.link, path.arcs), *risks)
+        return self.inner(demand, path) | self.exposure(path)
 
     def choices(self, demand):
         """Each allowed route, with its backup if one is due."""
@@ -327,6 +331,78 @@ class Brute:
         hazards = {path: self.hazards(demand, path) for path in (*routes, *backups)}
         pairs = itertools.product(routes, backups)
         return [(one, other) for one, other in pairs if hazards[one].isdisjoint(hazards[other])]
+
+    # Rules between demands.
+
+    @property
+    def has_bundles(self):
+        return self.in_tree or self.symmetric or any(self.together) or any(self.apart)
+
+    def without_bundles(self):
+        blank = [None] * len(self.sizes)
+        return self.edited(in_tree=False, symmetric=False, together=blank, apart=blank)
+
+    def have_the_same_ends(self, one, other):
+        first, second = ({self.origins[i], self.terminals[i]} for i in (one, other))
+        return first == second
+
+    def are_together(self, one, other):
+        if self.symmetric:
+            return self.have_the_same_ends(one, other)
+        return bool(self.together[one]) and self.together[one] == self.together[other]
+
+    def are_apart(self, one, other):
+        return bool(self.apart[one] and self.apart[other] and self.apart[one] & self.apart[other])
+
+    def broken_rule(self, one, paths, other, others):
+        """The name of one that two demands break, if any. Each has its route, and any backup."""
+        if not (paths and others and self.has_size(one) and self.has_size(other)):
+            return None
+        if self.in_tree and self.terminals[one] == self.terminals[other]:
+            leaving = dict(zip(paths[0].nodes, paths[0].arcs, strict=False))
+            steps = zip(others[0].nodes, others[0].arcs, strict=False)
+            if any(leaving.get(node, arc) != arc for node, arc in steps):
+                return "in_tree"
+        for path, mate in zip(paths, others, strict=False) if self.are_together(one, other) else ():
+            if set(map(self.link, path.arcs)) != set(map(self.link, mate.arcs)):
+                return "together"
+        if self.are_apart(one, other) and self.exposure(paths[0]) & self.exposure(others[0]):
+            return "apart"
+        return None
+
+    def broken_rules(self, chosen):
+        """From a choice for each demand."""
+        pairs = itertools.combinations(enumerate(chosen), 2) if self.has_bundles else ()
+        return {self.broken_rule(*one, *other) for one, other in pairs} - {None}
+
+    def agrees(self, option, earlier):
+        """One demand's shares keep the rules with those of each of some others."""
+        paths = [share.path for share in option]
+        return not any(
+            self.broken_rule(option[0].demand, paths, own[0].demand, [s.path for s in own])
+            for own in earlier
+            if option and own and self.has_bundles
+        )
+
+    def combinations(self, options, earlier=()):
+        """Each way to take one option of every demand, so that they agree."""
+        if not self.has_bundles:
+            yield from itertools.product(*options)
+        elif len(earlier) == len(options):
+            yield earlier
+        else:
+            for option in options[len(earlier)]:
+                if self.agrees(option, earlier):
+                    yield from self.combinations(options, (*earlier, option))
+
+    def some_combination(self, options, rng):
+        """One of those at random; or None, where the first demands leave a later one no option."""
+        chosen = []
+        for own in options:
+            if not (agreeing := [option for option in own if self.agrees(option, chosen)]):
+                return None
+            chosen.append(rng.choice(agreeing))
+        return chosen
 
     # Loads, and what they come to.
 
@@ -405,8 +481,7 @@ class Brute:
 
         @functools.cache
         def hitting(path):
-            risks = (self.risks[arc] for arc in path.arcs)
-            return set(path.nodes).union(map(self.link, path.arcs), *risks)
+            return set(path.nodes) | self.exposure(path)
 
         return hitting
 
@@ -552,10 +627,8 @@ class Brute:
         """None if there are more than `most`."""
         if self.has_choices and not buying:
             return self.without_choices().routings(leaving_out, most=most)
-        options = self.options(leaving_out)
-        if math.prod(map(len, options)) > most:
-            return None
-        return [self.tried(sum(own, []), buying) for own in itertools.product(*options)]
+        found = list(itertools.islice(self.combinations(self.options(leaving_out)), most + 1))
+        return None if len(found) > most else [self.tried(sum(own, []), buying) for own in found]
 
 
 def _is_within(amount, limit):

@@ -49,8 +49,31 @@ def _pins_to_a_shut_site(mix, objective, options):
     return any(pin and mix.needs_a_shut_site(i, pin) for i, pin in enumerate(mix.pins))
 
 
-_ALWAYS_REFUSED = _mixes_measures, _splits_a_choice, _forces_too_many_sites, _pins_to_a_shut_site
+def _bundles_with_cost(mix, objective, options):
+    return mix.has_bundles and objective == "cost"
+
+
+def _splits_a_bundle(mix, objective, options):
+    return mix.has_bundles and _splits(options)
+
+
+def _bundles_with_lower_bounds(mix, objective, options):
+    return mix.has_bundles and any(mix.lower)
+
+
+_ALWAYS_REFUSED = (
+    _mixes_measures,
+    _splits_a_choice,
+    _forces_too_many_sites,
+    _pins_to_a_shut_site,
+    _bundles_with_cost,
+    _splits_a_bundle,
+    _bundles_with_lower_bounds,
+)
 REFUSALS = {
+    "cannot be combined with the cost objective": _bundles_with_cost,
+    "cannot be combined with max_paths above 1": _splits_a_bundle,
+    "cannot be combined with lower bounds": _bundles_with_lower_bounds,
     "max_paths: cannot be combined with": _splits_a_choice,
     "must be open: ": _forces_too_many_sites,
     "which is shut": _pins_to_a_shut_site,
@@ -114,11 +137,16 @@ def judge(mix, objective, refusals=(), most=_MOST_ROUTINGS, **options):
         if error.certificate is not None or "as HiGHS proved" not in str(error):
             unsplit.verify_proof(mix.net, error)
         _check_none_is_feasible(mix, objective, options)
+        if "have no allowed paths that keep" in str(error):
+            _check_named_as_disagreeing(mix, objective, str(error))
+            return Verdict("cannot agree")
         if "most_sites is" in str(error):
             _check_count_of_sites(mix, str(error))
             return Verdict("too few sites")
         return Verdict("infeasible")
     except unsplit.UnsplitError as error:
+        if "some may exist" in str(error) and "time_limit" in options and mix.has_bundles:
+            return Verdict("gave up")
         if "no backups were found" in str(error) or "was found with so few" in str(error):
             _check_none_is_feasible(mix, objective, options)
             return Verdict("gave up")
@@ -134,7 +162,7 @@ def judge(mix, objective, refusals=(), most=_MOST_ROUTINGS, **options):
     assert (routing.objective, routing.max_paths) == (objective, options.get("max_paths", 1))
     unsplit.verify(mix.net, routing)
     verdict = judge_routing(mix, routing, most)
-    if objective == "design" and _must_be_best(options):
+    if (objective == "design" or mix.has_bundles) and _must_be_best(options):
         assert verdict.is_best, f"exact gave {verdict.rank}, but {verdict.best} can be had"
     return verdict
 
@@ -142,6 +170,16 @@ def judge(mix, objective, refusals=(), most=_MOST_ROUTINGS, **options):
 def _must_be_best(options):
     excuses = "time_limit", "gap", "max_changes"
     return options.get("exact") and not _splits(options) and options.keys().isdisjoint(excuses)
+
+
+def _check_named_as_disagreeing(mix, objective, message):
+    """Those demands cannot agree even alone, but on rows that hold nothing if it says so."""
+    named = [i for i in mix.demands if mix.net.demand_name(i) in message]
+    assert named and not any(map(mix.is_optional, named))
+    options = mix.options()
+    for chosen in mix.combinations([options[i] for i in named]):
+        congestion = mix.tried(sum(chosen, []), objective == "design").congestion
+        assert congestion == math.inf and "capacity of 0" in message, f"{chosen} agree"
 
 
 def _check_count_of_sites(mix, message):
@@ -180,9 +218,9 @@ def rivals(mix, objective, max_paths=1, most=_MOST_ROUTINGS):
     options, rng = mix.options(leaving_out), random.Random(0)
     found = mix.routings(leaving_out, buying, most)
     if found is None:
-        drawn = ([rng.choice(own) for own in options] for _ in range(_MOST_ROUTINGS // 3))
-        found = [mix.tried(sum(chosen, []), buying) for chosen in drawn]
-    if max_paths > 1 and all(options) and not mix.has_shared_backups:
+        drawn = (mix.some_combination(options, rng) for _ in range(_MOST_ROUTINGS // 3))
+        found = [mix.tried(sum(chosen, []), buying) for chosen in drawn if chosen]
+    if max_paths > 1 and all(options) and not (mix.has_shared_backups or mix.has_bundles):
         drawn = ([_split(own, rng) for own in options] for _ in range(_SAMPLE))
         found += [mix.tried(sum(chosen, []), buying) for chosen in drawn]
     return found
@@ -229,6 +267,10 @@ def shares_of(mix, routing):
             assert route.amount > 0 or not size
             shares.append(Share(i, route.amount, _path(route)))
         shares += [Share(i, size, path) for path in spare]
+    broken = mix.broken_rules(
+        [[own.path for own in shares if own.demand == i] for i in mix.demands]
+    )
+    assert not broken, f"the routes break {broken}"
     return shares
 
 

@@ -19,6 +19,9 @@ def some_routes(mix, rng, left_out=0.0):
         if not options and (pin or not left_out or not mix.has_size(i)):
             return None, None
         is_out = not pin and not mix.loads_nothing(i) and rng.random() < left_out
+        options = [own for own in options if not mix.broken_rules([*chosen, own])]
+        if mix.choices(i) and not (options or is_out):
+            return None, None
         chosen.append(() if is_out or not options else rng.choice(options))
     routes = [
         [unsplit.Route(size, path.arcs, path.nodes) for path in own]
@@ -61,6 +64,8 @@ class Start:
     def __init__(self, mix, rng):
         order = shuffled_arcs(mix, rng) if rng.random() < 0.6 else list(mix.arcs)
         earlier = (mix.without_rules() if rng.random() < 0.3 else mix).without_choices()
+        if mix.has_bundles and rng.random() < 0.5:
+            earlier = earlier.without_bundles()
         chosen, self.routing = some_routes(earlier.reordered(order), rng, rng.choice([0, 0, 0.3]))
         self.mix = mix
         self.chosen = [
@@ -92,8 +97,11 @@ class Start:
         start = mix.tried(mix.shares(self.chosen), objective == "design")
         if (objective == "serve" or mix.budget is not None) and (forced or start.overload):
             words.append("the start overloads this network")
+        is_broken = bool(mix.broken_rules(self.chosen))
+        if is_broken or (forced and mix.has_bundles):
+            words.append("a rule between demands")
         has_limits = mix.budget is not None or mix.most_sites is not None
-        if has_limits and (forced or not start.plan.keeps_limits):
+        if has_limits and (forced or is_broken or not start.plan.keeps_limits):
             words += ["passes the limit on", "passes a limit on"]
         return words
 
@@ -105,6 +113,7 @@ class Start:
         assert [i for i in sorted(changes.mended + changes.moved) if i in self.loading] == changed
         assert (changes.new, changes.dropped) == ((), 0)
         assert limit is None or changes.count <= limit
-        if not self.forced(objective) and objective != "cost" and not any(mix.lower):
+        may_stay = not (self.forced(objective) or mix.broken_rules(self.chosen))
+        if may_stay and objective != "cost" and not any(mix.lower):
             start = mix.tried(mix.shares(self.chosen), objective == "design")
             assert verdict.rank <= (start.level(objective), start.cost), "worse than the start"

@@ -24,7 +24,7 @@ import pytest
 from support.judge import OBJECTIVES, expected_refusals, judge, shares_of
 from support.judge_failures import judge_failures
 from support.judge_starts import Start
-from support.mixes import FEATURES, Mix
+from support.mixes import FEATURES, Mix, bundled
 
 import unsplit
 from unsplit._exact.prover import Prover
@@ -45,6 +45,8 @@ OPTIONS = {
 _WITH_A_START, _WITH_MAX_CHANGES = 0.25, 0.6
 _DESIGNS, _EXACT_DESIGNS = 0.6, 0.2
 """Of the networks with choices, this share more is designed; and of those, this exactly."""
+_BUNDLED, _EXACT_BUNDLES = 0.25, 0.25
+"""This share of the networks is rich in rules between demands; of those, this more is exact."""
 _PAST_THE_SHORTCUT = 0.5
 """HiGHS settles a tiny network at once. This share of the cases go without that."""
 SEQUELS = {}
@@ -162,6 +164,8 @@ def run_case(seed, folder):
 
 def _network(seed, rng):
     nodes = rng.choice([2, 3, 4, 4, 5, 5])
+    if random.Random(f"{seed} between").random() < _BUNDLED:
+        return bundled(seed, nodes, nodes + rng.randint(1, 4), count=rng.choice([2, 3, 4, 4, 5]))
     return Mix(seed, nodes, arcs=nodes + rng.randint(0, 3), count=rng.choice([1, 2, 3, 3, 4, 4, 5]))
 
 
@@ -187,6 +191,8 @@ def _request(mix, seed):
         if mix.has_choices and rng.random() < _DESIGNS:
             objective = "design"
             options |= {"exact": True} if rng.random() < _EXACT_DESIGNS else {}
+        if mix.has_bundles and rng.random() < _EXACT_BUNDLES:
+            options["exact"] = True
         if not expected_refusals(mix, objective, options):
             break
     return objective, options

@@ -48,8 +48,20 @@ _CHOOSING = {
     "lower_bounds": 0,
 }
 """The same in `choosing`."""
+_BUNDLED = {
+    "shared_ends": 0.85,
+    "in_tree": 0.45,
+    "symmetric": 0.3,
+    "together": 0.45,
+    "apart": 0.45,
+    "origins": 0.65,
+    "opposite_arcs": 0.9,
+    "lower_bounds": 0.01,
+}
+"""The same in `bundled`. No other network has rules between demands."""
 _SETTINGS = {"share_backups": False, "max_use": 1, "max_use_in_failure": None, "most_sites": None,
-             "budget": None, "site_cost": {}, "open": {}, "handling_cost": {}}  # fmt: skip
+             "budget": None, "site_cost": {}, "open": {}, "handling_cost": {},
+             "in_tree": False, "symmetric": False}  # fmt: skip
 """Arguments of `Network`, and their defaults."""
 _SELDOM = 0.03
 """The factor on a feature's chance beside one with which the solver refuses it."""
@@ -171,7 +183,7 @@ class Mix(Brute):
     def without_rules(self):
         blank = [None] * len(self.sizes)
         rules = dict.fromkeys(("avoid", "max_delay", "max_hops", "protect", "pins"), blank)
-        return self.edited(max_stretch=None, **rules)
+        return self.without_bundles().edited(max_stretch=None, **rules)
 
     def reordered(self, order):
         """The same network, whose arc `k` is this one's arc `order[k]`."""
@@ -198,6 +210,11 @@ def ruled(seed, nodes=5, arcs=9, count=3, also=(), **more):
 def choosing(seed, nodes=4, arcs=7, count=3, **more):
     """A `Mix` that may have any feature, and is rich in sites, penalties and their limits."""
     return Mix(seed, nodes, arcs, count, **_CHOOSING | more)
+
+
+def bundled(seed, nodes=4, arcs=7, count=4, **more):
+    """A `Mix` that may have any feature, and mostly has rules between demands."""
+    return Mix(seed, nodes, arcs, count, **_BUNDLED | more)
 
 
 def designs(seeds, **more):
@@ -256,6 +273,19 @@ def origins(mix, rng):
         for _ in mix.nodes:
             near |= {u for u, v in mix.ends if v in near or mix.two_way}
         mix.origins[i] = rng.choice(sorted(near - {end}) or [0])
+
+
+@feature(0)
+def shared_ends(mix, rng):
+    """Some demands get an earlier one's terminal, or both its ends, or those reversed."""
+    may_turn = "origins" in mix.features and (mix.two_way or "opposite_arcs" in mix.features)
+    for i in mix.demands[1:]:
+        other = rng.randrange(i)
+        start, end = mix.origins[other], mix.terminals[other]
+        ends = [(mix.origins[i], mix.terminals[i]), (mix.origins[i], end), (start, end)]
+        start, end = rng.choice(ends + [(end, start)] * 2 * may_turn)
+        if start != end:
+            mix.origins[i], mix.terminals[i] = start, end
 
 
 @feature(0.3)
@@ -573,6 +603,40 @@ def pins(mix, rng):
     for i, own in enumerate(mix.allowed):
         if own and rng.random() < 0.4:
             mix.pins[i] = rng.choice(own)
+
+
+# Rules between demands. `bundled` gives them their chances.
+
+
+@feature(0)
+def in_tree(mix, rng):
+    mix.in_tree = True
+
+
+@feature(0)
+def symmetric(mix, rng):
+    mix.symmetric = True
+
+
+@feature(0)
+def together(mix, rng):
+    for one, other in itertools.combinations(mix.demands, 2):
+        if mix.have_the_same_ends(one, other) and not mix.together[other] and rng.random() < 0.7:
+            mix.together[one] = mix.together[other] = mix.together[one] or f"bundle{one}"
+
+
+@feature(0)
+def apart(mix, rng):
+    """Never of two that are together, which `Network` refuses; and mostly where it can be kept."""
+    for word in "pq":
+        before, holders = list(mix.apart), []
+        for i in rng.sample(mix.demands, min(rng.choice([2, 2, 3]), len(mix.demands))):
+            if not any(mix.are_together(i, other) for other in holders):
+                mix.apart[i] = {word, *(mix.apart[i] or ())}
+                holders.append(i)
+        own = mix.edited()
+        if rng.random() < 0.8 and next(own.combinations(own.options()), None) is None:
+            mix.apart = before
 
 
 # Sites, penalties and the limits on a design. They come last, as the limits look at the routings.
