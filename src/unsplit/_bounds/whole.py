@@ -14,6 +14,7 @@ import numpy as np
 from unsplit._bounds.limits import Limits, level_proof
 from unsplit._graph.shortest import digraph, widest_tree
 from unsplit._model.network import arrays_of
+from unsplit._model.network.bundles import stands_for_others
 from unsplit._model.network.labels import label_text
 from unsplit._model.numbers import Array, Number, magnitude, short_text, simplest, sized_for
 from unsplit._model.problem import Problem
@@ -75,6 +76,8 @@ def explanation(problem: Problem, demand: int, measure: int | None) -> str:
     if data.origins is not None:
         place = f"from {data.labels.text(data.origins[demand])} to {data.labels.text(end)}"
     subject = f"the demand of {short_text(data.demands.at(demand))} {place}"
+    if stands_for_others(data, demand):
+        subject = f"the total of {short_text(data.demands.at(demand))} that is together {place}"
     if problem.max_paths > 1:
         share = short_text(problem.amount(size))
         subject += f" puts at least {share} on one of its {problem.max_paths} paths, which"

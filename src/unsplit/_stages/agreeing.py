@@ -229,14 +229,16 @@ def _by_highs(
         pieces = np.flatnonzero(_tied_to(problem, seed, ~goal.optional))
         paths, is_impossible = agreeing_paths(problem, pieces, rules, closed, clock.remaining())
         if paths is None:
-            raise _no_agreement(
-                problem, pieces[np.argsort(~is_wrong[pieces], kind="stable")], is_impossible
-            )
+            pieces = pieces[np.argsort(~is_wrong[pieces], kind="stable")]
+            has_shut_rows = bool(closed.any()) or rules is not problem.commodities
+            raise _no_agreement(problem, pieces, is_impossible, has_shut_rows)
         settled = settled.replaced(pieces, paths.select(pieces))
     return settled
 
 
-def _no_agreement(problem: Problem, pieces: Array, is_proved: bool) -> UnsplitError:
+def _no_agreement(
+    problem: Problem, pieces: Array, is_proved: bool, has_shut_rows: bool
+) -> UnsplitError:
     assert problem.bundles
     data, demands, bundles = arrays_of(problem.network), problem.owner[pieces], problem.bundles
     shares_a_terminal = len(np.unique(data.terminals[demands])) < len(demands)
@@ -249,7 +251,9 @@ def _no_agreement(problem: Problem, pieces: Array, is_proved: bool) -> UnsplitEr
     rules = " and ".join(filter(kept.get, kept))
     names = listing([data.demand_name(own) for own in demands[:_NAMED].tolist()], len(demands))
     if is_proved:
-        return InfeasibleError(f"{names} have no allowed paths that keep {rules}, as HiGHS proved")
+        way = " and stay off each capacity of 0" * has_shut_rows
+        cause = f"have no allowed paths that keep {rules}{way}"
+        return InfeasibleError(f"{names} {cause}, as HiGHS proved")
     return UnsplitError(
         f"no allowed paths that keep {rules} were found for {names}; some may exist"
     )

@@ -76,6 +76,12 @@ def as_one(data: NetworkArrays, may_leave: Array) -> NetworkArrays:
     return data.resized(summed)
 
 
+def stands_for_others(data: NetworkArrays, demand: int) -> bool:
+    """Whether `as_one` may have given it the sizes of others, which then have none."""
+    leader = together_of(data).leader
+    return bool(((leader == leader[demand]) & ~data.has_size).any())
+
+
 def _ends(data: NetworkArrays) -> Array:
     """By demand: a number for its two ends, in either order. With one source, its terminal."""
     if data.origins is None:
