@@ -8,6 +8,7 @@ that it must be apart from, and goes to the front. HiGHS takes what is left afte
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -87,13 +88,15 @@ class _Writer:
         self._random = np.random.default_rng(0)
 
     def in_rounds(self, paths: Paths, order: Array, optional: Array, is_pinned: Array) -> _Written:
-        written = self.written(paths, order)
+        written, before, is_spreading = self.written(paths, order), len(order), False
         for turn in range(_ROUNDS):
             is_moved = written.is_wrong & ~optional
-            if turn >= _ROUNDS // 2:  # paths under one set of lengths tend to agree
+            is_spreading |= bool(is_moved.sum() > before)
+            before = int(is_moved.sum())
+            if is_spreading or turn >= _ROUNDS // 2:  # paths under one set of lengths tend to agree
                 is_moved = ~optional & _tied_to(self._problem, is_moved, ~optional)
             moved = np.flatnonzero(is_moved & ~is_pinned)
-            if not len(moved):
+            if not len(moved) or self._clock.remaining() <= 0:
                 break
             try:
                 found = self._clock.within(partial(self._quick_routes, moved, written.paths, turn))
@@ -162,7 +165,10 @@ class _Writer:
         places = np.flatnonzero(is_due & ~rules.allows(demands, route.followed_by(backup)))
         pins = Paths.empty(len(rules.terminal)).replaced(demands[places], route.select(places))
         oracle = Oracle(self._problem, demands[places], rules=replace(rules, pins=pins))
-        found = oracle.cheapest(self._lengths(0)).paths if len(places) else Paths.empty(0)
+        found = Paths.empty(len(places))
+        if len(places):
+            with suppress(OutOfTime):
+                found = self._clock.within(partial(oracle.cheapest, self._lengths(0))).paths
         return backup.replaced(places, rules.legs(demands[places], found.packed()).backup)
 
     def _quick_routes(self, places: Array, paths: Paths, turn: int) -> Paths:
