@@ -385,7 +385,7 @@ def _pinned_pairs(problem: Problem, monitor: Monitor) -> Paths:
             demands=Rationals(own.demands.ints * is_pinned, own.demands.scale)
         )
     )
-    alone, quiet = Problem.of(with_arrays(problem.network, data)), monitor.quiet()
+    alone, quiet = Problem.of(with_arrays(problem.network, data)), Monitor(monitor.last_clock)
     goal, relaxed, solution, *_ = first_routing(alone, Fit, quiet)
     for seed in count() if quiet.clock.limit < math.inf else range(_TRIES_FOR_PINS):
         effort = Effort(search=True, seed=seed, for_level=True)
