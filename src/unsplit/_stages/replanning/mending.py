@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from unsplit._model.errors import UnsplitError
 from unsplit._model.numbers import Array, Rationals, total
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
@@ -100,7 +101,10 @@ def mended(goal: Goal, home: Home, amounts: Array, rounding: Solution, clock: Cl
     paths = _placed(goal, paths, pieces, amounts, load, rounding, clock)
     paths = paths.only((paths.lengths > 0).reshape(-1, count).all(axis=1).repeat(count)).packed()
     if goal.problem.bundles:
-        paths = agreed(goal, paths, clock, ~waiting)
+        try:
+            paths = agreed(goal, paths, clock, ~waiting)
+        except UnsplitError:
+            return rounding  # none were found in time, but these agree
     solution = goal.solution(paths, np.where(paths.lengths > 0, amounts, 0).astype(amounts.dtype))
     if goal.optional.any() and goal.exceeded(solution):
         solution = within_limits(goal, paths)

@@ -127,6 +127,8 @@ def _warm_start(first: First, start: Start, limit: int | None, clock: Clock) -> 
             fault = "overloads this network, or passes a limit on sites or purchases"
         if not problem.paths_agree(home.paths):
             fault = "breaks a rule between demands"
+        elif problem.bundles and not counts.all():
+            fault = "hinders new or mended routes, by its loads or by a rule between demands"
         raise InputError(
             f"the start {fault}: the fewest changes found to end that are {needed:,}, "
             f"but at most {limit:,} may be made"
