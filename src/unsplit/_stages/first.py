@@ -385,14 +385,15 @@ def _pinned_pairs(problem: Problem, monitor: Monitor) -> Paths:
             demands=Rationals(own.demands.ints * is_pinned, own.demands.scale)
         )
     )
-    alone, quiet = Problem.of(with_arrays(problem.network, data)), Monitor(monitor.last_clock)
+    alone, quiet = Problem.of(with_arrays(problem.network, data)), monitor.quiet()
     goal, relaxed, solution, *_ = first_routing(alone, Fit, quiet)
-    for seed in count() if quiet.clock.limit < math.inf else range(_TRIES_FOR_PINS):
+    last = Monitor(monitor.last_clock)
+    for seed in count() if last.clock.limit < math.inf else range(_TRIES_FOR_PINS):
         effort = Effort(search=True, seed=seed, for_level=True)
-        solution, bounds, interrupted = improve_first(goal, relaxed, solution, effort, quiet)
+        solution, bounds, interrupted = improve_first(goal, relaxed, solution, effort, last)
         if interrupted:
             raise KeyboardInterrupt
-        if not solution.level or bounds.level or quiet.clock.remaining() <= 0:
+        if not solution.level or bounds.level or last.clock.remaining() <= 0:
             break
     if solution.level:
         fullest = alone.row_name(int((solution.load - alone.capacity).argmax()))
