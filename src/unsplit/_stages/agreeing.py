@@ -36,16 +36,18 @@ _ROUNDS, _NAMED = 12, 5
 def agreed(goal: Goal, paths: Paths, clock: Clock, is_favoured: Array | None = None) -> Paths:
     """By piece. An optional one that is in the way is left out; for a needed one this may raise.
 
-    Pins give way to none, and those that are favoured only to needed ones.
+    Pins give way to none, and those that are favoured only to needed ones. Among the favoured,
+    the few give way to the many, so that little changes.
     """
     problem = goal.problem
     if problem.paths_agree(paths):
         return paths
     closed, rules = closed_rows(problem, goal.relaxed), open_rules(problem, goal.relaxed)
     favoured = np.zeros(len(problem.owner), bool) if is_favoured is None else is_favoured
-    order = np.lexsort(
-        (-Rationals(problem.demands).floats(), ~favoured, goal.optional, ~problem.is_pinned)
-    )
+    assert problem.bundles
+    opponents = problem.bundles.opponents(problem.owner, paths.only(favoured))
+    size = Rationals(problem.demands).floats()
+    order = np.lexsort((-size, opponents, ~favoured, goal.optional, ~problem.is_pinned))
     writer = _Writer(problem, problem.owner, rules, closed, clock)
     paths, is_wrong = writer.in_rounds(paths, order, goal.optional, problem.is_pinned)
     if (is_wrong & ~goal.optional).any():

@@ -94,12 +94,26 @@ class Bundles:
 
     def disagree(self, demands: Array, paths: Paths) -> Array:
         """For each of these demands: its path has a claim against that of one before it."""
+        place, key, value = self._claims_of(demands, paths)
+        _, first, same_key = np.unique(key, return_index=True, return_inverse=True)
+        return np.bincount(place[value != value[first][same_key]], minlength=len(demands)) > 0
+
+    def opponents(self, demands: Array, paths: Paths) -> Array:
+        """For each of these demands: the most claims that stand against any one of its own."""
+        place, key, value = self._claims_of(demands, paths)
+        _, same_key, on_key = np.unique(key, return_inverse=True, return_counts=True)
+        _, same, alike = np.unique(same_key << 32 | value, return_inverse=True, return_counts=True)
+        most = np.zeros(len(demands), np.int64)
+        np.maximum.at(most, place, on_key[same_key] - alike[same])
+        return most
+
+    def _claims_of(self, demands: Array, paths: Paths) -> tuple[Array, Array, Array]:
+        """Each claim of their paths: the place of its demand, its key and its value."""
         paths = paths.packed()
         place = np.arange(len(demands)).repeat(paths.lengths)
         is_backup = np.arange(len(place)) >= self._rules.legs(demands, paths).route.stop[place]
         step, key, value = self.claims(demands[place], paths.arcs, is_backup)
-        _, first, same_key = np.unique(key, return_index=True, return_inverse=True)
-        return np.bincount(place[step[value != value[first][same_key]]], minlength=len(demands)) > 0
+        return place[step], key, value
 
     @cached_property
     def _has_mates(self) -> Array:
