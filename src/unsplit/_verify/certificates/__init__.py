@@ -201,6 +201,8 @@ def _derive(
     if setting.states and kind not in ("prices", "narrow", "packing"):
         raise Unproved(f"its kind {kind} cannot be combined with shared backups")
     if setting.states and "failure" in fields:
+        if "mirrored" in fields:  # a risk may send only one direction to its backup
+            raise Unproved("mirrored cannot be combined with a failure")
         damaged = setting.states.in_failure(fields.position("failure", setting.states.count))
         setting = Setting(damaged, setting.rows.catalogue is not None)
     if setting.rows.has_measures and kind not in ("prices", "branches"):
