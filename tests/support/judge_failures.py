@@ -20,6 +20,8 @@ def judge_failures(mix, routing, of, **options):
     for row in table:
         _Failure(mix, routing, row, row.failed if of == "nodes" else None).check()
     is_planned = of != "nodes" or "node" in mix.protect or not mix.has_shared_backups
+    if not mix.has_shared_backups and (mix.max_use_in_failure or 1) < mix.max_use:
+        is_planned = False  # with no backup to share, no failure bound the solve
     if routing.fits and is_planned:
         assert not any(row.overload for row in table)
         covered = ["node"] if of == "nodes" else ["link", "node"]
