@@ -164,7 +164,7 @@ def run_case(seed, folder):
 
 def _network(seed, rng):
     nodes = rng.choice([2, 3, 4, 4, 5, 5])
-    if random.Random(f"{seed} bundled").random() < _BUNDLED:
+    if random.Random(f"{seed} between").random() < _BUNDLED:
         return bundled(seed, nodes, nodes + rng.randint(1, 4), count=rng.choice([2, 3, 4, 4, 5]))
     return Mix(seed, nodes, arcs=nodes + rng.randint(0, 3), count=rng.choice([1, 2, 3, 3, 4, 4, 5]))
 

@@ -8,6 +8,7 @@ that it must be apart from, and goes to the front. HiGHS takes what is left afte
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -35,16 +36,18 @@ _ROUNDS, _NAMED = 12, 5
 def agreed(goal: Goal, paths: Paths, clock: Clock, is_favoured: Array | None = None) -> Paths:
     """By piece. An optional one that is in the way is left out; for a needed one this may raise.
 
-    Pins give way to none, and those that are favoured only to needed ones.
+    Pins give way to none, and those that are favoured only to needed ones. Among the favoured,
+    the few give way to the many, so that little changes.
     """
     problem = goal.problem
     if problem.paths_agree(paths):
         return paths
     closed, rules = closed_rows(problem, goal.relaxed), open_rules(problem, goal.relaxed)
     favoured = np.zeros(len(problem.owner), bool) if is_favoured is None else is_favoured
-    order = np.lexsort(
-        (-Rationals(problem.demands).floats(), ~favoured, goal.optional, ~problem.is_pinned)
-    )
+    assert problem.bundles
+    opponents = problem.bundles.opponents(problem.owner, paths.only(favoured))
+    size = Rationals(problem.demands).floats()
+    order = np.lexsort((-size, opponents, ~favoured, goal.optional, ~problem.is_pinned))
     writer = _Writer(problem, problem.owner, rules, closed, clock)
     paths, is_wrong = writer.in_rounds(paths, order, goal.optional, problem.is_pinned)
     if (is_wrong & ~goal.optional).any():
@@ -87,13 +90,15 @@ class _Writer:
         self._random = np.random.default_rng(0)
 
     def in_rounds(self, paths: Paths, order: Array, optional: Array, is_pinned: Array) -> _Written:
-        written = self.written(paths, order)
+        written, before, is_spreading = self.written(paths, order), len(order), False
         for turn in range(_ROUNDS):
             is_moved = written.is_wrong & ~optional
-            if turn >= _ROUNDS // 2:  # paths under one set of lengths tend to agree
+            is_spreading |= bool(is_moved.sum() > before)
+            before = int(is_moved.sum())
+            if is_spreading or turn >= _ROUNDS // 2:  # paths under one set of lengths tend to agree
                 is_moved = ~optional & _tied_to(self._problem, is_moved, ~optional)
             moved = np.flatnonzero(is_moved & ~is_pinned)
-            if not len(moved):
+            if not len(moved) or self._clock.remaining() <= 0:
                 break
             try:
                 found = self._clock.within(partial(self._quick_routes, moved, written.paths, turn))
@@ -162,7 +167,10 @@ class _Writer:
         places = np.flatnonzero(is_due & ~rules.allows(demands, route.followed_by(backup)))
         pins = Paths.empty(len(rules.terminal)).replaced(demands[places], route.select(places))
         oracle = Oracle(self._problem, demands[places], rules=replace(rules, pins=pins))
-        found = oracle.cheapest(self._lengths(0)).paths if len(places) else Paths.empty(0)
+        found = Paths.empty(len(places))
+        if len(places):
+            with suppress(OutOfTime):
+                found = self._clock.within(partial(oracle.cheapest, self._lengths(0))).paths
         return backup.replaced(places, rules.legs(demands[places], found.packed()).backup)
 
     def _quick_routes(self, places: Array, paths: Paths, turn: int) -> Paths:
@@ -229,14 +237,16 @@ def _by_highs(
         pieces = np.flatnonzero(_tied_to(problem, seed, ~goal.optional))
         paths, is_impossible = agreeing_paths(problem, pieces, rules, closed, clock.remaining())
         if paths is None:
-            raise _no_agreement(
-                problem, pieces[np.argsort(~is_wrong[pieces], kind="stable")], is_impossible
-            )
+            pieces = pieces[np.argsort(~is_wrong[pieces], kind="stable")]
+            has_shut_rows = bool(closed.any()) or rules is not problem.commodities
+            raise _no_agreement(problem, pieces, is_impossible, has_shut_rows)
         settled = settled.replaced(pieces, paths.select(pieces))
     return settled
 
 
-def _no_agreement(problem: Problem, pieces: Array, is_proved: bool) -> UnsplitError:
+def _no_agreement(
+    problem: Problem, pieces: Array, is_proved: bool, has_shut_rows: bool
+) -> UnsplitError:
     assert problem.bundles
     data, demands, bundles = arrays_of(problem.network), problem.owner[pieces], problem.bundles
     shares_a_terminal = len(np.unique(data.terminals[demands])) < len(demands)
@@ -249,7 +259,9 @@ def _no_agreement(problem: Problem, pieces: Array, is_proved: bool) -> UnsplitEr
     rules = " and ".join(filter(kept.get, kept))
     names = listing([data.demand_name(own) for own in demands[:_NAMED].tolist()], len(demands))
     if is_proved:
-        return InfeasibleError(f"{names} have no allowed paths that keep {rules}, as HiGHS proved")
+        way = " and stay off each capacity of 0" * has_shut_rows
+        cause = f"have no allowed paths that keep {rules}{way}"
+        return InfeasibleError(f"{names} {cause}, as HiGHS proved")
     return UnsplitError(
         f"no allowed paths that keep {rules} were found for {names}; some may exist"
     )
