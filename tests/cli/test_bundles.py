@@ -77,6 +77,13 @@ def test_round_refuses_the_rules(cli):
     assert (ran.status, "cannot keep in-tree" in ran.err) == (2, True)
 
 
+def test_round_flow_refuses_the_rules():
+    ends = {"source": "s", "terminals": ["t", "t"], "demands": [2, 3]}
+    net = unsplit.Network(["s", "s"], ["t", "t"], in_tree=True, **ends)
+    with pytest.raises(unsplit.InputError, match="cannot keep in-tree"):
+        unsplit.round_flow(net, [2.5, 2.5])
+
+
 def test_a_load_plan_has_each_measure_and_the_direction_of_travel():
     net = unsplit.Network(
         ["b", "b"],

@@ -151,10 +151,6 @@ def round_flow(
             raise unsplit.InputError(
                 f"{path}: its arcs have no flow to round: add a `flow` column, or use `solve`"
             )
-        if arrays_of(network).has_bundles:
-            from unsplit._explain.bundles import rules_words
-
-            raise unsplit.InputError(f"a rounding cannot keep {rules_words(network)}: use `solve`")
         check_account(network, None)
         return unsplit.round_flow(
             network,

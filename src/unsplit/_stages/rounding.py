@@ -191,6 +191,10 @@ def users_flow(net: Network, flow: Any) -> tuple[Problem, Support]:
         raise InputError(f"{cause}; use solve", "demands")
     if arrays_of(net).handling_cost is not None:
         raise InputError("a rounding prices only the arcs; use solve", "handling_cost")
+    if arrays_of(net).has_bundles:
+        from unsplit._explain.bundles import rules_words
+
+        raise InputError(f"a rounding cannot keep {rules_words(net)}; use solve")
     column, notes = arrays_of(net).flow, tuple[str, ...]()
     if isinstance(flow, Mapping):
         column, _, notes = from_flow_dict(net, flow)
