@@ -11,6 +11,8 @@ import numba
 import numpy as np
 from scipy import sparse
 
+_STEPS = 10_000
+
 
 class Case(NamedTuple):
     """A network as integer arrays. Arcs share the capacity of their `row`, as on an edge."""
@@ -52,7 +54,8 @@ class ArcModel:
     """An integer programme with a binary for each demand and arc, and the objective's columns.
 
     It leaves out the cost wherever that comes second. The congestion counts in steps of one over
-    the largest capacity, which is exact where all capacities are equal.
+    the largest capacity, which is exact where all capacities are equal. Where they have no large
+    common divisor, the steps are coarser, since the solvers refuse huge coefficients.
     """
 
     def __init__(self, case):
@@ -67,6 +70,7 @@ class ArcModel:
         by_row = _matrix(np.ones(len(arcs), int), (case.row, arcs), (rows // len(sizes), len(arcs)))
         self.loads = loads = sparse.kron(sizes, by_row, "csr")
         balance, limit, total = sends.sum(axis=1), case.capacity, sizes.sum(axis=1).max()
+        self.steps = 1
         match case.objective:
             case "fit":
                 blocks, weights, most = [[paths], [loads]], [], 0
@@ -74,10 +78,12 @@ class ArcModel:
                 blocks = [[paths, None], [loads, -sparse.eye_array(rows, dtype=int)]]
                 weights, most = [1] * rows, total
             case "congestion":
-                unit = np.gcd.reduce(limit)
-                steps, room = limit.max() // unit, sparse.csr_array(limit[:, None] // unit)
-                blocks, limit = [[paths, None], [steps * loads, -room]], 0 * limit
-                weights, most = [1], total * steps
+                is_round = limit.max() // np.gcd.reduce(limit) <= _STEPS
+                self.steps = limit.max() if is_round else _STEPS
+                unit = np.gcd.reduce(np.append(limit, self.steps))
+                room = sparse.csr_array(limit[:, None] // unit)
+                weights, most = [1], total * self.steps // limit[limit > 0].min() + 1
+                blocks, limit = [[paths, None], [self.steps // unit * loads, -room]], 0 * limit
             case "serve":
                 blocks, balance = [[paths, -sends], [loads, None]], 0 * balance
                 weights, most = -case.values, 1
@@ -96,8 +102,7 @@ class ArcModel:
         self.weights = np.append(cost, weights).astype(int)
 
     def attempt(self, solution, bound, seconds):
-        steps = self.case.capacity.max() if self.case.objective == "congestion" else 1
-        proved = bound / steps if np.isfinite(bound) else None
+        proved = bound / self.steps if np.isfinite(bound) else None
         if solution is None:
             return Attempt(None, None, seconds, bound=proved)
         solution = np.rint(solution).astype(int)

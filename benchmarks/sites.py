@@ -43,7 +43,9 @@ def sites(name, net, limit):
     fewer = len(routing.open_sites) - 1
     try:
         result = harness.ours(net.replace(most_sites=fewer), "design", limit)[1]
-    except unsplit.InfeasibleError:
+    except unsplit.InfeasibleError as error:
+        if error.certificate:
+            unsplit.verify_proof(net.replace(most_sites=fewer), error)
         result = harness.Result(note="proved too few")
     harness.row(name, "one fewer", fewer, *result.cells())
 
