@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from unsplit._model.arguments import check_account, check_network, check_path, seconds
 from unsplit._model.errors import InfeasibleError, InputError
@@ -28,7 +28,7 @@ def solve(
     *,
     callback: Callback | None = None,
     start: Routing | str | os.PathLike[str] | Iterable[Any] | None = None,
-    max_changes: int | None = None,
+    max_changes: int | Literal["fewest"] | None = None,
     gap: float | None = None,
     threads: int | None = None,
 ) -> Routing:
@@ -50,7 +50,8 @@ def solve(
         callback: Gets a `Progress` now and then; returning True ends the search.
         start: Routes of this network or of an earlier version of it: a `Routing`, its file, a
             table of routes, or whatever `evaluate` takes.
-        max_changes: At most this many of the start's demands get another path.
+        max_changes: At most this many of the start's demands get another path. With "fewest",
+            as few do as the least overload allows, and only then is the cost lowered.
         gap: Stop once the gap is at most this share, such as 0.01.
         threads: By default the cores that the process may use, up to 8.
 

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -63,8 +63,11 @@ Start = Annotated[
     ),
 ]
 MaxChanges = Annotated[
-    int | None,
-    typer.Option(min=0, metavar="N", help="Give at most N of the start's demands another path."),
+    str | None,
+    typer.Option(
+        metavar="N|fewest",
+        help="Give at most N of the start's demands another path, or as few as can be.",
+    ),
 ]
 
 
@@ -105,7 +108,7 @@ def solve(
             max_paths=max_paths,
             callback=show,
             start=start,
-            max_changes=max_changes,
+            max_changes=_number_or_fewest(max_changes),
             gap=gap,
             threads=threads,
         )
@@ -233,3 +236,14 @@ def _despite_one_interrupt() -> Iterator[None]:
         yield
     finally:
         signal.signal(signal.SIGINT, usual)
+
+
+def _number_or_fewest(text: str | None) -> int | Literal["fewest"] | None:
+    if text is None:
+        return None
+    if text.strip().lower() == "fewest":
+        return "fewest"
+    with contextlib.suppress(ValueError):
+        if (number := int(text)) >= 0:
+            return number
+    raise unsplit.InputError(f"--max-changes: {text!r:.40} is neither a number from 0 nor fewest")

@@ -110,7 +110,7 @@ class ArcChoices:
         )
         self._model.at_most(steps, np.full(len(rows), most - 1), exactly=False)
 
-    def limit_changes(self, home: Home) -> None:
+    def limit_changes(self, home: Home) -> Terms:
         """A piece has changed if it lacks an arc of its home, or had no path and now has one."""
         model, packed = self._model, home.paths.packed()
         changed = model.columns(len(packed.start), True)
@@ -127,9 +127,11 @@ class ArcChoices:
         idle = np.flatnonzero(packed.lengths == 0)
         either = Terms.of(np.arange(len(idle)), [changed[idle], self.left_out[idle]], -1)
         model.at_most(either, [-1] * len(idle))
-        model.at_most(Terms.of(0, changed[home.counts], 1), [home.limit])
+        changes = Terms.of(0, changed[home.counts], 1)
+        model.at_most(changes, [home.limit])
         # With one way out of each node, a piece that has the arcs of its home follows them.
         model.at_most(Terms.of(self._leaves, self.chosen, 1), [1] * self.place_count)
+        return changes
 
     def routes(self, values: Array) -> tuple[Paths, Array] | None:
         """The paths and amounts that these values describe, if they describe any."""

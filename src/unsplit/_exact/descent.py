@@ -55,7 +55,7 @@ def settle(incumbent: Incumbent, pairs_within: PairsWithin, solver: Solver) -> S
                 break
 
 
-def _is_trusted(problem: Problem) -> bool:
+def is_trusted(problem: Problem) -> bool:
     """On needs of many digits, HiGHS has been seen to prove what is false."""
     return not problem.shares_backups or problem.total_demand // problem.grain < _LARGEST_NEED
 
@@ -155,7 +155,7 @@ class _Descent:
         if not self._bound < bound <= self._best:  # above a known routing, it is plainly wrong
             return
         self._bound = bound
-        if self._restricted or not _is_trusted(self._goal.problem):
+        if self._restricted or not is_trusted(self._goal.problem):
             return
         incumbent, goal = self._incumbent, self._goal
         if self._for_level:

@@ -29,6 +29,8 @@ class Question(NamedTuple):
     """The cost is a row, and so exact, and not only a cutoff on the objective."""
     restricted: bool = False
     """Only among the routings that may be returned."""
+    for_changes: bool = False
+    """Neither is minimised, but the number of changes within the home's limit."""
 
 
 def amount_unit(goal: Goal) -> int:
@@ -69,6 +71,10 @@ class Model:
                 self._at_most(bought.spent if term is PURCHASES else bought.open_sites, [limit])
         if question.cost is not None and (question.for_level or question.insists):
             self._at_most(cost, [question.cost])
+        if question.for_changes:
+            assert home and home.limit is not None
+            self.programme, self.scale = self._model.minimising(self._changes, home.limit, 1)
+            return
         if not question.for_level:
             assert question.cost is not None
             self.programme, self.scale = self._model.minimising(cost, question.cost, question.step)
@@ -105,7 +111,7 @@ class Model:
         if window.low.any():
             arcs.forbid_cycles()
         if question.restricted and home and home.limit is not None:
-            arcs.limit_changes(home)
+            self._changes = arcs.limit_changes(home)
         return arcs
 
     def _at_most(self, terms: Terms, limits: object) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._exact.descent import Solver, TooLarge, settle
+from unsplit._exact.descent import PairsWithin, Solver, TooLarge, settle
 from unsplit._exact.highs import Answer, HighsFailed, solve_programme
 from unsplit._exact.programme import Programme
 from unsplit._model.numbers import Array, Number
@@ -60,7 +60,16 @@ def _pair_count(problem: Problem) -> int:
 class Prover:
     stage = "proving"
 
-    def __init__(self, run: Incumbent, pairs: UsefulPairs, clock: Clock, briefly: bool) -> None:
+    def __init__(
+        self,
+        run: Incumbent,
+        pairs: UsefulPairs,
+        clock: Clock,
+        briefly: bool,
+        questions: Callable[[PairsWithin, Solver], Slices[None]] | None = None,
+    ) -> None:
+        """By default it asks for the least level, and then for the least cost."""
+        self._questions = questions or partial(settle, run)
         self._run, self._pairs, self._clock = run, pairs, clock
         problem = run.goal.problem
         self._copies = -(-problem.loads.states // PROVING.states) * problem.loads.part_count
@@ -124,7 +133,7 @@ class Prover:
         most = PROVING.most // self._copies
         pairs = partial(self._pairs, most // min(run.goal.problem.max_paths, 2))
         try:
-            yield from settle(run, pairs, solver)
+            yield from self._questions(pairs, solver)
         except TooLarge:
             note = f"the exact model needs over {most:,} binaries, so it was not built"
         except MemoryError:

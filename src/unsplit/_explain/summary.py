@@ -124,6 +124,9 @@ def changes_words(routing: Record) -> str:
     if changes is None:
         return ""
     limit = "" if changes.limit is None else f" of at most {changes.limit:,}"
+    if changes.least is not None:
+        is_least = changes.least == changes.count
+        limit = ", the fewest possible" if is_least else f", where at least {changes.least:,} must"
     return (
         f"{counted(changes.count, 'route')} changed{limit}: {changes.kept:,} kept, "
         f"{len(changes.mended):,} mended, {len(changes.moved):,} moved, "

@@ -167,10 +167,10 @@ class _Scheduler:
 
     def _is_done(self) -> bool:
         run, gap = self.run, self._effort.gap
-        if self._effort.for_level:
-            return run.level_is_least
         if self._effort.until and self._effort.until(run):
             return True
+        if self._effort.for_level:
+            return run.level_is_least
         return run.is_optimal or (
             gap is not None and run.goal.standing(run.best, run.bounds)[2] <= gap
         )

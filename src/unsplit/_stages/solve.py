@@ -6,6 +6,7 @@ import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
 from numbers import Real
+from typing import Literal
 
 from unsplit._model.arguments import whole_number
 from unsplit._model.errors import InfeasibleError, InputError, warn
@@ -42,7 +43,7 @@ def solve(
     max_paths: int,
     callback: Callback | None,
     earlier: Routing | None,
-    max_changes: int | None,
+    max_changes: int | Literal["fewest"] | None,
     gap: float | None = None,
     threads: int | None = None,
 ) -> Routing:
@@ -126,12 +127,14 @@ def _checked_paths(net: Network, objective: str, max_paths: int) -> int:
 
 
 def _checked_changes(
-    max_changes: int | None, earlier: Routing | None, max_paths: int
-) -> int | None:
+    max_changes: int | Literal["fewest"] | None, earlier: Routing | None, max_paths: int
+) -> int | Literal["fewest"] | None:
     if max_changes is None:
         return None
     if earlier is None:
         raise InputError("changes are counted from a start, and none is given", "max_changes")
     if max_paths > 1:
         raise InputError("cannot be combined with max_paths above 1", "max_changes")
+    if isinstance(max_changes, str) and max_changes == "fewest":
+        return max_changes
     return whole_number(max_changes, "max_changes", 0)

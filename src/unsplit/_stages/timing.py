@@ -31,6 +31,9 @@ class TimeParameters(NamedTuple):
     """With more pieces than this for each row, the flow is nearly the routing."""
     replanning_share: float = 0.15
     """The same where changes are limited, and the flow serves only the bounds."""
+    fewest_share: float = 0.75
+    trial_share: float = 0.25
+    """Of what is left: for the fewest changes, and for each of the searches that seek them."""
     design_share: float = 0.1
     """The same for a design, whose flow is only a start."""
     needed_share: float = 0.4

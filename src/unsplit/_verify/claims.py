@@ -134,6 +134,8 @@ def check_changes(routing: Routing, found: Findings) -> None:
     made = len(changes.mended) + len(changes.moved)
     if changes.limit is not None and made > changes.limit:
         found.add(f"{made:,} routes changed, but the limit is {changes.limit:,}")
+    if changes.least is not None and not 0 <= changes.least <= made:
+        found.add(f"{made:,} routes changed, but changes states that {changes.least:,} must")
     if changes.before and len(changes.before) != len(changes.moved):
         found.add("changes does not give one earlier path for each route that was moved")
         return

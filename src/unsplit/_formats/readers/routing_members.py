@@ -183,6 +183,7 @@ def _changes(value: Any) -> Changes:
     numbers = _each(whole_number)
     readers = {"kept": whole_number, "mended": numbers, "moved": numbers, "new": numbers}
     readers |= {"dropped": whole_number, "limit": whole_number, "before": _each(numbers)}
+    readers |= {"least": whole_number}
     readers |= {"cost_before": exact_number, "congestion_before": exact_number}
     found = members(value, readers, 5)
     return Changes(**{key: found[key] for key in readers if key in found})

@@ -51,6 +51,8 @@ class Changes:
         before: For each of `moved`, the arcs that it used.
         cost_before, congestion_before: The cost and the largest load/capacity of the
             start's paths that are still there, with this network's figures.
+        least: With `max_changes="fewest"`: no routing with as little overload, congestion or
+            value left out makes fewer changes.
     """
 
     kept: int
@@ -62,6 +64,7 @@ class Changes:
     before: tuple[tuple[int, ...], ...] = ()
     cost_before: Number | None = field(default=None, compare=False)
     congestion_before: Number | None = field(default=None, compare=False)
+    least: int | None = None
 
     @property
     def count(self) -> int:

@@ -22,7 +22,7 @@ from unsplit._model.routing.routes import Routes
 from unsplit._model.routing.start import Changes, Standing, Start
 
 
-def with_changes(routing: Routing, start: Start, limit: int | None) -> Routing:
+def with_changes(routing: Routing, start: Start, limit: int | None, least: int | None) -> Routing:
     before, standing = start.routes, start.standing
     intact = standing == Standing.INTACT
     idle = np.flatnonzero(intact & ~arrays_of(routing.network).has_size)
@@ -39,6 +39,7 @@ def with_changes(routing: Routing, start: Start, limit: int | None) -> Routing:
         new=_positions(new),
         dropped=start.dropped,
         limit=limit,
+        least=least,
         before=tuple(
             tuple(before.paths.arcs[ends[i] : ends[i + 1]].tolist()) for i in _positions(moved)
         ),

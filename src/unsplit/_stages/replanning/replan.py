@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from unsplit._model.network.sites import in_force
 from unsplit._model.numbers import Array, Number, total
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
-from unsplit._model.problem.goal import Goal, Window, within_limits
+from unsplit._model.problem.bounds import Bounds
+from unsplit._model.problem.goal import Goal, Window, any_load, within_limits
 from unsplit._model.problem.incumbent import Home
 from unsplit._model.problem.terms import COST, Solution, limits_of
 from unsplit._model.routing import Routing
@@ -31,23 +32,28 @@ from unsplit._stages.result import assemble
 from unsplit._stages.scheduler import Effort, improve_first
 from unsplit._stages.timing import TIME, Monitor
 
+_BY_HIGHS = "the bound on the number of changes rests on HiGHS, which computes in floating point"
+
 
 class Request(NamedTuple):
     objective: type[Goal]
     max_paths: int
     earlier: Routing
-    max_changes: int | None
+    max_changes: int | Literal["fewest"] | None
 
 
 def replan(
     net: Network, request: Request, monitor: Monitor, effort: Effort
 ) -> tuple[Routing, bool]:
     """The routing, and whether Ctrl-C cut it short."""
-    objective, max_paths, earlier, limit = request
+    objective, max_paths, earlier, wanted = request
+    limit = None if isinstance(wanted, str) else wanted
     shut = in_force(arrays_of(net), objective.buys).shut_nodes
     start = match(net, earlier, max_paths, Bars(objective.stretches, shut))
     scale = start.routes.amounts.reduced().scale if max_paths > 1 else 1
     problem = Problem.of(net, scale=scale, max_paths=max_paths, buying=objective.buys)
+    if isinstance(wanted, str):
+        _check_fewest(objective, problem)
     start = _with_rules(problem, start)
     clock = monitor.share_of_first(TIME.idle_share)
     idle = idle_paths(problem, clock, _first_routes(problem, start))
@@ -59,19 +65,24 @@ def replan(
     start = _with_routes_due(start, idle)
     optional = ~problem.is_pinned & (objective.may_leave_out | problem.has_penalty)
     _spare_changes(problem, start, optional, limit)  # refuse before the work starts
-    flow_seconds = None if limit is None else TIME.replanning_share * monitor.clock.limit
+    flow_seconds = None if wanted is None else TIME.replanning_share * monitor.clock.limit
     known = None
     if not problem.commodities.are_free:
         known = _home_paths(problem, start, _shares(problem, start)[0])
     try:
         first = first_plan(problem, objective, monitor, effort, flow_seconds, known)
     except InfeasibleError as error:
-        if limit is not None:
+        if wanted is not None:
             error.args = (f"{error}; no number of changes to the start can make it fit",)
         raise
-    began = _warm_start(first, start, limit, monitor.first_clock)
     effort = replace(effort, is_hasty=first.is_hasty, known=first.bounds)
-    effort = replace(effort, hint=began.mended, home=began.home)
+    if isinstance(wanted, str):
+        began = _with_fewest_changes(first, start, effort, monitor)
+    else:
+        began = _warm_start(first, start, limit, monitor.first_clock)
+    effort = replace(effort, hint=began.mended, home=began.home, known=began.bounds or first.bounds)
+    if began.interrupted:
+        effort = replace(effort, search=False, exact=False)
     best, bounds, interrupted = improve_first(
         began.goal, first.relaxed, began.incumbent, effort, monitor
     )
@@ -81,7 +92,8 @@ def replan(
     routing = assemble(
         began.goal, first.relaxed, best, bounds, method=method, guarantee=guarantee, idle=idle
     )
-    return with_changes(routing, start, limit), interrupted
+    routing = replace(routing, notes=(*routing.notes, *began.notes))
+    return with_changes(routing, start, limit, began.least), interrupted or began.interrupted
 
 
 class WarmStart(NamedTuple):
@@ -89,6 +101,56 @@ class WarmStart(NamedTuple):
     incumbent: Solution
     mended: Solution
     home: Home
+    least: int | None = None
+    """The rest is from the search for the fewest changes. This is the bound on their number."""
+    bounds: Bounds | None = None
+    notes: tuple[str, ...] = ()
+    interrupted: bool = False
+
+
+def _check_fewest(objective: type[Goal], problem: Problem) -> None:
+    if objective.keeps_cost:
+        cause = "fewest puts the cost last, but the objective cost limits it; use fit"
+        raise InputError(cause, "max_changes")
+    if objective.stretches and problem.lower.any():
+        cause = "fewest cannot be combined with lower bounds under congestion; use fit"
+        raise InputError(cause, "max_changes")
+
+
+def _with_fewest_changes(first: First, start: Start, effort: Effort, monitor: Monitor) -> WarmStart:
+    """The rounding's promise is no limit here, as a plan outside it may change less."""
+    from unsplit._stages.replanning.fewest import Tightening
+
+    problem, clock = first.goal.problem, monitor.first_clock
+    goal = first.goal
+    goal = goal if goal.may_leave_out else replace(goal, allowed=any_load(problem))
+    home, amounts = _home(goal, start, None)
+    tightening = Tightening(goal, first.relaxed, home, effort, monitor)
+    fewest = tightening.fewest(
+        first.solution, lambda own: mended(goal, own, amounts, first.solution, clock)
+    )
+    least = sum(_forced_changes(problem, start, goal.optional)) + fewest.least
+    notes = (_BY_HIGHS,) * fewest.rests_on_highs
+    best, home = fewest.best, home._replace(limit=fewest.count)
+    return WarmStart(
+        goal, best, best, home, least, tightening.bounds, notes, tightening.interrupted
+    )
+
+
+def _forced_changes(problem: Problem, start: Start, optional: Array) -> tuple[int, int]:
+    """How many paths are gone, and how many demands that the start leaves out must be served."""
+    left_out = start.standing == Standing.LEFT_OUT
+    left_out[problem.owner[optional]] = False
+    return int((start.standing == Standing.BROKEN).sum()), int(left_out.sum())
+
+
+def _home(goal: Goal, start: Start, limit: int | None) -> tuple[Home, Array]:
+    """And the start's amounts, by piece."""
+    problem = goal.problem
+    standing, (path, amounts) = start.standing[problem.owner], _shares(problem, start)
+    counts = (standing == Standing.INTACT) | (standing == Standing.LEFT_OUT) & goal.optional
+    spare = _spare_changes(problem, start, goal.optional, limit)
+    return Home(_home_paths(problem, start, path), counts, spare), amounts
 
 
 def _spare_changes(
@@ -97,9 +159,7 @@ def _spare_changes(
     """How many changes are left once those that cannot be helped are made."""
     if limit is None:
         return None
-    left_out = start.standing == Standing.LEFT_OUT
-    left_out[problem.owner[optional]] = False
-    gone, unserved = int((start.standing == Standing.BROKEN).sum()), int(left_out.sum())
+    gone, unserved = _forced_changes(problem, start, optional)
     if gone + unserved <= limit:
         return limit - gone - unserved
     causes = [f"{gone:,} can no longer take the path of the start"] * bool(gone)
@@ -113,10 +173,8 @@ def _spare_changes(
 def _warm_start(first: First, start: Start, limit: int | None, clock: Clock) -> WarmStart:
     """The mended start is the incumbent if changes are limited, or if the rounding is no better."""
     goal, problem = first.goal, first.goal.problem
-    standing, (path, amounts) = start.standing[problem.owner], _shares(problem, start)
-    counts = (standing == Standing.INTACT) | (standing == Standing.LEFT_OUT) & goal.optional
-    spare = _spare_changes(problem, start, goal.optional, limit)
-    home = Home(_home_paths(problem, start, path), counts, spare)
+    home, amounts = _home(goal, start, limit)
+    spare = home.limit
     solution = mended(goal, home, amounts, first.solution, clock)
     if limit is not None:
         _check_limits(goal, solution, limit)
@@ -127,7 +185,7 @@ def _warm_start(first: First, start: Start, limit: int | None, clock: Clock) -> 
             fault = "overloads this network, or passes a limit on sites or purchases"
         if not problem.paths_agree(home.paths):
             fault = "breaks a rule between demands"
-        elif problem.bundles and not counts.all():
+        elif problem.bundles and not home.counts.all():
             fault = "hinders new or mended routes, by its loads or by a rule between demands"
         raise InputError(
             f"the start {fault}: the fewest changes found to end that are {needed:,}, "

@@ -16,7 +16,9 @@ from unsplit._runtime.clock import Clock
 _MOST_TWINS = 30_000
 
 
-def without_idle_changes(goal: Goal, home: Home, solution: Solution, clock: Clock) -> Solution:
+def without_idle_changes(
+    goal: Goal, home: Home, solution: Solution, clock: Clock, minds_cost: bool = True
+) -> Solution:
     """As good a solution, in which no piece can go home alone at no loss, if time allows."""
     problem, loads, amounts = goal.problem, goal.problem.loads, solution.amounts.copy()
     away = np.flatnonzero(home.changed(solution.paths) & ~problem.is_bundled).tolist()
@@ -58,8 +60,8 @@ def without_idle_changes(goal: Goal, home: Home, solution: Solution, clock: Cloc
         np.subtract.at(parts, *loads.laying(piece, size, old))
         np.add.at(parts, *loads.laying(piece, size, new))
         excess, cost = harm(rows, cells)
-        is_worse = (cost - saved > cost_before and not serves_more) or excess > excess_before
-        if is_worse or passes_a_limit():
+        is_dearer = minds_cost and cost - saved > cost_before and not serves_more
+        if is_dearer or excess > excess_before or passes_a_limit():
             by_cell[cells] = kept
             return False
         paths[piece], amounts[piece] = new, size if len(new) else 0
@@ -68,11 +70,9 @@ def without_idle_changes(goal: Goal, home: Home, solution: Solution, clock: Cloc
     while len(staying := [piece for piece in away if not try_home(piece)]) < len(away):
         away = staying
     reverted = goal.solution(Paths.from_lists(paths), amounts)
-    return (
-        reverted
-        if goal.rank(reverted) <= goal.rank(solution) and goal.admits(reverted)
-        else solution
-    )
+    terms = slice(None if minds_cost else 1)
+    is_as_good = goal.rank(reverted)[terms] <= goal.rank(solution)[terms]
+    return reverted if is_as_good and goal.admits(reverted) else solution
 
 
 def _exchange_twins(
