@@ -73,6 +73,17 @@ def test_one_large_demand_moves_although_three_small_ones_would_cost_less(tmp_pa
         unsplit.verify(net, forged)
 
 
+def test_the_bound_takes_all_overfull_arcs_at_once():
+    """Each demand crosses two arcs of a ring of five, and each arc can keep only one."""
+    ring = [(node, (node + 1) % 5) for node in range(5)]
+    tail, head = zip(*ring, *((node, (node + 2) % 5) for node in range(5)), strict=True)
+    ends = {"origins": tail[5:], "terminals": head[5:], "demands": [1] * 5}
+    net = unsplit.Network(tail, head, cost=[1] * 5 + [9] * 5, **ends)
+    routing = unsplit.solve(net.replace(capacity=1), start=unsplit.solve(net), max_changes="fewest")
+    assert (routing.changes.count, routing.changes.least) == (3, 3)
+    assert any("rests on HiGHS" in note for note in routing.notes)
+
+
 def test_the_objective_cost_is_refused():
     net = three_lanes([10, 9, 8])
     with pytest.raises(unsplit.InputError, match="fewest puts the cost last"):

@@ -293,6 +293,11 @@ def test_the_command_line_may_write_over_its_start(cli):  # noqa: F811
     assert cli("solve later.json --start plan.json --max-changes 3 -o plan.json").status == 0
     assert cli("check later.json plan.json").status == 0
     assert cli("solve later.json --max-changes 3").status == 2
+    again = cli("solve later.json --start plan.json --max-changes fewest")
+    assert "0 routes changed, the fewest possible" in again.out
+    for wrong in ("-1", "few"):
+        failed = cli(f"solve later.json --start plan.json --max-changes {wrong}")
+        assert (failed.status, "neither a number from 0 nor fewest" in failed.err) == (2, True)
 
 
 def test_a_change_that_meets_a_lower_bound_is_not_idle_under_congestion():

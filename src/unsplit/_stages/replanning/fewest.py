@@ -10,10 +10,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from unsplit._bounds.fixing import useful_pairs
-from unsplit._exact.changes import Fewest
+from unsplit._exact.changes import Fewest, cover_of
+from unsplit._exact.highs import HighsFailed
 from unsplit._exact.prover import Prover
 from unsplit._model.numbers import Number
 from unsplit._model.problem.bounds import Bounds
@@ -25,9 +24,6 @@ from unsplit._runtime.supervisor import OutOfTime
 from unsplit._stages.replanning.reverting import without_idle_changes
 from unsplit._stages.scheduler import Effort, Outcome, improve_first
 from unsplit._stages.timing import TIME, Monitor
-
-_MOST_CELLS = 200
-"""The bound looks at no more than these, the fullest first."""
 
 
 class Tightening:
@@ -46,9 +42,10 @@ class Tightening:
         best = min(filter(goal.admits, plans), key=lambda plan: plan.level)
         if best.level > self.bounds.level:
             best = self._search(best, home, 0, self._effort.exact)
-        fewest = Fewest(goal, home, best, least_changes(goal, home, best.level))
+        fewest = Fewest(goal, home, best)
         self._offer(fewest, best)
         try:
+            self._cover(fewest)
             self._prove(fewest, briefly=True)
             self._bisect(fewest, mended)
             if self._effort.exact:
@@ -86,6 +83,16 @@ class Tightening:
         clock = self._monitor.first_clock
         fewest.offer(without_idle_changes(self._goal, self._home, solution, clock, False))
 
+    def _cover(self, fewest: Fewest) -> None:
+        if not fewest.count or self._goal.problem.shares_backups:
+            return
+        cover, clock = cover_of(fewest), self._monitor.clock.with_share(TIME.trial_share)
+        fewest.least = cover.least_by_cells()
+        if fewest.least < fewest.count and clock.remaining() > 0 and not self.interrupted:
+            with contextlib.suppress(OutOfTime, HighsFailed):
+                by_highs = partial(cover.least_by_highs, fewest.count, clock.remaining() / 2)
+                fewest.take_bound(clock.within(by_highs))
+
     def _prove(self, fewest: Fewest, briefly: bool) -> None:
         if fewest.count <= fewest.least or self.interrupted:
             return
@@ -97,23 +104,3 @@ class Tightening:
             if not prover.is_done:
                 clock.supervise([prover.finish])
         self.bounds = run.bounds
-
-
-def least_changes(goal: Goal, home: Home, level: Number) -> int:
-    """Pieces must leave each cell that those at home overfill. None is counted for two cells."""
-    problem, paths = goal.problem, home.paths.only(home.counts).packed()
-    if problem.shares_backups:
-        return 0
-    amounts = np.where(paths.lengths > 0, problem.shares, 0)
-    excess = goal.load(paths, amounts) - goal.outer_window(level).high
-    sizes, piece = problem.loads.carried(slice(None), amounts), np.arange(len(amounts))
-    piece, rows = piece.repeat(paths.lengths), problem.row[paths.arcs]
-    is_free, least = np.ones(len(amounts), bool), 0
-    for cell in np.argsort(-excess, kind="stable")[: min((excess > 0).sum(), _MOST_CELLS)].tolist():
-        state, row = divmod(cell, problem.row_count)
-        users, uses = np.unique(piece[rows == row], return_counts=True)
-        relief = sizes[state][users].astype(object) * uses
-        if (left := excess[cell] - relief[~is_free[users]].sum()) > 0:
-            least += 1 + int((np.cumsum(np.sort(relief[is_free[users]])[::-1]) < left).sum())
-            is_free[users] = False
-    return least
