@@ -85,7 +85,7 @@ def test_a_rule_that_cannot_be_kept_names_the_demands(columns, named):
     net = lanes(**columns)
     with pytest.raises(unsplit.InfeasibleError, match=f"paths that keep {named}") as caught:
         unsplit.solve(net)
-    assert all(net.demand_name(demand) in str(caught.value) for demand in (0, 1))
+    assert str(caught.value).startswith(f"{net.demand_name(0)} and {net.demand_name(1)} have")
     assert unsplit.solve(net, "serve").served_value == 3
 
 

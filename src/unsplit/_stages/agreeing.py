@@ -257,7 +257,11 @@ def _no_agreement(
         "apart": bundles.words.lengths[demands].any(),
     }
     rules = " and ".join(filter(kept.get, kept))
-    names = listing([data.demand_name(own) for own in demands[:_NAMED].tolist()], len(demands))
+    named = [data.demand_name(own) for own in np.sort(demands[:_NAMED]).tolist()]
+    if 1 < len(named) == len(demands):
+        names = f"{', '.join(named[:-1])} and {named[-1]}"
+    else:
+        names = listing(named, len(demands))
     if is_proved:
         way = " and stay off each capacity of 0" * has_shut_rows
         cause = f"have no allowed paths that keep {rules}{way}"
