@@ -21,7 +21,7 @@ from unsplit._model.network import Network, NetworkArrays, arrays_of
 from unsplit._model.network.columns import Table, columns_of
 from unsplit._model.network.pins import SEPARATOR
 from unsplit._model.network.settings import as_options, settings_of
-from unsplit._model.network.words import are_single_words, has_phrases, list_text, words_text
+from unsplit._model.network.words import has_phrases, list_text, words_text
 from unsplit._model.numbers import Array, Rationals, exact_text
 from unsplit._model.output import replacing
 
@@ -74,7 +74,7 @@ def _with_optional(sheet: Sheet, network: Network, table: Table) -> Sheet:
         "protection": str,
         "flag": lambda _: "yes",
         "choice": lambda says_yes: "yes" if says_yes else "no",
-        "words": list_text if _needs_lists(arrays_of(network)) else words_text,
+        "words": list_text if has_phrases(arrays_of(network)) else words_text,
         "path": lambda steps: SEPARATOR.join(map(str, steps)),
     }
     rows = max(map(len, sheet.columns.values()), default=0)
@@ -89,12 +89,6 @@ def _with_optional(sheet: Sheet, network: Network, table: Table) -> Sheet:
         if not declared[name.partition(":")[0]].is_numeric or _is_odd(cells)
     ]
     return Sheet(id_first({**sheet.columns, **more}), sheet.labels, [*sheet.texts, *texts])
-
-
-def _needs_lists(data: NetworkArrays) -> bool:
-    return has_phrases(data) or not all(
-        map(are_single_words, data.apart.sets if data.apart else ())
-    )
 
 
 def _is_odd(numbers: list[str]) -> bool:

@@ -122,8 +122,8 @@ def are_single_words(items: Iterable[str]) -> bool:
 
 
 def has_phrases(data: NetworkArrays) -> bool:
-    """Whether some tag or risk has a space, a comma or a semicolon in it."""
-    columns = filter(None, (data.tags, data.risks, data.avoid))
+    """Whether some tag, risk or word of `apart` has a space, a comma or a semicolon in it."""
+    columns = filter(None, (data.tags, data.risks, data.avoid, data.apart))
     return not all(are_single_words(items) for column in columns for items in column.sets)
 
 
