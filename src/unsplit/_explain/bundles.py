@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable
 
-from unsplit._model.network import Network, arrays_of, counted
+from unsplit._model.network import Network, NetworkArrays, arrays_of, counted
 
 
 def rules_words(network: Network) -> str:
@@ -16,18 +16,29 @@ def rules_words(network: Network) -> str:
     if data.symmetric:
         parts.append("symmetric (the same links both ways)")
     if data.together is not None:
-        parts.append(f"together ({_groups([word] * bool(word) for word in data.together)})")
+        together = _groups([word] if word else [] for word in data.together)
+        parts.append(f"together ({_count_words(together)})")
     if data.apart is not None:
-        parts.append(f"apart ({_groups(map(data.apart.at, range(len(data.terminals))))})")
+        parts.append(f"apart ({_count_words(groups_apart(data))})")
     return "; ".join(parts)
 
 
-def _groups(words_by_demand: Iterable[Iterable[str]]) -> str:
+def groups_apart(data: NetworkArrays) -> dict[str, list[int]]:
+    """By word: the demands that it keeps apart."""
+    return _groups(map(data.apart.at, range(len(data.terminals)))) if data.apart else {}
+
+
+def _groups(words_by_demand: Iterable[Iterable[str]]) -> dict[str, list[int]]:
     """A word that only one demand has binds nothing."""
-    each = list(map(set, words_by_demand))
-    counts = Counter(word for words in each for word in words)
-    shared = {word for word, count in counts.items() if count > 1}
-    if not shared:
+    holders = defaultdict(list)
+    for demand, words in enumerate(words_by_demand):
+        for word in words:
+            holders[word].append(demand)
+    return {word: demands for word, demands in sorted(holders.items()) if len(demands) > 1}
+
+
+def _count_words(groups: dict[str, list[int]]) -> str:
+    if not groups:
         return "no two demands share a word"
-    bound = sum(not shared.isdisjoint(words) for words in each)
-    return f"{counted(bound, 'demand')} in {counted(len(shared), 'group')}"
+    bound = set().union(*groups.values())
+    return f"{counted(len(bound), 'demand')} in {counted(len(groups), 'group')}"

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from unsplit._explain.bundles import groups_apart
 from unsplit._model.network import NetworkArrays
 from unsplit._model.network.bundles import together_of
 
@@ -20,7 +21,8 @@ class Group(NamedTuple):
 
 
 def bundles_payload(data: NetworkArrays) -> dict[str, Any]:
-    return {"inTree": data.in_tree, "together": _together(data), "apart": _apart(data)}
+    apart = [Group(word, demands) for word, demands in groups_apart(data).items()]
+    return {"inTree": data.in_tree, "together": _together(data), "apart": apart}
 
 
 def _together(data: NetworkArrays) -> list[Group]:
@@ -29,13 +31,3 @@ def _together(data: NetworkArrays) -> list[Group]:
         led[int(together.leader[demand])].append(demand)
     words = None if data.symmetric else data.together
     return [Group(words[leader] if words else "", demands) for leader, demands in led.items()]
-
-
-def _apart(data: NetworkArrays) -> list[Group]:
-    if data.apart is None:
-        return []
-    holders = defaultdict(list)
-    for demand in np.flatnonzero(data.apart.which).tolist():
-        for word in data.apart.at(demand):
-            holders[word].append(demand)
-    return [Group(word, demands) for word, demands in sorted(holders.items()) if len(demands) > 1]
