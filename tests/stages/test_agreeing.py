@@ -120,7 +120,7 @@ def test_a_route_that_must_change_may_take_another_along():
     start = unsplit.evaluate(lanes(), ["s > [0] > t"] * 2)
     net = lanes(together=[*"aa"], tags=["x", ""], avoid=["x", ""])
     assert unsplit.solve(net, start=start, max_changes=2).load.tolist() == [0, 5]
-    with pytest.raises(unsplit.InputError, match="a rule between demands"):
+    with pytest.raises(unsplit.InputError, match=r"a rule between demands.*may still exist"):
         unsplit.solve(net, start=start, max_changes=1)
 
 

@@ -129,9 +129,11 @@ def _warm_start(first: First, start: Start, limit: int | None, clock: Clock) -> 
             fault = "breaks a rule between demands"
         elif problem.bundles and not counts.all():
             fault = "hinders new or mended routes, by its loads or by a rule between demands"
+        # Paths are made to agree greedily, with no search for the fewest changes.
+        doubt = "; a plan within that limit may still exist" if problem.bundles and limit else ""
         raise InputError(
             f"the start {fault}: the fewest changes found to end that are {needed:,}, "
-            f"but at most {limit:,} may be made"
+            f"but at most {limit:,} may be made{doubt}"
         )
     if limit is None and _rank(goal, solution) > _rank(goal, first.solution):
         return WarmStart(goal, first.solution, solution, home)
