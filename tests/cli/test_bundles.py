@@ -188,6 +188,12 @@ def test_a_batch_names_the_flag(cli):
     assert (ran.status, "--in-tree: binds" in ran.err) == (2, True)
 
 
+def test_a_batch_says_what_a_budget_serves(cli):
+    unsplit.write(lanes(origins=["a", "a"], fixed_cost=[1, 1, 1, 9, 9]), "net.json")
+    ran = cli("batch net.json --out out --objective design --budget 2 --exact --workers 1")
+    assert "optimal, value served 4, cost 10" in ran.err
+
+
 def test_a_batch_keeps_the_rules_within_an_origin():
     net = lanes(origins=["a", "a", "b"], terminals=["c", "c", "far"], demands=[4, 3, 1])
     unsplit.write(net, "net.json")

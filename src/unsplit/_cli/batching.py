@@ -75,7 +75,7 @@ def batch(
             if result.error:
                 tell(f"error: {_naming(result, result.error)}")
             elif not display.on_terminal:
-                tell(f"[{done}/{total}] {_label(result)}: {_figures(result)}")
+                tell(f"[{done}/{total}] {_label(result)}: {_figures(result, objective.value)}")
 
         results = unsplit.batch(
             [path for pattern in inputs for path in _expanded(pattern)],
@@ -140,10 +140,12 @@ def _naming(result: "unsplit.BatchResult", message: str) -> str:
     return message if named else f"{_label(result)}: {message}"
 
 
-def _figures(result: "unsplit.BatchResult") -> str:
+def _figures(result: "unsplit.BatchResult", objective: str) -> str:
     overload = f", overload {short_text(result.max_overload)}" if result.max_overload else ""
+    may_leave_out = objective in ("serve", "design")
+    served = f", value served {short_text(result.served_value or 0)}" if may_leave_out else ""
     earlier = " (from an earlier run)" if result.resumed else ""
-    return f"{result.status}{overload}, cost {short_text(result.cost or 0)}{earlier}"
+    return f"{result.status}{overload}{served}, cost {short_text(result.cost or 0)}{earlier}"
 
 
 def _summarise(results: "list[unsplit.BatchResult]", out: Path) -> None:
