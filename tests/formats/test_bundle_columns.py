@@ -73,11 +73,11 @@ def test_a_switch_in_json_is_true_or_false(tmp_path):
 def test_frames_and_graphs():
     arcs = {"from": ["a", "a"], "to": ["b", "b"], "capacity": [4, 9], "cost": [1, 1]}
     demands = {"origin": ["a"] * 3, "to": ["b"] * 3, "demand": [1, 2, 3]}
-    demands |= {"Same path": [1.0, 1.0, float("nan")], "Diversity": [None, ["p"], "p, q"]}
+    demands |= {"Same path": [1.0, 1.0, float("nan")], "Diversity group": [None, ["p"], "p, q"]}
     net = unsplit.from_frames(arcs, demands, in_tree=True)
     assert (net.together, net.in_tree) == (["1", "1", ""], True)
     assert net.apart == [set(), {"p"}, {"p", "q"}]
-    assert ("demands", "apart", "Diversity") in [own[:3] for own in net.account.roles]
+    assert ("demands", "apart", "Diversity group") in [own[:3] for own in net.account.roles]
     graph = nx.DiGraph([("s", "t", {"capacity": 4, "weight": 2})])
     graph.add_nodes_from([("s", {"demand": -3}), ("t", {"demand": 3, "apart": "p"})])
     net = unsplit.from_networkx(graph, symmetric=True)
@@ -86,7 +86,7 @@ def test_frames_and_graphs():
 
 @pytest.mark.parametrize(
     ("heading", "cells"),
-    [("together", "yes no"), ("apart", "TRUE TRUE"), ("Diversity", "link none")],
+    [("together", "yes no"), ("apart", "TRUE TRUE"), ("Diversity group", "link none")],
 )
 def test_a_column_of_answers_is_no_rule(read, heading, cells):
     first, second = cells.split()
@@ -142,3 +142,9 @@ def test_apart_needs_to_know_which_column_has_the_risks(read):
     arcs = "tail,head,capacity,cost,srlg,risk\na,b,9,1,p,q\n"
     with pytest.raises(InputError, match="srlg"):
         read("origin,node,demand,apart", "a,b,1,x", arcs=arcs)
+
+
+def test_a_grade_of_diversity_is_no_rule(read):
+    with pytest.warns(UnsplitWarning, match="diversity"):
+        net = read("origin,terminal,demand,diversity", "a,b,1,link disjoint", "a,c,1,node disjoint")
+    assert net.apart is None

@@ -147,7 +147,7 @@ COLUMNS = (
     _demands("together", "together", "id", "a word of the demands that use the same links",
              "samepath sameroute", blank="none", since=4),
     _demands("apart", "apart", "words", "words of the demands that share no link or risk",
-             "diversity diversitygroup diversitygroups", blank="none", since=4),
+             "diversitygroup diversitygroups", blank="none", since=4),
     _demands("penalty", "penalty", "charge", "the price at which it may be left out",
              "penaltycost outsourcingcost outsourcecost carriercost",
              blank="it must be served", unit="money", since=4, needed_by="design"),
