@@ -1,11 +1,16 @@
 """Rules between demands: against brute force, and what is said where they cannot be kept."""
 
+from types import SimpleNamespace
+
+import numpy as np
 import pytest
 from support.judge import OBJECTIVES, judge
 from support.mixed import run_cases, seeds_with
 from support.mixes import bundled
 
 import unsplit
+from unsplit._exact import agreement
+from unsplit._model.problem import Problem
 from unsplit._runtime.clock import Clock
 from unsplit._stages import agreeing
 
@@ -139,3 +144,18 @@ def test_no_round_begins_after_the_limit(monkeypatch):
     with pytest.raises(unsplit.UnsplitError, match="some may exist") as caught:
         unsplit.solve(lanes(apart=[*"aa"]))
     assert not isinstance(caught.value, unsplit.InfeasibleError)
+
+
+def test_highs_has_only_the_time_that_building_its_programme_leaves(monkeypatch):
+    given, left = [], iter([5.0, -1.0])
+    clock = SimpleNamespace(remaining=lambda: next(left))
+
+    def noting(programme, steps, seconds):
+        given.append(seconds)
+        raise agreement.HighsFailed
+
+    monkeypatch.setattr(agreement, "solve_programme", noting)
+    problem = Problem.of(lanes(apart=[*"aa"]))
+    closed = np.zeros(problem.row_count, bool)
+    found = agreement.agreeing_paths(problem, np.arange(2), problem.commodities, closed, clock)
+    assert (found, given) == ((None, False), [0.0])

@@ -14,6 +14,7 @@ from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
 from unsplit._model.problem.commodities import Commodities
+from unsplit._runtime.clock import Clock
 
 _MOST_PAIRS, _MOST_STEPS = 300_000, 5_000
 
@@ -25,11 +26,11 @@ class Agreement(NamedTuple):
 
 
 def agreeing_paths(
-    problem: Problem, pieces: Array, rules: Commodities, closed: Array, seconds: float
+    problem: Problem, pieces: Array, rules: Commodities, closed: Array, clock: Clock
 ) -> Agreement:
     """For these pieces, which ascend, off the closed rows."""
     arcs, is_open, pairs = len(problem.tail), ~closed[problem.row], []
-    if len(pieces) * arcs > _MOST_PAIRS or seconds <= 0:
+    if len(pieces) * arcs > _MOST_PAIRS or clock.remaining() <= 0:
         return Agreement(None)
     for piece, demand in zip(pieces.tolist(), problem.owner[pieces].tolist(), strict=True):
         leads_on = (problem.tail != rules.terminal[demand]) & (problem.head != rules.origin[demand])
@@ -39,7 +40,7 @@ def agreeing_paths(
     choices = ArcChoices(model, problem, np.concatenate(pairs), is_other)
     programme, _ = model.minimising(Terms.of(0, choices.chosen[:0], 1), 0, 1)
     try:
-        answer = solve_programme(programme, _MOST_STEPS, seconds)
+        answer = solve_programme(programme, _MOST_STEPS, max(clock.remaining(), 0.0))
     except HighsFailed:
         return Agreement(None)
     routes = None if answer.values is None else choices.routes(answer.values)

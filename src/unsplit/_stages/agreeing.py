@@ -235,7 +235,7 @@ def _by_highs(
     while (is_open := is_wrong & (settled.lengths == 0)).any():
         seed = np.arange(len(is_open)) == is_open.argmax()
         pieces = np.flatnonzero(_tied_to(problem, seed, ~goal.optional))
-        paths, is_impossible = agreeing_paths(problem, pieces, rules, closed, clock.remaining())
+        paths, is_impossible = agreeing_paths(problem, pieces, rules, closed, clock)
         if paths is None:
             pieces = pieces[np.argsort(~is_wrong[pieces], kind="stable")]
             has_shut_rows = bool(closed.any()) or rules is not problem.commodities
