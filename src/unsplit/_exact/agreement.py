@@ -17,6 +17,8 @@ from unsplit._model.problem.commodities import Commodities
 from unsplit._runtime.clock import Clock
 
 _MOST_PAIRS, _MOST_STEPS = 300_000, 5_000
+_PAIRS_A_SECOND = 100_000
+"""For building and presolving the programme, which heed no time limit."""
 
 
 class Agreement(NamedTuple):
@@ -30,7 +32,7 @@ def agreeing_paths(
 ) -> Agreement:
     """For these pieces, which ascend, off the closed rows."""
     arcs, is_open, pairs = len(problem.tail), ~closed[problem.row], []
-    if len(pieces) * arcs > _MOST_PAIRS or clock.remaining() <= 0:
+    if len(pieces) * arcs > min(_MOST_PAIRS, _PAIRS_A_SECOND * clock.remaining()):
         return Agreement(None)
     for piece, demand in zip(pieces.tolist(), problem.owner[pieces].tolist(), strict=True):
         leads_on = (problem.tail != rules.terminal[demand]) & (problem.head != rules.origin[demand])
