@@ -74,13 +74,13 @@ def test_round_refuses_the_rules(cli):
     ends = {"source": "s", "terminals": ["t", "t"], "demands": [2, 3]}
     unsplit.write(unsplit.Network(["s", "s"], ["t", "t"], flow=[2.5, 2.5], **ends), "net.json")
     ran = cli("round net.json --in-tree")
-    assert (ran.status, "cannot keep in-tree" in ran.err) == (2, True)
+    assert (ran.status, "--in-tree: a rounding cannot keep" in ran.err) == (2, True)
 
 
 def test_round_flow_refuses_the_rules():
     ends = {"source": "s", "terminals": ["t", "t"], "demands": [2, 3]}
     net = unsplit.Network(["s", "s"], ["t", "t"], in_tree=True, **ends)
-    with pytest.raises(unsplit.InputError, match="cannot keep in-tree"):
+    with pytest.raises(unsplit.InputError, match="in_tree: a rounding cannot keep"):
         unsplit.round_flow(net, [2.5, 2.5])
 
 

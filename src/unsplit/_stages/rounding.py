@@ -16,6 +16,7 @@ from unsplit._model.arguments import check_network, whole_number
 from unsplit._model.errors import InputError
 from unsplit._model.guarantee import Band, Guarantee
 from unsplit._model.network import Network, arrays_of, with_arrays
+from unsplit._model.network.bundles import first_rule
 from unsplit._model.network.sites import in_force
 from unsplit._model.network.values import check_length, read_column
 from unsplit._model.numbers import Array, Number, Rationals
@@ -192,9 +193,7 @@ def users_flow(net: Network, flow: Any) -> tuple[Problem, Support]:
     if arrays_of(net).handling_cost is not None:
         raise InputError("a rounding prices only the arcs; use solve", "handling_cost")
     if arrays_of(net).has_bundles:
-        from unsplit._explain.bundles import rules_words
-
-        raise InputError(f"a rounding cannot keep {rules_words(net)}; use solve")
+        raise InputError("a rounding cannot keep this rule; use solve", first_rule(arrays_of(net)))
     column, notes = arrays_of(net).flow, tuple[str, ...]()
     if isinstance(flow, Mapping):
         column, _, notes = from_flow_dict(net, flow)

@@ -53,6 +53,13 @@ def with_bundles(
     return data
 
 
+def first_rule(data: NetworkArrays) -> str:
+    """The name of one of the rules between demands that it has, for a refusal."""
+    rules = {option_name(name): getattr(data, name) for name in ("in_tree", "symmetric")}
+    rules |= {"together": data.together, "apart": data.apart}
+    return next(filter(rules.get, rules))
+
+
 def as_one(data: NetworkArrays, may_leave: Array) -> NetworkArrays:
     """Those that are sure to load the same rows are one demand, with the first one's rules.
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network, NetworkArrays, arrays_of, counted
+from unsplit._model.network.bundles import first_rule
 from unsplit._model.network.duplex import check_duplex_links
 from unsplit._model.network.sites import forced_sites, in_force
 from unsplit._model.objectives import OBJECTIVES
@@ -56,9 +57,7 @@ def _check_bundles(data: NetworkArrays, objective: str, max_paths: int) -> None:
         "lower bounds": data.lower.ints.any(),
     }
     if other := next(filter(others.get, others), None):
-        rules = {option_name(name): getattr(data, name) for name in ("in_tree", "symmetric")}
-        rules |= {"together": data.together, "apart": data.apart}
-        raise InputError(f"cannot be combined with {other}", next(filter(rules.get, rules)))
+        raise InputError(f"cannot be combined with {other}", first_rule(data))
 
 
 def _check_sites(data: NetworkArrays) -> None:
