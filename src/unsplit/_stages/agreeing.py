@@ -235,7 +235,7 @@ def _by_highs(
     while (is_open := is_wrong & (settled.lengths == 0)).any():
         seed = np.arange(len(is_open)) == is_open.argmax()
         pieces = np.flatnonzero(_tied_to(problem, seed, ~goal.optional))
-        paths, is_impossible = agreeing_paths(problem, pieces, rules, closed, clock.remaining())
+        paths, is_impossible = agreeing_paths(problem, pieces, rules, closed, clock)
         if paths is None:
             pieces = pieces[np.argsort(~is_wrong[pieces], kind="stable")]
             has_shut_rows = bool(closed.any()) or rules is not problem.commodities
@@ -257,7 +257,11 @@ def _no_agreement(
         "apart": bundles.words.lengths[demands].any(),
     }
     rules = " and ".join(filter(kept.get, kept))
-    names = listing([data.demand_name(own) for own in demands[:_NAMED].tolist()], len(demands))
+    named = [data.demand_name(own) for own in np.sort(demands[:_NAMED]).tolist()]
+    if 1 < len(named) == len(demands):
+        names = f"{', '.join(named[:-1])} and {named[-1]}"
+    else:
+        names = listing(named, len(demands))
     if is_proved:
         way = " and stay off each capacity of 0" * has_shut_rows
         cause = f"have no allowed paths that keep {rules}{way}"
