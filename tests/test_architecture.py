@@ -36,8 +36,10 @@ ALLOWED = {
     "plot": {*BELOW_THE_FACE, "_report"},
     "_batch": {*BELOW_THE_FACE, "_api", "_version"},
     "_failures": {*BELOW_THE_FACE, "_api", "_batch", "_report"},
+    "_compare": {*BELOW_THE_FACE, "_report"},
     "_cli": {
         "",
+        "_compare",
         "_failures",
         "_model",
         "_runtime",

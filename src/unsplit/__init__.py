@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from unsplit import discrepancy, plot
     from unsplit._api import evaluate, read_routing, solve, verify_proof, write_proof
     from unsplit._batch import BatchResult, batch
+    from unsplit._compare import Comparison, compare
     from unsplit._examples import example
     from unsplit._failures import Failure, Failures, failures
     from unsplit._formats import from_frames, from_networkx, read, write
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "_api": ("evaluate", "read_routing", "solve", "verify_proof", "write_proof"),
     "_batch": ("BatchResult", "batch"),
+    "_compare": ("Comparison", "compare"),
     "_examples": ("example",),
     "_failures": ("Failure", "Failures", "failures"),
     "_formats": ("from_frames", "from_networkx", "read", "write"),
@@ -69,6 +71,7 @@ __all__ = [
     "Band",
     "BatchResult",
     "Changes",
+    "Comparison",
     "Failure",
     "Failures",
     "Guarantee",
@@ -89,6 +92,7 @@ __all__ = [
     "VerificationError",
     "__version__",
     "batch",
+    "compare",
     "discrepancy",
     "evaluate",
     "example",

@@ -16,6 +16,7 @@ COMMANDS = {
     "check": ("checking", "check"),
     "report": ("checking", "report"),
     "failures": ("failing", "failures"),
+    "compare": ("comparing", "compare"),
     "describe": ("describing", "describe"),
     "batch": ("batching", "batch"),
     "example": ("examples", "example"),

@@ -47,6 +47,7 @@ _SCRIPTS = (
     "purchases",
     "sites",
     "failures",
+    "comparison",
     "chart",
     "main",
 )
@@ -60,7 +61,20 @@ class Failing(NamedTuple):
     rows: list[dict[str, Any]]
 
 
-def render(routing: Routing, title: str, failing: Failing | None = None) -> bytes:
+class Comparing(NamedTuple):
+    """What a second plan adds: HTML in place of the headline, rows, and the routes that differ."""
+
+    head: str
+    rows: dict[str, Any]
+    changes: list[list[Any]]
+
+
+_NO_TILES = {"verified": "", "claimed": "", "hide_verified": " hidden", "hide_claimed": " hidden"}
+
+
+def render(
+    routing: Routing, title: str, failing: Failing | None = None, comparing: Comparing | None = None
+) -> bytes:
     """As bytes, since a changed line ending would no longer be the text that was hashed."""
     amounts = Amounts(routing)
     is_hidden = hidden_arcs(routing, amounts)
@@ -74,11 +88,15 @@ def render(routing: Routing, title: str, failing: Failing | None = None) -> byte
     members = payload(routing, amounts, drawing)
     members |= {"failures": failing and failing.rows, "hidesUnused": bool(is_hidden.any())}
     arc, notes = "edge" if routing.network.two_way else "arc", drawing.note
-    if dropped := drop_idle_arcs(members, is_hidden):
+    slots = headline(routing) | {"hide_verified": "", "comparison": ""}
+    if comparing:
+        members |= {"comparison": comparing.rows, "changes": comparing.changes, "hasFlow": False}
+        slots |= _NO_TILES | {"comparison": comparing.head}
+    elif dropped := drop_idle_arcs(members, is_hidden):
         notes += f" The page leaves out {counted(dropped, arc)} that carry nothing."
     data = json.dumps(members, separators=(",", ":"), allow_nan=False)
     page = Template(_asset("page.html")).substitute(
-        headline(routing),
+        slots,
         failures=failing.tiles if failing else "",
         title=escape(title),
         arc=arc,

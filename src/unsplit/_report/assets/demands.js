@@ -64,7 +64,7 @@ function obstacleText(terminal) {
 const changeOf = new Map(
   data.changes.map(([terminal, kind, before]) => [
     terminal,
-    { kind: obstaclesOf.has(terminal) && kind !== "new" ? "left out" : kind, before },
+    { kind: obstaclesOf.has(terminal) && kind !== "new" && !data.comparison ? "left out" : kind, before },
   ]),
 );
 

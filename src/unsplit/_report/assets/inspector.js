@@ -1,6 +1,7 @@
 // The panel beside the map, which says what has been picked.
 
 function aboutNothing() {
+  if (comparison) return aboutDifferences();
   const fullest = fullestArcs.filter((arc) => arcs.load[arc] > 0 && !isFaulty(arc)).slice(0, 10);
   const faults = (title, list, amount) =>
     section(
@@ -91,6 +92,7 @@ function aboutArc({ index: arc, paths: users }) {
       arcs.risks?.[arc] && ["Risks", arcs.risks[arc]],
       arcs.price && ["Dual price", priceText(arc)],
     ]),
+    ...(comparison ? arcDifferences(arc) : []),
     ...aboutProfile(arcProfiles, arc),
     ...section("Also between these nodes", beside, (a) =>
       arcItem(a, `${arcName(a)} #${positionOf(a)}`),

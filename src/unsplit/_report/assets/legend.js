@@ -25,6 +25,7 @@ function showLegend() {
   const measure = layer.name === "load" ? LOAD : "Flow";
   const view = measures && (choice.view === null ? "the binding measure" : viewName(choice.view));
   const title = `${measure} (width)${hasLimits ? ` and use of ${CAPACITY.toLowerCase()}` : ""}`;
+  const oldRoute = comparison && !choice.pick ? "less load in B" : "old route";
   const items = [
     element("li", {}, element("b", {}, view ? `${title}, in ${view}:` : `${title}:`)),
     ...(hasLimits ? range(UNLIMITED + 1, OVERLOADED).map(shadeItem) : []),
@@ -53,8 +54,15 @@ function showLegend() {
     backupAt.size && legendItem("backup", (context) => (line(context), paintBackup(context))),
     data.failures && legendItem("fails", (context) => paintCross(context, 11, 9, 5, INK)),
     data.failures && legendItem("lost", (context) => paintCross(context, 11, 9, 4.5)),
-    (changeOf.size || data.failures) &&
-      legendItem("old route", (context) => (line(context), paintDashes(context))),
+    comparison && legendItem("differs", (context) => (line(context), stroke(context, PICK, 8))),
+    comparison?.purchases.length &&
+      legendItem("purchases differ", (context) => {
+        line(context);
+        stroke(context, INK, 9);
+        stroke(context, PICK, 6);
+      }),
+    (changeOf.size || data.failures || comparison) &&
+      legendItem(oldRoute, (context) => (line(context), paintDashes(context))),
   ];
   byId("legend").replaceChildren(...items.filter(Boolean));
 }

@@ -14,6 +14,7 @@ const PICKS = {
   site: routesPick((node) => pathsAtSite.get(node), aboutSite),
   failure: { paths: () => [], about: aboutFailure, light: lightFailure },
   detour: { paths: () => [], about: aboutDetour, light: lightDetour },
+  opened: OPENED_PICK,
 };
 
 /** A menu of these nodes, which picks one as this kind. */
@@ -50,6 +51,7 @@ for (const show of [showLegend, showInspector]) {
 }
 
 function addTables() {
+  if (comparison) return addComparisonTables();
   if (data.failures) addFailureTable();
   if (allSites.length) addSiteTable();
   if (boughtArcs.length || openSites.length) addPurchaseTable();
@@ -62,6 +64,7 @@ function addTables() {
   if (hubNeeds ? allHubs.length : plainHubs.length) addHubTable();
 }
 
+if (comparison) byId("arcs").hidden = byId("routes").hidden = true;
 addTables();
 choice.listeners.push(() => Table.all.forEach((table) => table.markPick()));
 if (measures) addMeasureMenu(byId("measure"));

@@ -72,7 +72,7 @@ function* paintMap(context, view, layer, highlight) {
 
 class NetworkMap {
   view = null;
-  highlight = null;
+  highlight = comparison ? lightDifferences() : null;
   /** The last finished picture, and the last of the whole map, each as {canvas, view}. */
   picture = null;
   overview = null;
@@ -119,6 +119,7 @@ class NetworkMap {
 
   follow(reveal) {
     this.highlight = choice.pick && PICKS[choice.pick.kind].light(choice.pick);
+    if (comparison) this.highlight ??= lightDifferences();
     this.overview = null;
     if (reveal) {
       const { arcs: lit, marked, before, backup, focus } = this.highlight;

@@ -1,0 +1,82 @@
+"""What still stands of an earlier routing on this network, with nothing mended."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from unsplit._model.network import Network, arrays_of
+from unsplit._model.network.sites import in_force
+from unsplit._model.numbers import Array
+from unsplit._model.paths import Paths
+from unsplit._model.problem import Problem
+from unsplit._model.routing import Routing
+from unsplit._model.routing.record import built_of, routes_of
+from unsplit._model.routing.routes import Routes
+from unsplit._model.routing.start import Standing
+from unsplit._stages.replanning import matching
+from unsplit._stages.replanning.changes import _at_todays_sizes
+from unsplit._stages.replanning.replan import _with_rules
+
+HOLDS, LEFT_OUT, LACKING = "holds", "left out", "not in the plan"
+GONE, BREAKS_A_RULE, NO_BACKUP = "path is gone", "breaks a rule", "has no backup"
+
+
+class Remains(NamedTuple):
+    routes: Routes
+    """Those that hold, at today's sizes. The other demands are not served."""
+    states: Array
+    """By demand: one of the words above."""
+    partner: Array
+    """By demand: its position in the earlier routing, or −1."""
+    arcs: dict[int, int]
+    """For each arc that the earlier routing used: its position now, or −1."""
+    dropped: int
+    notes: tuple[str, ...]
+
+
+def remains_of(network: Network, earlier: Routing) -> Remains:
+    data, buys = arrays_of(network), built_of(earlier) is not None
+    max_paths = int(np.diff(routes_of(earlier).first).max(initial=1)) or 1
+    if data.other_measures or data.has_shared_backups:
+        max_paths = 1
+    bars = matching.Bars(shut_nodes=in_force(data, buys).shut_nodes)
+    start = matching.match(network, earlier, max_paths, bars)
+    states = np.full(len(start.standing), HOLDS, object)
+    states[start.standing == Standing.BROKEN] = GONE
+    states[start.standing == Standing.NEW] = LACKING
+    states[start.standing == Standing.LEFT_OUT] = LEFT_OUT
+    ruled = _with_rules(Problem.of(network, buying=buys), start)
+    states[ruled.standing != start.standing] = BREAKS_A_RULE
+    if data.protect is not None:
+        backups = ruled.routes.backups or Paths.empty(len(states))
+        states[(states == HOLDS) & (data.protect > 0) & (backups.lengths == 0)] = NO_BACKUP
+    routes = _at_todays_sizes(network, _only(ruled.routes, states == HOLDS))
+    return Remains(routes, states, *_counterparts(network, earlier), start.dropped, start.notes)
+
+
+def _only(routes: Routes, holds: Array) -> Routes:
+    counts = np.diff(routes.first)
+    kept = np.flatnonzero(holds.repeat(counts))
+    return Routes(
+        np.append(0, (counts * holds).cumsum()),
+        routes.paths.select(kept).packed(),
+        routes.amounts.take(kept),
+        served=None if holds.all() else holds,
+        backups=routes.backups and routes.backups.only(holds).packed(),
+    )
+
+
+def _counterparts(network: Network, earlier: Routing) -> tuple[Array, dict[int, int]]:
+    """The pairs of demands and of arcs that `match` finds."""
+    routes, stated = routes_of(earlier), matching._stated(network, earlier)
+    paths, nodes = matching._walkable(routes.paths, stated.nodes)
+    partner = matching._match_demands(network, earlier, stated, nodes)
+    amounts = routes.amounts.floats()
+    if routes.backups is not None and stated.backup_nodes is not None:
+        backups, along = matching._walkable(routes.backups, stated.backup_nodes)
+        paths, nodes = matching._joined(paths, backups), matching._joined(nodes, along)
+        amounts = np.append(amounts, stated.demands.floats())
+    now, _ = matching._match_steps(network, earlier, stated, (paths, nodes), amounts)
+    return partner, dict(zip(paths.arcs.tolist(), now.arcs.tolist(), strict=True))
