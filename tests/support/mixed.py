@@ -9,6 +9,7 @@ networks with one feature.
 import argparse
 import collections
 import contextlib
+import dataclasses
 import itertools
 import multiprocessing
 import random
@@ -127,6 +128,24 @@ def report(mix, routing, rng, folder):
 def failures(mix, routing, rng, folder):
     of = rng.choice(["links", "nodes", "risks"] if any(mix.risks) else ["links", "nodes"])
     judge_failures(mix, routing, of, time_limit=rng.choice([None, None, None, 0, 0.01]))
+
+
+@sequel(0.15)
+def compare(mix, routing, rng, folder):
+    """With its own file; and with a file whose cost is false, which is then matched as a start."""
+    unsplit.write(routing, folder / "plan.json")
+    unsplit.write(dataclasses.replace(routing, cost=routing.cost + 1), folder / "false.json")
+    same = unsplit.compare(mix.net, routing, folder / "plan.json")
+    assert [line for line in same.summary().splitlines() if line.startswith("Plan")] == [
+        f"Plan {name}:     checked" for name in "AB"
+    ]
+    matched = unsplit.compare(mix.net, routing, folder / "false.json")
+    assert "as written, it does not hold" in matched.findings[1][0]
+    for both in (same, matched):
+        assert not any(mix.net.demands[list(both.differing)]), both.summary()
+        assert both.figures["Total overload"] == (routing.total_overload,) * 2, both.summary()
+        assert both.figures["Cost"] == (routing.cost,) * 2, both.summary()
+    matched.write(folder / rng.choice(["both.csv", "both.html"]))
 
 
 def run_case(seed, folder):

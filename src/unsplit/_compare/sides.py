@@ -93,8 +93,7 @@ def _as_written(
     verify(network, routing)
     routing = replace(routing, network=network)
     # The checker goes by position, so it cannot see that two like arcs or demands have swapped.
-    holds = remains.states == standing.HOLDS
-    if (holds & _differ(remains.routes, routes_of(routing))).any():
+    if (arrays_of(network).has_size & _differ(remains.routes, routes_of(routing))).any():
         raise VerificationError("its arcs or demands are in another order")
     states = np.where(routing.served, standing.HOLDS, standing.LEFT_OUT)
     findings = [*(routing.notes if routing.method == GIVEN else ()), *_overloads(routing)]

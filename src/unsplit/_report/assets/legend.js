@@ -55,7 +55,7 @@ function showLegend() {
     data.failures && legendItem("fails", (context) => paintCross(context, 11, 9, 5, INK)),
     data.failures && legendItem("lost", (context) => paintCross(context, 11, 9, 4.5)),
     comparison && legendItem("differs", (context) => (line(context), stroke(context, PICK, 8))),
-    comparison?.purchases.length &&
+    comparison?.purchases.some((row) => row.arc !== null) &&
       legendItem("purchases differ", (context) => {
         line(context);
         stroke(context, INK, 9);

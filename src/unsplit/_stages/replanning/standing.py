@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from unsplit._model.network import Network, arrays_of
+from unsplit._model.network.floats import column_of
 from unsplit._model.network.sites import in_force
-from unsplit._model.numbers import Array
+from unsplit._model.numbers import Array, simplest
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
 from unsplit._model.routing import Routing
@@ -52,7 +53,7 @@ def remains_of(network: Network, earlier: Routing) -> Remains:
     if data.protect is not None:
         backups = ruled.routes.backups or Paths.empty(len(states))
         states[(states == HOLDS) & (data.protect > 0) & (backups.lengths == 0)] = NO_BACKUP
-    routes = _at_todays_sizes(network, _only(ruled.routes, states == HOLDS))
+    routes = _in_full(network, _at_todays_sizes(network, _only(ruled.routes, states == HOLDS)))
     return Remains(routes, states, *_counterparts(network, earlier), start.dropped, start.notes)
 
 
@@ -66,6 +67,18 @@ def _only(routes: Routes, holds: Array) -> Routes:
         served=None if holds.all() else holds,
         backups=routes.backups and routes.backups.only(holds).packed(),
     )
+
+
+def _in_full(network: Network, routes: Routes) -> Routes:
+    """The shares of several paths were rounded, so the last takes what the others leave."""
+    split = np.flatnonzero(np.diff(routes.first) > 1).tolist()
+    if not split:
+        return routes
+    amounts, sizes = routes.amounts.values().tolist(), arrays_of(network).demands
+    for demand in split:
+        first, last = routes.first[demand], routes.first[demand + 1] - 1
+        amounts[last] = simplest(sizes.at(demand) - sum(amounts[first:last]))
+    return routes._replace(amounts=column_of(amounts))
 
 
 def _counterparts(network: Network, earlier: Routing) -> tuple[Array, dict[int, int]]:
