@@ -23,7 +23,7 @@ from unsplit._cli.app import COMMANDS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-WALKTHROUGHS = ("README.md", "tutorial.md", "rounding.md", "sites.md", "bundles.md")
+WALKTHROUGHS = ("README.md", "tutorial.md", "rounding.md", "sites.md", "bundles.md", "next-plan.md")
 PACKAGE = Path(unsplit.__file__).parent
 DOCUMENTED = [path for path in sorted(PACKAGE.rglob("*.py")) if b">>> " in path.read_bytes()]
 

@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from unsplit._model.arguments import check_account, check_network, check_path, seconds
 from unsplit._model.errors import InfeasibleError, InputError
-from unsplit._model.network import Network
+from unsplit._model.network import Network, paid_of
 from unsplit._model.progress import Callback
 from unsplit._model.routing import Routing
 from unsplit._model.routing.record import routes_of
@@ -104,6 +105,38 @@ def _read_start(net: Network, start: Any) -> Routing:
         cause = f"expected a Routing, its file or lists of nodes, not {type(start).__name__}"
         raise InputError(cause, "start")
     return route_tables.from_lists(net, start, None, as_start=True)
+
+
+def with_bought(net: Network, plan: Any) -> Network:
+    """`Network.with_bought`, which documents it."""
+    from unsplit._formats.readers import built_table, route_tables, routing_json
+    from unsplit._stages.replanning import bought
+
+    if isinstance(plan, Routing):
+        with _naming("plan"):
+            found, name = bought.in_routing(net, plan), f"plan {len(paid_of(net)) + 1}"
+            return bought.with_found(net, found, name, len(paid_of(plan.network)))
+    if not isinstance(plan, str | os.PathLike):
+        raise InputError(f"expected a Routing or a file, not {type(plan).__name__}", "plan")
+    path = Path(plan)
+    if route_tables.is_table(path):
+        rows = built_table.read_built(path, net)
+        with _naming(path):
+            return bought.with_found(net, bought.in_table(net, rows), path.name, 0)
+    routing, account = routing_json.read(path, net, as_start=True), routing_json.made_with(path)
+    earlier = account and account.options.get("bought")
+    with _naming(path):
+        found = bought.in_routing(net, routing)
+        count = len(earlier) if isinstance(earlier, list) else 0
+        return bought.with_found(net, found, path.name, count)
+
+
+@contextlib.contextmanager
+def _naming(place: object) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def read_routing(path: str | os.PathLike[str], network: Network) -> Routing:

@@ -61,7 +61,8 @@ def batch(
 
     Each network and each origin is solved alone: they do not share capacity.
     """
-
+    if reading.plans:
+        raise unsplit.InputError("batch does not take --bought, as a plan is of one network")
     with (
         _resumable(),
         Display("starting") as display,

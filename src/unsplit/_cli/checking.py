@@ -67,6 +67,7 @@ def report(
     from unsplit._formats import input_files
 
     check_outputs([output], [*input_files(path, reading.demands, reading.model), routing_file])
+    check_outputs([output], reading.plans)
     check_page(output)
     with Display("reading") as display, naming_options(routing_file, reading):
         network = reading.read(path)
@@ -96,7 +97,8 @@ def _other_options(routing_file: Path, reading: ReadingOptions) -> str:
 
     if (account := made_with(routing_file)) is None:
         return ""
-    then, now = (_shaping(options) for options in (account.options, reading.keywords()))
+    given = reading.keywords() | {"bought": [plan.name for plan in reading.plans]}
+    then, now = (_shaping(options) for options in (account.options, given))
     if then == now:
         return ""
     flags = Account(options={name: account.options[name] for name in then}).flags()

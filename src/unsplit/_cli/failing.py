@@ -60,7 +60,7 @@ def failures(
 
     time_limit = seconds(time_limit)
     began, outputs, status = time.monotonic(), output or [], Exit.DONE
-    check_outputs(outputs, [*input_files(path, reading.demands), routing_file])
+    check_outputs(outputs, [*input_files(path, reading.demands), routing_file, *reading.plans])
     for file in outputs:
         checked_suffix(file)
     with (

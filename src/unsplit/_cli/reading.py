@@ -112,6 +112,10 @@ MostSites = Annotated[
 Budget = Annotated[
     str | None, _option("--budget", "A design buys for at most this, and serves the most.", "X")
 ]
+Bought = Annotated[
+    list[Path] | None,
+    _option("--bought", "What this plan bought is there, and paid for. May be repeated.", "PLAN"),
+]
 InTree = Annotated[
     bool, _option("--in-tree", "All demands for one destination leave a node by the same arc.")
 ]
@@ -135,7 +139,7 @@ Strict = Annotated[bool, _option("--strict", "Stop if anything else in the input
 
 @dataclasses.dataclass(frozen=True)
 class ReadingOptions:
-    """The keyword arguments of `unsplit.read`. Each field is an option of the commands."""
+    """The keyword arguments of `unsplit.read`, and `bought`. Each is an option of the commands."""
 
     source: Source = None
     two_way: TwoWay = False
@@ -167,16 +171,26 @@ class ReadingOptions:
     max_use_in_failure: MaxUseInFailure = None
     most_sites: MostSites = None
     budget: Budget = None
+    bought: Bought = None
     in_tree: InTree = False
     symmetric: Symmetric = False
     ignore: Ignore = None
     strict: Strict = False
 
     def keywords(self) -> dict[str, Any]:
-        return dataclasses.asdict(self)
+        return {name: own for name, own in dataclasses.asdict(self).items() if name != "bought"}
+
+    @property
+    def plans(self) -> list[Path]:
+        return self.bought or []
 
     def read(self, path: Path) -> unsplit.Network:
-        return unsplit.read(path, **self.keywords())
+        network = unsplit.read(path, **self.keywords())
+        for place, plan in enumerate(self.plans):
+            if plan.resolve() in map(Path.resolve, self.plans[:place]):
+                raise unsplit.InputError(f"--bought {plan}: is given twice, and would count twice")
+            network = network.with_bought(plan)
+        return network
 
 
 def with_reading_options(command: Callable[..., Any]) -> Callable[..., Any]:

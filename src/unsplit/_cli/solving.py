@@ -178,7 +178,7 @@ def _route(
 
     began, interrupted = time.monotonic(), False
     output = next(iter(outputs.routings), None)
-    outputs.check(input_files(path, reading.demands, reading.model))
+    outputs.check([*input_files(path, reading.demands, reading.model), *reading.plans])
     with Display("reading") as display:
         network = reading.read(path)
         for file in outputs.routings:

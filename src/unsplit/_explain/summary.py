@@ -27,6 +27,7 @@ from unsplit._explain.spending import budget_words, handling_words, parts_words,
 from unsplit._model.arguments import account_of
 from unsplit._model.guarantee import Band
 from unsplit._model.network import Network, arrays_of, counted
+from unsplit._model.network.bought import BOUGHT_ANEW
 from unsplit._model.network.labels import label_text
 from unsplit._model.numbers import Array, Number, Rationals, short_text, to_float
 from unsplit._model.routing.in_failures import failure_names
@@ -143,6 +144,8 @@ def start_words(routing: Record) -> str:
         words += f"; worst load {percent(changes.congestion_before)} before, {percent(now)} after"
         if routing.network.max_use != 1:
             words += ", of what may be used"
+    if BOUGHT_ANEW in routing.notes:
+        words += "; both pay for all their purchases, so dropping one that is built saves nothing"
     is_partial = bool(changes.mended or changes.new)
     return words + " (before: without new demands, and paths that are gone)" * is_partial
 

@@ -62,10 +62,13 @@ def solve(
             problem = Problem.of(net, max_paths=max_paths, buying=goal.buys)
             routing, interrupted = _afresh(problem, goal, monitor, effort)
         else:
+            from unsplit._stages.replanning.bought import start_notes
             from unsplit._stages.replanning.replan import Request, replan
 
             request = Request(goal, max_paths, earlier, max_changes)
             routing, interrupted = replan(net, request, monitor, effort)
+            if goal.buys:
+                routing = replace(routing, notes=(*routing.notes, *start_notes(net, earlier)))
     routing = replace(routing, _time_limit=monitor.clock.limit)
     if uncompiled and routing.status != "optimal":
         routing = replace(routing, notes=(*routing.notes, *uncompiled))

@@ -88,7 +88,11 @@ def _rows(path: Path) -> Rows:
         if width == 1 < len(cells):  # a table of one column has no delimiter
             cells = [lines[line - 1].strip()]
         width = width or len(cells) * ("nodes" in _columns(cells))
-        yield f"{path}, line {line}", [_GUARD.sub("", c) if "'" in c else c for c in cells]
+        yield f"{path}, line {line}", list(map(unguarded, cells))
+
+
+def unguarded(cell: str) -> str:
+    return _GUARD.sub("", cell) if "'" in cell else cell
 
 
 def _columns(header: Sequence[Any]) -> dict[str, int]:

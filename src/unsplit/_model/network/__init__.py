@@ -14,6 +14,7 @@ import numpy as np
 from unsplit._model.errors import InputError
 from unsplit._model.network.account import Account
 from unsplit._model.network.arrays import OPTIONAL, Limit, NetworkArrays, Sizes, Words
+from unsplit._model.network.bought import Paid
 from unsplit._model.network.checks import NetworkInput, checked_arrays
 from unsplit._model.network.columns import PROTECTIONS
 from unsplit._model.network.measures import ByMeasure, warn_of_one_column
@@ -105,6 +106,7 @@ class Network:
 
     account: Account | None = None
     """What reading used and did not use; None for a network that was built in Python."""
+    _paid: tuple[Paid, ...] = ()
 
     def __init__(
         self,
@@ -181,12 +183,30 @@ class Network:
         if arrays.other_measures and isinstance(kept["capacity"], ByMeasure):
             warn_of_one_column(columns.get("capacity"), arrays.measures)
         edited = with_arrays(self, arrays)
+        if not columns.keys().isdisjoint(("tail", "head")):  # its arcs may be others now
+            edited._paid = ()
         edited.notes = tuple(dict.fromkeys(self.notes + notes))
         if self.account is not None:  # new columns take the place of those that reading refused
             lifted = {True: "modules" in columns, False: "capacity" in columns}
             refusals = {key: why for key, why in self.account.refusals.items() if not lifted[key]}
             edited.account = replace(self.account, refusals=refusals)
         return edited
+
+    def with_bought(self, plan: Any) -> Network:
+        """A copy in which what an earlier design bought is there, and paid for.
+
+        Args:
+            plan: A `Routing` of this network or of an earlier version, its file, or the file of
+                its table `built`.
+
+        >>> net = Network(["s"], ["t"], source="s", terminals=["t"], demands=[25],
+        ...               module_capacity=10, module_cost=7)
+        >>> net.with_bought(unsplit.solve(net, "design")).capacity.tolist()
+        [30]
+        """
+        from unsplit._api import with_bought
+
+        return with_bought(self, plan)
 
     @property
     def measures(self) -> tuple[str, ...]:
@@ -498,6 +518,19 @@ def with_arrays(network: Network, arrays: NetworkArrays) -> Network:
     """A network of these checked arrays, with the notes and the account of another."""
     other = Network.__new__(Network)  # a copy would bring the cached columns along
     other._arrays, other.notes, other.account = arrays, network.notes, network.account
+    other._paid = network._paid
+    return other
+
+
+def paid_of(network: Network) -> tuple[Paid, ...]:
+    """The plans that `with_bought` added, in order."""
+    return network._paid
+
+
+def with_paid(network: Network, arrays: NetworkArrays, paid: Paid) -> Network:
+    """A network of these arrays, which hold the purchases of one more plan."""
+    other = with_arrays(network, arrays)
+    other._paid = (*network._paid, paid)
     return other
 
 

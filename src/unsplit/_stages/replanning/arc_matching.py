@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
-from unsplit._model.network import Network, arrays_of
+from unsplit._model.network import Network, arrays_of, paid_of, with_arrays
 from unsplit._model.network.marks import TRAITS, ArcMarks, ends_of, is_blank, marks_of
-from unsplit._model.numbers import Array, to_float
+from unsplit._model.numbers import Array, Rationals, to_float
 from unsplit._model.routing import Routing
 from unsplit._model.routing.routes import Stated
 from unsplit._stages.replanning.pairing import differ_only_in, end_to_end, id_codes, pair_up
@@ -59,7 +60,7 @@ def _by_marks(
     ends: Array,
 ) -> tuple[Array, bool]:
     """Each used arc's position now, and whether that is a guess for want of marks."""
-    slot, now = np.searchsorted(marks.arcs, used.arcs), marks_of(network, near)
+    slot, now = np.searchsorted(marks.arcs, used.arcs), _nearest_marks(network, marks, near)
     bundle = np.unique(marks.parallel_to, return_inverse=True)[1]
     bundle_ends = np.full(len(bundle), -1)
     bundle_ends[bundle[slot]] = used.ends
@@ -87,6 +88,21 @@ def _by_marks(
         known.append(np.array(now.keys))
     in_doubt = differ_only_in(unmarked, known)
     return np.append(near, -1)[partner], bool(in_doubt[partner[partner >= 0]].any())
+
+
+def _nearest_marks(network: Network, marks: ArcMarks, near: Array) -> ArcMarks:
+    """Purchases change an arc's marks, so a plan is compared with the network that it knew."""
+    versions = [network, *(with_arrays(network, paid.before) for paid in paid_of(network)[::-1])]
+    if len(versions) == 1:
+        return marks_of(network, near)
+
+    def terms(own: ArcMarks) -> Counter[tuple[object, ...]]:
+        fixed = own.details.get("fixed_cost")
+        costs = fixed.values().tolist() if isinstance(fixed, Rationals) else [0] * len(own.arcs)
+        return Counter(zip(own.traits["capacity"].values().tolist(), costs, strict=True))
+
+    wanted, each = terms(marks), (marks_of(version, near) for version in versions)
+    return max(each, key=lambda own: (terms(own) & wanted).total())
 
 
 def _passes(details: list[str]) -> list[tuple[str, ...]]:

@@ -20,7 +20,7 @@ from unsplit._stages.replanning.pairing import end_to_end, id_codes, pair_up
 
 _ALIKE = (("place", "size", "value"), ("size", "value"), ("size",), ())
 _PASSES = (*(("ends", *traits) for traits in _ALIKE), *_ALIKE[1:])
-_FEW_ARCS = 5
+FEW_ARCS = 5
 """So few may all be gone from a small network that is still the same one."""
 _GUESSED = (
     "the start's file does not tell parallel arcs apart, so they were matched by order and load"
@@ -78,6 +78,19 @@ def match(network: Network, earlier: Routing, max_paths: int, bars: Bars) -> Sta
         flat = backups.select(sound).packed().arcs
         intact = intact._replace(backups=Paths.from_lengths(flat, lengths))
     return Start(intact, intact, standing, int((demand < 0).sum()), (_GUESSED,) * found.guessed)
+
+
+def match_used_arcs(network: Network, earlier: Routing) -> tuple[Array, Array, ArcMatch]:
+    """The arcs of its routes and backups, their tails and heads, and what became of them."""
+    routes, stated = routes_of(earlier), _stated(network, earlier)
+    paths, nodes = _walkable(routes.paths, stated.nodes)
+    if routes.backups is not None and stated.backup_nodes is not None:
+        backups, backup_nodes = _walkable(routes.backups, stated.backup_nodes)
+        paths, nodes = _joined(paths, backups), _joined(nodes, backup_nodes)
+    _, found = _match_steps(network, earlier, stated, (paths, nodes), np.zeros(len(paths.start)))
+    arcs, step = np.unique(paths.arcs, return_index=True)
+    ends = [np.delete(nodes.arcs, others)[step] for others in (nodes.stop - 1, nodes.start)]
+    return arcs, np.array(ends), found
 
 
 def _joined(one: Paths, other: Paths) -> Paths:
@@ -172,7 +185,7 @@ def _match_steps(
 def _check_kinship(found: ArcMatch, partner: Array, demand_count: int) -> None:
     arcs, there, shared = len(found.joined), int(found.joined.sum()), int((partner >= 0).sum())
     few_demands = 2 * shared <= demand_count and demand_count > 0
-    if 2 * there < arcs and (few_demands or arcs - there > _FEW_ARCS):
+    if 2 * there < arcs and (few_demands or arcs - there > FEW_ARCS):
         raise InputError(
             f"the start is a routing of another network: this one has {there:,} of its "
             f"{counted(arcs, 'arc')} and {shared:,} of its {counted(demand_count, 'demand')}"
