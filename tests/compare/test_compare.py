@@ -156,3 +156,25 @@ def test_bad_input(cli, line, cause):  # noqa: F811
     ran = cli(f"compare net.json {line}")
     assert ran.status == 2
     assert cause in ran.err
+
+
+def test_a_top_up_beside_the_plan_that_is_given_as_bought(kept):
+    """Both buy one module on one arc, so only their history tells them apart."""
+    a = unsplit.evaluate(triangle(modules=[(5, 12)]), [DIRECT, DIRECT])
+    later = triangle(modules=[(5, 12)], demands=[2, 4]).with_bought(kept(a))
+    both = unsplit.compare(later, kept(a), unsplit.evaluate(later, [DIRECT, DIRECT]))
+    assert (both.figures["Build cost"], both.figures["Largest overload"]) == ((0, 12), (1, 0))
+    assert rows(both, "purchases", "arc", "a", "b") == [[0, 0, 1]]
+
+
+def test_the_command_with_and_without_bought(cli):  # noqa: F811
+    unsplit.write(triangle(modules=[(5, 12)]), "may.json")
+    unsplit.write(triangle(modules=[(5, 12)], demands=[2, 4]), "june.json")
+    cli("solve may.json --objective design -o a.json")
+    cli("solve june.json --objective design --bought a.json -o b.json")
+    given = cli("compare june.json a.json b.json --bought a.json").out
+    assert "Plan B:     checked" in given
+    assert "Built:      A 0 (not checked), B 12;" in given
+    missing = cli("compare june.json a.json b.json").out
+    assert "it was made on top of 1 earlier plan" in missing
+    assert "for B, the routing was made with --bought" in missing

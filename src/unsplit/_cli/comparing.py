@@ -36,7 +36,9 @@ def compare(
     from unsplit._formats import input_files
 
     outputs = output or []
-    check_outputs(outputs, [*input_files(path, reading.demands, reading.model), a, b])
+    check_outputs(
+        outputs, [*input_files(path, reading.demands, reading.model), a, b, *reading.plans]
+    )
     for file in outputs:
         checked_suffix(file)
     with Display("reading") as display:

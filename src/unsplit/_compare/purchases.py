@@ -2,89 +2,61 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
+from collections import Counter
 
 import numpy as np
 
-from unsplit._model.network import Network, NetworkArrays, arrays_of, counted
+from unsplit._model.network import Network, arrays_of, counted, paid_of
+from unsplit._model.network.bought import Item, _kind_of
 from unsplit._model.numbers import Array, Number
 from unsplit._model.routing import Routing
 from unsplit._model.routing.purchases import FIXED, Built, built_from
-from unsplit._model.routing.record import built_of, open_sites_of, routes_of
+from unsplit._model.routing.record import open_sites_of
 from unsplit._model.wording import listing
+from unsplit._stages.replanning.bought import Found
 
-_NAMED = 3
-Module = tuple[Number, Number]
-"""The capacity and the cost of one."""
+NAMED = 3
 
 
-def purchases_today(
-    network: Network, earlier: Routing, arcs: dict[int, int]
-) -> tuple[Built, list[str]]:
-    """Those that can still be made, and words for the others. `arcs` gives today's positions."""
-    data, sunk = arrays_of(network), arrays_of(network).sunk_arcs.tolist()
-    link = np.minimum(np.arange(len(data.tail)), data.duplex_opposite)
-    rows = {(link[arc], FIXED): (arc, FIXED, 1) for arc in sunk}
-    lost = []
-    for old_arc, old_kind, count, module in _stated_purchases(earlier):
-        arc = arcs.get(old_arc, -1)
-        if old_kind == FIXED and old_arc not in arcs and old_arc in sunk:
-            continue
+def is_paid(network: Network, found: Found, earlier_plans: int) -> bool:
+    """The network has these purchases already. A plan is none of those that it was made on."""
+
+    def key(items: list[Item]) -> list[tuple[int, int, tuple[Number, ...]]]:
+        return sorted((item.arc, item.count, item.sizes[:1]) for item in items)
+
+    later = paid_of(network)[earlier_plans:]
+    return bool(found.items) and any(key(paid.items) == key(found.items) for paid in later)
+
+
+def purchases_today(network: Network, found: Found) -> tuple[Built, list[str]]:
+    """Those that can still be made, and words for the others."""
+    data, counts, lost = arrays_of(network), Counter[tuple[int, int]](), []
+    for item, arc, name in zip(found.items, found.arcs, found.names, strict=True):
         if arc < 0:
-            lost.append(f"its arc {old_arc}, which is gone or which none of its routes names")
-        elif old_kind == FIXED:
+            lost.append(f"{item.words()} on {name}, which is gone")
+        elif not item.sizes:
             if data.fixed_cost is not None and data.fixed_cost.at(arc):
-                rows[link[arc], FIXED] = (arc, FIXED, 1)
-        elif (kind := _kind_today(data, arc, old_kind, module)) is None:
-            lost.append(f"{network.arc_name(arc)}, which no longer offers that module")
+                counts[arc, FIXED] = item.count
+        elif (kind := _kind_of(data, arc, item, counts)) is None:
+            lost.append(f"{item.words()} on {name}, which no longer offers that module")
         else:
-            _, _, earlier_count = rows.get((link[arc], kind), (arc, kind, 0))
-            rows[link[arc], kind] = (arc, kind, earlier_count + count)
-    places = listing([f"on {place}" for place in lost[:_NAMED]], len(lost))
+            counts[arc, kind] += item.count
+    for arc in data.sunk_arcs.tolist():
+        if not counts[int(data.duplex_opposite[arc]), FIXED]:
+            counts[arc, FIXED] = 1
+    places = listing(lost[:NAMED], len(lost))
     words = [f"its figures leave out {counted(len(lost), 'purchase')}: {places}"] if lost else []
-    return built_from(list(rows.values())), words
+    return built_from([(*key, count) for key, count in counts.items() if count > 0]), words
 
 
-def _stated_purchases(earlier: Routing) -> list[tuple[int, int, int, Module | None]]:
-    """The arc, the kind and the count of each, and its module if the plan says what that is."""
-    built, stated = built_of(earlier) or built_from([]), routes_of(earlier).stated
-    totals: list[Module | None] = [None] * len(built.arc)
-    if stated is None:
-        totals = [(own.capacity, own.cost) for own in earlier.built]
-    elif stated.purchases:
-        totals = list(zip(*(own.values().tolist() for own in stated.purchases), strict=True))
-    return [
-        (arc, kind, count, total and (Fraction(total[0], count), Fraction(total[1], count)))
-        for arc, kind, count, total in zip(*(own.tolist() for own in built), totals, strict=True)
-        if count > 0
-    ]
-
-
-def _kind_today(data: NetworkArrays, arc: int, kind: int, module: Module | None) -> int | None:
-    """The module of that size on this arc: at the same price, and in the same row, if several."""
-    if (modules := data.modules) is None:
-        return None
-    offered = np.flatnonzero(np.isin(modules.arc, (-1, arc, data.duplex_opposite[arc]))).tolist()
-    if module is None:
-        return kind if kind in offered else None
-    size, price = module
-    alike = [own for own in offered if modules.capacity.at(own) == size]
-    return min(alike, key=lambda own: (modules.cost.at(own) != price, own != kind), default=None)
-
-
-def sites_today(today: Routing, earlier: Routing) -> tuple[Array, list[str]]:
+def sites_today(today: Routing, opened: list[int]) -> tuple[Array, list[str]]:
     """The sites that the plan opens, and words for those that `today` does not pay for."""
-    data, stated = arrays_of(today.network), routes_of(earlier).stated
-    opened = open_sites_of(earlier) if stated is None else stated.open_sites
-    paid = open_sites_of(today)
-    if opened is None or not len(opened):
-        return paid, []
-    nodes = np.append(data.labels.find(earlier.network.nodes), -1)[np.maximum(opened, -1)]
+    data, paid, nodes = arrays_of(today.network), open_sites_of(today), np.array(opened, np.int64)
     idle = np.setdiff1d(np.intersect1d(nodes, data.sites), paid)
     words = []
     if gone := int((~np.isin(nodes, data.sites)).sum()):
         words.append(f"it opens {counted(gone, 'site')} that this input lacks")
     if len(idle):
-        names = listing([data.labels.text(node) for node in idle[:_NAMED].tolist()], len(idle))
+        names = listing([data.labels.text(node) for node in idle[:NAMED].tolist()], len(idle))
         words.append(f"its cost leaves out the sites that no route of it uses any more: {names}")
     return np.union1d(paid, idle), words

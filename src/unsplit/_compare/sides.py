@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from unsplit._compare.purchases import purchases_today, sites_today
+from unsplit._compare.purchases import NAMED, is_paid, purchases_today, sites_today
 from unsplit._formats.readers import route_tables, routing_json
 from unsplit._model.arguments import account_of
 from unsplit._model.errors import InputError, VerificationError
-from unsplit._model.network import Network, arrays_of, counted
+from unsplit._model.network import Network, arrays_of, counted, paid_of
 from unsplit._model.numbers import Array, short_text
 from unsplit._model.routing import Routing
 from unsplit._model.routing.given import given_design, given_routing, priced
@@ -29,11 +29,10 @@ from unsplit._model.routing.record import (
 )
 from unsplit._model.routing.routes import GIVEN
 from unsplit._model.wording import in_measure, listing
-from unsplit._stages.replanning import standing
+from unsplit._stages.replanning import bought, standing
 from unsplit._stages.replanning.changes import _differ
 from unsplit._verify import verify
 
-NAMED = 3
 _LOSSES = {
     standing.GONE: "no path any more for",
     standing.BREAKS_A_RULE: "a rule is broken by",
@@ -69,14 +68,37 @@ def side_of(network: Network, plan: Any, name: str) -> Side:
         raise InputError(cause, name.lower())
     is_table = not isinstance(plan, Routing) and route_tables.is_table(Path(plan))
     account_of(network, None if is_table else earlier.objective).enforce()
+    earlier_plans, purchases = _earlier_plans(plan), None
     try:
         remains = standing.remains_of(network, earlier)
+        if built_of(earlier) is not None:
+            purchases = bought.in_routing(network, earlier)
     except InputError as error:
         raise InputError(f"plan {name} cannot be matched as a start: {error}") from None
-    try:
-        return _as_written(network, plan, remains, name)
-    except (InputError, VerificationError) as error:
-        return _matched(network, earlier, remains, name, str(error))
+    paid = purchases is not None and is_paid(network, purchases, earlier_plans)
+    findings = []
+    # The checker lets given routes buy more than they need, and so buy what is there again.
+    if not (paid and earlier.method == GIVEN):
+        try:
+            return _as_written(network, plan, remains, name)
+        except (InputError, VerificationError) as error:
+            findings.append(f"as written, it does not hold here: {error}")
+    if purchases is not None and paid:
+        findings.append("its purchases are given as bought, so they are there and not in its cost")
+        purchases = purchases._replace(items=[], arcs=[], names=[])
+    if earlier_plans > len(paid_of(network)):
+        made = f"it was made on top of {counted(earlier_plans, 'earlier plan')}"
+        findings.append(f"{made}, whose purchases are missing unless they are given as bought")
+    return _matched(network, earlier, remains, purchases, name, findings)
+
+
+def _earlier_plans(plan: Routing | str | os.PathLike[str]) -> int:
+    """How many plans were given as bought when it was made, as far as it says."""
+    if isinstance(plan, Routing):
+        return len(paid_of(plan.network)) if routes_of(plan).stated is None else 0
+    account = routing_json.made_with(Path(plan))
+    names = account and account.options.get("bought")
+    return len(names) if isinstance(names, list) else 0
 
 
 def _read_as_start(path: Path, network: Network) -> Routing:
@@ -101,14 +123,19 @@ def _as_written(
 
 
 def _matched(
-    network: Network, earlier: Routing, remains: standing.Remains, name: str, cause: str
+    network: Network,
+    earlier: Routing,
+    remains: standing.Remains,
+    purchases: bought.Found | None,
+    name: str,
+    causes: list[str],
 ) -> Side:
     routing = given_routing(network, remains.routes)
-    findings = [f"as written, it does not hold here: {cause}", *_losses(network, remains)]
-    if built_of(earlier) is not None:
-        built, lost = purchases_today(network, earlier, remains.arcs)
+    findings = [*causes, *_losses(network, remains)]
+    if purchases is not None:
+        built, lost = purchases_today(network, purchases)
         routing = given_design(routing, built)
-        sites, idle = sites_today(routing, earlier)
+        sites, idle = sites_today(routing, purchases.sites)
         findings += lost + idle
     else:
         if earlier.method == GIVEN:  # a table of routes does not say what it buys

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import Counter
 
 from unsplit._compare.differences import USE, Difference, Differences, change_of
-from unsplit._compare.sides import NAMED, Side
+from unsplit._compare.purchases import NAMED
+from unsplit._compare.sides import Side
 from unsplit._model.arguments import account_of
 from unsplit._model.network import Network, arrays_of, counted
 from unsplit._model.numbers import Number, short_text
@@ -92,5 +93,5 @@ def figure_text(name: str, figure: Number) -> str:
 def change_text(name: str, a: Number, b: Number) -> str:
     if a == b:
         return "the same"
-    size = figure_text(name, abs(b - a)).replace("%", " points")
+    size = figure_text(name, max(a, b) - min(a, b)).replace("%", " points")
     return f"{size} {'more' if b > a else 'less'} in B"

@@ -31,8 +31,6 @@ class Remains(NamedTuple):
     """By demand: one of the words above."""
     partner: Array
     """By demand: its position in the earlier routing, or −1."""
-    arcs: dict[int, int]
-    """For each arc that the earlier routing used: its position now, or −1."""
     dropped: int
     notes: tuple[str, ...]
 
@@ -52,9 +50,12 @@ def remains_of(network: Network, earlier: Routing) -> Remains:
     states[ruled.standing != start.standing] = BREAKS_A_RULE
     if data.protect is not None:
         backups = ruled.routes.backups or Paths.empty(len(states))
-        states[(states == HOLDS) & (data.protect > 0) & (backups.lengths == 0)] = NO_BACKUP
+        first = ruled.routes.first
+        steps = np.append(0, ruled.routes.paths.lengths.cumsum())
+        is_due = (data.protect > 0) & (steps[first[1:]] > steps[first[:-1]])  # it takes an arc
+        states[(states == HOLDS) & is_due & (backups.lengths == 0)] = NO_BACKUP
     routes = _in_full(network, _at_todays_sizes(network, _only(ruled.routes, states == HOLDS)))
-    return Remains(routes, states, *_counterparts(network, earlier), start.dropped, start.notes)
+    return Remains(routes, states, _partners(network, earlier), start.dropped, start.notes)
 
 
 def _only(routes: Routes, holds: Array) -> Routes:
@@ -81,15 +82,8 @@ def _in_full(network: Network, routes: Routes) -> Routes:
     return routes._replace(amounts=column_of(amounts))
 
 
-def _counterparts(network: Network, earlier: Routing) -> tuple[Array, dict[int, int]]:
-    """The pairs of demands and of arcs that `match` finds."""
-    routes, stated = routes_of(earlier), matching._stated(network, earlier)
-    paths, nodes = matching._walkable(routes.paths, stated.nodes)
-    partner = matching._match_demands(network, earlier, stated, nodes)
-    amounts = routes.amounts.floats()
-    if routes.backups is not None and stated.backup_nodes is not None:
-        backups, along = matching._walkable(routes.backups, stated.backup_nodes)
-        paths, nodes = matching._joined(paths, backups), matching._joined(nodes, along)
-        amounts = np.append(amounts, stated.demands.floats())
-    now, _ = matching._match_steps(network, earlier, stated, (paths, nodes), amounts)
-    return partner, dict(zip(paths.arcs.tolist(), now.arcs.tolist(), strict=True))
+def _partners(network: Network, earlier: Routing) -> Array:
+    """The pairs of demands that `match` finds."""
+    stated = matching._stated(network, earlier)
+    _, nodes = matching._walkable(routes_of(earlier).paths, stated.nodes)
+    return matching._match_demands(network, earlier, stated, nodes)
