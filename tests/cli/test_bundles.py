@@ -74,13 +74,13 @@ def test_round_refuses_the_rules(cli):
     ends = {"source": "s", "terminals": ["t", "t"], "demands": [2, 3]}
     unsplit.write(unsplit.Network(["s", "s"], ["t", "t"], flow=[2.5, 2.5], **ends), "net.json")
     ran = cli("round net.json --in-tree")
-    assert (ran.status, "cannot keep in-tree" in ran.err) == (2, True)
+    assert (ran.status, "--in-tree: a rounding cannot keep" in ran.err) == (2, True)
 
 
 def test_round_flow_refuses_the_rules():
     ends = {"source": "s", "terminals": ["t", "t"], "demands": [2, 3]}
     net = unsplit.Network(["s", "s"], ["t", "t"], in_tree=True, **ends)
-    with pytest.raises(unsplit.InputError, match="cannot keep in-tree"):
+    with pytest.raises(unsplit.InputError, match="in_tree: a rounding cannot keep"):
         unsplit.round_flow(net, [2.5, 2.5])
 
 
@@ -186,6 +186,12 @@ def test_a_batch_refuses_a_rule_between_origins(changes, rule):
 def test_a_batch_names_the_flag(cli):
     ran = cli("batch net.json --out out --in-tree --workers 1")
     assert (ran.status, "--in-tree: binds" in ran.err) == (2, True)
+
+
+def test_a_batch_says_what_a_budget_serves(cli):
+    unsplit.write(lanes(origins=["a", "a"], fixed_cost=[1, 1, 1, 9, 9]), "net.json")
+    ran = cli("batch net.json --out out --objective design --budget 2 --exact --workers 1")
+    assert "optimal, value served 4, cost 10" in ran.err
 
 
 def test_a_batch_keeps_the_rules_within_an_origin():
