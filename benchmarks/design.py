@@ -3,9 +3,9 @@
     python -m benchmarks.design [--time-limit SECONDS] [--only unsplit|peers] [--freight SECONDS]
                                 [NETWORK ...]
 
-Networks have whole amounts, and no depots. The peers know of no rules but `protect=link` on
-two-way edges, and `max_delay` on a demand with no backup. `--freight` runs only the freight
-networks, the smaller with a tenth of the time.
+Networks have whole amounts, and no depots or `one_module`. The peers know of no rules but
+`protect=link` on two-way edges, and `max_delay` on a demand with no backup. `--freight` runs only
+the freight networks, the smaller with a tenth of the time.
 """
 
 import math
@@ -188,8 +188,12 @@ def case_of(net):
 def _on_offer(net):
     """In one measure: the modules, and the capacity that is there without them."""
     arcs, total = np.arange(len(net.tail)), 2 * int(net.demands.sum())
+
+    def most(kind):
+        return total // kind["capacity"] + 1 if kind.get("most") is None else kind["most"]
+
     modules = [
-        (arc, kind["capacity"], kind["cost"], kind.get("most") or total // kind["capacity"] + 1)
+        (arc, kind["capacity"], kind["cost"], most(kind))
         for kind in net.modules or []
         for arc in (arcs if kind.get("arc") is None else [kind["arc"]])
     ]

@@ -627,7 +627,8 @@ class Brute:
         """None if there are more than `most`."""
         if self.has_choices and not buying:
             return self.without_choices().routings(leaving_out, most=most)
-        found = list(itertools.islice(self.combinations(self.options(leaving_out)), most + 1))
+        stop = None if most == math.inf else most + 1
+        found = list(itertools.islice(self.combinations(self.options(leaving_out)), stop))
         return None if len(found) > most else [self.tried(sum(own, []), buying) for own in found]
 
 
