@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -31,6 +31,7 @@ def solve(
     max_changes: int | None = None,
     gap: float | None = None,
     threads: int | None = None,
+    moves: bool = False,
 ) -> Routing:
     """Give every demand one path, with a proven bound on overload and on distance from the best.
 
@@ -53,6 +54,7 @@ def solve(
         max_changes: At most this many of the start's demands get another path.
         gap: Stop once the gap is at most this share, such as 0.01.
         threads: By default the cores that the process may use, up to 8.
+        moves: Look for a plan whose changes can be made in a safe order; see `to_frame("moves")`.
 
     Raises:
         InfeasibleError: Not even a fractional flow exists.
@@ -79,7 +81,12 @@ def solve(
         start = _read_start(net, start)
         if time_limit is not None:
             time_limit = max(0.0, time_limit - (time.monotonic() - began))
-    return stages.solve(
+    find: Callable[..., Routing] = stages.solve
+    if moves:
+        from unsplit._stages.replanning.safe_plan import solve_with_moves
+
+        find = solve_with_moves
+    return find(
         net,
         objective=objective,
         time_limit=time_limit,

@@ -26,10 +26,16 @@ RoutingFile = Annotated[
         show_default=False,
     ),
 ]
+Moves = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Also replay this list of moves, which leads to ROUTING."),
+]
 
 
 @with_reading_options
-def check(path: Input, routing_file: RoutingFile, reading: ReadingOptions) -> None:
+def check(
+    path: Input, routing_file: RoutingFile, reading: ReadingOptions, moves: Moves = None
+) -> None:
     """Check a routing and its bounds, exactly. Exits with 1 if any claim is false.
 
     ROUTING may also be a table with each demand's path in a column `nodes`, which is then scored,
@@ -40,6 +46,8 @@ def check(path: Input, routing_file: RoutingFile, reading: ReadingOptions) -> No
     with Display("reading") as display, naming_options(routing_file, reading):
         network = reading.read(path)
         if is_proof(routing_file):
+            if moves is not None:
+                raise unsplit.InputError(f"{routing_file}: is a proof, so it has no --moves")
             display.text = "checking"
             unsplit.verify_proof(network, routing_file)
             rows = proof_rows(network, read_proof(routing_file, network))
@@ -48,7 +56,18 @@ def check(path: Input, routing_file: RoutingFile, reading: ReadingOptions) -> No
             display.text = "checking"
             flow = _rounded_flow(routing)
             rows = verdict_rows(routing, unsplit.verify(network, routing, flow), flow is not None)
+            if moves is not None:
+                rows["Moves"] = _replayed(network, routing, moves)
     say_rows(rows)
+
+
+def _replayed(network: unsplit.Network, routing: unsplit.Routing, path: Path) -> str:
+    from unsplit._explain.summary import moves_words
+    from unsplit._formats.readers.move_tables import read_moves
+    from unsplit._verify.moves import check_moves
+
+    rows = read_moves(path)
+    return moves_words(len(rows), check_moves(network, routing, rows), bool(routing.max_overload))
 
 
 @with_reading_options

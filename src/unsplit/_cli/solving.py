@@ -55,6 +55,12 @@ LoadPlan = Annotated[
         metavar="FILE", help="Under --in-tree, write each node's next arcs: .csv or .xlsx."
     ),
 ]
+Moves = Annotated[
+    list[Path] | None,
+    typer.Option(
+        metavar="FILE", help="With --start, write the changes in a safe order: .csv or .xlsx."
+    ),
+]
 Start = Annotated[
     Path | None,
     typer.Option(
@@ -84,6 +90,7 @@ def solve(
     max_paths: flags.MaxPaths = 1,
     start: Start = None,
     max_changes: MaxChanges = None,
+    moves: Moves = None,
     gap: flags.Gap = None,
     threads: flags.Threads = None,
 ) -> None:
@@ -108,13 +115,17 @@ def solve(
             max_changes=max_changes,
             gap=gap,
             threads=threads,
+            moves=bool(moves),
         )
 
     if max_changes is not None and start is None:
         raise unsplit.InputError("--max-changes counts from a routing: name it with --start")
+    if moves and start is None:
+        raise unsplit.InputError("--moves leads from a routing: name it with --start")
     if built and objective.value != "design":
         raise unsplit.InputError("--built lists what is bought: add --objective design")
     tables = {"arcs": loads or [], "built": built or [], "load_plan": load_plan or []}
+    tables["moves"] = moves or []
     outputs = Outputs(output or [], tables)
     check_outputs(outputs.table_files, [start] if start else [])
     _route(find, path, reading, time_limit, outputs)

@@ -94,6 +94,7 @@ def summary_rows(routing: Record) -> list[tuple[str, str]]:
         ("Worst hub", hub_words(routing)),
         ("Measures", measure_words(routing)),
         ("Changes", changes_words(routing)),
+        ("Moves", _moves(routing)),
         ("Start", start_words(routing)),
         ("Bound", _bound(routing)),
         ("Proof", _proof(routing)),
@@ -117,6 +118,21 @@ def changed_demands(routing: Record) -> list[tuple[int, str, tuple[int, ...]]]:
     before = dict(zip(changes.moved, changes.before, strict=False))
     kinds = {"mended": changes.mended, "moved": changes.moved, "new": changes.new}
     return [(demand, kind, before.get(demand, ())) for kind in kinds for demand in kinds[kind]]
+
+
+def _moves(routing: Record) -> str:
+    changes = routing.changes
+    if changes is None or changes.breaks is None:
+        return ""
+    return moves_words(len(changes.demands), changes.breaks, bool(routing.max_overload))
+
+
+def moves_words(steps: int, breaks: int, is_overloaded: bool) -> str:
+    words = f"{counted(steps, 'step')}, in a safe order"
+    if breaks:
+        words = f"{counted(steps, 'step')}, of which {breaks:,} must break before making"
+        words += " (see break_at_step); the others are safe"
+    return words + ", apart from the plan's own overload" * is_overloaded
 
 
 def changes_words(routing: Record) -> str:

@@ -77,7 +77,7 @@ def _worst_loads(route_walk: Walk, backup_walk: Walk | None) -> list[Exact]:
     normal = np.zeros((len(sizes), rows.arc_count + len(rows.data.labels)), sizes.dtype)
     routes.add_to(normal, np.arange(sizes.shape[1]), sizes)
     worst = np.zeros_like(normal)
-    for failure in _planned(rows, failures):
+    for failure in planned_failures(rows, failures):
         load, hit = normal.copy(), routes.hit_by(failure)
         moved = np.setdiff1d(hit, backups.hit_by(failure), assume_unique=True)
         routes.add_to(load, hit, -sizes[:, hit])
@@ -86,7 +86,7 @@ def _worst_loads(route_walk: Walk, backup_walk: Walk | None) -> list[Exact]:
     return [Exact(own, every_size.denominator) for own in worst]
 
 
-def _planned(rows: Rows, failures: Failures) -> list[int]:
+def planned_failures(rows: Rows, failures: Failures) -> list[int]:
     """Each link and each risk, and each node if any demand is protected by node."""
     protect = rows.data.protect
     by_node = protect is not None and bool((protect == BY_NODE).any())

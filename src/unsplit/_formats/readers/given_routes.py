@@ -22,7 +22,7 @@ from unsplit._model.numbers import Number, short_text
 from unsplit._model.paths import Paths
 from unsplit._model.routing import Routing
 from unsplit._model.routing.given import given_routing, unclaimed
-from unsplit._model.routing.routes import UNSTATED, Routes, Stated, path_nodes
+from unsplit._model.routing.routes import UNSTATED, Routes, Stated, Written, path_nodes
 
 _ROUNDING = Fraction(1, 10**13)
 """The share by which a spreadsheet's 15 digits may miss an amount."""
@@ -108,12 +108,17 @@ def start_from(network: Network, given: list[GivenRoute]) -> Routing:
     data, walker = arrays_of(network), _Walker(network)
     paths, backups, amounts, ends, sizes, broken = [], [], [], [], [], []
     by_order: list[str] = []
+    written: dict[tuple[bool, int], Written] = {}
     for route, demand in zip(given, _demands_of(network, given), strict=True):
         own = [] if route.backup is None else [route.backup]
         walks = [walker.as_far_as_known(path, demand, route.place) for path in route.paths + own]
         broken += [f"{route.place}: {walk.fault}" for walk in walks if walk.fault][:1]
         for path, walk in zip(route.paths + own, walks, strict=True):
             by_order += [route.place] * walker.relies_on_order(path, walk.arcs)
+        for i, (path, walk) in enumerate(zip(route.paths + own, walks, strict=True)):
+            if walk.fault and (remains := walker.remains(path)):
+                key = (True, len(backups)) if i == len(route.paths) else (False, len(paths) + i)
+                written[key] = remains
         backups.append(walks.pop() if own else _Walk([], []))
         paths += walks
         size = route.size
@@ -137,6 +142,7 @@ def start_from(network: Network, given: list[GivenRoute]) -> Routing:
         origins,
         ids=[route.id for route in given],
         backup_nodes=Paths.from_lists([walk.nodes for walk in backups]),
+        written=written,
     )
     if given and all(route.sizes for route in given):
         by_measure = zip(*(route.sizes for route in given), strict=True)
@@ -245,6 +251,24 @@ class _Walker:
             return _Walk([self._node(steps[0]), self._node(steps[-1])], [-1], str(error))
         nodes = path_nodes(self.network, np.array(arcs, np.int64), self._node(steps[-1]))
         return _Walk(nodes.tolist(), arcs)
+
+    def remains(self, path: GivenPath) -> Written | None:
+        """The nodes and arcs that are left of a path that is gone."""
+        try:
+            labels, names = self.steps.remains(self._steps(path.nodes))
+        except ValueError:
+            return None
+        if len(path.arcs) == len(labels) - 1:
+            names = [None, *(f"[{arc}]" for arc in path.arcs)]
+        nodes, arcs = list(map(self._node, labels)), []
+        for tail, head, name in zip(nodes, nodes[1:], names[1:], strict=False):
+            options = self.steps.between(tail, head) if min(tail, head) >= 0 else []
+            if name and len(options) > 1:
+                with contextlib.suppress(ValueError):
+                    named = self.steps.names.arcs(name[1:-1])
+                    options = [arc for arc in named if arc in options] or options
+            arcs.append(UNSTATED if len(options) > 1 else options[0] if options else -1)
+        return Written(list(map(str, labels)), nodes, arcs) if labels else None
 
     def ends_of(self, route: GivenRoute, walks: list[_Walk], demand: int | None) -> tuple[int, int]:
         """A route's origin and terminal: by its path, or as they are given, or by its place."""

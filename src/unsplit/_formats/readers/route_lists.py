@@ -23,7 +23,14 @@ from unsplit._formats.text.messages import shown, warn_unknown
 from unsplit._model.network import Network, arrays_of
 from unsplit._model.numbers import Array, Number, Rationals, compact
 from unsplit._model.paths import Paths
-from unsplit._model.routing.routes import UNSTATED, FlowByOrigin, Routes, Stated, path_nodes
+from unsplit._model.routing.routes import (
+    UNSTATED,
+    FlowByOrigin,
+    Routes,
+    Stated,
+    Written,
+    path_nodes,
+)
 
 _BATCH = 1 << 16
 _INT32 = np.iinfo(np.int32)
@@ -66,6 +73,29 @@ class _Flat:
         return Paths.from_lengths(flat, np.array(self._lengths, np.int64))
 
 
+class _FlatNodes(_Flat):
+    """It also keeps the labels that the network lacks."""
+
+    def __init__(self, convert: Callable[[_List], Array]) -> None:
+        super().__init__(convert)
+        self._unknown: dict[int, str] = {}
+
+    def _keep(self, values: _List) -> None:
+        first = len(self._done)
+        super()._keep(values)
+        for i in np.flatnonzero(np.array(self._done[first:]) < 0).tolist():
+            self._unknown[first + i] = str(_label_or_none(values[i]) or values[i])
+
+    def written(self, network: Network, are_backups: bool) -> dict[tuple[bool, int], Written]:
+        """The paths that have such a label."""
+        paths, labels, found = self.paths(), arrays_of(network).labels, {}
+        for path in set(np.searchsorted(paths.stop, list(self._unknown), "right").tolist()):
+            nodes = enumerate(paths.path(path).tolist(), int(paths.start[path]))
+            texts = [self._unknown[i] if node < 0 else str(labels[node]) for i, node in nodes]
+            found[are_backups, path] = Written(texts)
+        return found
+
+
 def _positions(arcs: _List) -> Array:
     """Positions past 32 bits are no arc's, and stay so."""
     if isinstance(arcs, list):
@@ -82,7 +112,8 @@ class RouteLists:
     def __init__(self, network: Network, by_text: bool) -> None:
         self._network, self._by_text = network, by_text
         self._arcs = _Flat(_positions)
-        self._nodes = _Flat(self.node_numbers)
+        self._nodes = _FlatNodes(self.node_numbers)
+        self._backup_nodes = _FlatNodes(self.node_numbers)
         self._backups: dict[int, tuple[_List, _List]] = {}
         self._ids: list[str] = []
         self._terminals: list[Any] = []
@@ -115,6 +146,8 @@ class RouteLists:
             self._backup_paths(),
         )
         stated = Stated(terminals, demands, self._nodes.paths(), origins, values)
+        written = self._nodes.written(self._network, False)
+        stated = stated._replace(written=written | self._backup_nodes.written(self._network, True))
         if len(self._size_marks) == len(demands) > 0:
             stated = stated._replace(size_marks=compact(np.array(self._size_marks, object)))
         return Routes(
@@ -184,7 +217,7 @@ class RouteLists:
         """By demand: the backups' arcs, and their nodes."""
         if not self._backups:
             return None, None
-        arcs, nodes = _Flat(_positions), _Flat(self.node_numbers)
+        arcs, nodes = _Flat(_positions), self._backup_nodes
         for demand in range(len(self._terminals)):
             for flat, own in zip((arcs, nodes), self._backups.get(demand, ([], [])), strict=True):
                 flat.add(own)

@@ -54,7 +54,7 @@ def is_table(path: Path) -> bool:
 
 
 def read_table(path: Path, network: Network, *, as_start: bool = False) -> Routing:
-    given = _table_routes(network, _rows(path), str(path))
+    given = _table_routes(network, table_rows(path, "routes"), str(path))
     return _routing(network, given, str(path), as_start)
 
 
@@ -77,9 +77,9 @@ def _routing(network: Network, given: list[GivenRoute], whole: str, as_start: bo
     return start_from(network, given) if as_start else priced(routing_from(network, given, whole))
 
 
-def _rows(path: Path) -> Rows:
+def table_rows(path: Path, sheet: str) -> Rows:
     if (data := read_bytes(path)).startswith(ZIP):
-        grid = sheet_grid(path, data, "routes")
+        grid = sheet_grid(path, data, sheet)
         yield from ((f"{grid.name}, row {number}", cells) for number, cells in grid.rows())
         return
     text = decoded(path, data)

@@ -18,7 +18,7 @@ from unsplit._model.network.marks import BY_MEASURE, DETAILS, TRAITS, ArcMarks, 
 from unsplit._model.numbers import Array, Number, Rationals, compact, parse_number, to_float
 from unsplit._model.routing.purchases import FIXED, Built
 from unsplit._model.routing.record import Criterion, Status
-from unsplit._model.routing.start import Changes
+from unsplit._model.routing.start import Changes, OldPath
 
 MAX_DIGITS = 4200
 _LARGEST = 10**MAX_DIGITS
@@ -179,11 +179,25 @@ def _position(value: Any) -> Any:
     return position
 
 
+def _old_path(value: Any) -> OldPath:
+    numbers = _each(whole_number)
+    readers = {"demand": _position, "nodes_before": _each(_text), "node_positions": numbers}
+    found = members(value, readers | {"arcs_before": numbers, "backup": flag}, 4)
+    return OldPath(
+        found["demand"],
+        found.get("backup", False),
+        found["nodes_before"],
+        found["node_positions"],
+        found["arcs_before"],
+    )
+
+
 def _changes(value: Any) -> Changes:
     numbers = _each(whole_number)
     readers = {"kept": whole_number, "mended": numbers, "moved": numbers, "new": numbers}
     readers |= {"dropped": whole_number, "limit": whole_number, "before": _each(numbers)}
     readers |= {"cost_before": exact_number, "congestion_before": exact_number}
+    readers |= {"old_paths": _each(_old_path), "breaks": whole_number}
     found = members(value, readers, 5)
     return Changes(**{key: found[key] for key in readers if key in found})
 

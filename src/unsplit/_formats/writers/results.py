@@ -49,10 +49,12 @@ from unsplit._model.routing.sites import counted_nodes, handled, last_sites
 
 _MOST_OBSTACLES = 20
 _LABELS = ("node", "source", "origin", "tail", "head", "site", "destination", "next_node")
+_LABELS_OF_MOVES = ("fullest_tail", "fullest_head")
 _TEXTS = (
     *("id", "arcs", "arc_ids", "nodes", "served", "blocked_by", "pinned", "what"),
     *("binding_measure", "worst_failure", "open", "forced", "arc_id"),
     *("changed", "arcs_before", "nodes_before", "backup_arcs", "backup_arc_ids", "backup_nodes"),
+    *("backup_arcs_before", "backup_nodes_before"),
 )
 _RELEASED = "node demand amount source cost arcs nodes origin served value blocked_by changed"
 _FIRST = (*_RELEASED.split(), "arcs_before", "id")
@@ -64,7 +66,8 @@ Columns = dict[str, list[Any]]
 def table_of(routing: Record, name: str) -> Sheet:
     if not isinstance(name, str) or name not in TABLES:
         raise InputError(f"{name!r:.40} is unknown; choose from {', '.join(TABLES)}", "table")
-    return Sheet(TABLES[name](routing), _LABELS, _TEXTS, ("use", "use_in_failure"), rounds=True)
+    labels = (*_LABELS, *_LABELS_OF_MOVES)
+    return Sheet(TABLES[name](routing), labels, _TEXTS, ("use", "use_in_failure"), rounds=True)
 
 
 def frame_of(routing: Record, name: str) -> Any:
@@ -77,6 +80,7 @@ def workbook_of(routing: Record) -> dict[str, Sheet]:
     """Each table that applies, and the summary."""
     applies = {"built": built_of(routing) is not None, "hubs": bool(routing.transit_load)}
     applies["load_plan"] = routing.network.in_tree
+    applies["moves"] = routing.changes is not None and routing.changes.breaks is not None
     applies["sites"] = bool(len(sites_of(routing)))
     sheets = {name: table_of(routing, name) for name in TABLES if applies.get(name, True)}
     rows = dict.fromkeys(row for row in summary_rows(routing) if row[0] != "Not used")
@@ -204,7 +208,19 @@ def _changes(routing: Record) -> Columns:
         changed[demand], arcs_before[demand] = kind, _spaced(arcs)
         old = _old_paths(routing, demand, np.array(arcs, np.int64))
         nodes_before[demand] = "; ".join(" > ".join(names[nodes].tolist()) for nodes in old)
+    for demand, paths in _mended_paths(routing).items():
+        nodes_before[demand] = "; ".join(paths)
     return {"changed": changed, "arcs_before": arcs_before, "nodes_before": nodes_before}
+
+
+def _mended_paths(routing: Record) -> dict[int, list[str]]:
+    changes, count = routing.changes, len(routing.served)
+    assert changes is not None
+    paths: dict[int, list[str]] = {demand: [] for demand in changes.mended if 0 <= demand < count}
+    for path in changes.old_paths or ():
+        if path.demand in paths and not path.is_backup:
+            paths[path.demand].append(" > ".join(path.nodes))
+    return paths
 
 
 def _old_paths(routing: Record, demand: int, arcs: Array) -> list[Array]:
@@ -355,6 +371,46 @@ def _load_plan(routing: Record) -> Columns:
     return columns
 
 
+def _moves(routing: Record) -> Columns:
+    """A row for each change, in the order in which to make them."""
+    from unsplit._model.routing.moves import moves_of, old_paths_of
+
+    data, labels, routes = arrays_of(routing.network), routing.network.nodes, routes_of(routing)
+    moves, old = moves_of(routing).moves, old_paths_of(routing)
+    demands = [move.demand for move in moves]
+    which, kinds = np.array(demands, np.int64), {i: kind for i, kind, _ in changed_demands(routing)}
+    columns: Columns = {
+        "step": [str(step) for step in range(1, len(moves) + 1)],
+        "demand_index": list(map(str, demands)),
+        "id": [data.demand_ids[i] if data.demand_ids else "" for i in demands],
+        "changed": [kinds[i] for i in demands],
+    }
+    if data.origins is not None:
+        columns["origin"] = labels[data.origins[which]].tolist()
+    columns["node"] = labels[data.terminals[which]].tolist()
+    routed = which[np.diff(routes.first)[which] > 0]
+    legs = {"": (routed, routes.paths.select(routes.first[routed]))}
+    if data.protect is not None:
+        backups = routes.backups or Paths.empty(len(data.terminals))
+        protected = which[backups.lengths[which] > 0]
+        legs["backup_"] = protected, backups.select(protected)
+    for prefix, (owners, paths) in legs.items():
+        before = [old.get((i, bool(prefix))) for i in demands]
+        after = _paths(routing, paths, owners, data.demands.take(owners))
+        nodes, arcs = (dict(zip(owners.tolist(), after[k], strict=True)) for k in ("nodes", "arcs"))
+        columns[f"{prefix}nodes_before"] = [" > ".join(own.nodes) if own else "" for own in before]
+        columns[f"{prefix}nodes"] = [nodes.get(i, "") for i in demands]
+        columns[f"{prefix}arcs_before"] = [_spaced(own.arcs) if own else "" for own in before]
+        columns[f"{prefix}arcs"] = [arcs.get(i, "") for i in demands]
+    columns["break_at_step"] = [str(move.break_at or "") for move in moves]
+    fullest = [move.fullest_arc for move in moves]
+    ends = _ends(routing, np.array([arc or 0 for arc in fullest], np.int64))
+    ends = {f"fullest_{title}": cells for title, cells in ends.items()}
+    for title, cells in (ends | {"use": [f"{move.use:.15g}" for move in moves]}).items():
+        columns[title] = ["" if arc is None else c for arc, c in zip(fullest, cells, strict=True)]
+    return columns
+
+
 TABLES: dict[str, Callable[[Record], Columns]] = {
     "routes": _routes,
     "arcs": _arcs,
@@ -362,6 +418,7 @@ TABLES: dict[str, Callable[[Record], Columns]] = {
     "hubs": _hubs,
     "sites": _sites,
     "load_plan": _load_plan,
+    "moves": _moves,
 }
 
 

@@ -31,6 +31,7 @@ from unsplit._model.routing.record import (
     sites_of,
 )
 from unsplit._model.routing.routes import GIVEN
+from unsplit._model.routing.start import OldPath
 
 FORMATS = tuple(f"unsplit-routing/{version}" for version in (1, 2, 3, 4))
 PROOF_FORMAT = "unsplit-proof/1"
@@ -246,6 +247,10 @@ def _json(value: Any) -> str:
         value = value.item()
     if isinstance(value, Band):
         return f'{{"factor": {_json(value.factor)}, "slack": {_json(value.slack)}}}'
+    if isinstance(value, OldPath):
+        named = {"demand": value.demand} | ({"backup": True} if value.is_backup else {})
+        named_paths = {"nodes_before": value.nodes, "node_positions": value.node_positions}
+        return "\n      " + json.dumps({**named, **named_paths, "arcs_before": value.arcs})
     if isinstance(value, Mapping):
         members = ",\n".join(f"    {string_json(key)}: {_json(v)}" for key, v in value.items())
         return f"{{\n{members}\n  }}"

@@ -13,7 +13,7 @@ from unsplit._model.network import Network
 from unsplit._model.routing import Routing
 
 _DELIMITERS = {".csv": ",", ".tsv": "\t"}
-_TABLES = ("routes", "arcs", "built", "hubs", "sites", "load_plan")
+_TABLES = ("routes", "arcs", "built", "hubs", "sites", "load_plan", "moves")
 ONLY_READ = (".graphml", ".xml", ".min", ".dimacs", ".tntp")
 OTHER_PROGRAMS = (".xls", ".xlsm", ".ods", ".html", ".pdf", ".png", ".svg", ".gz", ".zip")
 
@@ -25,8 +25,8 @@ def write(
 
     JSON loads again, equal. A routing also goes to `.xlsx`, with its tables and its summary, and
     to `.csv` or `.tsv`, which hold one `table`: `routes` by default, `arcs`, `built`, `hubs`,
-    `sites` or `load_plan`. A name that ends in `.sndlib` or `.sndlib.txt` gives SNDlib's format for
-    solutions.
+    `sites`, `load_plan` or `moves`. A name that ends in `.sndlib` or `.sndlib.txt` gives SNDlib's
+    format for solutions.
     """
     check_path(path, advice="write takes the network or the routing first")
     suffix = Path(path).suffix.lower()

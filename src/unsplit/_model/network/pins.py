@@ -102,6 +102,18 @@ class Steps:
             raise ValueError(f"a node must follow {named}")
         return nodes[0], arcs
 
+    def remains(self, cell: Any) -> tuple[list[Any], list[str | None]]:
+        """Of a path that may be gone: its nodes' labels, and the arc that is named before each."""
+        labels, names, named = [], [], None
+        for step in self.split(cell):
+            if self.node(step) is None and _is_arc(step):
+                named = step
+            else:
+                labels.append(step)
+                names.append(named)
+                named = None
+        return labels, names
+
     def _arc(self, tail: int, head: int, named: str | None, demand: int) -> int:
         arcs, data = self.between(tail, head), self.data
         step = f"from {data.labels.text(tail)} to {data.labels.text(head)}"

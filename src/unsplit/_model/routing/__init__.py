@@ -46,7 +46,7 @@ class Routing(Record):
         return to_flow_dict(self)
 
     def to_frame(self, table: str = "routes") -> Any:
-        """The table `routes`, `arcs`, `built`, `hubs`, `sites` or `load_plan` as a DataFrame."""
+        """As a DataFrame: `routes`, `arcs`, `built`, `hubs`, `sites`, `load_plan` or `moves`."""
         from unsplit._formats.writers.results import frame_of
 
         return frame_of(self, table)

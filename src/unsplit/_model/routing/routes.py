@@ -19,6 +19,15 @@ GIVEN = "given"
 """The method of routes that were only evaluated. They have no fractional flow and claim nothing."""
 
 
+class Written(NamedTuple):
+    """A start's path that the network does not have, as its file gives it."""
+
+    labels: list[str]
+    nodes: list[int] | None = None
+    """With `arcs`, what is left of it, where the routes hold only its ends."""
+    arcs: list[int] | None = None
+
+
 class Stated(NamedTuple):
     """What a file says of its routes beside their arcs. A node that the network lacks is −1."""
 
@@ -45,6 +54,8 @@ class Stated(NamedTuple):
     """By demand, with several measures: one number for its sizes in all of them."""
     open_sites: Array | None = None
     """As node numbers."""
+    written: Mapping[tuple[bool, int], Written] = {}
+    """By False and a path's number, or by True and a demand for its backup."""
     verify: Callable[..., object] | None = None
     """The checker, which a summary asks before it repeats what the file claims."""
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import NamedTuple
@@ -21,6 +22,22 @@ class Standing(IntEnum):
     """The start did not serve it."""
 
 
+class OldPath(NamedTuple):
+    """A path of the start. `nodes` are labels as text; a position is −1 where it is gone."""
+
+    demand: int
+    is_backup: bool
+    nodes: tuple[str, ...]
+    node_positions: tuple[int, ...]
+    arcs: tuple[int, ...]
+    """`UNSTATED` for one of several parallel arcs, where the start does not say which."""
+
+    def is_within(self, demand_count: int, node_count: int, arc_count: int) -> bool:
+        has_places = max(self.node_positions, default=-1) < node_count
+        has_places &= max(self.arcs, default=-1) < arc_count
+        return has_places and 0 <= self.demand < demand_count
+
+
 class Start(NamedTuple):
     """An earlier routing, matched to this network by labels."""
 
@@ -34,6 +51,8 @@ class Start(NamedTuple):
     standing: Array
     dropped: int
     """How many of its demands this network lacks."""
+    old_paths: Callable[[Iterable[int]], tuple[OldPath, ...]]
+    """Of some demands that it has, whatever their standing."""
     notes: tuple[str, ...] = ()
 
 
@@ -51,6 +70,8 @@ class Changes:
         before: For each of `moved`, the arcs that it used.
         cost_before, congestion_before: The cost and the largest load/capacity of the
             start's paths that are still there, with this network's figures.
+        old_paths: The paths and backups that those of `mended` and `moved` had.
+        breaks: If moves were asked for, how many must break before they make.
     """
 
     kept: int
@@ -62,6 +83,13 @@ class Changes:
     before: tuple[tuple[int, ...], ...] = ()
     cost_before: Number | None = field(default=None, compare=False)
     congestion_before: Number | None = field(default=None, compare=False)
+    old_paths: tuple[OldPath, ...] | None = field(default=None, compare=False, repr=False)
+    breaks: int | None = field(default=None, compare=False)
+
+    @property
+    def demands(self) -> list[int]:
+        """All that have a move: `mended`, `moved` and `new`, in order."""
+        return sorted({*self.mended, *self.moved, *self.new})
 
     @property
     def count(self) -> int:

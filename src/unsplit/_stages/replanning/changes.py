@@ -42,6 +42,7 @@ def with_changes(routing: Routing, start: Start, limit: int | None) -> Routing:
         before=tuple(
             tuple(before.paths.arcs[ends[i] : ends[i + 1]].tolist()) for i in _positions(moved)
         ),
+        old_paths=start.old_paths(_positions(moved | mended)),
         cost_before=today.cost if built_of(routing) is None else cheapest_design(today).cost,
         congestion_before=largest_use(all_loads_of(today)) if built_of(routing) is None else None,
     )

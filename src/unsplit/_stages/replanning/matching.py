@@ -16,6 +16,7 @@ from unsplit._model.routing.record import flow_by_origin_of, routes_of
 from unsplit._model.routing.routes import GIVEN, UNSTATED, Routes, Stated, nodes_along
 from unsplit._model.routing.start import Standing, Start
 from unsplit._stages.replanning.arc_matching import ArcMatch, UsedArcs, match_arcs
+from unsplit._stages.replanning.old_paths import MatchedPaths
 from unsplit._stages.replanning.pairing import end_to_end, id_codes, pair_up
 
 _ALIKE = (("place", "size", "value"), ("size", "value"), ("size",), ())
@@ -77,7 +78,8 @@ def match(network: Network, earlier: Routing, max_paths: int, bars: Bars) -> Sta
         lengths[wanted[sound]] = backups.lengths[sound]
         flat = backups.select(sound).packed().arcs
         intact = intact._replace(backups=Paths.from_lengths(flat, lengths))
-    return Start(intact, intact, standing, int((demand < 0).sum()), (_GUESSED,) * found.guessed)
+    old_paths, dropped = MatchedPaths(network, earlier, partner, arcs, nodes).of, (demand < 0).sum()
+    return Start(intact, intact, standing, int(dropped), old_paths, (_GUESSED,) * found.guessed)
 
 
 def _joined(one: Paths, other: Paths) -> Paths:
