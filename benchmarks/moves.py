@@ -37,10 +37,11 @@ def verdict(routing):
 
 
 def ordering(net, moves=5_000, time_limit=5):
-    """From the rounding under `congestion` to a better plan, with at most so many changes."""
-    first = unsplit.solve(net, "congestion", time_limit, improve=False)
+    """From a plan for other costs to one for the true costs, with at most so many changes."""
+    costs = np.random.default_rng(0).integers(1, 10, len(arrays_of(net).tail))
+    first = unsplit.solve(net.replace(cost=costs), "fit", time_limit)
     begun = time.perf_counter()
-    routing = unsplit.solve(net, "congestion", time_limit, start=first, max_changes=moves)
+    routing = unsplit.solve(net, "fit", time_limit, start=first, max_changes=moves)
     solved = time.perf_counter()
     count = len(moves_of(routing).moves)
     seconds = f"{solved - begun:.2f}", f"{time.perf_counter() - solved:.2f}"

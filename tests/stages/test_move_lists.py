@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from cli.running import cli  # noqa: F401
 
 import unsplit
-from cli.running import cli  # noqa: F401
 from unsplit import InputError, Network, VerificationError
 from unsplit._formats.readers.move_tables import read_moves
 from unsplit._formats.writers.results import table_of
@@ -31,13 +31,16 @@ def is_safe(old, new, limit, moves, breaks):
     return True
 
 
-@pytest.mark.parametrize(("count", "cells", "cases"), [(5, 4, 600), (60, 30, 30)])
+@pytest.mark.parametrize(("count", "cells", "cases"), [(5, 4, 600), (40, 30, 60)])
 def test_a_safe_order_is_found_whenever_one_exists_among_few(count, cells, cases):
     outcomes = set()
     for seed in range(cases):
         rng = np.random.default_rng(seed)
         sizes = rng.integers(1, 6, (count, 1))
-        old, new = (sizes * (rng.random((count, cells)) < 1.6 / cells) for _ in range(2))
+        old, new = (
+            sizes * (rng.random((count, cells)) < (1.6 if count < ordering.FEW else 5) / cells)
+            for _ in range(2)
+        )
         limit = np.maximum(new.sum(axis=0), old.sum(axis=0) + rng.integers(-1, 3, cells))
         shifts = ordering.Shifts(*np.nonzero(new - old), (new - old)[new != old])
         order = ordering.ordered(shifts, limit - old.sum(axis=0), count)
@@ -211,6 +214,39 @@ def test_new_demands_are_listed_and_no_change_gives_no_rows(tmp_path):
     more = net.replace(terminals=["t", "t", "c"], demands=[2, 3, 1])
     ((_, row),) = rows_of(unsplit.solve(more, start=start, moves=True))
     assert (row["changed"], row["nodes_before"], row["nodes"]) == ("new", "", "s > c")
+
+
+@pytest.mark.parametrize(
+    "objective", ["fit", "cost", "congestion", "serve", "total-overload", "design"]
+)
+def test_asking_for_moves_keeps_the_level_and_the_limit(objective):
+    replaced = 0
+    for seed in range(25):
+        rng = random.Random(seed)
+        sizes, places = [rng.randint(2, 5) for _ in range(5)], [rng.choice("abc") for _ in range(5)]
+        held = [sum(s for s, p in zip(sizes, places, strict=True) if p == way) for way in "abc"]
+        net = Network(
+            [*"sssabc"],
+            [*"abcttt"],
+            source="s",
+            terminals=["t"] * 5,
+            demands=sizes,
+            capacity=[own + rng.randint(1, 2) for own in held] + [99] * 3,
+            cost=[rng.randint(1, 9) for _ in range(6)],
+        )
+        options = {
+            "start": [["s", way, "t"] for way in places],
+            "max_changes": rng.choice([3, None]),
+        }
+        plain = unsplit.solve(net, objective, **options)
+        routing = unsplit.solve(net, objective, moves=True, **options)
+        assert unsplit.verify(net, routing).fits >= plain.fits
+        assert routing.served_value >= plain.served_value
+        assert routing.changes.count <= (options["max_changes"] or 5)
+        breaks = check_moves(net, routing, rows_of(routing))
+        assert breaks == routing.changes.breaks <= len(moves_of(plain).broken)
+        replaced += breaks < len(moves_of(plain).broken)
+    assert replaced or objective == "cost"
 
 
 def test_what_cannot_be_ordered_is_refused_by_name():

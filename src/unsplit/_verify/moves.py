@@ -250,9 +250,9 @@ class _Replay:
                     use = float(load[kind, arc, case] / (capacity * own.demands.scale))
                     uses[arc] = max(use, uses.get(arc, 0))
         most, cells = max(uses.values(), default=0.0), step.cells
-        if "fullest_arc" in cells and (uses or cells["fullest_arc"]):
-            if not math.isclose(uses.get(_whole(cells["fullest_arc"]), -1), most):
-                self.found.add(f"{step.where}: {cells['fullest_arc']!r:.20} is not the fullest arc")
+        names_one = "fullest_arc" in cells and (uses or cells["fullest_arc"])
+        if names_one and not math.isclose(uses.get(_whole(cells["fullest_arc"]), -1), most):
+            self.found.add(f"{step.where}: {cells['fullest_arc']!r:.20} is not the fullest arc")
         if "use" in cells and not _states(cells["use"], most):
             self.found.add(f"{step.where}: use is {most:.6g}, but it states {cells['use']!r:.20}")
 

@@ -106,7 +106,9 @@ def routing_from(network: Network, given: list[GivenRoute], whole: str) -> Routi
 def start_from(network: Network, given: list[GivenRoute]) -> Routing:
     """Routes as a start. They may be of an earlier network, so a path that is gone is no error."""
     data, walker = arrays_of(network), _Walker(network)
-    paths, backups, amounts, ends, sizes, broken = [], [], [], [], [], []
+    paths: list[_Walk] = []
+    backups: list[_Walk] = []
+    amounts, ends, sizes, broken = [], [], [], []
     by_order: list[str] = []
     written: dict[tuple[bool, int], Written] = {}
     for route, demand in zip(given, _demands_of(network, given), strict=True):

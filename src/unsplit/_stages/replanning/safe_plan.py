@@ -60,8 +60,9 @@ def solve_with_moves(net: Network, **options: Any) -> Routing:
         raise InputError("moves lead from a start, and none is given", "moves")
     check_movable(net, 1 if options["max_paths"] == 1 else 2)
     clock = Clock(options["time_limit"])
+    options["time_limit"] = _share(clock, _FIRST_SHARE)
     try:
-        first = _Plan.of(solve(net, **options | {"time_limit": _share(clock, _FIRST_SHARE)}))
+        first = _Plan.of(solve(net, **options))
     except Interrupted as stop:
         raise Interrupted(_Plan.of(stop.routing).result) from None
     best = first
@@ -71,13 +72,13 @@ def solve_with_moves(net: Network, **options: Any) -> Routing:
             for _ in range(_ROUNDS):
                 if not best.moves.broken or clock.remaining() <= 0:
                     return best.result
-                narrower = remedy(data, plan)
-                other = narrower and _plan_within(narrower, first.routing, options, clock)
-                if narrower is None or other is None:
+                if (narrower := remedy(data, plan)) is None:
+                    break
+                if (other := _plan_within(narrower, first.routing, options, clock)) is None:
                     break
                 data, plan = narrower, other
                 best = min(best, plan, key=lambda own: len(own.moves.broken))
-    except KeyboardInterrupt:
+    except KeyboardInterrupt:  # a later solve's routing may be of a narrower network
         raise Interrupted(best.result) from None
     return best.result
 
@@ -129,7 +130,10 @@ def _plan_within(
         options = options | {"callback": None, "time_limit": _share(clock, _LATER_SHARE)}
         found = routes_of(solve(with_arrays(net, narrower), **options))
         # Its bounds hold only for the narrower network, so the same routes get true ones.
-        same = {"earlier": unclaimed(net, found._replace(load=None)), "max_changes": 0}
+        same: dict[str, Any] = {
+            "earlier": unclaimed(net, found._replace(load=None)),
+            "max_changes": 0,
+        }
         routing = _counted_from(options["earlier"], solve(net, **options | same), first)
         keeps_limit = isinstance(limit, str | None) or _changes(routing).count <= limit
         if keeps_limit and _is_no_worse(routing, first):
