@@ -1,11 +1,16 @@
 """Rules between demands: against brute force, and what is said where they cannot be kept."""
 
+from types import SimpleNamespace
+
+import numpy as np
 import pytest
 from support.judge import OBJECTIVES, judge
 from support.mixed import run_cases, seeds_with
 from support.mixes import bundled
 
 import unsplit
+from unsplit._exact import agreement
+from unsplit._model.problem import Problem
 from unsplit._runtime.clock import Clock
 from unsplit._stages import agreeing
 
@@ -85,7 +90,7 @@ def test_a_rule_that_cannot_be_kept_names_the_demands(columns, named):
     net = lanes(**columns)
     with pytest.raises(unsplit.InfeasibleError, match=f"paths that keep {named}") as caught:
         unsplit.solve(net)
-    assert all(net.demand_name(demand) in str(caught.value) for demand in (0, 1))
+    assert str(caught.value).startswith(f"{net.demand_name(0)} and {net.demand_name(1)} have")
     assert unsplit.solve(net, "serve").served_value == 3
 
 
@@ -120,7 +125,7 @@ def test_a_route_that_must_change_may_take_another_along():
     start = unsplit.evaluate(lanes(), ["s > [0] > t"] * 2)
     net = lanes(together=[*"aa"], tags=["x", ""], avoid=["x", ""])
     assert unsplit.solve(net, start=start, max_changes=2).load.tolist() == [0, 5]
-    with pytest.raises(unsplit.InputError, match="a rule between demands"):
+    with pytest.raises(unsplit.InputError, match=r"a rule between demands.*may still exist"):
         unsplit.solve(net, start=start, max_changes=1)
 
 
@@ -139,3 +144,18 @@ def test_no_round_begins_after_the_limit(monkeypatch):
     with pytest.raises(unsplit.UnsplitError, match="some may exist") as caught:
         unsplit.solve(lanes(apart=[*"aa"]))
     assert not isinstance(caught.value, unsplit.InfeasibleError)
+
+
+def test_highs_has_only_the_time_that_building_its_programme_leaves(monkeypatch):
+    given, left = [], iter([5.0, -1.0])
+    clock = SimpleNamespace(remaining=lambda: next(left))
+
+    def noting(programme, steps, seconds):
+        given.append(seconds)
+        raise agreement.HighsFailed
+
+    monkeypatch.setattr(agreement, "solve_programme", noting)
+    problem = Problem.of(lanes(apart=[*"aa"]))
+    closed = np.zeros(problem.row_count, bool)
+    found = agreement.agreeing_paths(problem, np.arange(2), problem.commodities, closed, clock)
+    assert (found, given) == ((None, False), [0.0])

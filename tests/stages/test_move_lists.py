@@ -62,7 +62,7 @@ def rows_of(routing):
 
 def between(net, old, new, old_backups=None, new_backups=None):
     start = match(net, unsplit.evaluate(net, old, backups=old_backups), 1, Bars())
-    return with_changes(unsplit.evaluate(net, new, backups=new_backups), start, None)
+    return with_changes(unsplit.evaluate(net, new, backups=new_backups), start, None, None)
 
 
 def passes(routing, rows):

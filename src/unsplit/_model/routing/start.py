@@ -70,6 +70,8 @@ class Changes:
         before: For each of `moved`, the arcs that it used.
         cost_before, congestion_before: The cost and the largest load/capacity of the
             start's paths that are still there, with this network's figures.
+        least: With `max_changes="fewest"`: no routing with as little overload, congestion or
+            value left out makes fewer changes.
         old_paths: The paths and backups that those of `mended` and `moved` had.
         breaks: If moves were asked for, how many must break before they make.
     """
@@ -83,6 +85,7 @@ class Changes:
     before: tuple[tuple[int, ...], ...] = ()
     cost_before: Number | None = field(default=None, compare=False)
     congestion_before: Number | None = field(default=None, compare=False)
+    least: int | None = None
     old_paths: tuple[OldPath, ...] | None = field(default=None, compare=False, repr=False)
     breaks: int | None = field(default=None, compare=False)
 

@@ -147,7 +147,7 @@ def _counted_from(earlier: Routing, routing: Routing, first: Routing) -> Routing
     shut = in_force(arrays_of(net), goal.buys).shut_nodes
     start = match(net, earlier, 1, Bars(goal.stretches, shut))
     start.standing[list(known.mended)] = Standing.BROKEN
-    routing = with_changes(routing, start, known.limit)
+    routing = with_changes(routing, start, known.limit, known.least)
     own = _changes(routing)
     changes = replace(
         known, kept=own.kept, moved=own.moved, before=own.before, old_paths=own.old_paths
@@ -156,7 +156,8 @@ def _counted_from(earlier: Routing, routing: Routing, first: Routing) -> Routing
         f"this plan replaces one with {known.count:,} changes and a cost of "
         f"{short_text(first.cost)}, for whose moves no safe order was found"
     )
-    return replace(routing, changes=changes, notes=(*routing.notes, note))
+    on_least = [text for text in first.notes if "number of changes" in text]
+    return replace(routing, changes=changes, notes=(*routing.notes, *on_least, note))
 
 
 _LEVELS: dict[str, Callable[[Routing], Number]] = {
