@@ -168,6 +168,16 @@ def evaluate(net: Network, paths: Any, *, backups: Any = None) -> Routing:
     return routing
 
 
+def replay_moves(net: Network, routing: Routing, path: Path) -> str:
+    """For `unsplit check`: the verdict on a list of moves that leads to a verified routing."""
+    from unsplit._explain.summary import moves_words
+    from unsplit._formats.readers.move_tables import read_moves
+    from unsplit._verify.moves import check_moves
+
+    rows = read_moves(path)
+    return moves_words(len(rows), check_moves(net, routing, rows), bool(routing.max_overload))
+
+
 def write_proof(error: InfeasibleError, path: str | os.PathLike[str]) -> None:
     """Save the proof that no flow exists, or that sites are too few, for `unsplit check`."""
     from unsplit._formats.writers.routing_json import proof_text
