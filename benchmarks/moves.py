@@ -14,11 +14,9 @@ import numpy as np
 
 import unsplit
 from benchmarks import harness
-from unsplit._formats.readers.move_tables import read_moves
 from unsplit._model.network import arrays_of, with_arrays
 from unsplit._model.numbers import scaled
 from unsplit._model.routing.moves import moves_of
-from unsplit._verify.moves import check_moves
 
 
 def with_demands_at(net, share):
@@ -32,7 +30,7 @@ def verdict(routing):
     """What the checker says of the routing's list of moves."""
     with tempfile.TemporaryDirectory() as folder:
         unsplit.write(routing, path := Path(folder, "moves.csv"), table="moves")
-        breaks = check_moves(routing.network, routing, read_moves(path))
+        breaks = unsplit.verify_moves(routing.network, routing, path)
     return f"{breaks} break" if breaks else "safe"
 
 

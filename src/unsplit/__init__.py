@@ -10,7 +10,7 @@ from unsplit._version import __version__
 
 if TYPE_CHECKING:
     from unsplit import discrepancy, plot
-    from unsplit._api import evaluate, read_routing, solve, verify_proof, write_proof
+    from unsplit._api import evaluate, read_routing, solve, verify_moves, verify_proof, write_proof
     from unsplit._batch import BatchResult, batch
     from unsplit._examples import example
     from unsplit._failures import Failure, Failures, failures
@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 
 # Imported on first use, so that a command loads only what it runs, and takes Ctrl-C from the start.
 _HOMES = {
-    "_api": ("evaluate", "read_routing", "solve", "verify_proof", "write_proof"),
+    "_api": ("evaluate", "read_routing", "solve", "verify_moves", "verify_proof", "write_proof"),
     "_batch": ("BatchResult", "batch"),
     "_examples": ("example",),
     "_failures": ("Failure", "Failures", "failures"),
@@ -103,6 +103,7 @@ __all__ = [
     "sample",
     "solve",
     "verify",
+    "verify_moves",
     "verify_proof",
     "write",
     "write_proof",

@@ -168,14 +168,21 @@ def evaluate(net: Network, paths: Any, *, backups: Any = None) -> Routing:
     return routing
 
 
-def replay_moves(net: Network, routing: Routing, path: Path) -> str:
-    """For `unsplit check`: the verdict on a list of moves that leads to a verified routing."""
-    from unsplit._explain.summary import moves_words
+def verify_moves(net: Network, routing: Routing, moves: str | os.PathLike[str]) -> int:
+    """Check a routing, and replay the file of moves that leads to it from its start.
+
+    Gives the number of steps that are marked to break before they make.
+
+    Raises:
+        VerificationError: A move is unsafe and not marked, or the list is incomplete or altered.
+    """
     from unsplit._formats.readers.move_tables import read_moves
+    from unsplit._verify import verify
     from unsplit._verify.moves import check_moves
 
-    rows = read_moves(path)
-    return moves_words(len(rows), check_moves(net, routing, rows), bool(routing.max_overload))
+    check_path(moves)
+    verify(net, routing)
+    return check_moves(net, routing, read_moves(Path(moves)))
 
 
 def write_proof(error: InfeasibleError, path: str | os.PathLike[str]) -> None:

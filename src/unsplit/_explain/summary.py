@@ -124,15 +124,16 @@ def _moves(routing: Record) -> str:
     changes = routing.changes
     if changes is None or changes.breaks is None:
         return ""
-    return moves_words(len(changes.demands), changes.breaks, bool(routing.max_overload))
+    return moves_words(routing, changes.breaks)
 
 
-def moves_words(steps: int, breaks: int, is_overloaded: bool) -> str:
+def moves_words(routing: Record, breaks: int) -> str:
+    steps = len(routing.changes.demands) if routing.changes else 0
     words = f"{counted(steps, 'step')}, in a safe order"
     if breaks:
         words = f"{counted(steps, 'step')}, of which {breaks:,} must break before making"
         words += " (see break_at_step); the others are safe"
-    return words + ", apart from the plan's own overload" * is_overloaded
+    return words + ", apart from the plan's own overload" * bool(routing.max_overload)
 
 
 def changes_words(routing: Record) -> str:
