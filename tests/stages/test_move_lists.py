@@ -204,6 +204,17 @@ def test_a_mended_route_keeps_its_old_path_and_holds_what_is_left(tmp_path, name
     assert check_moves(net, routing, rows_of(routing)) == 0
 
 
+def test_an_old_route_and_backup_on_one_arc_both_count_during_the_move():
+    net = swap(0).replace(demands=[1, 0], protect="link")
+    routing = unsplit.solve(net, start=[START[0], START[0]])
+    (route,) = (own for own in routing.changes.old_paths if own.demand == 0)
+    paths = (*routing.changes.old_paths, route._replace(is_backup=True))
+    routing = replace(routing, changes=replace(routing.changes, old_paths=paths))
+    rows = rows_of(routing)
+    assert max(float(row["use"]) for _, row in rows) == pytest.approx(2 / 3)
+    assert check_moves(net, routing, rows) == 0
+
+
 def test_new_demands_are_listed_and_no_change_gives_no_rows(tmp_path):
     net = swap(1)
     start = unsplit.solve(net)

@@ -95,11 +95,16 @@ def moves_of(routing: Record) -> MoveList:
         breaking.setdefault(place, []).append(move)
     moves = []
     for place, move in enumerate(order.moves):
-        for released in breaking.get(place, []) + [move] * (move not in order.breaks):
+        for released in breaking.get(place, []):
             load[old[released].cells] -= old[released].amounts
-        load[new[move].cells] += new[move].amounts
+        taken, amounts = new[move]
+        before = load[taken]
+        if move not in order.breaks:
+            load[old[move].cells] -= old[move].amounts
+        load[taken] += amounts
+        fullest = cells.fullest_arc(taken, np.maximum(before, load[taken]))
         break_at = order.breaks[move] + 1 if move in order.breaks else None
-        moves.append(Move(demands[move], break_at, *cells.fullest_arc(new[move].cells, load)))
+        moves.append(Move(demands[move], break_at, *fullest))
     return MoveList(moves, cells.on_arcs(order.blocking), order.is_proved)
 
 

@@ -145,12 +145,12 @@ class Cells:
         return np.append(False, np.isin(self._failures, groups))
 
     def fullest_arc(self, cells: Array, load: Array) -> tuple[int | None, float]:
-        """Among these cells, with its load over its whole capacity."""
+        """Among these cells, which carry these loads, with its load over its whole capacity."""
         rows = cells // self._case_count
         counts = (rows % self._row_count < len(self._data.tail)) & (self._capacity[rows] > 0)
         if not counts.any():
             return None, 0.0
-        rows, carried = rows[counts], load[cells[counts]]
+        rows, carried = rows[counts], load[counts]
         if any(scale > 1 for scale in self._scales):
             carried = (
                 carried.astype(object) / np.array(self._scales, object)[rows // self._row_count]
