@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
@@ -32,6 +32,7 @@ def solve(
     max_changes: int | Literal["fewest"] | None = None,
     gap: float | None = None,
     threads: int | None = None,
+    moves: bool = False,
 ) -> Routing:
     """Give every demand one path, with a proven bound on overload and on distance from the best.
 
@@ -55,6 +56,7 @@ def solve(
             as few do as the least overload allows, and only then is the cost lowered.
         gap: Stop once the gap is at most this share, such as 0.01.
         threads: By default the cores that the process may use, up to 8.
+        moves: Look for a plan whose changes can be made in a safe order; see `to_frame("moves")`.
 
     Raises:
         InfeasibleError: Not even a fractional flow exists.
@@ -81,7 +83,12 @@ def solve(
         start = _read_start(net, start)
         if time_limit is not None:
             time_limit = max(0.0, time_limit - (time.monotonic() - began))
-    return stages.solve(
+    find: Callable[..., Routing] = stages.solve
+    if moves:
+        from unsplit._stages.replanning.safe_plan import solve_with_moves
+
+        find = solve_with_moves
+    return find(
         net,
         objective=objective,
         time_limit=time_limit,
@@ -192,6 +199,23 @@ def evaluate(net: Network, paths: Any, *, backups: Any = None) -> Routing:
     routing = from_lists(net, paths, backups)
     verify(net, routing)
     return routing
+
+
+def verify_moves(net: Network, routing: Routing, moves: str | os.PathLike[str]) -> int:
+    """Check a routing, and replay the file of moves that leads to it from its start.
+
+    Gives the number of steps that are marked to break before they make.
+
+    Raises:
+        VerificationError: A move is unsafe and not marked, or the list is incomplete or altered.
+    """
+    from unsplit._formats.readers.move_tables import read_moves
+    from unsplit._verify import verify
+    from unsplit._verify.moves import check_moves
+
+    check_path(moves)
+    verify(net, routing)
+    return check_moves(net, routing, read_moves(Path(moves)))
 
 
 def write_proof(error: InfeasibleError, path: str | os.PathLike[str]) -> None:
