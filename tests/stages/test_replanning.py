@@ -300,6 +300,12 @@ def test_the_command_line_may_write_over_its_start(cli):  # noqa: F811
         assert (failed.status, "neither a number from 0 nor fewest" in failed.err) == (2, True)
 
 
+def test_a_demand_that_was_left_out_keeps_its_place_when_all_sizes_change():
+    net = Network(["s"], ["t"], source="s", terminals=["t"] * 3, demands=[2, 6, 5], capacity=11)
+    later = net.replace(demands=[4, 12, 10], capacity=22)
+    assert unsplit.solve(later, "serve", start=unsplit.solve(net, "serve")).changes.count == 0
+
+
 def test_a_change_that_meets_a_lower_bound_is_not_idle_under_congestion():
     arcs = {"capacity": [12, 7, 3], "cost": [1, 2, 4], "lower": [1, 0, 3]}
     net = Network([0] * 3, [1] * 3, source=0, terminals=[1] * 3, demands=[6, 4, 1], **arcs)

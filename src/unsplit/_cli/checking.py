@@ -96,14 +96,14 @@ def naming_options(routing_file: Path, reading: ReadingOptions) -> Iterator[None
     try:
         yield
     except (unsplit.InputError, unsplit.VerificationError) as error:
-        if advice := _other_options(routing_file, reading):
+        if advice := other_options(routing_file, reading):
             error.args = (f"{error}; {advice}",)
             if isinstance(error, unsplit.VerificationError) and error.problems:
                 error.problems.append(advice)
         raise
 
 
-def _other_options(routing_file: Path, reading: ReadingOptions) -> str:
+def other_options(routing_file: Path, reading: ReadingOptions) -> str:
     from unsplit._formats.readers.routing_json import made_with
 
     if (account := made_with(routing_file)) is None:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import unsplit
-from unsplit._cli.checking import _other_options
+from unsplit._cli.checking import other_options
 from unsplit._cli.display import Display
 from unsplit._cli.outputs import check_outputs
 from unsplit._cli.reading import Input, ReadingOptions, with_reading_options
@@ -51,5 +51,5 @@ def compare(
     for label, text in comparison._rows():
         say_rows({label: text})
     for name, plan, findings in zip("AB", (a, b), comparison.findings, strict=True):
-        if findings and (advice := _other_options(plan, reading)):
+        if findings and (advice := other_options(plan, reading)):
             say_rows({"Options": f"for {name}, {advice}"})

@@ -23,7 +23,7 @@ from unsplit._model.routing.record import (
 )
 from unsplit._model.wording import in_measure
 from unsplit._report.measures import module_words
-from unsplit._stages.replanning.changes import _differ
+from unsplit._stages.replanning.changes import routes_differ
 from unsplit._stages.replanning.standing import HOLDS
 
 USE = "Highest use"
@@ -76,7 +76,7 @@ def _figures(a: Side, b: Side) -> dict[str, tuple[Number, Number]]:
 
 def _demands(a: Side, b: Side) -> tuple[int, ...]:
     """As for a start, a demand with the same paths is the same, whatever their amounts."""
-    differs = (a.states != b.states) | _differ(routes_of(a.routing), routes_of(b.routing))
+    differs = (a.states != b.states) | routes_differ(routes_of(a.routing), routes_of(b.routing))
     for demand in a.old_paths.keys() & b.old_paths.keys():
         differs[demand] |= a.old_paths[demand] != b.old_paths[demand]
     return tuple(np.flatnonzero(differs).tolist())

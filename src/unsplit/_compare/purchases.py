@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 
 from unsplit._model.network import Network, arrays_of, counted, paid_of
-from unsplit._model.network.bought import Item, _kind_of
+from unsplit._model.network.bought import Item, kind_of
 from unsplit._model.numbers import Array, Number
 from unsplit._model.routing import Routing
 from unsplit._model.routing.purchases import FIXED, Built, built_from
@@ -37,7 +37,7 @@ def purchases_today(network: Network, found: Found) -> tuple[Built, list[str]]:
         elif not item.sizes:
             if data.fixed_cost is not None and data.fixed_cost.at(arc):
                 counts[arc, FIXED] = item.count
-        elif (kind := _kind_of(data, arc, item, counts)) is None:
+        elif (kind := kind_of(data, arc, item, counts)) is None:
             lost.append(f"{item.words()} on {name}, which no longer offers that module")
         else:
             counts[arc, kind] += item.count

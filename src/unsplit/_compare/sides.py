@@ -30,7 +30,7 @@ from unsplit._model.routing.record import (
 from unsplit._model.routing.routes import GIVEN
 from unsplit._model.wording import in_measure, listing
 from unsplit._stages.replanning import bought, standing
-from unsplit._stages.replanning.changes import _differ
+from unsplit._stages.replanning.changes import routes_differ
 from unsplit._verify import verify
 
 _LOSSES = {
@@ -115,7 +115,7 @@ def _as_written(
     verify(network, routing)
     routing = replace(routing, network=network)
     # The checker goes by position, so it cannot see that two like arcs or demands have swapped.
-    if (arrays_of(network).has_size & _differ(remains.routes, routes_of(routing))).any():
+    if (arrays_of(network).has_size & routes_differ(remains.routes, routes_of(routing))).any():
         raise VerificationError("its arcs or demands are in another order")
     states = np.where(routing.served, standing.HOLDS, standing.LEFT_OUT)
     findings = [*(routing.notes if routing.method == GIVEN else ()), *_overloads(routing)]

@@ -67,7 +67,7 @@ def with_items(data: NetworkArrays, items: list[Item]) -> NetworkArrays:
             if not item.sizes:
                 is_paid[arc] = True
                 continue
-            kind = _kind_of(data, arc, item, taken)
+            kind = kind_of(data, arc, item, taken)
             sizes = item.sizes
             if kind is not None:
                 taken[arc, kind] += item.count
@@ -110,7 +110,7 @@ def _sizes_of(data: NetworkArrays, kind: int) -> tuple[Number, ...]:
     return tuple(own.modules.capacity.at(kind) for own in data.by_measure if own.modules)
 
 
-def _kind_of(
+def kind_of(
     data: NetworkArrays, arc: int, item: Item, taken: Counter[tuple[int, int]]
 ) -> int | None:
     """The kind on offer that has the module's size, or None. Its price may have changed."""

@@ -27,11 +27,13 @@ def with_changes(routing: Routing, start: Start, limit: int | None, least: int |
     intact = standing == Standing.INTACT
     idle = np.flatnonzero(intact & ~arrays_of(routing.network).has_size)
     routes = _with_backups_of(routes_of(routing), before, idle)
-    moved = intact & _differ(before, routes) | (standing == Standing.LEFT_OUT) & routing.served
+    moved = (
+        intact & routes_differ(before, routes) | (standing == Standing.LEFT_OUT) & routing.served
+    )
     mended, new = standing == Standing.BROKEN, standing == Standing.NEW
     ends = np.append(before.paths.start, len(before.paths.arcs))[before.first]
     matched = start.matched._replace(served=standing != Standing.LEFT_OUT)
-    today = given_routing(routing.network, _at_todays_sizes(routing.network, matched))
+    today = given_routing(routing.network, at_todays_sizes(routing.network, matched))
     changes = Changes(
         kept=int((~(moved | mended | new)).sum()),
         mended=_positions(mended),
@@ -50,7 +52,7 @@ def with_changes(routing: Routing, start: Start, limit: int | None, least: int |
     return replace(routing, changes=changes, notes=(*routing.notes, *start.notes), _routes=routes)
 
 
-def _at_todays_sizes(network: Network, routes: Routes) -> Routes:
+def at_todays_sizes(network: Network, routes: Routes) -> Routes:
     """A demand with several paths keeps their shares."""
     sizes, counts = arrays_of(network).demands, np.diff(routes.first)
     owner = np.repeat(np.arange(len(counts)), counts)
@@ -78,7 +80,7 @@ def _with_backups_of(routes: Routes, before: Routes, demands: Array) -> Routes:
     return routes._replace(backups=routes.backups.replaced(demands, before.backups.select(demands)))
 
 
-def _differ(before: Routes, after: Routes) -> Array:
+def routes_differ(before: Routes, after: Routes) -> Array:
     """By demand: the two sets of paths are not the same."""
     counts = np.diff(before.first)
     differs: Array = counts != np.diff(after.first)

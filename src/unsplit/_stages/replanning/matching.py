@@ -101,6 +101,13 @@ def _joined(one: Paths, other: Paths) -> Paths:
     return Paths.from_lengths(arcs, lengths)
 
 
+def partners(network: Network, earlier: Routing) -> Array:
+    """The pairs of demands that `match` finds."""
+    stated = _stated(network, earlier)
+    _, nodes = _walkable(routes_of(earlier).paths, stated.nodes)
+    return _match_demands(network, earlier, stated, nodes)
+
+
 def _stated(network: Network, earlier: Routing) -> Stated:
     """What the start says of its routes, with this network's node numbers."""
     then, routes = arrays_of(earlier.network), routes_of(earlier)
@@ -148,6 +155,8 @@ def _match_demands(network: Network, earlier: Routing, stated: Stated, nodes: Pa
         )
         if stated.origins is not None:
             origins = np.where(stated.origins == UNSTATED, origins, stated.origins)
+        elif data.origins is None:  # one that was left out has no path to show the source
+            origins = np.where(np.diff(first) > 0, origins, data.depots[0])
         now = data.depots.repeat(len(data.terminals)) if data.origins is None else data.origins
         ends = group + np.concatenate([origins, now]).astype(np.int64) * (len(data.labels) + 1)
         had_origins = flow_by_origin_of(earlier) or arrays_of(earlier.network).origins is not None

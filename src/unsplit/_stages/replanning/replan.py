@@ -54,7 +54,7 @@ def replan(
     problem = Problem.of(net, scale=scale, max_paths=max_paths, buying=objective.buys)
     if isinstance(wanted, str):
         _check_fewest(objective, problem)
-    start = _with_rules(problem, start)
+    start = under_rules(problem, start)
     clock = monitor.share_of_first(TIME.idle_share)
     idle = idle_paths(problem, clock, _first_routes(problem, start))
     if len(trapped := _trapped(problem, start, idle, clock)):
@@ -281,7 +281,7 @@ def _home_paths(problem: Problem, start: Start, path: Array) -> Paths:
     )
 
 
-def _with_rules(problem: Problem, start: Start) -> Start:
+def under_rules(problem: Problem, start: Start) -> Start:
     """A route that now breaks a rule is broken. A backup that is no longer wanted is dropped.
 
     A demand of size 0 that lacks its backup is not broken yet, as its route may allow one.

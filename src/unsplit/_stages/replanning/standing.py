@@ -17,8 +17,8 @@ from unsplit._model.routing.record import built_of, routes_of
 from unsplit._model.routing.routes import Routes
 from unsplit._model.routing.start import Standing
 from unsplit._stages.replanning import matching
-from unsplit._stages.replanning.changes import _at_todays_sizes
-from unsplit._stages.replanning.replan import _with_rules
+from unsplit._stages.replanning.changes import at_todays_sizes
+from unsplit._stages.replanning.replan import under_rules
 
 HOLDS, LEFT_OUT, LACKING = "holds", "left out", "not in the plan"
 GONE, BREAKS_A_RULE, NO_BACKUP = "path is gone", "breaks a rule", "has no backup"
@@ -46,7 +46,7 @@ def remains_of(network: Network, earlier: Routing) -> Remains:
     states[start.standing == Standing.BROKEN] = GONE
     states[start.standing == Standing.NEW] = LACKING
     states[start.standing == Standing.LEFT_OUT] = LEFT_OUT
-    ruled = _with_rules(Problem.of(network, buying=buys), start)
+    ruled = under_rules(Problem.of(network, buying=buys), start)
     states[ruled.standing != start.standing] = BREAKS_A_RULE
     if data.protect is not None:
         backups = ruled.routes.backups or Paths.empty(len(states))
@@ -54,8 +54,8 @@ def remains_of(network: Network, earlier: Routing) -> Remains:
         steps = np.append(0, ruled.routes.paths.lengths.cumsum())
         is_due = (data.protect > 0) & (steps[first[1:]] > steps[first[:-1]])  # it takes an arc
         states[(states == HOLDS) & is_due & (backups.lengths == 0)] = NO_BACKUP
-    routes = _in_full(network, _at_todays_sizes(network, _only(ruled.routes, states == HOLDS)))
-    return Remains(routes, states, _partners(network, earlier), start.dropped, start.notes)
+    routes = _in_full(network, at_todays_sizes(network, _only(ruled.routes, states == HOLDS)))
+    return Remains(routes, states, matching.partners(network, earlier), start.dropped, start.notes)
 
 
 def _only(routes: Routes, holds: Array) -> Routes:
@@ -80,10 +80,3 @@ def _in_full(network: Network, routes: Routes) -> Routes:
         first, last = routes.first[demand], routes.first[demand + 1] - 1
         amounts[last] = simplest(sizes.at(demand) - sum(amounts[first:last]))
     return routes._replace(amounts=column_of(amounts))
-
-
-def _partners(network: Network, earlier: Routing) -> Array:
-    """The pairs of demands that `match` finds."""
-    stated = matching._stated(network, earlier)
-    _, nodes = matching._walkable(routes_of(earlier).paths, stated.nodes)
-    return matching._match_demands(network, earlier, stated, nodes)
