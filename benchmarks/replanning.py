@@ -3,11 +3,12 @@
     python -m benchmarks.replanning --section NAME [--time-limit SECONDS] [NETWORK ...]
 
 `top-up` makes a network's first design, lets every demand grow by 30%, and designs again with the
-first plan as bought, beside HiGHS. Sizes are rounded up, since the peer takes whole amounts.
+first plan as bought, beside HiGHS. Sizes are in tenths, since the peer takes whole amounts.
 """
 
 import tempfile
 import time
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -18,24 +19,24 @@ from unsplit._model.network import arrays_of, with_arrays
 from unsplit._model.numbers import scaled
 from unsplit._model.routing.moves import moves_of
 
-GROWTH_PERCENT, LINKS, MOVES = 30, 12, 5_000
+GROWTH, LINKS, MOVES = Fraction(13, 10), 12, 5_000
 
 
-def grown(net):
-    def larger(own):
-        return -(-own.demands * (100 + GROWTH_PERCENT) // 100)
-
-    by_measure = {name: larger(net.in_measure(name)) for name in net.measures}
-    return net.replace(demands=by_measure or larger(net))
+def in_tenths(net):
+    """The same problem in a unit ten times as small, for a network with one measure."""
+    capacity = [own and 10 * own for own in net.capacity.tolist()]
+    modules = [{**kind, "capacity": 10 * kind["capacity"]} for kind in net.modules or ()]
+    cost = [Fraction(own) / 10 for own in net.cost.tolist()]
+    return net.replace(demands=10 * net.demands, capacity=capacity, modules=modules, cost=cost)
 
 
 def top_up(net, options):
-    limit = options.time_limit or 10.0
+    net, limit = in_tenths(net), options.time_limit or 10.0
     harness.warm_up(design.backbone(20, 35, 60), "design")
     harness.header("plan", "solver", "cost", "gap", "seconds")
     first, result, _ = harness.ours(net, "design", limit)
     harness.row("first", "unsplit", *result.cells()[1:])
-    later = grown(net).with_bought(first)
+    later = with_demands_at(net, GROWTH).with_bought(first)
     found = {"unsplit": harness.ours(later, "design", limit, start=first)[1]}
     found["HiGHS"] = design.theirs(peers.highs, later, limit)
     for solver, result in found.items():
@@ -70,6 +71,27 @@ def ordering(net, options):
     seconds = f"{solved - begun:.2f}", f"{time.perf_counter() - solved:.2f}"
     harness.header("moves", "solve, s", "ordering, s", "list")
     harness.row(count, *seconds, verdict(routing))
+
+
+def maintenance(net, options):
+    """With the demands at 60%, close each of the fullest links in turn, in both directions."""
+    net, limit = with_demands_at(net, Fraction(3, 5)), options.time_limit or 5.0
+    first, data = unsplit.solve(net, "fit", limit), arrays_of(net)
+    capacity = data.capacity.floats()
+    use = first.load.astype(float) / np.where(capacity > 0, capacity, np.inf)
+    fullest = list(dict.fromkeys(data.links[np.argsort(-use, kind="stable")].tolist()))[:LINKS]
+    harness.header("link", "fits", "changes", "bound", "list", "seconds")
+    for link in fullest:
+        closed, begun = net.replace(closed=data.closed | (data.links == link)), time.perf_counter()
+        try:
+            plan = unsplit.solve(
+                closed, "fit", limit, start=first, max_changes="fewest", moves=True
+            )
+        except unsplit.InfeasibleError:
+            harness.row(net.arc_name(link), "no flow fits", "", "", "", "")
+            continue
+        seconds, counts = time.perf_counter() - begun, (plan.changes.count, plan.changes.least)
+        harness.row(net.arc_name(link), plan.fits, *counts, verdict(plan), f"{seconds:.1f}")
 
 
 # The function, and the network that it takes if none is given.

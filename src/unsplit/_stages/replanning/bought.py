@@ -121,7 +121,8 @@ def in_table(network: Network, rows: list[Listed]) -> Found:
     node = {str(label).strip(): i for i, label in enumerate(network.nodes.tolist())}
     keys = [(row.item.arc, row.tail, row.head, row.id) for row in rows]
     earlier = list(dict.fromkeys(keys))
-    tail, head = (np.array([node.get(key[end], -1) for key in earlier], int) for end in (1, 2))
+    nodes = [(node.get(one, -1), node.get(other, -1)) for _, one, other, _ in earlier]
+    tail, head = np.array(nodes, np.int64).reshape(-1, 2).T
     ends, ends_now = _ends(network, tail, head), ends_of(data, data.tail, data.head)
     _check_kinship(np.isin(ends, ends_now))
     ids, ids_now = [key[3] for key in earlier], data.arc_ids or [""] * len(ends_now)
