@@ -156,6 +156,46 @@ def test_backups_keep_their_purchases(tmp_path):
     assert net.with_bought(tmp_path / "plan.json").capacity.tolist() == [10, 10, 10]
 
 
+def test_modules_on_an_arc_with_no_limit_get_a_note():
+    richer = lane([15], modules=None).with_bought(design(lane([15])))
+    assert richer.capacity.tolist() == [None]
+    assert "1 arc with no limit" in richer.notes[-1]
+
+
+@pytest.mark.parametrize("name", ["plan.json", "built.csv"])
+def test_purchases_follow_arcs_that_are_reordered(name, tmp_path):
+    terms = {"source": "s", "terminals": ["t"], "demands": [15], "modules": [(10, 7)]}
+    plan = design(Network(["s", "s"], ["t", "t"], **terms, cost=[1, 2], arc_ids=["A", "B"]))
+    unsplit.write(plan, tmp_path / name, table="built" if name == "built.csv" else None)
+    swapped = Network(["s", "s"], ["t", "t"], **terms, cost=[2, 1], arc_ids=["B", "A"])
+    without = Network(["s"], ["t"], **terms, cost=[2], arc_ids=["B"])
+    assert swapped.with_bought(tmp_path / name).capacity.tolist() == [0, 20]
+    assert without.with_bought(tmp_path / name).capacity.tolist() == [0]
+
+
+@pytest.mark.parametrize(
+    ("columns", "max_paths"),
+    [
+        ({}, 2),
+        ({"protect": "link", "share_backups": True}, 1),
+        ({"penalty": [3, None]}, 1),
+        ({"budget": 7}, 1),
+        ({"in_tree": True}, 1),
+        ({"site_cost": {"a": 1}, "transit_capacity": {"a": 20}}, 1),
+    ],
+)
+def test_a_plan_needs_nothing_more_under_other_features(columns, max_paths, tmp_path):
+    ends = {"tail": ["s", "s", "a"], "head": ["t", "a", "t"], "source": "s", "terminals": ["t"] * 2}
+    net = Network(**ends, demands=[8, 7], modules=[(None, 10, 7, 1), (None, 20, 40)], **columns)
+    unsplit.write(plan := design(net, max_paths=max_paths), file := tmp_path / "plan.json")
+    richer = net.with_bought(file)
+    assert richer == net.with_bought(plan) != net
+    again = unsplit.solve(richer, "design", max_paths=max_paths, start=file, improve=False)
+    unsplit.verify(richer, again)
+    assert again.fits
+    assert again.served_value > plan.served_value or again.build_cost == 0
+
+
 def test_the_commands(cli):  # noqa: F811
     for period, size in enumerate((15, 25, 35), 1):
         unsplit.write(lane([size]), f"net{period}.json")
@@ -180,6 +220,7 @@ def test_the_commands(cli):  # noqa: F811
         f"{solve} net2.json --bought one.json -o one.json": "one.json",
         f"{solve} net2.json --bought fit.json": "fit.json: is no design",
         f"{solve} net2.json --bought bad.csv": "bad.csv, line 2: count",
+        f"{solve} net2.json --bought one.json -o two.sndlib": "an earlier plan bought",
         f"{solve} net2.json --bought none.json": "none.json",
     }.items():
         ran = cli(line)

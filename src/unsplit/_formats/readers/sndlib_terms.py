@@ -7,7 +7,7 @@ import re
 from fractions import Fraction
 
 from unsplit._formats.text.units import UnitClashError, conversion, parse_unit
-from unsplit._model.network import Network, arrays_of
+from unsplit._model.network import Network, arrays_of, paid_of
 from unsplit._model.network.account import Account
 from unsplit._model.numbers import Number
 
@@ -26,6 +26,8 @@ class Terms:
     """
 
     def __init__(self, network: Network) -> None:
+        if paid_of(network):
+            raise ValueError("an SNDlib solution cannot hold what an earlier plan bought")
         self.data = data = arrays_of(network)
         kept = network.account.conventions if network.account else {}
         self._units, self._linear = kept.get(ROUTING_UNITS, {}), kept.get(LINEAR_MODULES, {})

@@ -68,6 +68,12 @@ def with_found(network: Network, found: Found, name: str, earlier_plans: int) ->
     notes = [f"already bought by {name}, and not in the cost: {parts or 'nothing'}"]
     if gone:
         notes.append(f"bought by {name}, but gone or shut now: {'; '.join(gone)}")
+    is_limited = data.installed.limited
+    if idle := sorted({item.arc for item in there if item.sizes and not is_limited[item.arc]}):
+        notes.append(
+            f"{name} has modules on {counted(len(idle), 'arc')} with no limit, such as "
+            f"{data.arc_name(idle[0])}; they add to it only if its capacity is a number, as 0"
+        )
     if found.guessed:
         notes.append(f"{name}: {_GUESSED}")
     if earlier_plans > len(paid_of(network)):
@@ -98,7 +104,7 @@ def start_notes(network: Network, start: Routing) -> tuple[str, ...]:
 
 def in_routing(network: Network, plan: Routing) -> Found:
     if built_of(plan) is None:
-        raise InputError("is no design, so it buys nothing; the objective design makes one")
+        raise InputError("is no design with purchases: give the routing of one, or its table built")
     if plan.network.two_way != network.two_way:
         raise InputError("one of the two networks has two-way edges, and the other not")
     stated = routes_of(plan).stated
@@ -121,7 +127,8 @@ def in_table(network: Network, rows: list[Listed]) -> Found:
     node = {str(label).strip(): i for i, label in enumerate(network.nodes.tolist())}
     keys = [(row.item.arc, row.tail, row.head, row.id) for row in rows]
     earlier = list(dict.fromkeys(keys))
-    tail, head = (np.array([node.get(key[end], -1) for key in earlier], int) for end in (1, 2))
+    tail = np.array([node.get(label, -1) for _, label, _, _ in earlier], np.int64)
+    head = np.array([node.get(label, -1) for _, _, label, _ in earlier], np.int64)
     ends, ends_now = _ends(network, tail, head), ends_of(data, data.tail, data.head)
     _check_kinship(np.isin(ends, ends_now))
     ids, ids_now = [key[3] for key in earlier], data.arc_ids or [""] * len(ends_now)
