@@ -68,6 +68,12 @@ def with_found(network: Network, found: Found, name: str, earlier_plans: int) ->
     notes = [f"already bought by {name}, and not in the cost: {parts or 'nothing'}"]
     if gone:
         notes.append(f"bought by {name}, but gone or shut now: {'; '.join(gone)}")
+    is_limited = data.installed.limited
+    if idle := sorted({item.arc for item in there if item.sizes and not is_limited[item.arc]}):
+        notes.append(
+            f"{name} has modules on {counted(len(idle), 'arc')} with no limit, such as "
+            f"{data.arc_name(idle[0])}; they add to it only if its capacity is a number, as 0"
+        )
     if found.guessed:
         notes.append(f"{name}: {_GUESSED}")
     if earlier_plans > len(paid_of(network)):
@@ -98,7 +104,7 @@ def start_notes(network: Network, start: Routing) -> tuple[str, ...]:
 
 def in_routing(network: Network, plan: Routing) -> Found:
     if built_of(plan) is None:
-        raise InputError("is no design, so it buys nothing; the objective design makes one")
+        raise InputError("is no design with purchases: give the routing of one, or its table built")
     if plan.network.two_way != network.two_way:
         raise InputError("one of the two networks has two-way edges, and the other not")
     stated = routes_of(plan).stated
