@@ -14,9 +14,12 @@ import unsplit
 from unsplit import InputError, Network, VerificationError
 from unsplit._formats.readers.move_tables import read_moves
 from unsplit._formats.writers.results import table_of
+from unsplit._model.network.bought import BOUGHT_ANEW
 from unsplit._model.routing.moves import moves_of, ordering
+from unsplit._stages.replanning import safe_plan
 from unsplit._stages.replanning.changes import with_changes
 from unsplit._stages.replanning.matching import Bars, match
+from unsplit._stages.replanning.replan import LEAST_BY_HIGHS
 from unsplit._verify.moves import check_moves
 
 
@@ -147,6 +150,34 @@ def test_a_deadlock_gives_way_to_a_plan_with_a_safe_order(spare):
     assert "in a safe order" in routing.summary()
 
 
+def test_a_replacement_still_says_that_purchases_are_bought_anew():
+    net = swap(1).replace(fixed_cost=[0, 0, 0, 1, 1, 1])
+    start = unsplit.solve(net, "design", start=START, max_changes=0)
+    routing = unsplit.solve(net, "design", start=start, moves=True)
+    assert any("replaces one" in note for note in routing.notes)
+    assert routing.notes.count(BOUGHT_ANEW) == 1
+
+
+@pytest.mark.parametrize("objective", ["fit", "congestion", "serve", "total-overload"])
+def test_the_bound_on_changes_holds_of_a_replacement(objective):
+    """The swap takes two changes and deadlocks. The safe plan takes three."""
+    net = Network(
+        [*"ssssabcd"],
+        [*"abcdtttt"],
+        source="s",
+        terminals=["t"] * 4,
+        demands=[3, 2, 1, 1],
+        capacity=[2, 5, 1, 1, 9, 9, 9, 9],
+    )
+    start = [["s", way, "t"] for way in "abbb"]
+    plain = unsplit.solve(net, objective, start=start, max_changes="fewest")
+    routing = unsplit.solve(net, objective, start=start, max_changes="fewest", moves=True)
+    assert (routing.changes.breaks, routing.changes.count, routing.changes.least) == (0, 3, 2)
+    assert "where at least 2 must" in routing.summary()
+    assert (LEAST_BY_HIGHS in routing.notes) == (LEAST_BY_HIGHS in plain.notes)
+    assert unsplit.verify(net, routing).fits
+
+
 @pytest.fixture
 def forced(cli):  # noqa: F811
     """Only the swap fits."""
@@ -260,12 +291,15 @@ def test_asking_for_moves_keeps_the_level_and_the_limit(objective):
     assert replaced or objective == "cost"
 
 
-def test_what_cannot_be_ordered_is_refused_by_name():
+def test_what_cannot_be_ordered_is_refused_before_the_solve(monkeypatch):
     net = swap(0)
+    split = unsplit.solve(net.replace(demands=[4, 1]), max_paths=2)
+    monkeypatch.setattr(safe_plan, "solve", None)
     for other, options, cause in [
         (net, {"max_paths": 2}, "max_paths"),
         (net.replace(lower=1), {}, "lower bounds"),
         (net.replace(in_tree=True), {}, "rules between demands"),
+        (net, {"start": split}, "the start splits"),
         (net, {"start": None}, "none is given"),
     ]:
         with pytest.raises(InputError, match=cause):

@@ -32,7 +32,9 @@ from unsplit._stages.result import assemble
 from unsplit._stages.scheduler import Effort, improve_first
 from unsplit._stages.timing import TIME, Monitor
 
-_BY_HIGHS = "the bound on the number of changes rests on HiGHS, which computes in floating point"
+LEAST_BY_HIGHS = (
+    "the bound on the number of changes rests on HiGHS, which computes in floating point"
+)
 
 
 class Request(NamedTuple):
@@ -130,7 +132,7 @@ def _with_fewest_changes(first: First, start: Start, effort: Effort, monitor: Mo
         first.solution, lambda own: mended(goal, own, amounts, first.solution, clock)
     )
     least = sum(_forced_changes(problem, start, goal.optional)) + fewest.least
-    notes = (_BY_HIGHS,) * fewest.rests_on_highs
+    notes = (LEAST_BY_HIGHS,) * fewest.rests_on_highs
     best, home = fewest.best, home._replace(limit=fewest.count)
     return WarmStart(
         goal, best, best, home, least, tightening.bounds, notes, tightening.interrupted

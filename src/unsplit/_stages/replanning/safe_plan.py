@@ -13,6 +13,7 @@ import numpy as np
 from unsplit._model.errors import InputError, UnsplitError
 from unsplit._model.network import Network, NetworkArrays, arrays_of, with_arrays
 from unsplit._model.network.arrays import Pins, Sizes
+from unsplit._model.network.bought import BOUGHT_ANEW
 from unsplit._model.network.sites import in_force
 from unsplit._model.numbers import Number, Rationals, compact, short_text
 from unsplit._model.objectives import OBJECTIVES
@@ -26,6 +27,7 @@ from unsplit._model.routing.start import Changes, Standing
 from unsplit._runtime.clock import Clock
 from unsplit._stages.replanning.changes import with_changes
 from unsplit._stages.replanning.matching import Bars, match
+from unsplit._stages.replanning.replan import LEAST_BY_HIGHS
 from unsplit._stages.solve import solve
 
 _FIRST_SHARE = 0.5
@@ -59,6 +61,8 @@ def solve_with_moves(net: Network, **options: Any) -> Routing:
     if options["earlier"] is None:
         raise InputError("moves lead from a start, and none is given", "moves")
     check_movable(net, 1 if options["max_paths"] == 1 else 2)
+    if (np.diff(routes_of(options["earlier"]).first) > 1).any():
+        raise InputError("a list of moves needs one path each, but the start splits a demand")
     clock = Clock(options["time_limit"])
     options["time_limit"] = _share(clock, _FIRST_SHARE)
     try:
@@ -156,8 +160,8 @@ def _counted_from(earlier: Routing, routing: Routing, first: Routing) -> Routing
         f"this plan replaces one with {known.count:,} changes and a cost of "
         f"{short_text(first.cost)}, for whose moves no safe order was found"
     )
-    on_least = [text for text in first.notes if "number of changes" in text]
-    return replace(routing, changes=changes, notes=(*routing.notes, *on_least, note))
+    of_any_plan = [text for text in first.notes if text in (LEAST_BY_HIGHS, BOUGHT_ANEW)]
+    return replace(routing, changes=changes, notes=(*routing.notes, *of_any_plan, note))
 
 
 _LEVELS: dict[str, Callable[[Routing], Number]] = {
