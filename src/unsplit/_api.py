@@ -123,20 +123,17 @@ def with_bought(net: Network, plan: Any) -> Network:
     if isinstance(plan, Routing):
         with _naming("plan"):
             found, name = bought.in_routing(net, plan), f"plan {len(paid_of(net)) + 1}"
-            return bought.with_found(net, found, name, len(paid_of(plan.network)))
+            return bought.with_found(net, found, name)
     if not isinstance(plan, str | os.PathLike):
         raise InputError(f"expected a Routing or a file, not {type(plan).__name__}", "plan")
     path = Path(plan)
     if route_tables.is_table(path):
         rows = built_table.read_built(path, net)
         with _naming(path):
-            return bought.with_found(net, bought.in_table(net, rows), path.name, 0)
-    routing, account = routing_json.read(path, net, as_start=True), routing_json.made_with(path)
-    earlier = account and account.options.get("bought")
+            return bought.with_found(net, bought.in_table(net, rows), path.name)
+    routing = routing_json.read(path, net, as_start=True)
     with _naming(path):
-        found = bought.in_routing(net, routing)
-        count = len(earlier) if isinstance(earlier, list) else 0
-        return bought.with_found(net, found, path.name, count)
+        return bought.with_found(net, bought.in_routing(net, routing), path.name)
 
 
 @contextlib.contextmanager

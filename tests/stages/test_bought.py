@@ -185,3 +185,62 @@ def test_the_commands(cli):  # noqa: F811
         ran = cli(line)
         assert ran.status == 2
         assert cause in ran.err
+
+
+@pytest.mark.parametrize("in_files", [False, True])
+def test_a_top_up_is_not_taken_for_the_plan_before_it(in_files, tmp_path):
+    """Each of the two buys one module on the one arc."""
+
+    def period(size, *bought):
+        unsplit.write(lane([size]), tmp_path / "net.json")
+        net = unsplit.read(tmp_path / "net.json")
+        for plan in bought:
+            net = net.with_bought(plan)
+        return net
+
+    def kept(plan, name):
+        unsplit.write(plan, tmp_path / name)
+        return tmp_path / name if in_files else plan
+
+    one = kept(design(period(5)), "one.json")
+    two = kept(design(period(15, one)), "two.json")
+    assert ANEW in design(period(25, one), start=two).summary()
+    for bought in ((one, two), (two, one), (two,)):
+        assert ANEW not in design(period(25, *bought), start=two).summary()
+    assert "counts twice" not in period(25, one, two).notes[-1]
+    assert "counts twice" in period(25, one, one).notes[-1]
+    assert unsplit.compare(period(5, two), two, two).figures["Build cost"] == (0, 0)
+
+
+def test_a_plan_beside_its_own_table_gets_a_note(tmp_path):
+    unsplit.write(plan := design(lane([5])), tmp_path / "built.csv", table="built")
+    twice = lane([5]).with_bought(plan).with_bought(tmp_path / "built.csv")
+    assert twice.notes[-1].startswith("built.csv buys the same as plan 1")
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Built in May\n\ntail;head;what;count;module_capacity\ns;t;module;2;2,5\n", 5),
+        ("tail;head;what;count;module_capacity;use\ns;t;module;2;1.000;0,8\n", 2000),
+        ('tail,head,what,count,module_capacity\ns,t,module,2,"1,000"\n', "may mean two things"),
+        ("tail,head,what,count,module_capacity,count\ns,t,module,2,1,3\n", "two columns"),
+        ("Tail,Head,What,Count,Module Capacity\ns,t,Module,2,4\n", 8),
+        ("tail,head,what,count,module_capacity\n,t,module,2,4\n", "line 2: a purchase needs"),
+        ("Built in May\ntail,head,what,count\n", "it has no 'module_capacity'"),
+    ],
+)
+def test_a_table_as_a_spreadsheet_saves_it(text, expected, tmp_path):
+    (table := tmp_path / "built.csv").write_text(text)
+    if isinstance(expected, str):
+        with pytest.raises(InputError, match=expected):
+            lane([5]).with_bought(table)
+    else:
+        assert lane([5]).with_bought(table).capacity.tolist() == [expected]
+
+
+def test_an_accent_that_a_table_saves_apart_from_its_letter(tmp_path):
+    net = Network(["s"], ["é"], source="s", terminals=["é"], demands=[1], modules=[(10, 7)])
+    text = "tail,head,what,count,module_capacity\ns,e\u0301,module,2,10\n"
+    (table := tmp_path / "built.csv").write_text(text, encoding="utf-8")
+    assert net.with_bought(table).capacity.tolist() == [20]

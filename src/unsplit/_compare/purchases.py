@@ -6,9 +6,9 @@ from collections import Counter
 
 import numpy as np
 
-from unsplit._model.network import Network, arrays_of, counted, paid_of
-from unsplit._model.network.bought import Item, kind_of
-from unsplit._model.numbers import Array, Number
+from unsplit._model.network import Network, arrays_of, counted
+from unsplit._model.network.bought import kind_of
+from unsplit._model.numbers import Array
 from unsplit._model.routing import Routing
 from unsplit._model.routing.purchases import FIXED, Built, built_from
 from unsplit._model.routing.record import open_sites_of
@@ -16,16 +16,6 @@ from unsplit._model.wording import listing
 from unsplit._stages.replanning.bought import Found
 
 NAMED = 3
-
-
-def is_paid(network: Network, found: Found, earlier_plans: int) -> bool:
-    """The network has these purchases already. A plan is none of those that it was made on."""
-
-    def key(items: list[Item]) -> list[tuple[int, int, tuple[Number, ...]]]:
-        return sorted((item.arc, item.count, item.sizes[:1]) for item in items)
-
-    later = paid_of(network)[earlier_plans:]
-    return bool(found.items) and any(key(paid.items) == key(found.items) for paid in later)
 
 
 def purchases_today(network: Network, found: Found) -> tuple[Built, list[str]]:

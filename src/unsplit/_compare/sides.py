@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from unsplit._compare.purchases import NAMED, is_paid, purchases_today, sites_today
+from unsplit._compare.purchases import NAMED, purchases_today, sites_today
 from unsplit._formats.readers import route_tables, routing_json
 from unsplit._model.arguments import account_of
 from unsplit._model.errors import InputError, VerificationError
@@ -39,6 +39,9 @@ _LOSSES = {
     standing.NO_BACKUP: "no backup that holds for",
     standing.LACKING: "it lacks",
 }
+_PRICED = (
+    "it lists no purchases, so its figures count what its routes need today, not what was bought"
+)
 
 
 class Side(NamedTuple):
@@ -68,14 +71,14 @@ def side_of(network: Network, plan: Any, name: str) -> Side:
         raise InputError(cause, name.lower())
     is_table = not isinstance(plan, Routing) and route_tables.is_table(Path(plan))
     account_of(network, None if is_table else earlier.objective).enforce()
-    earlier_plans, purchases = _earlier_plans(plan), None
+    earlier_plans, purchases = bought.earlier_plans_of(earlier), None
     try:
         remains = standing.remains_of(network, earlier)
         if built_of(earlier) is not None:
             purchases = bought.in_routing(network, earlier)
     except InputError as error:
         raise InputError(f"plan {name} cannot be matched as a start: {error}") from None
-    paid = purchases is not None and is_paid(network, purchases, earlier_plans)
+    paid = purchases is not None and bought.given_as(network, purchases) is not None
     findings = []
     # The checker lets given routes buy more than they need, and so buy what is there again.
     if not (paid and earlier.method == GIVEN):
@@ -90,15 +93,6 @@ def side_of(network: Network, plan: Any, name: str) -> Side:
         made = f"it was made on top of {counted(earlier_plans, 'earlier plan')}"
         findings.append(f"{made}, whose purchases are missing unless they are given as bought")
     return _matched(network, earlier, remains, purchases, name, findings)
-
-
-def _earlier_plans(plan: Routing | str | os.PathLike[str]) -> int:
-    """How many plans were given as bought when it was made, as far as it says."""
-    if isinstance(plan, Routing):
-        return len(paid_of(plan.network)) if routes_of(plan).stated is None else 0
-    account = routing_json.made_with(Path(plan))
-    names = account and account.options.get("bought")
-    return len(names) if isinstance(names, list) else 0
 
 
 def _read_as_start(path: Path, network: Network) -> Routing:
@@ -118,7 +112,7 @@ def _as_written(
     if (arrays_of(network).has_size & routes_differ(remains.routes, routes_of(routing))).any():
         raise VerificationError("its arcs or demands are in another order")
     states = np.where(routing.served, standing.HOLDS, standing.LEFT_OUT)
-    findings = [*(routing.notes if routing.method == GIVEN else ()), *_overloads(routing)]
+    findings = [*(_own_notes(routing) if routing.method == GIVEN else ()), *_overloads(routing)]
     return Side(name, routing, states, open_sites_of(routing), True, "checked", findings, {})
 
 
@@ -140,7 +134,9 @@ def _matched(
     else:
         if earlier.method == GIVEN:  # a table of routes does not say what it buys
             routing = priced(routing)
-            findings += [note for note in routing.notes if note not in network.notes]
+            findings += _own_notes(routing)
+            if routing.built:
+                findings.append(_PRICED)
         sites = open_sites_of(routing)
     findings += [*remains.notes, *_overloads(routing)]
     holding = int(routing.served.sum())
@@ -152,8 +148,12 @@ def _matched(
         findings.append(f"the checker refuses what is left: {error}")
     else:
         is_checked, verdict = True, f"{verdict} worked out again and checked"
-    old_paths = _old_paths(earlier, remains)
+    old_paths = _old_paths(remains)
     return Side(name, routing, remains.states, sites, is_checked, verdict, findings, old_paths)
+
+
+def _own_notes(routing: Routing) -> list[str]:
+    return [note for note in routing.notes if note not in routing.network.notes]
 
 
 def _losses(network: Network, remains: standing.Remains) -> list[str]:
@@ -192,19 +192,10 @@ def _overloads(routing: Routing) -> list[str]:
     return lines
 
 
-def _old_paths(earlier: Routing, remains: standing.Remains) -> dict[int, str]:
-    """A file's node that this network lacks has lost its label, and is a question mark."""
-    routes = routes_of(earlier)
-    labels = [*map(str, earlier.network.nodes.tolist()), "?"]
-
-    def nodes_of(demand: int) -> list[list[str]]:
-        if routes.stated is None:
-            return [list(map(str, own.nodes)) for own in earlier.paths(demand)]
-        paths = range(routes.first[demand], routes.first[demand + 1])
-        return [[labels[max(n, -1)] for n in routes.stated.nodes.path(p).tolist()] for p in paths]
-
-    lost = np.flatnonzero((remains.states != standing.HOLDS) & (remains.partner >= 0))
-    return {
-        demand: "; ".join(map(" > ".join, nodes_of(int(remains.partner[demand]))))
-        for demand in lost.tolist()
-    }
+def _old_paths(remains: standing.Remains) -> dict[int, str]:
+    lost = ~np.isin(remains.states, (standing.HOLDS, standing.LEFT_OUT, standing.LACKING))
+    texts: dict[int, list[str]] = {}
+    for path in remains.old_paths(np.flatnonzero(lost).tolist()):
+        if not path.is_backup:
+            texts.setdefault(path.demand, []).append(" > ".join(path.nodes))
+    return {demand: "; ".join(own) for demand, own in texts.items()}

@@ -87,6 +87,7 @@ def read(path: Path, network: Network, *, as_start: bool = False) -> Routing:
     marks, arc_ids = claims.get("arc_marks", (None, None))
     nothing = built_from([]) if fields["objective"] == "design" else None
     built, purchases = claims.get("built", (nothing, None))
+    bought = claims["reading"].options.get("bought") if "reading" in claims else None
     stated = routes.stated._replace(
         figures=figures,
         marks=marks,
@@ -94,6 +95,7 @@ def read(path: Path, network: Network, *, as_start: bool = False) -> Routing:
         purchases=purchases,
         measures=claims.get("measures"),
         open_sites=claims.get("open_sites"),
+        earlier_plans=len(bought) if isinstance(bought, list) else 0,
     )
     return Routing(
         network=network,

@@ -53,7 +53,9 @@ class Listed(NamedTuple):
 class Paid(NamedTuple):
     """A plan that was added to a network, and that network as it was before."""
 
+    name: str
     items: list[Item]
+    earlier_plans: int
     before: NetworkArrays
 
 

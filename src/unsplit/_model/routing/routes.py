@@ -54,6 +54,8 @@ class Stated(NamedTuple):
     """By demand, with several measures: one number for its sizes in all of them."""
     open_sites: Array | None = None
     """As node numbers."""
+    earlier_plans: int = 0
+    """How many plans were given as bought when this one was made."""
     written: Mapping[tuple[bool, int], Written] = {}
     """By False and a path's number, or by True and a demand for its backup."""
     verify: Callable[..., object] | None = None

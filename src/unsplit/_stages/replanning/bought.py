@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -21,7 +22,7 @@ from unsplit._model.network.bought import (
 from unsplit._model.network.labels import label_text
 from unsplit._model.network.marks import ends_of, marks_around
 from unsplit._model.network.sites import SHUT
-from unsplit._model.numbers import Array, simplest
+from unsplit._model.numbers import Array, Number, simplest
 from unsplit._model.routing import Routing
 from unsplit._model.routing.purchases import FIXED
 from unsplit._model.routing.record import built_of, flow_of, open_sites_of, routes_of
@@ -42,11 +43,12 @@ class Found(NamedTuple):
     sites: list[int]
     """As this network's nodes, or −1."""
     guessed: bool
+    earlier_plans: int = 0
+    """How many plans were given as bought when this one was made, as far as it says."""
 
 
-def with_found(network: Network, found: Found, name: str, earlier_plans: int) -> Network:
-    """`earlier_plans` is how many plans were given as bought when this one was made."""
-    data = arrays_of(network)
+def with_found(network: Network, found: Found, name: str) -> Network:
+    data, earlier_plans = arrays_of(network), found.earlier_plans
     there, gone = [], []
     for item, arc, arc_name in zip(found.items, found.arcs, found.names, strict=True):
         if arc < 0:
@@ -75,13 +77,39 @@ def with_found(network: Network, found: Found, name: str, earlier_plans: int) ->
             f"{name} was made on top of {counted(earlier_plans, 'earlier plan')} and does not "
             "hold their purchases: give those before it, unless the input has them"
         )
+    if twin := given_as(network, found):
+        notes.append(f"{name} buys the same as {twin.name}: if they are one plan, it counts twice")
     arrays = with_open_sites(with_items(data, there), sites)
-    richer = with_paid(network, arrays, Paid(found.items, data))
+    richer = with_paid(network, arrays, Paid(name, found.items, earlier_plans, data))
     richer.notes = (*network.notes, *notes)
     if (account := network.account) is not None:
         options = {**account.options, "bought": [*account.options.get("bought", ()), name]}
         richer.account = replace(account, options=options, notes=(*account.notes, *notes))
     return richer
+
+
+def earlier_plans_of(plan: Routing) -> int:
+    stated = routes_of(plan).stated
+    return len(paid_of(plan.network)) if stated is None else stated.earlier_plans
+
+
+def _candidates(network: Network, earlier_plans: int) -> list[Paid]:
+    """The plans given as bought that a plan may be. It is none of those that it was made on."""
+    return [
+        paid
+        for place, paid in enumerate(paid_of(network))
+        if max(place, paid.earlier_plans) >= earlier_plans
+    ]
+
+
+def given_as(network: Network, found: Found) -> Paid | None:
+    """The plan given as bought that has these very purchases."""
+
+    def key(items: list[Item]) -> list[tuple[int, int, tuple[Number, ...]]]:
+        return sorted((item.arc, item.count, item.sizes[:1]) for item in items)
+
+    plans = _candidates(network, found.earlier_plans) if found.items else []
+    return next((paid for paid in plans if key(paid.items) == key(found.items)), None)
 
 
 def start_notes(network: Network, start: Routing) -> tuple[str, ...]:
@@ -90,7 +118,8 @@ def start_notes(network: Network, start: Routing) -> tuple[str, ...]:
     if built is None:
         return ()
     own = sorted(zip(built.arc.tolist(), built.count.tolist(), strict=True))
-    given = [sorted((item.arc, item.count) for item in paid.items) for paid in paid_of(network)]
+    plans = _candidates(network, earlier_plans_of(start))
+    given = [sorted((item.arc, item.count) for item in paid.items) for paid in plans]
     sites = [node for node in _sites(network, start) if node >= 0]
     pays_for_sites = site_cost is not None and site_cost.values.ints[sites].any()
     return (BOUGHT_ANEW,) if pays_for_sites or (own and own not in given) else ()
@@ -110,7 +139,7 @@ def in_routing(network: Network, plan: Routing) -> Found:
         arcs, names, guessed = _by_own_network(network, plan, [item.arc for item in items])
     else:
         arcs, names, guessed = _by_routes(network, plan, in_file, items)
-    return Found(items, arcs, names, _sites(network, plan), guessed)
+    return Found(items, arcs, names, _sites(network, plan), guessed, earlier_plans_of(plan))
 
 
 def in_table(network: Network, rows: list[Listed]) -> Found:
@@ -118,14 +147,15 @@ def in_table(network: Network, rows: list[Listed]) -> Found:
     data = arrays_of(network)
     if len(data.sites):
         raise InputError("a table of purchases lists no sites: give the plan's routing file")
-    node = {str(label).strip(): i for i, label in enumerate(network.nodes.tolist())}
-    keys = [(row.item.arc, row.tail, row.head, row.id) for row in rows]
+    node = {_spelling(label): i for i, label in enumerate(network.nodes.tolist())}
+    keys = [(row.item.arc, _spelling(row.tail), _spelling(row.head), row.id) for row in rows]
     earlier = list(dict.fromkeys(keys))
     nodes = [(node.get(one, -1), node.get(other, -1)) for _, one, other, _ in earlier]
     tail, head = np.array(nodes, np.int64).reshape(-1, 2).T
     ends, ends_now = _ends(network, tail, head), ends_of(data, data.tail, data.head)
     _check_kinship(np.isin(ends, ends_now))
-    ids, ids_now = [key[3] for key in earlier], data.arc_ids or [""] * len(ends_now)
+    ids = [_spelling(key[3]) for key in earlier]
+    ids_now = list(map(_spelling, data.arc_ids or [""] * len(ends_now)))
     codes = id_codes(ids, ids_now)
     traits = {
         "id": np.where(codes < 0, -1 - np.arange(len(codes)), codes),
@@ -138,8 +168,18 @@ def in_table(network: Network, rows: list[Listed]) -> Found:
         has_ids = arc >= 0 and own_id and ids_now[arc]
         now[key] = -1 if has_ids and own_id != ids_now[arc] else arc
         guessed |= not has_ids and (ends_now == own_ends).sum() + (ends == own_ends).sum() > 2
-    names = [f"{label_text(row.tail)} -> {label_text(row.head)}" for row in rows]
+    names = list(map(_name_in_table, rows))
     return Found([row.item for row in rows], [now[key] for key in keys], names, [], bool(guessed))
+
+
+def _spelling(label: object) -> str:
+    """Some systems save an accent apart from its letter."""
+    return unicodedata.normalize("NFC", str(label).strip())
+
+
+def _name_in_table(row: Listed) -> str:
+    ends = f"{label_text(row.tail)} -> {label_text(row.head)}"
+    return f"arc {label_text(row.id)} ({ends})" if row.id else ends
 
 
 def _ends(network: Network, tail: Array, head: Array) -> Array:

@@ -101,13 +101,6 @@ def _joined(one: Paths, other: Paths) -> Paths:
     return Paths.from_lengths(arcs, lengths)
 
 
-def partners(network: Network, earlier: Routing) -> Array:
-    """The pairs of demands that `match` finds."""
-    stated = _stated(network, earlier)
-    _, nodes = _walkable(routes_of(earlier).paths, stated.nodes)
-    return _match_demands(network, earlier, stated, nodes)
-
-
 def _stated(network: Network, earlier: Routing) -> Stated:
     """What the start says of its routes, with this network's node numbers."""
     then, routes = arrays_of(earlier.network), routes_of(earlier)

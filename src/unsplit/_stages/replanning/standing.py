@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from unsplit._model.problem import Problem
 from unsplit._model.routing import Routing
 from unsplit._model.routing.record import built_of, routes_of
 from unsplit._model.routing.routes import Routes
-from unsplit._model.routing.start import Standing
+from unsplit._model.routing.start import OldPath, Standing
 from unsplit._stages.replanning import matching
 from unsplit._stages.replanning.changes import at_todays_sizes
 from unsplit._stages.replanning.replan import under_rules
@@ -29,8 +30,7 @@ class Remains(NamedTuple):
     """Those that hold, at today's sizes. The other demands are not served."""
     states: Array
     """By demand: one of the words above."""
-    partner: Array
-    """By demand: its position in the earlier routing, or −1."""
+    old_paths: Callable[[Iterable[int]], tuple[OldPath, ...]]
     dropped: int
     notes: tuple[str, ...]
 
@@ -55,7 +55,7 @@ def remains_of(network: Network, earlier: Routing) -> Remains:
         is_due = (data.protect > 0) & (steps[first[1:]] > steps[first[:-1]])  # it takes an arc
         states[(states == HOLDS) & is_due & (backups.lengths == 0)] = NO_BACKUP
     routes = _in_full(network, at_todays_sizes(network, _only(ruled.routes, states == HOLDS)))
-    return Remains(routes, states, matching.partners(network, earlier), start.dropped, start.notes)
+    return Remains(routes, states, start.old_paths, start.dropped, start.notes)
 
 
 def _only(routes: Routes, holds: Array) -> Routes:
