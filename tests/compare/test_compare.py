@@ -178,3 +178,21 @@ def test_the_command_with_and_without_bought(cli):  # noqa: F811
     missing = cli("compare june.json a.json b.json").out
     assert "it was made on top of 1 earlier plan" in missing
     assert "for B, the routing was made with --bought" in missing
+    assert "read INPUT in the same way" not in missing
+
+
+@pytest.mark.parametrize("name", [None, "a.json", "a.csv"])
+def test_an_old_path_names_a_node_that_is_gone(name, tmp_path):
+    a, later = unsplit.evaluate(triangle(), [ROUND, DIRECT]), triangle(ends=("ssn", "tnt"))
+    if name:
+        unsplit.write(a, tmp_path / name)
+    b = unsplit.evaluate(later, [DIRECT, DIRECT])
+    both = unsplit.compare(later, tmp_path / name if name else a, b)
+    assert rows(both, "routes", "nodes_a") == [["s > m > t"]]
+
+
+def test_a_table_of_routes_says_that_its_purchases_are_worked_out(tmp_path):
+    net, later = (triangle(modules=[(5, 12)], demands=sizes) for sizes in ([2, 3], [2, 4]))
+    unsplit.write(unsplit.evaluate(net, [DIRECT, DIRECT]), tmp_path / "a.csv")
+    both = unsplit.compare(later, tmp_path / "a.csv", unsplit.evaluate(later, [DIRECT, DIRECT]))
+    assert "not what was bought" in both.findings[0][-1]

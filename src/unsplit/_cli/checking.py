@@ -96,7 +96,8 @@ def naming_options(routing_file: Path, reading: ReadingOptions) -> Iterator[None
     try:
         yield
     except (unsplit.InputError, unsplit.VerificationError) as error:
-        if advice := other_options(routing_file, reading):
+        if made := other_options(routing_file, reading):
+            advice = f"{made}: read INPUT in the same way"
             error.args = (f"{error}; {advice}",)
             if isinstance(error, unsplit.VerificationError) and error.problems:
                 error.problems.append(advice)
@@ -113,7 +114,7 @@ def other_options(routing_file: Path, reading: ReadingOptions) -> str:
     if then == now:
         return ""
     flags = Account(options={name: account.options[name] for name in then}).flags()
-    return f"the routing was made with {flags or 'no reading options'}: read INPUT in the same way"
+    return f"the routing was made with {flags or 'no reading options'}"
 
 
 def _shaping(options: Mapping[str, Any]) -> dict[str, str]:

@@ -31,7 +31,10 @@ def compare(
         ),
     ] = None,
 ) -> None:
-    """Check two plans on this input, and show the figures, routes and purchases that differ."""
+    """Check two plans on this input, and show the figures, routes and purchases that differ.
+
+    Exits with 0 even if a plan does not hold, or is marked "not checked". Use `check` as a test.
+    """
     from unsplit._compare.comparison import checked_suffix
     from unsplit._formats import input_files
 
@@ -51,5 +54,5 @@ def compare(
     for label, text in comparison._rows():
         say_rows({label: text})
     for name, plan, findings in zip("AB", (a, b), comparison.findings, strict=True):
-        if findings and (advice := other_options(plan, reading)):
-            say_rows({"Options": f"for {name}, {advice}"})
+        if findings and (made := other_options(plan, reading)):
+            say_rows({"Options": f"for {name}, {made}"})
