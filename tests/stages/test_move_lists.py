@@ -150,6 +150,13 @@ def test_a_deadlock_gives_way_to_a_plan_with_a_safe_order(spare):
     assert "in a safe order" in routing.summary()
 
 
+def test_a_callback_that_ends_the_search_ends_that_for_a_replacement_too():
+    net = swap(1).replace(fixed_cost=[0, 0, 0, 1, 1, 1])
+    start = unsplit.solve(net, "design", start=START, max_changes=0)
+    routing = unsplit.solve(net, "design", start=start, moves=True, callback=lambda _: True)
+    assert not any("replaces one" in note for note in routing.notes)
+
+
 def test_a_replacement_still_says_that_purchases_are_bought_anew():
     net = swap(1).replace(fixed_cost=[0, 0, 0, 1, 1, 1])
     start = unsplit.solve(net, "design", start=START, max_changes=0)

@@ -18,6 +18,7 @@ from unsplit._model.network.sites import in_force
 from unsplit._model.numbers import Number, Rationals, compact, short_text
 from unsplit._model.objectives import OBJECTIVES
 from unsplit._model.paths import Paths
+from unsplit._model.progress import Progress
 from unsplit._model.routing import Interrupted, Routing
 from unsplit._model.routing.given import unclaimed
 from unsplit._model.routing.limits import largest_use
@@ -64,7 +65,15 @@ def solve_with_moves(net: Network, **options: Any) -> Routing:
     if (np.diff(routes_of(options["earlier"]).first) > 1).any():
         raise InputError("a list of moves needs one path each, but the start splits a demand")
     clock = Clock(options["time_limit"])
-    options["time_limit"] = _share(clock, _FIRST_SHARE)
+    options["time_limit"], callback = _share(clock, _FIRST_SHARE), options["callback"]
+
+    def watch(progress: Progress) -> bool:
+        """A user who ends the search wants no other plan sought either."""
+        if stops := bool(callback(progress)):
+            options["improve"] = False
+        return stops
+
+    options["callback"] = callback and watch
     try:
         first = _Plan.of(solve(net, **options))
     except Interrupted as stop:
