@@ -127,11 +127,12 @@ class MirroredBound:
     def _climbed(self, aim: Number | None, limits: Limits) -> Array:
         """The best prices, after some more steps."""
         function = partial(self._level_at if aim is None else self._cost_at, limits)
-        if aim not in self._climbs:
+        if (volume := self._climbs.get(aim)) is None:
             price, weight = self._start(aim is None, limits)
-            self._climbs[aim] = Volume(function(price), weight, MIRROR.least_stride)
-        volume, best = self._climbs[aim], self._run.best
-        volume.best = function(volume.best.multipliers)  # a lower level may bar more
+            volume = self._climbs[aim] = Volume(function(price), weight, MIRROR.least_stride)
+        else:
+            volume.best = function(volume.best.multipliers)  # a lower level may bar more
+        best = self._run.best
         for _ in range(MIRROR.steps):
             if not volume.has_ended:
                 volume.step(function, to_float(best.level if aim is None else best.cost))

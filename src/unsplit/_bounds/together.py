@@ -18,7 +18,7 @@ from unsplit._model.problem.terms import Solution
 def seen_as_one(run: Incumbent) -> Incumbent:
     """The run, on a problem in which they are. It has the same rows, loads and costs."""
     goal, problem = run.goal, run.goal.problem
-    if not problem.bundles or goal.may_leave_out:
+    if goal.may_leave_out:
         return run
     data = arrays_of(problem.network)
     may_leave = np.isin(np.arange(len(data.terminals)), problem.owner[goal.optional])

@@ -22,7 +22,7 @@ from unsplit._model.arguments import account_of
 from unsplit._model.network import arrays_of, counted
 from unsplit._model.network.sites import SHUT
 from unsplit._model.numbers import Number, parse_number, short_text
-from unsplit._model.routing.record import built_of
+from unsplit._model.routing.record import built_of, own_notes_of
 from unsplit._model.routing.routes import GIVEN
 
 
@@ -57,7 +57,7 @@ def verdict_rows(
         "Measures": measure_words(routing),
     }
     if routing.method == GIVEN:
-        rows["Note"] = "; ".join(own for own in routing.notes if own not in routing.network.notes)
+        rows["Note"] = "; ".join(own_notes_of(routing))
     else:
         kept = f"kept by the method {routing.method}; {worst_case(routing)}".removesuffix("; ")
         rows |= {

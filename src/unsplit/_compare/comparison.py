@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from pathlib import Path
 from typing import Any
 
 from unsplit._compare.differences import Differences
@@ -12,11 +11,8 @@ from unsplit._compare.tables import TABLES, one_table, table_of
 from unsplit._compare.wording import summary_rows
 from unsplit._formats.writers import spreadsheet, workbook
 from unsplit._model.arguments import check_path
-from unsplit._model.errors import InputError, import_extra
 from unsplit._model.numbers import Number
 from unsplit._model.output import replacing
-
-_DELIMITERS = {".csv": ",", ".tsv": "\t"}
 
 
 class Comparison:
@@ -50,8 +46,8 @@ class Comparison:
         check_path(path, advice="write takes the name of the file first")
         suffix = checked_suffix(path)
         with replacing(path) as draft:
-            if suffix in _DELIMITERS:
-                spreadsheet.write_delimited(one_table(self._both), draft, _DELIMITERS[suffix])
+            if delimiter := spreadsheet.DELIMITERS.get(suffix):
+                spreadsheet.write_delimited(one_table(self._both), draft, delimiter)
             elif suffix == ".xlsx":
                 items, texts = zip(*self._rows(), strict=True)
                 words = {"item": list(items), "result": list(texts)}
@@ -72,10 +68,5 @@ class Comparison:
 
 
 def checked_suffix(path: str | os.PathLike[str]) -> str:
-    """Also refuses a format whose library is missing, so that it can be asked before the work."""
-    suffix = Path(path).suffix.lower()
-    if suffix not in (*_DELIMITERS, ".xlsx", ".html", ".htm"):
-        raise InputError(f"{path}: a comparison is written as .csv, .tsv, .xlsx or .html")
-    if suffix == ".xlsx":
-        import_extra("openpyxl", "excel", "writing xlsx")
-    return suffix
+    refusal = "a comparison is written as .csv, .tsv, .xlsx or .html"
+    return spreadsheet.suffix_among(path, (".html", ".htm"), refusal)

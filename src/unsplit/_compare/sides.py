@@ -25,6 +25,7 @@ from unsplit._model.routing.record import (
     built_of,
     each_measure,
     open_sites_of,
+    own_notes_of,
     routes_of,
 )
 from unsplit._model.routing.routes import GIVEN
@@ -112,7 +113,7 @@ def _as_written(
     if (arrays_of(network).has_size & routes_differ(remains.routes, routes_of(routing))).any():
         raise VerificationError("its arcs or demands are in another order")
     states = np.where(routing.served, standing.HOLDS, standing.LEFT_OUT)
-    findings = [*(_own_notes(routing) if routing.method == GIVEN else ()), *_overloads(routing)]
+    findings = [*(own_notes_of(routing) if routing.method == GIVEN else ()), *_overloads(routing)]
     return Side(name, routing, states, open_sites_of(routing), True, "checked", findings, {})
 
 
@@ -134,7 +135,7 @@ def _matched(
     else:
         if earlier.method == GIVEN:  # a table of routes does not say what it buys
             routing = priced(routing)
-            findings += _own_notes(routing)
+            findings += own_notes_of(routing)
             if routing.built:
                 findings.append(_PRICED)
         sites = open_sites_of(routing)
@@ -150,10 +151,6 @@ def _matched(
         is_checked, verdict = True, f"{verdict} worked out again and checked"
     old_paths = _old_paths(remains)
     return Side(name, routing, remains.states, sites, is_checked, verdict, findings, old_paths)
-
-
-def _own_notes(routing: Routing) -> list[str]:
-    return [note for note in routing.notes if note not in routing.network.notes]
 
 
 def _losses(network: Network, remains: standing.Remains) -> list[str]:

@@ -8,7 +8,6 @@ import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 from unsplit._explain.bundles import rules_words
@@ -16,14 +15,13 @@ from unsplit._failures.failure import Failure
 from unsplit._failures.summary import summary_lines, survives
 from unsplit._formats.text.json_values import label_json, number_json, string_json
 from unsplit._formats.writers import spreadsheet, workbook
-from unsplit._model.errors import InputError, import_extra
+from unsplit._model.errors import import_extra
 from unsplit._model.network import arrays_of
 from unsplit._model.numbers import to_float
 from unsplit._model.output import replacing
 from unsplit._model.routing import Routing
 
 FORMAT = "unsplit-failures/1"
-_DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _FIGURES = ("hit", "lost", "lost_bound", "on_backup", "rerouted", "stranded")
 _LATER_FIGURES = ("could_lose", "overload")
 """These come after all the columns of the first release, which so keep their places."""
@@ -80,7 +78,7 @@ class Failures(Sequence[Failure]):
                 summary = spreadsheet.Sheet(words, texts=words, is_prose=True)
                 workbook.write_workbook({"failures": _sheet(self), "summary": summary}, draft)
             else:
-                spreadsheet.write_delimited(_sheet(self), draft, _DELIMITERS[suffix])
+                spreadsheet.write_delimited(_sheet(self), draft, spreadsheet.DELIMITERS[suffix])
 
     def __str__(self) -> str:
         return self.summary()
@@ -90,13 +88,8 @@ class Failures(Sequence[Failure]):
 
 
 def checked_suffix(path: str | os.PathLike[str]) -> str:
-    """Also refuses a format whose library is missing, so that it can be asked before the work."""
-    suffix = Path(path).suffix.lower()
-    if suffix not in (*_DELIMITERS, ".xlsx", ".json", ".html"):
-        raise InputError(f"{path}: failures are written as .csv, .tsv, .xlsx, .json or .html")
-    if suffix == ".xlsx":
-        import_extra("openpyxl", "excel", "writing xlsx")
-    return suffix
+    refusal = "failures are written as .csv, .tsv, .xlsx, .json or .html"
+    return spreadsheet.suffix_among(path, (".json", ".html"), refusal)
 
 
 def _columns(table: Failures) -> dict[str, list[Any]]:

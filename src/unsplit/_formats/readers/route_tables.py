@@ -88,11 +88,7 @@ def table_rows(path: Path, sheet: str) -> Rows:
         if width == 1 < len(cells):  # a table of one column has no delimiter
             cells = [lines[line - 1].strip()]
         width = width or len(cells) * ("nodes" in _columns(cells))
-        yield f"{path}, line {line}", list(map(unguarded, cells))
-
-
-def unguarded(cell: str) -> str:
-    return _GUARD.sub("", cell) if "'" in cell else cell
+        yield f"{path}, line {line}", [_GUARD.sub("", c) if "'" in c else c for c in cells]
 
 
 def _columns(header: Sequence[Any]) -> dict[str, int]:

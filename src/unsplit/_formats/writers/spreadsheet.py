@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import csv
+import os
 import re
 from collections.abc import Collection, Mapping
 from decimal import Context, Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from unsplit._model.errors import import_extra
+from unsplit._model.errors import InputError, import_extra
 from unsplit._model.numbers import Number, decimal_places, exact_text
 
 CELL_DIGITS = 15
+DELIMITERS = {".csv": ",", ".tsv": "\t"}
 _FLAGS = ("served", "pinned", "open", "forced")
 _SIGN = r'(?=[\s"]*[=+@-])'
 FORMULA = re.compile(rf"{_SIGN}|(?=[\t\r])")
@@ -85,3 +87,16 @@ def data_frame(sheet: Sheet) -> Any:
         else:
             columns[title] = pandas.Series([float(cell or "nan") for cell in cells], dtype=float)
     return pandas.DataFrame(columns)
+
+
+def suffix_among(path: str | os.PathLike[str], others: Collection[str], refusal: str) -> str:
+    """That of a spreadsheet, or one of `others`.
+
+    It also refuses a format whose library is missing, so that it can be asked before the work.
+    """
+    suffix = Path(path).suffix.lower()
+    if suffix not in (*DELIMITERS, ".xlsx", *others):
+        raise InputError(f"{path}: {refusal}")
+    if suffix == ".xlsx":
+        import_extra("openpyxl", "excel", "writing xlsx")
+    return suffix

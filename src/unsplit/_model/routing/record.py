@@ -382,6 +382,11 @@ def penalties_of(routing: Record) -> Limit | None:
     return None if routing._built is None else arrays_of(routing.network).penalty
 
 
+def own_notes_of(routing: Record) -> list[str]:
+    """Without those of its network."""
+    return [note for note in routing.notes if note not in routing.network.notes]
+
+
 def may_leave_out(routing: Record) -> bool:
     """Its problem lets demands be left out, so its file and its tables say which are served."""
     return routing.bound_on == "unserved" or penalties_of(routing) is not None

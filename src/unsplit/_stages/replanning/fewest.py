@@ -22,7 +22,7 @@ from unsplit._model.problem.relaxation import Relaxation
 from unsplit._model.problem.terms import Solution
 from unsplit._runtime.supervisor import OutOfTime
 from unsplit._stages.replanning.reverting import without_idle_changes
-from unsplit._stages.scheduler import Effort, Outcome, improve_first
+from unsplit._stages.scheduler import Effort, improve_first
 from unsplit._stages.timing import TIME, Monitor
 
 
@@ -75,7 +75,7 @@ class Tightening:
         effort = replace(self._effort, exact=exact, gap=None, for_level=not exact, until=is_enough)
         effort = replace(effort, home=home, known=self.bounds)
         monitor = Monitor(self._monitor.clock.with_share(TIME.trial_share))
-        outcome: Outcome = improve_first(self._goal, self._relaxed, start, effort, monitor)
+        outcome = improve_first(self._goal, self._relaxed, start, effort, monitor)
         best, self.bounds, self.interrupted = outcome
         return best
 

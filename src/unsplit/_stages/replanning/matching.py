@@ -9,8 +9,10 @@ import numpy as np
 from unsplit._model.errors import InputError
 from unsplit._model.network import Network, arrays_of, counted
 from unsplit._model.network.marks import ends_of, marks_around, size_marks
+from unsplit._model.network.sites import in_force
 from unsplit._model.numbers import Array
 from unsplit._model.paths import Paths
+from unsplit._model.problem.goal import Goal
 from unsplit._model.routing import Routing
 from unsplit._model.routing.record import flow_by_origin_of, routes_of
 from unsplit._model.routing.routes import GIVEN, UNSTATED, Routes, Stated, nodes_along
@@ -34,6 +36,10 @@ class Bars(NamedTuple):
     zero: bool = False
     """No load may lie on a capacity of 0."""
     shut_nodes: Array | None = None
+
+    @classmethod
+    def of(cls, network: Network, objective: type[Goal]) -> Bars:
+        return cls(objective.stretches, in_force(arrays_of(network), objective.buys).shut_nodes)
 
 
 def match(network: Network, earlier: Routing, max_paths: int, bars: Bars) -> Start:

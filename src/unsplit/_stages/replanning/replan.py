@@ -10,7 +10,6 @@ import numpy as np
 from unsplit._model.errors import InfeasibleError, InputError
 from unsplit._model.guarantee import Guarantee
 from unsplit._model.network import Network, arrays_of, counted
-from unsplit._model.network.sites import in_force
 from unsplit._model.numbers import Array, Number, total
 from unsplit._model.paths import Paths
 from unsplit._model.problem import Problem
@@ -50,8 +49,7 @@ def replan(
     """The routing, and whether Ctrl-C cut it short."""
     objective, max_paths, earlier, wanted = request
     limit = None if isinstance(wanted, str) else wanted
-    shut = in_force(arrays_of(net), objective.buys).shut_nodes
-    start = match(net, earlier, max_paths, Bars(objective.stretches, shut))
+    start = match(net, earlier, max_paths, Bars.of(net, objective))
     scale = start.routes.amounts.reduced().scale if max_paths > 1 else 1
     problem = Problem.of(net, scale=scale, max_paths=max_paths, buying=objective.buys)
     if isinstance(wanted, str):

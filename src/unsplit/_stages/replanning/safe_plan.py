@@ -14,7 +14,6 @@ from unsplit._model.errors import InputError, UnsplitError
 from unsplit._model.network import Network, NetworkArrays, arrays_of, with_arrays
 from unsplit._model.network.arrays import Pins, Sizes
 from unsplit._model.network.bought import BOUGHT_ANEW
-from unsplit._model.network.sites import in_force
 from unsplit._model.numbers import Number, Rationals, compact, short_text
 from unsplit._model.objectives import OBJECTIVES
 from unsplit._model.paths import Paths
@@ -157,8 +156,7 @@ def _plan_within(
 def _counted_from(earlier: Routing, routing: Routing, first: Routing) -> Routing:
     """With its changes from the true start. What holds of any plan is taken from the first."""
     net, known, goal = first.network, _changes(first), OBJECTIVES[str(first.objective)]
-    shut = in_force(arrays_of(net), goal.buys).shut_nodes
-    start = match(net, earlier, 1, Bars(goal.stretches, shut))
+    start = match(net, earlier, 1, Bars.of(net, goal))
     start.standing[list(known.mended)] = Standing.BROKEN
     routing = with_changes(routing, start, known.limit, known.least)
     own = _changes(routing)
