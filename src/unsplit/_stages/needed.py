@@ -123,8 +123,12 @@ def _check_budget(found: _Found, data: NetworkArrays) -> None:
         "the sunk costs": len(data.sunk_arcs),
     }
     subject = " and ".join(filter(needs.get, needs))
-    doubt = "" if found.least_cost > data.budget else " in the cheapest plan that was found"
-    cause = f"is {short_text(data.budget)}, but {subject} need {short_text(found.cost)}{doubt}"
+    need = short_text(found.cost)
+    if found.least_cost <= data.budget:
+        need += " in the cheapest plan that was found"
+    elif found.least_cost < found.cost:
+        need = f"from {short_text(found.least_cost)} to {need}"
+    cause = f"is {short_text(data.budget)}, but {subject} need {need}"
     raise InputError(cause, option_name("budget"))
 
 
