@@ -9,6 +9,7 @@ with a tenth of the demands in a tenth of the time, and then with all.
 """
 
 import statistics
+from fractions import Fraction
 from pathlib import Path
 
 import networkx as nx
@@ -76,12 +77,13 @@ class SharedModel:
         self.weights = np.zeros(len(self.most), int)
         self.weights[: paths.shape[1]] = np.kron(sizes[0], np.tile(case.cost, 2))
         self.weights[-len(price) :] = price
+        self.money = case.money
 
     def attempt(self, solution, bound, seconds):
         if solution is None:
             return harness.Result(seconds=seconds, note="none found")
         cost = int(self.weights @ np.rint(solution).astype(int))
-        return harness.Result(0, cost, 1 - max(bound, 0) / cost, seconds)
+        return harness.Result(0, Fraction(cost, self.money), 1 - max(bound, 0) / cost, seconds)
 
 
 def by_highs(net, limit):
