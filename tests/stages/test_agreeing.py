@@ -1,5 +1,6 @@
 """Rules between demands: against brute force, and what is said where they cannot be kept."""
 
+import itertools
 from types import SimpleNamespace
 
 import numpy as np
@@ -159,3 +160,22 @@ def test_highs_has_only_the_time_that_building_its_programme_leaves(monkeypatch)
     closed = np.zeros(problem.row_count, bool)
     found = agreement.agreeing_paths(problem, np.arange(2), problem.commodities, closed, clock)
     assert (found, given) == ((None, False), [0.0])
+
+
+def ring_with_chords(**rules):
+    """Every pair has a demand, and the two directions of a link cost differently."""
+    links = [(node, (node + step) % 12) for node in range(12) for step in (1, 3)]
+    tail, head = zip(*links, *((other, one) for one, other in links), strict=True)
+    origins, terminals = zip(*itertools.permutations(range(12), 2), strict=True)
+    ends = {"origins": origins, "terminals": terminals, "demands": [1] * len(origins)}
+    cost = [1 + 7 * arc**2 % 19 for arc in range(len(tail))]
+    return unsplit.Network(tail, head, **ends, cost=cost, **rules)
+
+
+def test_the_search_and_the_bound_both_price_a_pair_as_one():
+    net = ring_with_chords(symmetric=True)
+    routing = unsplit.solve(net)
+    assert unsplit.verify(net, routing).proved_optimal
+    assert any("mirrored" in proof for proof in routing.certificate["proofs"])
+    assert unsplit.solve(ring_with_chords()).cost < routing.cost
+    assert routing.cost < unsplit.solve(net, improve=False).cost
